@@ -1,0 +1,73 @@
+// Compiles the kernels and the protos into generated/ folders, then bundles the product into dist/.
+import { execFileSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { dirname, join } from "node:path";
+import { build } from "esbuild";
+import manifest from "./package.json" with { type: "json" };
+
+const require = createRequire(import.meta.url);
+
+function runTool(script: string, args: string[]): void {
+  execFileSync(process.execPath, [script, ...args], { stdio: "inherit" });
+}
+
+/** Calls `generate` unless `target` was made from these very sources, tools and options. */
+function generateIfStale(sourceFolder: string, target: string, generate: (sources: string[]) => void): void {
+  const sources = readdirSync(sourceFolder).map((name) => join(sourceFolder, name));
+  const hash = createHash("sha256");
+  for (const file of [...sources, "build.ts", "package-lock.json"]) hash.update(readFileSync(file));
+  const digest = hash.digest("hex");
+  const stamp = join(target, "sources.sha256");
+  if (existsSync(stamp) && readFileSync(stamp, "utf8") === digest) return;
+  mkdirSync(target, { recursive: true });
+  generate(sources);
+  writeFileSync(stamp, digest);
+}
+
+function compileKernels(): void {
+  const [source, target] = ["shared/numerics/kernels/assembly", "shared/numerics/kernels/generated"];
+  generateIfStale(source, target, () => {
+    const binary = join(target, "kernels.wasm");
+    const options = ["-O3", "--noAssert", "--runtime", "stub", "--enable", "simd", "--use", "abort="];
+    runTool("node_modules/assemblyscript/bin/asc.js", [join(source, "index.ts"), "-o", binary, ...options]);
+    const base64 = readFileSync(binary).toString("base64");
+    writeFileSync(join(target, "binary.ts"), `export const kernelsBase64: string = "${base64}";\n`);
+  });
+}
+
+function compileProtos(): void {
+  generateIfStale("proto/mcgrid/v1", "shared/generated", (protos) => {
+    const unused = ["create", "verify", "convert", "delimited", "typeurl", "service"].map((part) => `--no-${part}`);
+    const options = ["--target", "static-module", "--wrap", "esm", "--root", "mcgrid", "--path", "proto", ...unused];
+    const typing = ["--dts", "--null-semantics", "--force-number", "--force-message"];
+    const pbjs = join(dirname(require.resolve("protobufjs-cli")), "bin/pbjs");
+    runTool(pbjs, [...options, ...typing, "--out", "shared/generated/protos.js", ...protos]);
+  });
+}
+
+async function bundle(): Promise<void> {
+  rmSync("dist", { recursive: true, force: true });
+  await build({
+    entryPoints: { mcgrid: "cli/main.ts", thread: "worker/thread.ts", index: "index.ts" },
+    outdir: "dist",
+    bundle: true,
+    // Each dynamic import becomes a file of its own, so a command loads only what it uses.
+    splitting: true,
+    format: "esm",
+    platform: "node",
+    target: "node20.19",
+    loader: { ".csv": "text" },
+    // What is not listed under dependencies (stdlib, with its hundreds of packages) is bundled.
+    external: Object.keys(manifest.dependencies),
+    // The bundled CommonJS packages call require() for Node's own modules.
+    banner: { js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);' },
+  });
+  chmodSync(manifest.bin.mcgrid, 0o755);
+}
+
+compileKernels();
+compileProtos();
+await bundle();
+runTool(require.resolve("typescript/bin/tsc"), ["--project", "tsconfig.types.json"]);

@@ -1,0 +1,31 @@
+import { distance } from "fastest-levenshtein";
+import { InputError } from "./errors.js";
+
+const MOST_NAMES_LISTED = 30;
+
+export function withCommas(count: number): string {
+  return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+/** "1 factor", "3 factors". */
+export function counted(count: number, noun: string): string {
+  return `${withCommas(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+export function listed(names: readonly string[]): string {
+  const spare = names.length - MOST_NAMES_LISTED;
+  return names.slice(0, MOST_NAMES_LISTED).join(", ") + (spare > 0 ? ` and ${withCommas(spare)} more` : "");
+}
+
+/** " Did you mean X?" if a known name is close to `name`, else nothing. */
+export function didYouMean(name: string, known: readonly string[]): string {
+  const gaps = known.map((candidate) => distance(name.toLowerCase(), candidate.toLowerCase()));
+  const smallest = gaps.reduce((least, gap) => Math.min(least, gap), Infinity);
+  return smallest <= Math.min(3, Math.round(name.length / 3)) ? ` Did you mean ${known[gaps.indexOf(smallest)]}?` : "";
+}
+
+/** `where: unknown what "name". Did you mean X? Choose from ...` */
+export function unknownName(what: string, name: string, known: readonly string[], where?: string): InputError {
+  const choices = known.length > 0 ? `Choose from ${listed(known)}.` : "There are none to choose from.";
+  return new InputError(`${where ? `${where}: ` : ""}unknown ${what} "${name}".${didYouMean(name, known)} ${choices}`);
+}
