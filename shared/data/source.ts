@@ -12,6 +12,8 @@ export interface ReturnsSample {
   /** ISO dates: 1964-01-31 (daily), 1964-01 (monthly; a quarter by its last month) or 1964 (annual). */
   dates: string[];
   frequency: "daily" | "weekly" | "monthly" | "quarterly" | "annual";
+  /** Of the returns. Absent if the user has not said and their size fits both. */
+  units?: "percent" | "decimal";
   /** Less the risk-free rate, if one was named. */
   returns: Columns;
   /** The --use factors, in their order. */

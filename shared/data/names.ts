@@ -1,0 +1,49 @@
+import { InputError } from "../errors.js";
+import { unknownName } from "../wording.js";
+
+/** What is left of a name when case and stray spaces are ignored. */
+export function folded(name: string): string {
+  return name.normalize("NFKC").trim().replace(/\s+/g, " ").toLowerCase();
+}
+
+/** R and MATLAB export Mkt-RF as Mkt.RF and Mkt_RF. */
+function lettersAndDigits(name: string): string {
+  return folded(name).replace(/[^\p{L}\p{N}]/gu, "");
+}
+
+/** cay=c-0.218a, or c (pce). */
+function withoutRemark(name: string): string {
+  return folded(name.split(/[=([]/)[0]);
+}
+
+/** Finds the positions of a name among `names`: those of the closest kind of match that there is. */
+export function nameFinder(names: readonly string[]): (wanted: string) => number[] {
+  const lookups = [(name: string) => name.trim(), folded, lettersAndDigits, withoutRemark].map((simplify) => {
+    const positions = new Map<string, number[]>();
+    names.forEach((name, position) => {
+      const key = simplify(name);
+      if (key !== "" && !positions.get(key)?.push(position)) positions.set(key, [position]);
+    });
+    return (wanted: string) => positions.get(simplify === withoutRemark ? folded(wanted) : simplify(wanted));
+  });
+  return (wanted) => lookups.map((lookup) => lookup(wanted)).find(Boolean) ?? [];
+}
+
+/** Like `nameFinder`, but refuses unless exactly one name matches. */
+export function columnFinder(names: readonly string[], where: string, what = "column"): (wanted: string) => number {
+  const find = nameFinder(names);
+  return (wanted) => {
+    const found = find(wanted);
+    if (found.length === 0) throw unknownName(what, wanted, names.filter(Boolean), where);
+    if (found.length > 1) {
+      const positions = found.map((position) => position + 1).join(" and ");
+      throw new InputError(`${where}: ${what}s ${positions} are both named "${wanted}". Rename one of them.`);
+    }
+    return found[0];
+  };
+}
+
+/** A user's text, short enough for a message and with no control characters. */
+export function quoted(text: string): string {
+  return JSON.stringify(text.length > 60 ? `${text.slice(0, 57)}...` : text);
+}

@@ -1,0 +1,119 @@
+import { InputError } from "../errors.js";
+import { counted, unknownName } from "../wording.js";
+import { FREQUENCIES, type Frequency } from "./calendar.js";
+import type { DataFlags } from "./flags.js";
+
+const UNITS = ["percent", "decimal"] as const;
+const MISSING_RULES = ["refuse", "drop-dates", "drop-assets"] as const;
+const DATE_READINGS = ["day-first", "month-first", "months", "quarters", "excel", "stata"] as const;
+const DECIMAL_MARKS = ["point", "comma"] as const;
+
+export type Units = (typeof UNITS)[number];
+export type MissingRule = (typeof MISSING_RULES)[number];
+export type DateReading = (typeof DATE_READINGS)[number];
+export type DecimalMark = (typeof DECIMAL_MARKS)[number];
+
+/** The data flags, checked, and where to say what was done. */
+export interface Options {
+  returns?: string;
+  factors: string[];
+  use?: string[];
+  assets?: string[];
+  from?: string;
+  to?: string;
+  riskFree?: string;
+  frequency?: Frequency;
+  table?: string;
+  /** One for all the factor files, or one for each; likewise `factorUnits`. */
+  factorTables?: string[];
+  returnUnits?: Units;
+  factorUnits?: Units[];
+  missing?: MissingRule;
+  long?: string[];
+  dates: DateReading[];
+  decimalMark?: DecimalMark;
+  encoding?: string;
+  note: (text: string) => void;
+}
+
+function list(flag: string, value: DataFlags["assets"]): string[] | undefined {
+  if (value === undefined) return undefined;
+  const items = (typeof value === "object" ? value : String(value).split(",")).map((item) => String(item).trim());
+  const given = items.filter((item) => item !== "");
+  if (given.length === 0) throw new InputError(`${flag} is empty. Give it a value, or leave it out.`);
+  return given;
+}
+
+function choice<T extends string>(flag: string, value: string, choices: readonly T[]): T {
+  const word = String(value).trim().toLowerCase();
+  const chosen = choices.find((candidate) => candidate === word || `${candidate}s` === word);
+  if (chosen === undefined) throw unknownName("value", value, choices, flag);
+  return chosen;
+}
+
+function optionalChoice<T extends string>(
+  flag: string,
+  value: string | undefined,
+  choices: readonly T[],
+): T | undefined {
+  return value === undefined ? undefined : choice(flag, value, choices);
+}
+
+function listByFile(flag: string, value: DataFlags["assets"], files: number): string[] | undefined {
+  const items = list(flag, value);
+  if (items && items.length !== 1 && items.length !== files) {
+    throw new InputError(
+      `${flag} has ${items.length} values for ${counted(files, "factor file")}. Give one for each file, in order.`,
+    );
+  }
+  return items;
+}
+
+function dateReadings(value: DataFlags["dates"]): DateReading[] {
+  const readings = list("--dates", value)?.map((item) => choice("--dates", item, DATE_READINGS)) ?? [];
+  for (let index = 0; index < DATE_READINGS.length; index += 2) {
+    const rivals = DATE_READINGS.slice(index, index + 2);
+    if (rivals.every((rival) => readings.includes(rival))) {
+      throw new InputError(`--dates has both ${rivals.join(" and ")}. Keep one.`);
+    }
+  }
+  return readings;
+}
+
+function knownEncoding(name: string | undefined): string | undefined {
+  try {
+    return name === undefined ? undefined : new TextDecoder(name).encoding;
+  } catch {
+    throw new InputError(`--encoding: unknown encoding "${name}". Use a name such as windows-1250, gbk or shift_jis.`);
+  }
+}
+
+export function checkFlags(flags: DataFlags, note: Options["note"]): Options {
+  const factors = [flags.factors ?? []].flat();
+  const long = list("--long", flags.long);
+  if (long && long.length !== 2) {
+    throw new InputError("--long takes two columns, the asset's and the return's, such as --long permno,ret.");
+  }
+  return {
+    returns: flags.returns,
+    factors,
+    use: list("--use", flags.use),
+    assets: list("--assets", flags.assets),
+    from: flags.from?.toString().trim(),
+    to: flags.to?.toString().trim(),
+    riskFree: flags.riskFree,
+    frequency: optionalChoice("--frequency", flags.frequency, FREQUENCIES),
+    table: flags.table?.toString().trim(),
+    factorTables: listByFile("--factor-table", flags.factorTable, factors.length),
+    returnUnits: optionalChoice("--return-units", flags.returnUnits, UNITS),
+    factorUnits: listByFile("--factor-units", flags.factorUnits, factors.length)?.map((item) =>
+      choice("--factor-units", item, UNITS),
+    ),
+    missing: optionalChoice("--missing", flags.missing, MISSING_RULES),
+    long,
+    dates: dateReadings(flags.dates),
+    decimalMark: optionalChoice("--decimal-mark", flags.decimalMark, DECIMAL_MARKS),
+    encoding: knownEncoding(flags.encoding),
+    note,
+  };
+}
