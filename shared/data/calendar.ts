@@ -1,6 +1,9 @@
 // Days count from 1970-01-01, and months from January of year 0. A period is a whole number:
 // the day itself (daily and weekly), or the count of months, quarters or years.
 
+import { counted } from "../wording.js";
+import { steps } from "./lists.js";
+
 export const FREQUENCIES = ["daily", "weekly", "monthly", "quarterly", "annual"] as const;
 export type Frequency = (typeof FREQUENCIES)[number];
 
@@ -61,8 +64,12 @@ export function isoDate(period: number, frequency: Frequency): string {
   return new Date(lastDay(period, frequency) * MILLISECONDS_A_DAY).toISOString().slice(0, length);
 }
 
-export function isGap(earlier: number, later: number, frequency: Frequency): boolean {
-  return later - earlier > LONGEST_STEP[frequency];
+/** "dates have 2 gaps, the first between 1999-05 and 1999-07", if periods in order have any. */
+export function describeGaps(periods: readonly number[], frequency: Frequency): string | undefined {
+  const gaps = steps(periods).flatMap((step, index) => (step > LONGEST_STEP[frequency] ? [index] : []));
+  if (gaps.length === 0) return undefined;
+  const [before, after] = periods.slice(gaps[0], gaps[0] + 2).map((period) => isoDate(period, frequency));
+  return `dates have ${counted(gaps.length, "gap")}, ${gaps.length > 1 ? "the first " : ""}between ${before} and ${after}`;
 }
 
 /** "1964-01 to 2003-12", for periods in order. */

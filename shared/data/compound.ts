@@ -1,6 +1,7 @@
 import { InputError } from "../errors.js";
 import { counted } from "../wording.js";
 import {
+  describeGaps,
   describeRuns,
   firstDay,
   type Frequency,
@@ -78,6 +79,11 @@ export function groupRows(series: Series, target: Frequency, window: Window, { n
     if (inside > 0) partial.push(period);
   }
   if (frequency !== target) note(`${where}: ${frequency} values are compounded to ${target}.`);
+  if (frequency === "daily" && target !== "daily") {
+    const days = [...groups.values()].flat().map((row) => periods[row]);
+    const gaps = describeGaps(days, frequency);
+    if (gaps) note(`Warning: ${where}: the ${gaps}. Compounding takes the market to have been shut then.`);
+  }
   if (partial.length > 0) {
     note(
       `${where}: dropped ${counted(partial.length, `incomplete ${PERIOD_NOUN[target]}`)} (${describeRuns(partial, target)}).`,

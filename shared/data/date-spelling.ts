@@ -34,6 +34,8 @@ const ANY_YEAR = "(1[6-9]\\d\\d|2[01]\\d\\d|\\d\\d)";
 const NAME = "(\\p{L}{3,10})\\.?";
 const TIME_OF_DAY = /[t ]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?(?: ?(?:z|utc|gmt|[+-]\d\d:?\d\d))?$/;
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /;
+/** MATLAB and NumPy write 196401 as 1.9640100e+05. */
+const EXPONENT_FORM = /^\d\.\d{5,}e\+0*[3-7]$/i;
 const LONGEST_DATE = 40;
 
 function monthNumber(text: string): number {
@@ -104,7 +106,8 @@ const SPELLINGS = [
 
 export function spellDate(cell: string): SpeltDate | undefined {
   if (cell.length > LONGEST_DATE) return undefined;
-  const text = cell.toLowerCase().replace(/\s+/g, " ").replace(TIME_OF_DAY, "").replace(WEEKDAY, "");
+  const plain = EXPONENT_FORM.test(cell) ? String(Number(cell)) : cell;
+  const text = plain.toLowerCase().replace(/\s+/g, " ").replace(TIME_OF_DAY, "").replace(WEEKDAY, "");
   for (const read of SPELLINGS) {
     const date = read(text);
     if (date) return date;

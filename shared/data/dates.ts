@@ -62,12 +62,23 @@ function runsThroughYears(days: number[]): boolean {
   return months.length === new Set(days).size && (step === 1 || step === 3) && months.length * step > 12;
 }
 
+function isSorted(days: number[]): boolean {
+  const signs = new Set(steps(days).map(Math.sign));
+  return signs.size === 1 && !signs.has(NaN);
+}
+
 function fromDaysAndMonths(dates: Spelt<"day-and-month">[], column: DateColumn): Days {
   const rivals = {
     "day-first": realDays(dates.map(({ year, first, second }) => ({ year, month: second, day: first }))),
     "month-first": realDays(dates.map(({ year, first, second }) => ({ year, month: first, day: second }))),
   };
   const orders = ["day-first", "month-first"] as const;
+  const yearFirst = realDays(
+    dates.map(({ year, first, second }) => ({ year: 2000 + first, month: second, day: year % 100 })),
+  );
+  if (!/\d{4}/.test(column.cells[0]) && isSorted(yearFirst) && !orders.some((order) => isSorted(rivals[order]))) {
+    refuse(column, 0, "may begin with its year or end with it. Write years in full, as in 2005-01-31.");
+  }
   const failures = orders.map((order) => rivals[order].filter(Number.isNaN).length);
   const stated = orders.find((order) => column.readings.includes(order));
   const likelier = orders[failures[0] <= failures[1] ? 0 : 1];
@@ -122,7 +133,10 @@ function fromSerials(serials: number[], column: DateColumn): Days {
   const beginsMonth = (day: number): boolean => day === firstDay(periodOf(day, "monthly"), "monthly");
   const patterns = [beginsMonth, (day: number) => beginsMonth(day + 1), isWeekday];
   const programs = ["excel", "stata"] as const;
-  const fitting = programs.filter((name) => patterns.some((pattern) => from(SERIAL_ORIGINS[name]).every(pattern)));
+  const nextYear = dayNumber(new Date().getUTCFullYear() + 1, 12, 31);
+  const fits = (days: number[]): boolean =>
+    days.every((day) => day <= nextYear) && patterns.some((pattern) => days.every(pattern));
+  const fitting = programs.filter((name) => fits(from(SERIAL_ORIGINS[name])));
   const evident = fitting.length === 1 && serials.length >= 24 ? fitting[0] : undefined;
   const program = programs.find((name) => column.readings.includes(name)) ?? evident;
   if (!program) {
@@ -150,10 +164,11 @@ function toDays(dates: SpeltDate[], column: DateColumn): Days {
   if (allAre(dates, "day-and-month")) return fromDaysAndMonths(dates, column);
   if (allAre(dates, "fraction", "year")) return fromFractions(dates, column);
   // Some counts of days look like years or quarters, but then most of their column does not.
-  const serials = column.cells.map((cell) => (/^\d{4,6}([.,]0+)?$/.test(cell) ? parseInt(cell) : NaN));
+  const serials = column.cells.map((cell) => Number(cell.replace(",", ".")));
   const usual = dates[Math.floor(dates.length / 2)];
   const counts = dates.filter(({ kind }) => kind === "serial").length;
-  if (2 * counts > dates.length && !serials.some(Number.isNaN)) return fromSerials(serials, column);
+  if (2 * counts > dates.length && serials.every((serial) => Number.isInteger(serial) && serial < 800_000))
+    return fromSerials(serials, column);
   const example = quoted(column.cells[dates.indexOf(usual)]);
   const odd = dates.findIndex(({ kind }) => kind !== usual.kind);
   return refuse(column, odd, `is not written like the other dates, such as ${example}. Write them all alike.`);

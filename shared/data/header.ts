@@ -92,23 +92,37 @@ function withGroups(header: Header, sheet: Sheet): Header {
   return { names: [header.names[0], ...joined], rows: [row - 1, row] };
 }
 
-/** The header among `above`, the lines that are not blank before a table's data. */
-export function findHeader(sheet: Sheet, above: readonly number[], body: Body): Header | undefined {
-  const nearestFirst = above.toReversed();
-  const isCommentRow = (row: number): boolean => isComment(sheet.cells(row));
-  const plain = nearestFirst.filter((row) => !isCommentRow(row)).slice(0, sheet.separator === " " ? 2 : LINES_TRIED);
-  let best: Header | undefined;
-  let mostNames = 0;
-  for (const row of [...plain, ...nearestFirst.filter(isCommentRow).slice(0, LINES_TRIED)]) {
-    const names =
-      sheet.separator === " " ? spacedNames(sheet, row, body) : delimitedNames(withoutMark(sheet.cells(row)), body);
-    if (!names || spellDate(names[body.dateColumn] ?? "")) continue;
-    const given = names.filter((name, column) => name !== "" && column !== body.dateColumn && !/^[-=_]+$/.test(name));
-    if (2 * given.length < names.length - 1) continue;
-    // A line of units under the names says the same throughout; otherwise the nearest line that fits is the header.
-    const distinct = Math.min(2, new Set(given).size);
-    if (distinct > mostNames)
-      [best, mostNames] = [{ names: names.map((name) => name.replace(/\s+/g, " ")), rows: [row] }, distinct];
+/** How much a line looks like the header, where several fit: a line of units or of remarks may lie below the names. */
+function merit(names: readonly string[], isSetOff: boolean, { dateColumn }: Body): number {
+  const given = names.filter((name, column) => name !== "" && column !== dateColumn && !/^[-=_]+$/.test(name));
+  if (2 * given.length < names.length - 1 || spellDate(names[dateColumn] ?? "")) return 0;
+  const headsDates = isSetOff || isDateName(names[dateColumn] ?? "");
+  return 2 * Math.min(2, new Set(given).size) + Number(headsDates);
+}
+
+function bestHeader(sheet: Sheet, nearestFirst: readonly number[], body: Body): Header | undefined {
+  let [best, highest]: [Header | undefined, number] = [undefined, 0];
+  for (const row of nearestFirst) {
+    const cells = withoutMark(sheet.cells(row));
+    const isSpaced = sheet.separator === " ";
+    const names = isSpaced ? spacedNames(sheet, row, body) : delimitedNames(cells, body);
+    if (!names) continue;
+    const isSetOff = isSpaced ? /^\W?\s{3}/.test(sheet.text(row)) : cells[body.dateColumn] === "";
+    const own = merit(names, isSetOff, body);
+    if (own > highest) [best, highest] = [{ names: names.map((name) => name.replace(/\s+/g, " ")), rows: [row] }, own];
   }
-  return best && withGroups(best, sheet);
+  return best;
+}
+
+/** The header among `above`, the lines that are not blank before a table's data. It may be a comment. */
+export function findHeader(sheet: Sheet, above: readonly number[], body: Body): Header | undefined {
+  const nearest = (areComments: boolean): number[] =>
+    above
+      .filter((row) => isComment(sheet.cells(row)) === areComments)
+      .slice(-LINES_TRIED)
+      .reverse();
+  // Between spaces, any sentence with the right number of words would fit, so fewer lines are tried.
+  const plain = nearest(false).slice(0, sheet.separator === " " ? 2 : LINES_TRIED);
+  const header = bestHeader(sheet, plain, body) ?? bestHeader(sheet, nearest(true), body);
+  return header && withGroups(header, sheet);
 }

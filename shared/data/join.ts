@@ -1,7 +1,7 @@
 // Which dates and assets make up the sample, and why the others do not.
 import { InputError } from "../errors.js";
 import { counted, listed } from "../wording.js";
-import { describeRuns, describeSpan, type Frequency, isGap, isoDate, PERIOD_NOUN } from "./calendar.js";
+import { describeGaps, describeRuns, describeSpan, type Frequency, PERIOD_NOUN } from "./calendar.js";
 import type { RowsByPeriod } from "./compound.js";
 import { distinctInOrder, indices } from "./lists.js";
 import type { MissingRule, Options } from "./options.js";
@@ -106,10 +106,8 @@ export function noteGaps(
   reliesOnThem: string | undefined,
   { note }: Options,
 ): void {
-  const after = indices(periods.length).filter((row) => row > 0 && isGap(periods[row - 1], periods[row], frequency));
-  if (after.length === 0) return;
-  const [before, next] = [periods[after[0] - 1], periods[after[0]]].map((period) => isoDate(period, frequency));
-  const gaps = `dates have ${counted(after.length, "gap")}, ${after.length > 1 ? "the first " : ""}between ${before} and ${next}`;
+  const gaps = describeGaps(periods, frequency);
+  if (!gaps) return;
   note(
     reliesOnThem
       ? `Warning: the ${gaps}. For ${reliesOnThem}, the dates on either side count as neighbours; --from and --to can avoid that.`

@@ -45,6 +45,9 @@ function cellReader(table: Table, columns: readonly number[], options: Options):
     if (isMissingNumber(cell)) return NaN;
     if (!Number.isNaN(value)) return "is too large a number. Correct it, or leave it empty if it is missing.";
     if (isNumber(cell)) return `does not have the decimal ${mark} of the numbers before it. Use one mark throughout.`;
+    if (/^\d+([-/.,])\d+\1\d+$|^\d+[-. ]+\p{L}{3}$|^\p{L}{3}[- ]\d+$/u.test(cell)) {
+      return "is not a number: a spreadsheet may have turned one into a date. Restore it, or leave this column out.";
+    }
     return (
       TRUTH_VALUES.get(cell.toLowerCase()) ??
       "is not a number. Correct it, leave it empty if it is missing, or leave this column out."
@@ -52,8 +55,13 @@ function cellReader(table: Table, columns: readonly number[], options: Options):
   };
 }
 
-/** The numbers in some of a table's columns. Text in them is refused. */
-export function readNumbers(table: Table, columns: readonly number[], options: Options): NumberColumn[] {
+/** The numbers in some of a table's columns. Text is refused in the rows that matter, and missing in the others. */
+export function readNumbers(
+  table: Table,
+  columns: readonly number[],
+  options: Options,
+  matters: (row: number) => boolean = () => true,
+): NumberColumn[] {
   if (columns.length === 0) return [];
   const read = cellReader(table, columns, options);
   const values = columns.map((): number[] => []);
@@ -69,8 +77,10 @@ export function readNumbers(table: Table, columns: readonly number[], options: O
           value = `${hasSign ? "has" : "lacks"} a percent sign, unlike the numbers above it. Write them all alike.`;
         }
       }
-      if (typeof value === "string") throw new InputError(`${placeOf(table, row, column)}: ${quoted(cell)} ${value}`);
-      values[index].push(value);
+      if (typeof value === "string" && matters(row)) {
+        throw new InputError(`${placeOf(table, row, column)}: ${quoted(cell)} ${value}`);
+      }
+      values[index].push(typeof value === "string" ? NaN : value);
     });
   }
   return values.map((column, index) => ({ values: column, hasPercentSigns: percentSigns[index] ?? false }));

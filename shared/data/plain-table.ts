@@ -34,11 +34,9 @@ function findHeaderRow(sheet: Sheet, wanted: readonly string[]): number | undefi
   return named.find(isWide) ?? plain.findLast(isAbove) ?? rows.findLast(isAbove) ?? named[0];
 }
 
-/** A commented-out row of data is a comment, but a label such as #1 is not. */
+/** A row of full width that begins with #1 or *A has a label, but "# 1" is commented out. */
 function isRemark(cells: readonly string[], width: number): boolean {
-  return (
-    isComment(cells) && (filledLength(cells) < width / 2 || cells.length !== width || !/^#\d+$|^[%*]/.test(cells[0]))
-  );
+  return isComment(cells) && (cells.length < width || filledLength(cells) < 2 || /^\W+\s/.test(cells[0]));
 }
 
 export function findPlainTable(sheet: Sheet, wanted: readonly string[], { note }: Options): Table {
@@ -51,6 +49,9 @@ export function findPlainTable(sheet: Sheet, wanted: readonly string[], { note }
     const cells = sheet.cells(row);
     if (isBlank(cells) || sheet.text(row) === headerText) continue;
     (isRemark(cells, header.length) ? comments : rows).push(row);
+    if (cells[0].startsWith("#") && isComment(cells) && rows.at(-1) === row) {
+      note(`${sheet.where}: rows that begin with # are read as data. To comment one out, put a space after the #.`);
+    }
   }
   if (comments.length > 0) {
     note(`${sheet.where}: skipped comment lines (${comments.length}, the first at line ${sheet.line(comments[0])}).`);
@@ -59,7 +60,9 @@ export function findPlainTable(sheet: Sheet, wanted: readonly string[], { note }
   const usualLength = commonest(sample.map((cells) => cells.length));
   const isFootnote = (row: number): boolean => {
     const cells = sheet.cells(row);
-    return usualLength > 1 && !cells.some(isNumber) && (filledLength(cells) === 1 || cells.length !== usualLength);
+    const isSetApart = row > 0 && (isBlank(sheet.cells(row - 1)) || /:|\s\S+\s/.test(wordsOf(cells)));
+    const isOneCell = filledLength(cells) === 1 || (cells.length !== usualLength && !cells.some(isNumber));
+    return usualLength > 1 && isOneCell && isSetApart && !isNumber(cells[0]);
   };
   while (rows.length > 0 && isFootnote(rows[rows.length - 1])) {
     const [row] = rows.splice(-1);

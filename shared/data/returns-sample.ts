@@ -1,21 +1,14 @@
 import { InputError } from "../errors.js";
 import { counted, listed, withCommas } from "../wording.js";
-import { describeSpan, isoDate, MONTHS_IN } from "./calendar.js";
+import { type Frequency, isoDate, MONTHS_IN } from "./calendar.js";
 import { commonFrequency, compound, groupRows } from "./compound.js";
 import { noteGaps, type SampleColumn, settleMissing, sharedPeriods } from "./join.js";
 import { median } from "./lists.js";
 import type { Options, Units } from "./options.js";
-import {
-  type FactorColumn,
-  type FactorSelection,
-  factorSeries,
-  returnSeries,
-  selectAssets,
-  selectFactors,
-} from "./select.js";
+import { type FactorColumn, factorSeries, returnSeries, selectAssets, selectFactors } from "./select.js";
 import type { Series } from "./series.js";
 import type { Sheet } from "./sheet.js";
-import type { Columns, ReturnsRequest, ReturnsSample } from "./source.js";
+import type { ReturnsRequest, ReturnsSample } from "./source.js";
 import {
   convert,
   isRiskFreeName,
@@ -30,9 +23,14 @@ import { readWindow, requireCoverage } from "./window.js";
 /** The bill rate peaked at 1.35% a month, in 1981. */
 const HIGHEST_USUAL_RATE = 0.015;
 
-function readColumns(series: Series, positions: readonly number[]): UsedColumns {
+function readColumns(series: Series, positions: readonly number[], sample: readonly number[][]): UsedColumns {
   const names = positions.map((position) => series.names[position]);
-  return { where: series.where, frequency: series.frequency, names, columns: series.read(positions) };
+  return {
+    where: series.where,
+    frequency: series.frequency,
+    names,
+    columns: series.read(positions, new Set(sample.flat())),
+  };
 }
 
 /** Results are labelled by name, so the second column called A becomes "A (2)". */
@@ -45,14 +43,6 @@ function distinctNames(columns: readonly SampleColumn[], { note }: Options): str
       note(`Warning: ${where}: more than one column is named ${name}; the second becomes "${name} (2)".`);
     return count === 1 ? name : `${name} (${count})`;
   });
-}
-
-function noteNamesakes({ namesakes }: FactorSelection, files: readonly Series[], { note }: Options): void {
-  for (const [{ name, file }, [other]] of namesakes) {
-    note(
-      `${name} is taken from ${files[file].where}; write ${other.file + 1}:${name} for the one in ${files[other.file].where}.`,
-    );
-  }
 }
 
 async function readFiles(
@@ -89,74 +79,77 @@ function inCommonUnits(
   return { units, values };
 }
 
+/** The chosen columns of each file, the returns first, over the periods that every file has in the window. */
+function joinFiles(
+  files: readonly Series[],
+  positions: readonly number[][],
+  riskFree: string | undefined,
+  options: Options,
+): { frequency: Frequency; units?: Units; periods: number[]; columns: SampleColumn[][] } {
+  const frequency = commonFrequency(files, options.frequency);
+  const window = readWindow(options);
+  for (const file of files) requireCoverage(file, window, options);
+  const groups = files.map((file) => groupRows(file, frequency, window, options));
+  const periods = sharedPeriods(files, groups, frequency, options);
+  const rowsByFile = groups.map((group) => periods.map((period) => group.get(period) ?? []));
+  const used = files.map((series, file) => readColumns(series, positions[file], rowsByFile[file]));
+  const { units, values } = inCommonUnits(used, riskFree, options);
+  if (!units && files.some((file) => file.frequency !== frequency)) throw unclearUnits(files[0].where);
+  const columns = used.map(({ where, names }, file) =>
+    names.map((name, index) => ({
+      where,
+      name,
+      values: rowsByFile[file].map((rows) => compound(values[file][index], rows, units ?? "percent")),
+    })),
+  );
+  return { frequency, units, periods, columns };
+}
+
+function describeSample({ dates, frequency, units, returns, factors }: ReturnsSample, riskFree?: string): string {
+  const size = `T = ${withCommas(dates.length)}, N = ${withCommas(returns.names.length)}`;
+  const kind = `${units ? `${units} returns` : "returns of unknown units,"} ${riskFree ? `less ${riskFree}` : "as given"}`;
+  const used = `${counted(factors.names.length, "factor")} (${listed(factors.names)})`;
+  return `Sample: ${dates[0]} to ${dates.at(-1)}, ${frequency}, ${size}; ${kind}; ${used}.`;
+}
+
 /** Reads the files that the flags name, and joins them on their dates. */
 export async function readReturnsSample(
   sheetsOf: (path: string) => Promise<Sheet[]>,
   request: ReturnsRequest,
   options: Options,
 ): Promise<ReturnsSample> {
-  const window = readWindow(options);
   const files = await readFiles(sheetsOf, options);
   const [returnsFile, ...factorFiles] = files;
-  const frequency = commonFrequency(files, options.frequency);
-  const selection = selectFactors(factorFiles, request.alsoNeeds ?? [], options);
-  const { use, extra, riskFree } = selection;
-  noteNamesakes(selection, factorFiles, options);
-  const needed = [...new Set([...use, ...extra, ...(riskFree ? [riskFree] : [])])];
-  const neededIn = factorFiles.map((_, file) => needed.filter((column) => column.file === file));
-  const used = [
-    readColumns(returnsFile, selectAssets(returnsFile, options.assets)),
-    ...factorFiles.map((series, file) =>
-      readColumns(
-        series,
-        neededIn[file].map(({ position }) => position),
-      ),
-    ),
-  ];
-  const { units, values } = inCommonUnits(used, riskFree?.name, options);
-  if (!units && files.some((file) => file.frequency !== frequency)) throw unclearUnits(returnsFile.where);
+  const { use, extra, riskFree } = selectFactors(factorFiles, request.alsoNeeds ?? [], options);
+  const needed = [...new Set([...use, ...extra, ...(riskFree ? [riskFree] : [])])].sort((a, b) => a.file - b.file);
+  const positions = factorFiles.map((_, file) =>
+    needed.filter((column) => column.file === file).map(({ position }) => position),
+  );
+  const joined = joinFiles(files, [selectAssets(returnsFile, options.assets), ...positions], riskFree?.name, options);
+  const { frequency, units } = joined;
+  const factors = joined.columns.slice(1).flat();
+  const rule = options.missing ?? request.missing ?? "refuse";
+  const { assets, rows } = settleMissing({ ...joined, assets: joined.columns[0], factors }, rule, options);
 
-  for (const file of files) requireCoverage(file, window, options);
-  const groups = files.map((file) => groupRows(file, frequency, window, options));
-  const shared = sharedPeriods(files, groups, frequency, options);
-  const [everyAsset, ...factorsByFile] = used.map(({ where, names }, file) => {
-    const rowsOfPeriods = shared.map((period) => groups[file].get(period) ?? []);
-    const join = (column: number[]): number[] =>
-      rowsOfPeriods.map((rows) => compound(column, rows, units ?? "percent"));
-    return names.map((name, index): SampleColumn => ({ where, name, values: join(values[file][index]) }));
-  });
-  const joined = (column: FactorColumn): SampleColumn =>
-    factorsByFile[column.file][neededIn[column.file].indexOf(column)];
-  const candidates = { assets: everyAsset, factors: factorsByFile.flat(), periods: shared, frequency };
-  const { assets, rows } = settleMissing(candidates, options.missing ?? request.missing ?? "refuse", options);
-
-  const periods = rows.map((row) => shared[row]);
-  const rates = rows.map((row) => (riskFree ? joined(riskFree).values[row] : 0));
+  const valuesOf = ({ values }: SampleColumn): number[] => rows.map((row) => values[row]);
+  const factor = (column: FactorColumn): SampleColumn => factors[needed.indexOf(column)];
+  const rates = riskFree ? valuesOf(factor(riskFree)) : rows.map(() => 0);
   if (median(rates) / MONTHS_IN[frequency] > HIGHEST_USUAL_RATE * (units === "decimal" ? 1 : 100)) {
     options.note(
       `Warning: ${riskFree?.name} is typically ${median(rates)} a period. Check that it is not a rate a year.`,
     );
   }
-  const toColumns = (columns: SampleColumn[], less?: number[]): Columns => ({
-    names: distinctNames(columns, options),
-    values: columns.map((column) => rows.map((row, index) => column.values[row] - (less?.[index] ?? 0))),
-  });
+  const periods = rows.map((row) => joined.periods[row]);
+  const excess = assets.map(({ values }) => rows.map((row, index) => values[row] - rates[index]));
   const sample: ReturnsSample = {
     dates: periods.map((period) => isoDate(period, frequency)),
     frequency,
     units,
-    returns: toColumns(assets, rates),
-    factors: toColumns(use.map(joined)),
-    extra: {
-      names: extra.map(({ name }) => name),
-      values: extra.map((column) => rows.map((row) => joined(column).values[row])),
-    },
+    returns: { names: distinctNames(assets, options), values: excess },
+    factors: { names: distinctNames(use.map(factor), options), values: use.map(factor).map(valuesOf) },
+    extra: { names: extra.map(({ name }) => name), values: extra.map(factor).map(valuesOf) },
   };
   noteGaps(periods, frequency, request.needsConsecutiveDates, options);
-  options.note(
-    `Sample: ${describeSpan(periods, frequency)}, ${frequency}, T = ${withCommas(periods.length)}, N = ${withCommas(assets.length)}; ` +
-      `${units ?? "unknown units of"} returns ${riskFree ? `less ${riskFree.name}` : "as given"}; ` +
-      `${counted(use.length, "factor")}${use.length > 0 ? ` (${listed(sample.factors.names)})` : ""}.`,
-  );
+  options.note(describeSample(sample, riskFree?.name));
   return sample;
 }

@@ -2,9 +2,9 @@
 import { InputError } from "../errors.js";
 import { unknownName } from "../wording.js";
 import type { Frequency } from "./calendar.js";
-import { type DatedTable, findDatedTables, noDatedTable } from "./dated-tables.js";
+import { type DatedTable, findDatedTables } from "./dated-tables.js";
 import { indices } from "./lists.js";
-import { columnFinder, folded, nameFinder } from "./names.js";
+import { columnFinder, nameFinder } from "./names.js";
 import type { Options } from "./options.js";
 import { readRowDates, readSeries, type Series } from "./series.js";
 import type { Sheet } from "./sheet.js";
@@ -25,7 +25,12 @@ function chooseTable(
   options: Options,
 ): DatedTable {
   const tables = sheets.flatMap(findDatedTables);
-  if (tables.length === 0) throw noDatedTable(file);
+  if (tables.length === 0) {
+    throw new InputError(
+      `${file} has no table with a column of dates. Give each row a date such as 1964-01, 196401, 1964-01-31 or 1964Q1, ` +
+        "then its numbers, with commas, semicolons, tabs or spaces between them.",
+    );
+  }
   const titles = tables.map(({ title }) => title);
   const suitable = suits && tables.length > 1 ? Math.max(0, tables.findIndex(suits)) : 0;
   const index = wanted === undefined ? suitable : pickTable(titles, wanted, file, flag);
@@ -89,46 +94,47 @@ export function selectAssets({ where, names }: Series, wanted: readonly string[]
   return positions;
 }
 
-export interface FactorSelection {
-  use: FactorColumn[];
-  extra: FactorColumn[];
-  riskFree?: FactorColumn;
-  /** For a column above, those of the same name in later files. */
-  namesakes: Map<FactorColumn, FactorColumn[]>;
+/** A name that several files have means the first file's; 2:SMB means the second file's. */
+function factorFinder(files: readonly Series[], { note }: Options): (wanted: string) => FactorColumn {
+  const lookups = files.map(({ names, where }, file) => ({
+    file,
+    columns: names.map((name, position) => ({ file, position, name })),
+    findAll: nameFinder(names),
+    findOne: columnFinder(names, where),
+  }));
+  return (wanted) => {
+    const [, number, rest] = /^(\d+):(.+)$/.exec(wanted) ?? [];
+    const qualified = lookups.filter(({ file }) => file + 1 === Number(number));
+    const [candidates, name] = qualified.length > 0 ? [qualified, rest] : [lookups, wanted];
+    const [first, second] = candidates.filter(({ findAll }) => findAll(name).length > 0);
+    if (!first) {
+      const searched = candidates.map(({ file }) => files[file]);
+      const known = [...new Set(searched.flatMap(({ names }) => names))];
+      throw unknownName("column", name, known, searched.map(({ where }) => where).join(", "));
+    }
+    const column = first.columns[first.findOne(name)];
+    if (second) {
+      const other = `${second.file + 1}:${column.name} for the one in ${files[second.file].where}`;
+      note(`${column.name} is taken from ${files[first.file].where}; write ${other}.`);
+    }
+    return column;
+  };
 }
 
-/** A name that several files have means the first file's; 2:SMB means the second file's. */
 export function selectFactors(
   files: readonly Series[],
   alsoNeeds: readonly string[],
   options: Options,
-): FactorSelection {
-  const all = files.flatMap(({ names }, file) => names.map((name, position) => ({ file, position, name })));
-  const finders = files.map(({ names }) => nameFinder(names));
-  const namesakes = new Map<FactorColumn, FactorColumn[]>();
-  const find = (wanted: string): FactorColumn => {
-    const [, number, rest] = /^(\d+):(.+)$/.exec(wanted) ?? [];
-    const isQualified = Number(number) >= 1 && Number(number) <= files.length;
-    const name = isQualified ? rest : wanted;
-    const holders = indices(files.length).filter(
-      (file) => (isQualified ? file === Number(number) - 1 : true) && finders[file](name).length > 0,
-    );
-    if (holders.length === 0) {
-      const known = [...new Set(all.map((column) => column.name))];
-      throw unknownName("column", wanted, known, files.map(({ where }) => where).join(", "));
-    }
-    const [first, ...others] = holders.flatMap((file) => {
-      const position = columnFinder(files[file].names, files[file].where)(name);
-      return all.filter((column) => column.file === file && column.position === position);
-    });
-    if (others.length > 0) namesakes.set(first, others);
-    return first;
-  };
+): { use: FactorColumn[]; extra: FactorColumn[]; riskFree?: FactorColumn } {
+  const find = factorFinder(files, options);
   const riskFree = options.riskFree === undefined ? undefined : find(options.riskFree);
-  const everyFactor = [...new Map(all.map(({ name }) => [folded(name), name])).values()];
-  const use =
-    options.use?.map(find) ??
-    everyFactor.map(find).filter((column) => column !== riskFree && !isRiskFreeName(column.name));
+  const names = files.flatMap((file) => file.names).filter((name) => !isRiskFreeName(name));
+  const use = options.use?.map(find) ?? [...new Set(names.map(find))].filter((column) => column !== riskFree);
+  if (use.length === 0) {
+    throw new InputError(
+      `${files[0].where} has only a risk-free rate. Add a --factors file with factors, or name it in --use.`,
+    );
+  }
   requireDistinct("--use", use, ({ name }) => name);
-  return { use, extra: alsoNeeds.map(find), riskFree, namesakes };
+  return { use, extra: alsoNeeds.map(find), riskFree };
 }

@@ -20,8 +20,8 @@ export interface Series {
   /** Distinct, and in order. */
   periods: number[];
   names: string[];
-  /** Only the series that are asked for have to be numbers. */
-  read(positions: readonly number[]): NumberColumn[];
+  /** Whole series, of which only the rows in `sample` (positions among `periods`) have to be numbers. */
+  read(positions: readonly number[], sample: ReadonlySet<number>): NumberColumn[];
 }
 
 /** The period of each of a table's rows. */
@@ -56,7 +56,7 @@ export function readRowDates(table: DatedTable, { dates: readings, note }: Optio
 /** Row numbers, further spellings of the date, and the empty columns that trailing separators leave. */
 function isBookkeeping(name: string, cells: readonly string[], isBeforeDate: boolean): boolean {
   if (cells.every((cell) => cell === "")) return name === "" || folded(name).startsWith("unnamed:");
-  if (isDateName(name) && cells.every((cell) => spellDate(cell))) return true;
+  if (isDateName(name) && [...new Set(cells)].every((cell) => spellDate(cell))) return true;
   if (!cells.every(isWholeNumber)) return false;
   if (isDatePartName(name)) return true;
   const countsUp = cells.length > 2 && steps(cells.map(Number)).every((step) => step === 1);
@@ -81,12 +81,10 @@ function wideSeries(table: DatedTable, dates: RowDates, columns: number[], optio
     throw repeated(table, date, order[twice + 1], order[twice], remedy);
   }
   const inOrder = { ...table, rows: order.map((row) => table.rows[row]) };
-  const read = (positions: readonly number[]): NumberColumn[] =>
-    readNumbers(
-      inOrder,
-      positions.map((position) => columns[position]),
-      options,
-    );
+  const read: Series["read"] = (positions, sample) => {
+    const chosen = positions.map((position) => columns[position]);
+    return readNumbers(inOrder, chosen, options, (row) => sample.has(row));
+  };
   const names = columns.map((column) => table.names[column]);
   return { where: table.sheet.where, frequency: dates.frequency, periods, names, read };
 }
@@ -118,8 +116,10 @@ function longSeries(
     `${where}: a long table, with names in column ${table.names[assetColumn]} and values in ${table.names[valueColumn]}.`,
   );
   const allRows = [...rowsOfAssets.values()];
-  const read = (chosen: readonly number[]): NumberColumn[] => {
-    const [{ values, hasPercentSigns }] = readNumbers(table, [valueColumn], options);
+  const read: Series["read"] = (chosen, sample) => {
+    const matters = new Uint8Array(table.rows.length + 1);
+    for (const asset of chosen) for (const position of sample) matters[allRows[asset][position]] = 1;
+    const [{ values, hasPercentSigns }] = readNumbers(table, [valueColumn], options, (row) => matters[row + 1] === 1);
     const spread = (rows: Int32Array): number[] => Array.from(rows, (row) => (row ? values[row - 1] : NaN));
     return chosen.map((position) => ({ values: spread(allRows[position]), hasPercentSigns }));
   };
@@ -127,7 +127,8 @@ function longSeries(
 }
 
 /** The columns of names and of values, if the table has a row for each date and asset. */
-function longColumns(table: DatedTable, dates: RowDates, columns: number[], sample: string[][]): number[] | undefined {
+function longColumns(table: DatedTable, dates: RowDates, columns: number[]): number[] | undefined {
+  const sample = sampleRows(table);
   const named = (pattern: RegExp): number[] => columns.filter((column) => pattern.test(folded(table.names[column])));
   const all = (test: (cell: string) => boolean): number[] =>
     columns.filter((column) => sample.every((cells) => test(cells[column])));
@@ -149,30 +150,46 @@ function longColumns(table: DatedTable, dates: RowDates, columns: number[], samp
   );
 }
 
+/** About `ROWS_SAMPLED` rows, from all over the table. */
+function sampleRows(table: DatedTable): string[][] {
+  const stride = Math.ceil(table.rows.length / ROWS_SAMPLED);
+  return indices(Math.ceil(table.rows.length / stride)).map((index) => cellsAt(table, index * stride));
+}
+
+/** The columns that are neither dates nor bookkeeping. */
+function dataColumns(table: DatedTable, { note }: Options): number[] {
+  const columns = indices(table.names.length).filter((column) => !table.dates.columns.includes(column));
+  const asideIn = (candidates: number[], rows: number): number[] => {
+    const cells = candidates.map((): string[] => []);
+    for (let row = 0; row < rows && candidates.length > 0; row++) {
+      const all = cellsAt(table, row);
+      candidates.forEach((column, index) => cells[index].push(all[column]));
+    }
+    return candidates.filter((column, index) =>
+      isBookkeeping(table.names[column], cells[index], column < table.dates.columns[0]),
+    );
+  };
+  // The first rows rule out nearly every column; the rest have to bear them out.
+  const aside = new Set(asideIn(asideIn(columns, Math.min(3, table.rows.length)), table.rows.length));
+  const firstRow = cellsAt(table, 0);
+  for (const column of aside) {
+    if (firstRow[column])
+      note(`${table.sheet.where}: column ${column + 1} only numbers or dates the rows, and is left out.`);
+  }
+  return columns.filter((column) => !aside.has(column));
+}
+
+/** `long` names the columns of assets and of values, where the user has said that the table is long. */
 export function readSeries(found: DatedTable, options: Options, long?: readonly string[]): Series {
   const { where } = found.sheet;
   if (found.problem) throw new InputError(found.problem);
   for (const remark of found.remarks) options.note(`${where}: ${remark}`);
   const dates = readRowDates(found, options);
-  const stride = Math.ceil(found.rows.length / ROWS_SAMPLED);
-  const sampleOf = (step: number): string[][] =>
-    indices(Math.min(ROWS_SAMPLED, Math.floor(found.rows.length / step))).map((index) => cellsAt(found, index * step));
-  const sample = sampleOf(1);
-  const columns = indices(found.names.length).filter((column) => {
-    if (found.dates.columns.includes(column)) return false;
-    const cells = sample.map((row) => row[column]);
-    const isAside = isBookkeeping(found.names[column], cells, column < found.dates.columns[0]);
-    // An identifier that differs in every early row is no row number if it comes round again.
-    const recurs =
-      isAside && folded(found.names[column]) === "id" && new Set(dates.periods).size < dates.periods.length;
-    if (isAside && !recurs && cells[0] !== "")
-      options.note(`${where}: column ${column + 1} only numbers or dates the rows, and is left out.`);
-    return !isAside || recurs;
-  });
+  const columns = dataColumns(found, options);
   if (columns.length === 0)
     throw new InputError(`${placeOf(found, 0)}: there are dates but no numbers. Add their columns.`);
   const table = { ...found, names: [...found.names] };
   columns.forEach((column, position) => (table.names[column] ||= `V${position + 1}`));
-  const pair = long?.map(columnFinder(table.names, where)) ?? longColumns(table, dates, columns, sampleOf(stride));
+  const pair = long?.map(columnFinder(table.names, where)) ?? longColumns(table, dates, columns);
   return pair ? longSeries(table, dates, pair, options) : wideSeries(table, dates, columns, options);
 }

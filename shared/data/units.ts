@@ -60,7 +60,8 @@ function rateUnits(values: readonly number[], frequency: Frequency): Units | und
   if (values.some((value) => value / MONTHS_IN[frequency] > HIGHEST_DECIMAL_RATE)) return "percent";
   // Rates near zero are as small in percent, but then show only a digit or two: 0.00, 0.01.
   const places = frequency === "daily" ? 3 : 2;
-  return values.every((value) => Number(value.toFixed(places)) === value) ? undefined : "decimal";
+  if (values.some((value) => Number(value.toFixed(places)) !== value)) return "decimal";
+  return frequency !== "annual" && values.includes(0) && values.some((value) => value !== 0) ? "percent" : undefined;
 }
 
 function factorUnits(name: string, column: NumberColumn, frequency: Frequency, isRate: boolean): Units | undefined {

@@ -108,6 +108,7 @@ describe("ambiguous dates are refused until a flag settles them", () => {
     [["2020-01", "2020-02", "2020Q3"], /:4.*not written like the other dates/],
     [["2020-03", "2020-06", "2020-09", "2020-12", "2021-01"], /:6.*out of step/],
     [["2020-06", "2020-12", "2021-06"], /days apart/],
+    [["15-01-29", "15-01-30", "15-02-02", "15-02-03"], /may begin with its year/],
     [["2020-01-31", "2020-02-27", "2020-02-28", "2020-03-31", "2020-04-30"], /2020-02 is repeated/],
   ])("%s", async (dates, message) => {
     expect(await refusal(datesOf(dates))).toMatch(message);

@@ -258,7 +258,7 @@ describe("a broken file is refused with the place", () => {
     ["a bad first date", withRow(0, ["1998O1", 1, 2, 3]), /:2, column 1: "1998O1" is not a date/],
     ["a thirteenth month", withRow(3, [199813, 1.5, 2.5, 3.5]), /:5, column 1: "199813" is not a date/],
     ["a bad last date", withRow(35, ["x", 1.5, 2.5, 3.5]), /:37, column 1: "x" is not a date/],
-    ["a bad date after a blank line", withRow(3, ["\nx", 1, 2, 3]), /:6, column 1: "x" is not a date/],
+    ["a bad date after a blank line", withRow(3, ["\nx", 1, 2, 3]), /:6: "x 1 2 3" interrupts the table/],
     ["no date", withRow(3, ["", 1.5, 2.5, 3.5]), /:5, column 1: the date is missing/],
     ["a row with another separator", withRow(3, ["199804;1.5;2.5;3.5"]), /:5, column 1/],
     ["text between rows", withRow(3, ["page two"]), /:5: "page two" interrupts the table/],
@@ -283,6 +283,10 @@ describe("a broken file is refused with the place", () => {
   test("text in a column that is not used does no harm", async () => {
     const file = lines([[...HEADER, "remark"], ...rows.map((row) => [...row, "fine"])]);
     expect(await read(file, FACTORS, { assets: "1-3" })).toMatchObject(CLEAN);
+  });
+
+  test("nor does text outside the window", async () => {
+    expect((await read(withRow(3, [199804, 1.5, "abc", 2.5]), FACTORS, { from: "1999" })).dates).toHaveLength(24);
   });
 
   test("a long table with unclear columns asks for --long", async () => {

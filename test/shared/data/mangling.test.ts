@@ -77,7 +77,9 @@ const DAMAGE: Record<string, (rows: string[][], row: number, column: number) => 
 const numRuns = Number(process.env.MANGLING_RUNS ?? 300);
 
 test("every way of saving a table gives the same sample", async () => {
-  const holds = async (habit: Habits) => expect(await read(save(rowsFor(habit), habit))).toMatchObject(CLEAN);
+  const holds = async (habit: Habits) => {
+    expect(await read(save(rowsFor(habit), habit))).toMatchObject(CLEAN);
+  };
   await fc.assert(fc.asyncProperty(habits, holds), { numRuns });
 });
 

@@ -41,9 +41,15 @@ describe.skipIf(!existsSync(folder))("public files", () => {
   });
 
   test("semicolons above a leftover comma table", async () => {
-    const sample = await itself("wild/F-F_Factors_semicolon_decimal_comma.csv");
+    const file = "wild/F-F_Factors_semicolon_decimal_comma.csv";
+    const flags = { returns: "25_Portfolios_5x5.csv", factors: file, assets: 13 };
+    const sample = await read(flags);
     expect(span(sample)).toEqual(["1926-07", "2021-06", 1140]);
-    expect(sample.returns.values[1][0]).toBe((await itself(FACTORS)).returns.values[1][0]);
+    expect(sample.factors.values[1][0]).toBe((await itself(FACTORS)).factors.values[1][0]);
+    // Excel has turned this file's bill rates above 1% into dates.
+    const excess = { ...flags, riskFree: "RF-RiskfreeRate" };
+    expect(await refusal(read(excess))).toMatch(/:646, column 5.*turned one into a date/);
+    expect(span(await read({ ...excess, from: "1983" }))[0]).toBe("1983-01");
   });
 
   test("a CSV saved by Excel, and a workbook", async () => {
