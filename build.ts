@@ -5,7 +5,9 @@ import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, wr
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
 import { build } from "esbuild";
+import { z } from "zod";
 import manifest from "./package.json" with { type: "json" };
+import { experimentSchema } from "./shared/experiment/spec-schema.js";
 
 const require = createRequire(import.meta.url);
 
@@ -30,7 +32,19 @@ function compileKernels(): void {
   const [source, target] = ["shared/numerics/kernels/assembly", "shared/numerics/kernels/generated"];
   generateIfStale(source, target, () => {
     const binary = join(target, "kernels.wasm");
-    const options = ["-O3", "--noAssert", "--runtime", "stub", "--enable", "simd", "--use", "abort="];
+    // Warning 112 is about passing vectors to the host, which no kernel does.
+    const options = [
+      "-O3",
+      "--noAssert",
+      "--runtime",
+      "stub",
+      "--enable",
+      "simd",
+      "--use",
+      "abort=",
+      "--disableWarning",
+      "112",
+    ];
     runTool("node_modules/assemblyscript/bin/asc.js", [join(source, "index.ts"), "-o", binary, ...options]);
     const base64 = readFileSync(binary).toString("base64");
     writeFileSync(join(target, "binary.ts"), `export const kernelsBase64: string = "${base64}";\n`);
@@ -62,7 +76,9 @@ async function bundle(): Promise<void> {
     // What is not listed under dependencies (stdlib, with its hundreds of packages) is bundled.
     external: Object.keys(manifest.dependencies),
     // The bundled CommonJS packages call require() for Node's own modules.
-    banner: { js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);' },
+    banner: {
+      js: 'import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);',
+    },
   });
   chmodSync(manifest.bin.mcgrid, 0o755);
 }
@@ -70,4 +86,5 @@ async function bundle(): Promise<void> {
 compileKernels();
 compileProtos();
 await bundle();
+writeFileSync("dist/experiment.schema.json", JSON.stringify(z.toJSONSchema(experimentSchema), null, 2));
 runTool(require.resolve("typescript/bin/tsc"), ["--project", "tsconfig.types.json"]);

@@ -1,0 +1,50 @@
+// Matrices live in the kernels' memory, on a stack that is cut back after each replication.
+import { RunError } from "../errors.js";
+import { kernels } from "./kernels/instance.js";
+
+const NUMBERS_PER_PAGE = 8192;
+/** Just under 2 GiB, so that every address is a positive 32-bit integer. */
+const MOST_NUMBERS = 32_767 * NUMBERS_PER_PAGE;
+
+/** Growing the memory detaches every view of it, so this is the only view that is ever kept. */
+export const heap = { numbers: new Float64Array(kernels.memory.buffer) };
+
+const stack = { top: Math.ceil(kernels.firstFreeAddress() / 64) * 8, capacity: heap.numbers.length };
+
+function growTo(needed: number): void {
+  if (!(needed <= MOST_NUMBERS)) {
+    throw new RunError("The matrices of one replication need more than 2 GiB. Use smaller dimensions.");
+  }
+  const wanted = Math.min(MOST_NUMBERS, Math.max(needed, 2 * stack.capacity));
+  kernels.memory.grow(Math.ceil((wanted - stack.capacity) / NUMBERS_PER_PAGE));
+  heap.numbers = new Float64Array(kernels.memory.buffer);
+  stack.capacity = heap.numbers.length;
+}
+
+/** Reserves `count` numbers, uninitialised and aligned for vector loads. Returns the index of the first. */
+export function allocate(count: number): number {
+  const start = stack.top;
+  const end = start + count + (count & 1);
+  if (!(end <= stack.capacity)) growTo(end);
+  stack.top = end;
+  return start;
+}
+
+export function arenaMark(): number {
+  return stack.top;
+}
+
+/** Frees every matrix made since `mark` was taken. */
+export function releaseTo(mark: number): void {
+  stack.top = mark;
+}
+
+/** Runs `compute` and frees the matrices that it made, so its result must hold none of them. */
+export function withScratch<Result>(compute: () => Result): Result {
+  const mark = arenaMark();
+  try {
+    return compute();
+  } finally {
+    releaseTo(mark);
+  }
+}

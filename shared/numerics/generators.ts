@@ -1,0 +1,2 @@
+export const GENERATORS = ["xoshiro", "seedrandom"] as const;
+export type GeneratorName = (typeof GENERATORS)[number];

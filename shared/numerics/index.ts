@@ -1,0 +1,10 @@
+export { withScratch } from "./arena.js";
+export * from "./distributions.js";
+export * from "./elementary.js";
+export { EstimationFailure } from "./failure.js";
+export { Matrix, type Numbers } from "./matrix.js";
+export * from "./products.js";
+export type { Random } from "./random.js";
+export * from "./rank.js";
+export * from "./solve.js";
+export * from "./wishart.js";

@@ -1,0 +1,151 @@
+// Outputs are contiguous unless they have a stride of their own. An input stride of zero repeats one column.
+import { loadSingle, multiplyAdd, sumOfLanes } from "./lanes";
+
+/** out[i, j] = A[i, j], with A's rows `aRowStep` apart, so that it also transposes. */
+export function copy(
+  out: usize,
+  outStride: usize,
+  a: usize,
+  aRowStep: usize,
+  aColumnStep: usize,
+  rows: usize,
+  columns: usize,
+): void {
+  const bytes = rows << 3;
+  for (let j: usize = 0; j < columns; j++, out += outStride, a += aColumnStep) {
+    let t: usize = 0;
+    if (aRowStep == 8) for (; t + 16 <= bytes; t += 16) v128.store(out + t, v128.load(a + t));
+    for (; t < bytes; t += 8) store<f64>(out + t, load<f64>(a + (t >> 3) * aRowStep));
+  }
+}
+
+/** out = alpha A + beta B. */
+export function combine(
+  out: usize,
+  a: usize,
+  aStride: usize,
+  alpha: f64,
+  b: usize,
+  bStride: usize,
+  beta: f64,
+  rows: usize,
+  columns: usize,
+): void {
+  const bytes = rows << 3;
+  const alphas = f64x2.splat(alpha);
+  const betas = f64x2.splat(beta);
+  for (let j: usize = 0; j < columns; j++, out += bytes, a += aStride, b += bStride) {
+    let t: usize = 0;
+    for (; t + 16 <= bytes; t += 16)
+      v128.store(out + t, multiplyAdd(f64x2.mul(v128.load(a + t), alphas), v128.load(b + t), betas));
+    if (t < bytes) store<f64>(out + t, load<f64>(a + t) * alpha + load<f64>(b + t) * beta);
+  }
+}
+
+/** out[i, j] = A[i, j] B[i, j], or their quotient. */
+export function hadamard(
+  out: usize,
+  a: usize,
+  aStride: usize,
+  b: usize,
+  bStride: usize,
+  rows: usize,
+  columns: usize,
+  divide: bool,
+): void {
+  const bytes = rows << 3;
+  for (let j: usize = 0; j < columns; j++, out += bytes, a += aStride, b += bStride) {
+    let t: usize = 0;
+    if (divide) for (; t + 16 <= bytes; t += 16) v128.store(out + t, f64x2.div(v128.load(a + t), v128.load(b + t)));
+    else for (; t + 16 <= bytes; t += 16) v128.store(out + t, f64x2.mul(v128.load(a + t), v128.load(b + t)));
+    if (t < bytes)
+      store<f64>(out + t, divide ? load<f64>(a + t) / load<f64>(b + t) : load<f64>(a + t) * load<f64>(b + t));
+  }
+}
+
+/** out[i, j] = scale scales[j] A[i, j] + shift shifts[j], where a vector at address 0 stands for ones. */
+export function affine(
+  out: usize,
+  a: usize,
+  aStride: usize,
+  rows: usize,
+  columns: usize,
+  scale: f64,
+  scales: usize,
+  shift: f64,
+  shifts: usize,
+): void {
+  const bytes = rows << 3;
+  for (let j: usize = 0; j < columns; j++, out += bytes, a += aStride) {
+    const slope = scales ? scale * load<f64>(scales + (j << 3)) : scale;
+    const intercept = shifts ? shift * load<f64>(shifts + (j << 3)) : shift;
+    const slopes = f64x2.splat(slope);
+    const intercepts = f64x2.splat(intercept);
+    let t: usize = 0;
+    for (; t + 16 <= bytes; t += 16) v128.store(out + t, multiplyAdd(intercepts, v128.load(a + t), slopes));
+    if (t < bytes) store<f64>(out + t, intercept + load<f64>(a + t) * slope);
+  }
+}
+
+export function squareRoot(out: usize, a: usize, aStride: usize, rows: usize, columns: usize): void {
+  const bytes = rows << 3;
+  for (let j: usize = 0; j < columns; j++, out += bytes, a += aStride) {
+    let t: usize = 0;
+    for (; t + 16 <= bytes; t += 16) v128.store(out + t, f64x2.sqrt(v128.load(a + t)));
+    if (t < bytes) store<f64>(out + t, sqrt(load<f64>(a + t)));
+  }
+}
+
+/** out[j] = the sum of column j, over `divisor`. */
+export function columnSums(out: usize, a: usize, aStride: usize, rows: usize, columns: usize, divisor: f64): void {
+  const bytes = rows << 3;
+  for (let j: usize = 0; j < columns; j++, a += aStride) {
+    let s0 = f64x2.splat(0),
+      s1 = s0,
+      s2 = s0,
+      s3 = s0;
+    let t: usize = 0;
+    for (; t + 64 <= bytes; t += 64) {
+      s0 = f64x2.add(s0, v128.load(a + t));
+      s1 = f64x2.add(s1, v128.load(a + t, 16));
+      s2 = f64x2.add(s2, v128.load(a + t, 32));
+      s3 = f64x2.add(s3, v128.load(a + t, 48));
+    }
+    for (; t + 16 <= bytes; t += 16) s0 = f64x2.add(s0, v128.load(a + t));
+    if (t < bytes) s1 = f64x2.add(s1, loadSingle(a + t));
+    store<f64>(out + (j << 3), sumOfLanes(f64x2.add(f64x2.add(s0, s1), f64x2.add(s2, s3))) / divisor);
+  }
+}
+
+/** out[i, j] = A[indices[i], j]. `offsets` is room for `count` integers. False if an index is not a row of A. */
+export function gatherRows(
+  out: usize,
+  a: usize,
+  aStride: usize,
+  rows: usize,
+  columns: usize,
+  indices: usize,
+  count: usize,
+  offsets: usize,
+): bool {
+  for (let i: usize = 0; i < count; i++) {
+    const index = load<f64>(indices + (i << 3));
+    if (!(index >= 0 && index < f64(rows) && index == floor(index))) return false;
+    store<i32>(offsets + (i << 2), i32(index) << 3);
+  }
+  const stride = count << 3;
+  let j: usize = 0;
+  for (; j + 4 <= columns; j += 4, a += 4 * aStride, out += 4 * stride) {
+    for (let t: usize = 0; t < stride; t += 8) {
+      const source = a + load<usize>(offsets + (t >> 1));
+      store<u64>(out + t, load<u64>(source));
+      store<u64>(out + stride + t, load<u64>(source + aStride));
+      store<u64>(out + 2 * stride + t, load<u64>(source + 2 * aStride));
+      store<u64>(out + 3 * stride + t, load<u64>(source + 3 * aStride));
+    }
+  }
+  for (; j < columns; j++, a += aStride, out += stride) {
+    for (let t: usize = 0; t < stride; t += 8) store<u64>(out + t, load<u64>(a + load<usize>(offsets + (t >> 1))));
+  }
+  return true;
+}

@@ -1,0 +1,30 @@
+// AssemblyScript. Matrices are column-major; addresses and strides are in bytes. Nothing here allocates, and nothing
+// fuses a multiply with an add, so every processor gives the same bits. Callers check shapes.
+export { crossProduct } from "./cross-product";
+export { multiply } from "./multiply";
+export { cholesky, solveLower, solveLowerTransposed, solveSquare } from "./solve";
+export { symmetricEigen } from "./eigen";
+export { affine, columnSums, combine, copy, gatherRows, hadamard, squareRoot } from "./elementwise";
+export { seedStream } from "./xoshiro";
+export { fillNormal, normal } from "./ziggurat";
+export { fillGamma, fillInteger, fillSign, fillUniform, gamma, integer, uniform } from "./draws";
+
+export function firstFreeAddress(): usize {
+  return __heap_base;
+}
+
+export function log(x: f64): f64 {
+  return Math.log(x);
+}
+
+export function log1p(x: f64): f64 {
+  return Math.log1p(x);
+}
+
+export function exp(x: f64): f64 {
+  return Math.exp(x);
+}
+
+export function pow(x: f64, y: f64): f64 {
+  return Math.pow(x, y);
+}

@@ -1,0 +1,54 @@
+// This thread's instance of the kernels in assembly/, where each one is documented.
+import { kernelsBase64 } from "./generated/binary.js";
+
+type Flag = 0 | 1;
+type Kernel<Result = void> = (...addressesAndSizes: number[]) => Result;
+
+interface Kernels {
+  memory: { buffer: ArrayBuffer; grow(pages: number): number };
+  firstFreeAddress(): number;
+  crossProduct: Kernel;
+  multiply: Kernel;
+  cholesky: Kernel<number>;
+  solveLower: Kernel;
+  solveLowerTransposed: Kernel;
+  solveSquare: Kernel<Flag>;
+  symmetricEigen: Kernel<Flag>;
+  affine: Kernel;
+  columnSums: Kernel;
+  combine: Kernel;
+  copy: Kernel;
+  gatherRows: Kernel<Flag>;
+  hadamard: Kernel;
+  squareRoot: Kernel;
+  seedStream: Kernel;
+  normal: Kernel<number>;
+  uniform: Kernel<number>;
+  integer: Kernel<number>;
+  gamma: Kernel<number>;
+  fillNormal: Kernel;
+  fillUniform: Kernel;
+  fillInteger: Kernel;
+  fillGamma: Kernel;
+  fillSign: Kernel;
+  log(x: number): number;
+  log1p(x: number): number;
+  exp(x: number): number;
+  pow(x: number, y: number): number;
+}
+
+// Node's types leave WebAssembly to the DOM library.
+declare const WebAssembly: {
+  Module: new (binary: Uint8Array) => object;
+  Instance: new (module: object, imports: object) => { exports: Kernels };
+};
+
+/** Sources of 32 random bits for the streams that do not use the kernels' generator, by the stream's address. */
+export const foreignGenerators = new Map<number, () => number>();
+
+const host = { foreignBits: (stream: number) => foreignGenerators.get(stream)?.() };
+
+// Copied to a plain object, whose functions V8 calls directly.
+export const kernels: Kernels = {
+  ...new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(kernelsBase64, "base64")), { host }).exports,
+};
