@@ -1,0 +1,36 @@
+import { addProduct, dot, gram, inversePositive, Matrix, multiply, crossProduct } from "../numerics/index.js";
+
+/** [1, X]. */
+export function withIntercept(x: Matrix): Matrix {
+  return Matrix.beside(Matrix.ones(x.rows), x);
+}
+
+/** Each column less its mean. */
+export function centred(x: Matrix): Matrix {
+  return x.shiftColumns(x.columnMeans(), -1);
+}
+
+/** √(diag(V) / divisor). */
+export function standardErrors(covariance: Matrix, divisor: number = 1): Matrix {
+  return covariance
+    .diagonal()
+    .scaled(1 / divisor)
+    .sqrt();
+}
+
+export interface OlsFit {
+  estimate: Matrix;
+  /** The classical standard errors, with divisor n - K. */
+  se: Matrix;
+  residuals: Matrix;
+  /** (X'X)⁻¹. */
+  bread: Matrix;
+}
+
+/** Least squares of the vector y on X, to which no constant is added. */
+export function ols(y: Matrix, x: Matrix): OlsFit {
+  const bread = inversePositive(gram(x), "the regressors' cross-product");
+  const estimate = multiply(bread, crossProduct(x, y));
+  const residuals = addProduct(y, x, estimate, -1);
+  return { estimate, se: standardErrors(bread, (x.rows - x.columns) / dot(residuals, residuals)), residuals, bread };
+}

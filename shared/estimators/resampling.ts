@@ -1,0 +1,31 @@
+import { Matrix, type Random } from "../numerics/index.js";
+
+export const RESAMPLING_SCHEMES = ["iid", "block", "stationary"] as const;
+
+export interface Resampling {
+  scheme: (typeof RESAMPLING_SCHEMES)[number];
+  /** The length of a block, or for the stationary scheme its mean. */
+  blockLength: number;
+}
+
+/**
+ * Row positions for one bootstrap draw of a time series, for `Matrix.pickRows`. Blocks start at uniform rows and wrap
+ * around: every `blockLength` rows (Politis and Romano 1992), or at random, that often on average (1994).
+ */
+export function resampleRows(random: Random, rows: number, { scheme, blockLength }: Resampling): Matrix {
+  if (scheme === "iid") return random.integers(rows, rows);
+  const chances = scheme === "stationary" ? random.uniforms(rows) : undefined;
+  let position = 0;
+  return Matrix.from(rows, 1, (t) => {
+    const startsBlock = chances ? t === 0 || chances.get(t) * blockLength < 1 : t % blockLength === 0;
+    position = startsBlock ? random.integer(rows) : (position + 1) % rows;
+    return position;
+  });
+}
+
+export function describeResampling({ scheme, blockLength }: Resampling): string {
+  if (scheme === "iid") return "iid";
+  return scheme === "block"
+    ? `circular blocks of ${blockLength}`
+    : `stationary, with blocks of ${blockLength} on average`;
+}
