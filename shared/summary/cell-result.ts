@@ -1,0 +1,131 @@
+// Follows a layout's recipes to turn a summary into rows.
+import {
+  type CellResult,
+  type DistributionShape,
+  Formula,
+  type Measurement,
+  type MethodLayout,
+  type MethodResult,
+  QuantileSource,
+  type Recipe,
+} from "../messages.js";
+import * as measures from "./measures.js";
+import { type Moments, momentsOf } from "./moments.js";
+import { countAbove, type Ordered, orderStatistic, quantile } from "./ordered.js";
+import type { Summary } from "./summary.js";
+
+const PLOTTED_BINS = 60;
+const UNPLOTTED_TAIL = 0.001;
+
+/** What one method's recipes read. */
+interface Sources {
+  good: number;
+  counters: Uint32Array;
+  moments(series: number): Moments;
+  draws(series: number, absolute: boolean): Ordered;
+}
+
+interface Evaluation extends measures.Figure {
+  interval?: [number, number];
+  from?: Ordered;
+}
+
+function evaluate(
+  { formula, source, argument, absolute }: Recipe,
+  { good, counters, moments, draws }: Sources,
+): Evaluation {
+  switch (formula) {
+    case Formula.FORMULA_CONSTANT:
+      return { value: 0, mcse: 0 };
+    case Formula.FORMULA_MEAN:
+      return measures.mean(moments(source));
+    case Formula.FORMULA_SD:
+      return measures.standardDeviation(moments(source));
+    case Formula.FORMULA_MEAN_SQUARE:
+      return measures.meanSquare(moments(source), argument);
+    case Formula.FORMULA_ROOT_MEAN_SQUARE:
+      return measures.rootMeanSquare(moments(source), argument);
+    case Formula.FORMULA_SHARE:
+      return { ...measures.share(counters[source], good), interval: measures.wilsonInterval(counters[source], good) };
+    case Formula.FORMULA_BOOTSTRAP_P_VALUE:
+      return {
+        ...measures.bootstrapPValue(counters[source], good),
+        interval: measures.wilsonInterval(counters[source], good),
+      };
+    case Formula.FORMULA_QUANTILE:
+    case Formula.FORMULA_ORDER_STATISTIC: {
+      const from = draws(source, absolute);
+      const pick = formula === Formula.FORMULA_QUANTILE ? quantile : orderStatistic;
+      return { value: pick(from, argument), mcse: measures.quantileError(from, argument), from };
+    }
+    case Formula.FORMULA_QUANTILE_RANGE: {
+      const from = draws(source, absolute);
+      return { ...measures.quantileRange(from, argument), from };
+    }
+    case Formula.FORMULA_ADJUSTED_POWER: {
+      const from = draws(source, absolute);
+      return { ...measures.adjustedPower(from, draws(source + 1, absolute), argument), from };
+    }
+    case Formula.FORMULA_DISTRIBUTION:
+    case Formula.FORMULA_UNSPECIFIED:
+      throw new Error(`formula ${formula} does not make a row`);
+  }
+}
+
+function measure(recipe: Recipe, sources: Sources, exhaustive: boolean): Measurement {
+  const { quantity, measure, scale, shift, unstable } = recipe;
+  const { value, mcse, interval, from } = evaluate(recipe, sources);
+  const source = from?.exact ? QuantileSource.QUANTILE_SOURCE_EXACT : QuantileSource.QUANTILE_SOURCE_HISTOGRAM;
+  return {
+    quantity,
+    measure,
+    value: shift + scale * value,
+    mcse: exhaustive ? 0 : Math.abs(scale) * mcse,
+    unstable,
+    quantiles: from ? source : QuantileSource.QUANTILE_SOURCE_UNSPECIFIED,
+    interval: interval && sources.good > 0 && !exhaustive ? interval : [],
+  };
+}
+
+function shapeOf({ quantity, source, absolute, argument }: Recipe, sources: Sources): DistributionShape {
+  const draws = sources.draws(source, absolute);
+  const [lower, upper] = [quantile(draws, UNPLOTTED_TAIL), quantile(draws, 1 - UNPLOTTED_TAIL)];
+  const above = (edge: number): number => countAbove(draws, lower + ((upper - lower) * edge) / PLOTTED_BINS);
+  const counts = Array.from({ length: PLOTTED_BINS }, (_, bin) => above(bin) - above(bin + 1));
+  return { quantity, observed: argument, lower, upper, counts };
+}
+
+function methodResult(
+  summary: Summary,
+  total: Float64Array,
+  { name, recipes, exhaustive }: MethodLayout,
+  index: number,
+): MethodResult {
+  const { count: failed, reasons } = summary.failures[index];
+  const sorted = new Map<string, Ordered>();
+  const sources: Sources = {
+    good: summary.replications - failed,
+    counters: summary.counters,
+    moments: (series) => momentsOf(total, series),
+    draws(series, absolute) {
+      const key = `${series} ${absolute}`;
+      const draws = sorted.get(key) ?? summary.samples[series].ordered(absolute);
+      sorted.set(key, draws);
+      return draws;
+    },
+  };
+  const isShape = ({ formula }: Recipe): boolean => formula === Formula.FORMULA_DISTRIBUTION;
+  return {
+    name,
+    failed,
+    failures: reasons.map(({ reason, count, firstReplication }) => ({ reason, count, replication: firstReplication })),
+    measurements: recipes.filter((recipe) => !isShape(recipe)).map((recipe) => measure(recipe, sources, exhaustive)),
+    distributions: sources.good > 1 ? recipes.filter(isShape).map((recipe) => shapeOf(recipe, sources)) : [],
+  };
+}
+
+export function cellResult(cell: number, summary: Summary): CellResult {
+  const total = summary.tree.total();
+  const methods = summary.layout.methods.map((method, index) => methodResult(summary, total, method, index));
+  return { cell, replications: summary.replications, methods, notes: summary.layout.notes };
+}

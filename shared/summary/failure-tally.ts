@@ -1,0 +1,26 @@
+import type { FailureTally } from "../messages.js";
+
+export const MOST_REASONS = 12;
+export const LONGEST_REASON = 300;
+
+/** Keeps the alphabetically first reasons: whichever make the final list were on every shard's, so their counts are exact. */
+export function addFailures(tally: FailureTally, more: FailureTally): void {
+  tally.count += more.count;
+  for (const { reason, count, firstReplication } of more.reasons) {
+    const known = tally.reasons.find((entry) => entry.reason === reason);
+    if (known) {
+      known.count += count;
+      known.firstReplication = Math.min(known.firstReplication, firstReplication);
+    } else {
+      tally.reasons.push({ reason, count, firstReplication });
+      tally.reasons.sort((a, b) => (a.reason < b.reason ? -1 : 1)).splice(MOST_REASONS);
+    }
+  }
+}
+
+export function addFailure(tally: FailureTally, reason: string, replication: number): void {
+  addFailures(tally, {
+    count: 1,
+    reasons: [{ reason: reason.slice(0, LONGEST_REASON), count: 1, firstReplication: replication }],
+  });
+}

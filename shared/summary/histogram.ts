@@ -1,0 +1,97 @@
+import type { Ordered } from "./ordered.js";
+
+// A bin is a double's exponent and its first 11 mantissa bits, so it is at most 0.049% wide, whatever the data's scale
+// and order. Bins are held in pages of one octave, made on first use.
+const MANTISSA_BITS = 11;
+const PAGE_BINS = 1 << MANTISSA_BITS;
+const SHIFT = 20 - MANTISSA_BITS;
+const PAGES_A_SIDE = 2048;
+/** The key of infinity. */
+export const KEY_LIMIT = (PAGES_A_SIDE - 1) * PAGE_BINS;
+
+const double = new Float64Array(1);
+const words = new Int32Array(double.buffer);
+
+function keyOf(value: number): number {
+  double[0] = value;
+  const magnitude = (words[1] & 0x7fffffff) >> SHIFT;
+  return words[1] < 0 ? -magnitude | 0 : magnitude;
+}
+
+function edge(magnitude: number): number {
+  words[0] = 0;
+  words[1] = magnitude << SHIFT;
+  return double[0];
+}
+
+/** The value a `fraction` of the way up a bin. */
+function within(key: number, fraction: number): number {
+  if (key === 0) return 0;
+  if (key < 0) return -within(-key, 1 - fraction);
+  return edge(key) + fraction * (edge(key + 1) - edge(key));
+}
+
+/** Counts in fixed bins: adding is commutative, so the result does not depend on the order of the shards. */
+export class Histogram {
+  private readonly pages = new Array<Uint32Array | undefined>(2 * PAGES_A_SIDE);
+
+  private pageCount = 0;
+
+  /** The most bins that can be occupied. */
+  get capacity(): number {
+    return this.pageCount * PAGE_BINS;
+  }
+
+  add(value: number): void {
+    this.addToBin(keyOf(value), 1);
+  }
+
+  addToBin(key: number, count: number): void {
+    const page = (this.pages[(key >> MANTISSA_BITS) + PAGES_A_SIDE] ??= this.newPage());
+    page[key & (PAGE_BINS - 1)] += count;
+  }
+
+  private newPage(): Uint32Array {
+    this.pageCount++;
+    return new Uint32Array(PAGE_BINS);
+  }
+
+  /** The occupied bins, in ascending order. */
+  bins(): { keys: number[]; counts: number[] } {
+    const keys: number[] = [];
+    const counts: number[] = [];
+    this.pages.forEach((page, index) => {
+      for (let bin = 0; page && bin < PAGE_BINS; bin++) {
+        if (page[bin] === 0) continue;
+        keys.push((index - PAGES_A_SIDE) * PAGE_BINS + bin);
+        counts.push(page[bin]);
+      }
+    });
+    return { keys, counts };
+  }
+
+  /** The histogram of the absolute values. */
+  folded(): Histogram {
+    const folded = new Histogram();
+    const { keys, counts } = this.bins();
+    keys.forEach((key, i) => folded.addToBin(Math.abs(key), counts[i]));
+    return folded;
+  }
+
+  /** Takes each bin's draws to be evenly spread over it. */
+  ordered(): Ordered {
+    const { keys, counts } = this.bins();
+    let count = 0;
+    const ends = counts.map((inBin) => (count += inBin));
+    const at = (rank: number): number => {
+      let [low, high] = [0, ends.length - 1];
+      while (low < high) {
+        const middle = (low + high) >> 1;
+        if (ends[middle] > rank) high = middle;
+        else low = middle + 1;
+      }
+      return within(keys[low], 1 - (ends[low] - rank - 0.5) / counts[low]);
+    };
+    return { count, exact: false, at };
+  }
+}

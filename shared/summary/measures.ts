@@ -1,0 +1,81 @@
+// Each measure with its Monte Carlo standard error. docs/results.md lists the formulas.
+import type { Moments } from "./moments.js";
+import { countAbove, type Ordered, quantile } from "./ordered.js";
+
+export interface Figure {
+  value: number;
+  mcse: number;
+}
+
+/** The standard normal's 97.5% point. */
+export const Z_95 = 1.959963984540054;
+
+export function mean({ count, mean, m2 }: Moments): Figure {
+  return { value: mean, mcse: Math.sqrt(m2 / (count - 1)) };
+}
+
+/** Its error is sd √((kurtosis - 1) / 4n). The usual sd / √2n holds only for normal draws. */
+export function standardDeviation({ count, m2, m4 }: Moments): Figure {
+  const value = Math.sqrt((m2 * count) / (count - 1));
+  const kurtosis = m2 > 0 ? m4 / (m2 * m2) : 1;
+  return { value, mcse: value * Math.sqrt(Math.max(0, kurtosis - 1) / (4 * count)) };
+}
+
+/** The mean of (x - about)². */
+export function meanSquare({ count, mean, m2, m3, m4 }: Moments, about: number): Figure {
+  const offset = mean - about;
+  const variance = m4 - m2 * m2 + 4 * offset * (m3 + offset * m2);
+  return { value: m2 + offset * offset, mcse: Math.sqrt(Math.max(0, variance) / (count - 1)) };
+}
+
+export function rootMeanSquare(moments: Moments, about: number): Figure {
+  const square = meanSquare(moments, about);
+  const value = Math.sqrt(square.value);
+  return { value, mcse: value > 0 ? square.mcse / (2 * value) : square.mcse };
+}
+
+export function share(hits: number, count: number): Figure {
+  const value = hits / count;
+  return { value, mcse: Math.sqrt((value * (1 - value)) / count) };
+}
+
+export function bootstrapPValue(exceedances: number, count: number): Figure {
+  const value = (exceedances + 1) / (count + 1);
+  return count === 0 ? { value: NaN, mcse: NaN } : { value, mcse: Math.sqrt((value * (1 - value)) / count) };
+}
+
+/** The 95% interval of Wilson (1927). */
+export function wilsonInterval(hits: number, count: number): [number, number] {
+  const z2 = Z_95 * Z_95;
+  const centre = (hits + z2 / 2) / (count + z2);
+  const half = (Z_95 * Math.sqrt((hits * (count - hits)) / count + z2 / 4)) / (count + z2);
+  return [hits === 0 ? 0 : centre - half, hits === count ? 1 : centre + half];
+}
+
+/** The binomial error of the share below a quantile, times the slope between the order statistics at its 95% bounds. */
+export function quantileError(draws: Ordered, probability: number): number {
+  if (draws.count < 2) return NaN;
+  const binomial = Math.sqrt((probability * (1 - probability)) / draws.count);
+  const lower = Math.max(0, probability - Z_95 * binomial);
+  const upper = Math.min(1, probability + Z_95 * binomial);
+  return (binomial * (quantile(draws, upper) - quantile(draws, lower))) / (upper - lower);
+}
+
+/** From the quantile at `tail` to that at 1 - tail. The two have correlation tail / (1 - tail). */
+export function quantileRange(draws: Ordered, tail: number): Figure {
+  const [lower, upper] = [quantileError(draws, tail), quantileError(draws, 1 - tail)];
+  return {
+    value: quantile(draws, 1 - tail) - quantile(draws, tail),
+    mcse: Math.sqrt(lower * lower + upper * upper - (2 * lower * upper * tail) / (1 - tail)),
+  };
+}
+
+/** The share of `draws` above the null draws' quantile. Its error adds that of the estimated critical value. */
+export function adjustedPower(draws: Ordered, nullDraws: Ordered, probability: number): Figure {
+  if (nullDraws.count === 0) return { value: NaN, mcse: NaN };
+  const powerAt = (level: number): Figure => share(countAbove(draws, quantile(nullDraws, level)), draws.count);
+  const step = Math.sqrt((probability * (1 - probability)) / nullDraws.count);
+  const { value, mcse } = powerAt(probability);
+  const fromCriticalValue = (powerAt(probability - step).value - powerAt(probability + step).value) / 2;
+  return { value, mcse: Math.sqrt(mcse * mcse + fromCriticalValue * fromCriticalValue) };
+}

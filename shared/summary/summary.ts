@@ -1,0 +1,63 @@
+import type { FailureTally, Layout, SummaryMessage } from "../messages.js";
+import { bytesOf, doublesOf } from "./doubles.js";
+import { addFailures } from "./failure-tally.js";
+import { MomentTree } from "./moment-tree.js";
+import { QuantileSample } from "./quantile-sample.js";
+
+/** The sufficient statistics of any set of one cell's replications. Equal sets give equal rows, to the last bit. */
+export class Summary {
+  readonly tree: MomentTree;
+  readonly counters: Uint32Array;
+  readonly samples: QuantileSample[];
+  readonly failures: FailureTally[];
+
+  constructor(readonly layout: Layout) {
+    this.tree = new MomentTree(layout.momentSeries);
+    this.counters = new Uint32Array(layout.counters);
+    this.samples = Array.from({ length: layout.quantileSeries }, () => new QuantileSample());
+    this.failures = layout.methods.map(() => ({ count: 0, reasons: [] }));
+  }
+
+  get replications(): number {
+    return this.tree.nodes.reduce((sum, { size }) => sum + size, 0);
+  }
+
+  /** Roughly the size of its message. */
+  get bytes(): number {
+    const sizes = [
+      ...this.tree.nodes.map(({ moments }) => moments.byteLength),
+      ...this.samples.map(({ bytes }) => bytes),
+    ];
+    return sizes.reduce((sum, size) => sum + size, 0);
+  }
+
+  useHistograms(): void {
+    for (const sample of this.samples) sample.useHistogram();
+  }
+
+  /** Adds the next replication's value of each moment series and each quantile series; NaN means none. */
+  append(replication: number, momentValues: Float64Array, quantileValues: Float64Array): void {
+    this.tree.append(replication, momentValues);
+    for (let series = 0; series < quantileValues.length; series++) {
+      const value = quantileValues[series];
+      if (!Number.isNaN(value)) this.samples[series].add(value);
+    }
+  }
+
+  /** Merges in other replications than those held. */
+  absorb({ nodes, counters, samples, failures }: SummaryMessage): void {
+    for (const { start, size, moments } of nodes) this.tree.insert({ start, size, moments: doublesOf(moments) });
+    counters.forEach((count, i) => (this.counters[i] += count));
+    samples.forEach((sample, i) => this.samples[i].absorb(sample));
+    failures.forEach((tally, i) => addFailures(this.failures[i], tally));
+  }
+
+  toMessage(): SummaryMessage {
+    return {
+      nodes: this.tree.nodes.map(({ start, size, moments }) => ({ start, size, moments: bytesOf(moments) })),
+      counters: [...this.counters],
+      samples: this.samples.map((sample) => sample.toMessage()),
+      failures: this.failures,
+    };
+  }
+}

@@ -1,0 +1,92 @@
+// Reports come over the network, and one that reached the ledger malformed would break every later restart.
+import { Formula, type Layout, type QuantileSampleMessage, type Recipe, type SummaryMessage } from "../messages.js";
+import { LONGEST_REASON, MOST_REASONS } from "./failure-tally.js";
+import { KEY_LIMIT } from "./histogram.js";
+import type { Range } from "./moment-tree.js";
+import { MOMENT_FIELDS } from "./moments.js";
+
+export const MOST_SERIES = 100_000;
+
+function demand(condition: boolean, fault: string): void {
+  if (!condition) throw new Error(fault);
+}
+
+function sourcesFor({ formula }: Recipe, layout: Layout): number {
+  switch (formula) {
+    case Formula.FORMULA_CONSTANT:
+      return Infinity;
+    case Formula.FORMULA_MEAN:
+    case Formula.FORMULA_SD:
+    case Formula.FORMULA_MEAN_SQUARE:
+    case Formula.FORMULA_ROOT_MEAN_SQUARE:
+      return layout.momentSeries;
+    case Formula.FORMULA_SHARE:
+    case Formula.FORMULA_BOOTSTRAP_P_VALUE:
+      return layout.counters;
+    case Formula.FORMULA_QUANTILE:
+    case Formula.FORMULA_ORDER_STATISTIC:
+    case Formula.FORMULA_QUANTILE_RANGE:
+    case Formula.FORMULA_DISTRIBUTION:
+      return layout.quantileSeries;
+    case Formula.FORMULA_ADJUSTED_POWER:
+      return layout.quantileSeries - 1;
+    case Formula.FORMULA_UNSPECIFIED:
+    default:
+      return 0;
+  }
+}
+
+export function validateLayout(layout: Layout): void {
+  demand(layout.methods.length > 0, "its layout has no methods");
+  demand(
+    layout.momentSeries + layout.quantileSeries + layout.counters <= MOST_SERIES,
+    "its layout has too many series",
+  );
+  for (const { recipes } of layout.methods) {
+    demand(
+      recipes.every((recipe) => recipe.source < sourcesFor(recipe, layout)),
+      "a row of its layout has no source",
+    );
+  }
+}
+
+function drawsIn({ values, binSteps, binCounts }: QuantileSampleMessage): number {
+  demand(values.length % 8 === 0 && binSteps.length === binCounts.length, "a quantile sample is cut short");
+  let [key, draws] = [0, values.length / 8];
+  for (let i = 0; i < binSteps.length; i++) {
+    key += binSteps[i];
+    draws += binCounts[i];
+    demand(Math.abs(key) <= KEY_LIMIT, "a histogram has an impossible bin");
+  }
+  return draws;
+}
+
+/** Checks that a shard's summary fits the layout and is one run of replications, which it returns. */
+export function validateSummary({ nodes, counters, samples, failures }: SummaryMessage, layout: Layout): Range {
+  demand(nodes.length > 0, "it covers no replications");
+  const { start } = nodes[0];
+  let end = start;
+  for (const node of nodes) {
+    const powerOfTwo = node.size > 0 && (node.size & (node.size - 1)) === 0;
+    demand(node.start === end && powerOfTwo && node.start % node.size === 0, "its ranges are not aligned subtrees");
+    demand(node.moments.length === layout.momentSeries * MOMENT_FIELDS * 8, "its moments do not fit the cell's layout");
+    end += node.size;
+  }
+  const fits =
+    counters.length === layout.counters &&
+    samples.length === layout.quantileSeries &&
+    failures.length === layout.methods.length;
+  demand(fits, "its series do not fit the cell's layout");
+  const counts = [...counters, ...samples.map(drawsIn), ...failures.map(({ count }) => count)];
+  demand(
+    counts.every((count) => count <= end - start),
+    "it counts more than its replications",
+  );
+  for (const { reasons } of failures) {
+    demand(
+      reasons.length <= MOST_REASONS && reasons.every(({ reason }) => reason.length <= LONGEST_REASON),
+      "its failure reasons are too long",
+    );
+  }
+  return { start, end };
+}
