@@ -1,0 +1,1 @@
+export { defineStudy } from "./shared/studies/define-study.js";

@@ -1,0 +1,59 @@
+// What `estimate`, `calibrate` and `bootstrap` share: a study's command, its options, and the user's files.
+import type { DataFlags } from "../data/flags.js";
+import { openDataSource } from "../data/open.js";
+import { InputError } from "../errors.js";
+import type { Provenance, Scalar } from "../result.js";
+import type { DataCommand, LoadContext, Study } from "../studies/define-study.js";
+import { unknownName } from "../wording.js";
+import { isPath, parseSetting, type Settings, withDefaults } from "./settings.js";
+
+export type DataCommandName = "estimate" | "calibrate" | "bootstrap";
+
+export interface DataRequest extends DataFlags {
+  /** A built-in study, or the path of a custom one. */
+  study: string;
+  /** The study's own flags, by their names without the dashes, such as { lags: 3 }. */
+  options?: Record<string, Scalar | string[] | undefined>;
+}
+
+export function commandOf<Name extends DataCommandName>(study: Study, name: Name): NonNullable<Study[Name]> {
+  const command = study[name];
+  if (command) return command;
+  const others = (["estimate", "calibrate", "bootstrap"] as const).filter((other) => study[other]);
+  throw new InputError(`${study.name} has no ${name} command. It works with ${["run", ...others].join(", ")}.`);
+}
+
+export interface OpenedRequest {
+  options: Settings;
+  context: LoadContext;
+  /** Those that the study has added so far. */
+  notes: string[];
+  files: Provenance["files"];
+}
+
+/** `announce` receives the reader's account of the sample as it goes; that is also kept among the notes. */
+export async function openRequest(
+  { options: declared }: DataCommand,
+  request: DataRequest,
+  announce: (text: string) => void,
+): Promise<OpenedRequest> {
+  const notes: string[] = [];
+  const note = (text: string): void => {
+    notes.push(text);
+    announce(text);
+  };
+  const source = openDataSource(request, { note });
+  const settings: Settings = {};
+  for (const [name, given] of Object.entries(request.options ?? {})) {
+    if (!Object.hasOwn(declared, name)) throw unknownName("option", name, Object.keys(declared));
+    if (given === undefined) continue;
+    const value = parseSetting(declared[name], `--${name}`, Array.isArray(given) ? given.join(",") : given);
+    settings[name] = isPath(declared[name], value) ? await declared[name].read?.(value, source) : value;
+  }
+  return {
+    options: withDefaults(declared, settings, (name) => `Give --${name}`),
+    context: { source, note },
+    notes,
+    files: source.files,
+  };
+}

@@ -1,0 +1,118 @@
+// An experiment that has been checked and is ready to submit: nothing in it refers to a file any more.
+import { InputError } from "../errors.js";
+import type { Cell, Experiment, Work } from "../messages.js";
+import { withScratch } from "../numerics/arena.js";
+import { EstimationFailure } from "../numerics/failure.js";
+import { describeCell, type Provenance, type View } from "../result.js";
+import type { Study } from "../studies/define-study.js";
+import { unknownName } from "../wording.js";
+import { addBlob, type Blobs } from "./blobs.js";
+import type { FoundStudy } from "./find-study.js";
+import { prepareCell, type PreparedCell } from "./prepare-cell.js";
+import type { ResolvedRepetition } from "./repetition.js";
+import { type Origins, placed } from "./spec.js";
+import { ENGINE_VERSION, PACKAGE_VERSION } from "./versions.js";
+
+export interface Plan {
+  experiment: Experiment;
+  blobs: Blobs;
+}
+
+/** What a result shows besides its numbers. It travels with the experiment, so that `report` needs no study. */
+export interface Description {
+  title: string;
+  view: View;
+  ours: string[];
+  notes: string[];
+  provenance: Provenance;
+}
+
+export interface PlanParts {
+  found: FoundStudy;
+  repetition: ResolvedRepetition;
+  cells: Omit<Cell, "twoPasses">[];
+  blobs: Blobs;
+  /** The hash of a bootstrap's data. */
+  data?: string;
+  description: Pick<Description, "title" | "view" | "notes"> & Pick<Provenance, "spec" | "files" | "command">;
+  origins: Origins;
+}
+
+function prepareOrRefuse(study: Study, work: Work, cell: Cell, blobs: Blobs, origins: Origins): PreparedCell {
+  try {
+    return withScratch(() => prepareCell(study, work, cell, blobs));
+  } catch (error) {
+    if (!(error instanceof InputError || error instanceof EstimationFailure)) throw error;
+    const message =
+      error instanceof InputError
+        ? error.message
+        : `${error.message}. Check the ${work.bootstrap ? "data" : "parameters"}.`;
+    throw new InputError(
+      cell.label === "{}"
+        ? message
+        : placed(origins.grid, `in the cell ${describeCell(JSON.parse(cell.label))}: ${message}`),
+    );
+  }
+}
+
+/** Sets up every cell once, so that a bad one is refused before any work starts. */
+function checkCells(study: Study, { work, cells, precision }: Experiment, blobs: Blobs, origins: Origins): void {
+  const methods = new Set<string>();
+  const measures = new Set<string>();
+  let withoutMethods: string | undefined;
+  for (const cell of cells) {
+    const { layout, methodNames, twoPasses } = prepareOrRefuse(study, work, cell, blobs, origins);
+    cell.twoPasses = twoPasses;
+    for (const name of methodNames) methods.add(name);
+    for (const { recipes } of layout.methods) for (const { measure } of recipes) measures.add(measure);
+    if (layout.methods.length === 0)
+      withoutMethods ??= `${describeCell(JSON.parse(cell.label))}. ${layout.notes.join(" ")}`;
+  }
+  measures.delete("");
+  const unknownMethod = work.methods.find((name) => !methods.has(name));
+  if (unknownMethod !== undefined) throw unknownName("method", unknownMethod, [...methods], origins.methods?.place);
+  if (withoutMethods)
+    throw new InputError(
+      `No method can run in ${withoutMethods.trim()}\nChange or exclude the cell, or choose other methods.`,
+    );
+  const unknownTarget = precision.find(({ measure }) => !measures.has(measure));
+  if (unknownTarget) throw unknownName("measure", unknownTarget.measure, [...measures], origins.precision?.place);
+  if (precision.length > 0 && cells.some(({ twoPasses }) => twoPasses)) {
+    throw new InputError(
+      "This experiment centres its draws on their mean, so their number must be fixed beforehand. Give --reps instead of --precision.",
+    );
+  }
+}
+
+export function assemblePlan({ found, repetition, cells, blobs, data, description, origins }: PlanParts): Plan {
+  const { study, bundle } = found;
+  const { seed, generator, methods, exactQuantiles, replications, precision } = repetition;
+  const { title, view, notes, ...sources } = description;
+  const provenance: Provenance = { mcgrid: PACKAGE_VERSION, node: process.version, ...sources };
+  const experiment: Experiment = {
+    work: {
+      study: study.name,
+      bootstrap: data !== undefined,
+      engine: ENGINE_VERSION,
+      seed,
+      generator,
+      methods,
+      exactQuantileLimit: exactQuantiles,
+      bundle: bundle === undefined ? "" : addBlob(blobs, bundle),
+      data: data ?? "",
+    },
+    cells: cells.map((cell) => ({ ...cell, twoPasses: false })),
+    replications,
+    precision,
+    shardSize: 0,
+    description: JSON.stringify({
+      title,
+      view,
+      notes,
+      ours: [...(study.ours ?? [])],
+      provenance,
+    } satisfies Description),
+  };
+  checkCells(study, experiment, blobs, origins);
+  return { experiment, blobs };
+}

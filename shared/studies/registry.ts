@@ -1,0 +1,10 @@
+import type { Study } from "./define-study.js";
+
+export interface BuiltInStudy {
+  name: string;
+  /** The first part of its presets' names. */
+  paper: string;
+  load(): Promise<{ default: Study }>;
+}
+
+export const BUILT_IN_STUDIES: readonly BuiltInStudy[] = [];
