@@ -1,0 +1,262 @@
+import { EventEmitter } from "node:events";
+import { experimentId, workHash } from "../shared/experiment/hashing.js";
+import { poolOf } from "../shared/experiment/pool.js";
+import { type Experiment, type Shard, type ShardReport, Status } from "../shared/messages.js";
+import { MalformedReport, type Recording } from "./cell-run.js";
+import { Donors } from "./donors.js";
+import { ExperimentRun, type Pace } from "./experiment-run.js";
+import { Journal, submittedExperiment } from "./journal.js";
+import { FINAL_STATUS, type Ledger } from "./ledger.js";
+import { unknownExperiment } from "./read-results.js";
+import { RecentReports } from "./recent-reports.js";
+
+const DEFAULT_SHARD_SECONDS = 0.5;
+const MOST_DONORS = 16;
+
+/** Where shards wait for workers. It may lose or repeat them: the ledger is the truth. */
+export interface ShardQueue {
+  publish(shard: Shard): void;
+  /** The worker threads of a pool (see poolOf). */
+  threadsIn(pool: string): number;
+  /** How long a shard should last. */
+  shardSeconds?(pool: string): number;
+}
+
+export type ReportOutcome = "recorded" | "duplicate" | "mismatch" | "retried" | "cell-failed" | "unwanted";
+
+interface SchedulerEvents {
+  report: [outcome: ReportOutcome, report: ShardReport, recording?: Recording];
+  /** An experiment has completed, failed or been cancelled, and the ledger says so. */
+  ended: [Status];
+  /** The ledger failed, so what is in memory may be ahead of it. Open a new scheduler to carry on. */
+  halted: [error: unknown];
+}
+
+/** Shares the workers among the experiments, and merges what they report. A laptop and a cluster use the same one. */
+export class Scheduler extends EventEmitter<SchedulerEvents> {
+  private readonly runs = new Map<string, ExperimentRun>();
+  private readonly ended = new Map<string, Status>();
+  private readonly recentReports = new RecentReports();
+  private readonly pending = new Set<Promise<unknown>>();
+  private lastCommand: Promise<unknown> = Promise.resolve();
+  private publishingSoon = false;
+  private stopped = false;
+
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly queue: ShardQueue,
+  ) {
+    super();
+  }
+
+  /** Reads the ledger. Unfinished experiments carry on if `resume`, and otherwise wait to be submitted again. */
+  async open({ resume }: { resume: boolean }): Promise<void> {
+    const unfinished: Journal[] = [];
+    for (const id of await this.ledger.experiments()) {
+      for await (const bytes of this.ledger.read(id, FINAL_STATUS)) this.ended.set(id, Status.decode(bytes));
+      const journal = this.ended.has(id) ? undefined : await Journal.read(this.ledger, id);
+      if (!journal) continue;
+      this.ended.set(id, journal.status(0));
+      if (resume) unfinished.push(journal);
+    }
+    for (const journal of unfinished) this.begin(await this.runOf(journal));
+  }
+
+  /** Starts an experiment, or resumes it if the ledger knows it. Its blobs must be in the ledger. */
+  submit(experiment: Experiment): Promise<Status> {
+    const id = experimentId(experiment);
+    return this.command(async () => {
+      if (this.runs.get(id)?.running) return this.status(id);
+      await this.retire(id);
+      const journal = (await Journal.read(this.ledger, id)) ?? new Journal(id, experiment);
+      journal.experiment = experiment;
+      const run = await this.runOf(journal);
+      await this.guard(this.ledger.remove(id, FINAL_STATUS));
+      await this.guard(run.write({ submitted: experiment }));
+      this.begin(run);
+      return this.status(id);
+    });
+  }
+
+  /** Stops an experiment and keeps what it has; submitting it again resumes it. */
+  cancel(id: string): Promise<Status> {
+    return this.command(async () => {
+      const run = this.runs.get(id);
+      if (run?.running) await this.guard(run.write({ cancelled: true }));
+      await this.retire(id);
+      return this.status(id);
+    });
+  }
+
+  delete(id: string): Promise<void> {
+    return this.command(async () => {
+      this.status(id);
+      this.runs.get(id)?.abandon();
+      await Promise.allSettled(this.pending);
+      await this.guard(this.ledger.remove(id));
+      this.runs.delete(id);
+      this.ended.delete(id);
+    });
+  }
+
+  status(id: string): Status {
+    const run = this.runs.get(id);
+    const status = run?.status(this.paceOf(run).threads) ?? this.ended.get(id);
+    if (!status) throw unknownExperiment(id);
+    return status;
+  }
+
+  /** Oldest first. */
+  list(): Status[] {
+    return [...this.ended.keys(), ...this.runs.keys()]
+      .map((id) => this.status(id))
+      .sort((a, b) => a.submittedAt - b.submittedAt);
+  }
+
+  /** Resolves once the ledger has the report, if it is new. A malformed one counts as a failure of its shard, and rejects. */
+  async report(report: ShardReport): Promise<ReportOutcome> {
+    if (this.stopped) throw new Error("the scheduler has stopped");
+    if (!report.id) throw new MalformedReport("the report is malformed: it names no shard");
+    const run = this.runs.get(report.id.experiment);
+    this.publishSoon();
+    if (report.error !== "")
+      return this.announce(run?.running ? run.fail(report, this.paceOf(run)) : "unwanted", report);
+    let recording: Recording | undefined;
+    try {
+      recording = run?.running ? run.accept(report) : undefined;
+    } catch (error) {
+      if (run && error instanceof MalformedReport) {
+        this.announce(run.fail({ id: report.id, error: error.message, errorIsFinal: false }, this.paceOf(run)), report);
+      }
+      throw error;
+    }
+    if (!recording) return this.announce(this.recentReports.contradicts(report) ? "mismatch" : "duplicate", report);
+    this.recentReports.remember(report, recording.replications);
+    await this.guard(recording.stored);
+    return this.announce("recorded", report, recording);
+  }
+
+  /** Publishes again whatever is not recorded, for when the queue has lost its messages. */
+  republish(): void {
+    for (const run of this.runs.values()) run.forgetPublished();
+    this.publishSoon();
+  }
+
+  /** Call when the number of threads has changed. Calls in one turn of the event loop are served together. */
+  publishSoon(): void {
+    if (this.publishingSoon) return;
+    this.publishingSoon = true;
+    setImmediate(() => {
+      this.publishingSoon = false;
+      if (!this.stopped) this.publish();
+    });
+  }
+
+  /** Resolves once nothing is using the ledger any more. */
+  async stop(): Promise<void> {
+    this.stopped = true;
+    for (const run of this.runs.values()) run.abandon();
+    await Promise.allSettled([...this.pending, this.lastCommand]);
+  }
+
+  /** Fills each pool's window, giving each place to the experiment that has the fewest shards out. */
+  private publish(): void {
+    const pools = new Map<string, { run: ExperimentRun; inFlight: number }[]>();
+    for (const [id, run] of this.runs) {
+      const pool = poolOf(run.context.experiment.work);
+      if (run.running) pools.set(pool, [...(pools.get(pool) ?? []), { run, inFlight: run.inFlight }]);
+      else if (run.idle) this.command(() => this.retire(id)).catch(() => {});
+    }
+    for (const claims of pools.values()) {
+      const pace = this.paceOf(claims[0].run);
+      let room =
+        pace.threads +
+        Math.max(2, Math.ceil(pace.threads / 2)) -
+        claims.reduce((sum, { inFlight }) => sum + inFlight, 0);
+      while (claims.length > 0) {
+        const claim = claims.reduce((fewest, other) => (other.inFlight < fewest.inFlight ? other : fewest));
+        // An experiment with nothing out never waits for room.
+        const shard = room > 0 || claim.inFlight === 0 ? claim.run.nextShard(pace) : undefined;
+        if (shard) {
+          this.queue.publish(shard);
+          claim.inFlight++;
+          room--;
+        } else {
+          claims.splice(claims.indexOf(claim), 1);
+        }
+      }
+    }
+  }
+
+  private paceOf(run: ExperimentRun): Pace {
+    const pool = poolOf(run.context.experiment.work);
+    return {
+      threads: this.queue.threadsIn(pool),
+      shardSeconds: this.queue.shardSeconds?.(pool) ?? DEFAULT_SHARD_SECONDS,
+    };
+  }
+
+  private async runOf(journal: Journal): Promise<ExperimentRun> {
+    const { id, experiment } = journal;
+    const work = workHash(experiment.work);
+    const donors = new Donors(experiment.replications);
+    const relatives = this.list().filter((other) => other.work === work && other.id !== id);
+    for (const relative of relatives.reverse().slice(0, MOST_DONORS)) {
+      const donor = await submittedExperiment(this.ledger, relative.id);
+      if (donor) donors.add(relative.id, donor);
+    }
+    return new ExperimentRun(journal, { id, experiment, ledger: this.ledger, donors }, (work) => {
+      const watched = this.guard(work).catch(() => {});
+      this.pending.add(watched);
+      void watched.then(() => {
+        this.pending.delete(watched);
+        this.publishSoon();
+      });
+    });
+  }
+
+  private begin(run: ExperimentRun): void {
+    this.ended.delete(run.journal.id);
+    this.runs.set(run.journal.id, run);
+    this.publishSoon();
+  }
+
+  /** Drops an experiment that has ended from memory, all but its status. */
+  private async retire(id: string): Promise<void> {
+    const run = this.runs.get(id);
+    if (!run || run.running) return;
+    if (!run.idle) await Promise.allSettled(this.pending);
+    const status = run.status(0);
+    await this.guard(this.ledger.supersede(id, FINAL_STATUS, Status.encode(status)));
+    this.runs.delete(id);
+    this.ended.set(id, status);
+    this.emit("ended", status);
+  }
+
+  /** Commands run one at a time, since each reads the ledger before it writes. */
+  private command<Value>(action: () => Promise<Value>): Promise<Value> {
+    const outcome = this.lastCommand.then(() => {
+      if (this.stopped) throw new Error("the scheduler has stopped");
+      return action();
+    });
+    this.lastCommand = outcome.catch(() => {});
+    return outcome;
+  }
+
+  private async guard<Value>(write: Promise<Value>): Promise<Value> {
+    try {
+      return await write;
+    } catch (error) {
+      if (!this.stopped) {
+        void this.stop();
+        this.emit("halted", error);
+      }
+      throw error;
+    }
+  }
+
+  private announce(outcome: ReportOutcome, report: ShardReport, recording?: Recording): ReportOutcome {
+    this.emit("report", outcome, report, recording);
+    return outcome;
+  }
+}

@@ -1,0 +1,13 @@
+// The entry point of a worker thread. Messages cross the thread boundary encoded, as they cross the network.
+import type { Blobs } from "../shared/experiment/blobs.js";
+import { Shard, ShardReport } from "../shared/messages.js";
+import { runShard } from "./run-shard.js";
+
+export interface ThreadTask {
+  shard: Uint8Array;
+  blobs: Blobs;
+}
+
+export default async function runTask({ shard, blobs }: ThreadTask): Promise<Uint8Array> {
+  return ShardReport.encode(await runShard(Shard.decode(shard), blobs));
+}
