@@ -1,0 +1,26 @@
+import { writeFile } from "node:fs/promises";
+import { type Command, Option } from "commander";
+import { InputError, messageOf } from "../../shared/errors.js";
+import { calibrateToData } from "../../shared/experiment/analyse.js";
+import { addDataFlags } from "../data-command.js";
+import { printNote } from "../flags.js";
+
+const EXAMPLE =
+  "beta-pricing --returns portfolios.csv --factors factors.csv --risk-free RF --use Mkt-RF --out design.json";
+
+export async function register(command: Command, words: readonly string[]): Promise<void> {
+  const request = await addDataFlags(command, "calibrate", words, EXAMPLE);
+  command.option("--out <file>", "write the calibration here instead of to standard output");
+  command.addOption(new Option("--format <format>", "a calibration is always JSON").choices(["json"]).hideHelp());
+  command.action(async (study: string, { out }: { out?: string }) => {
+    const json = `${JSON.stringify(await calibrateToData(request(), { note: printNote }), null, 2)}\n`;
+    if (out === undefined) {
+      process.stdout.write(json);
+      return;
+    }
+    await writeFile(out, json).catch((error: unknown) => {
+      throw new InputError(`Cannot write ${out} (${messageOf(error)}). Choose another file.`);
+    });
+    printNote(`Wrote ${out}. Simulate from it with: mcgrid run ${study} --set calibration=${out}`);
+  });
+}

@@ -1,0 +1,15 @@
+import type { Command } from "commander";
+import { estimateOnData } from "../../shared/experiment/analyse.js";
+import { addDataFlags } from "../data-command.js";
+import { commandLine, printNote } from "../flags.js";
+import { addOutputFlags, type OutputFlags, printerFor } from "../output.js";
+
+const EXAMPLE = "beta-pricing --returns portfolios.csv --factors factors.csv --risk-free RF --use Mkt-RF,SMB,HML";
+
+export async function register(command: Command, words: readonly string[]): Promise<void> {
+  const request = await addDataFlags(command, "estimate", words, EXAMPLE);
+  addOutputFlags(command).action(async (_study: string, flags: OutputFlags) => {
+    const print = printerFor(flags);
+    await print(await estimateOnData(request(), { note: printNote, command: commandLine() }));
+  });
+}

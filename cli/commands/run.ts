@@ -1,0 +1,63 @@
+import type { Command } from "commander";
+import { InputError } from "../../shared/errors.js";
+import { planSimulation } from "../../shared/experiment/plan-simulation.js";
+import { type LocatedSpec, withSetting } from "../../shared/experiment/spec.js";
+import { collect, commandLine, printNote, splitAssignment, withExamples } from "../flags.js";
+import { addOutputFlags, type OutputFlags, printerFor } from "../output.js";
+import {
+  addExecutionFlags,
+  addRepetitionFlags,
+  executeFromTerminal,
+  type ExecutionFlags,
+  type RepetitionFlags,
+  repetitionFrom,
+} from "../run-flags.js";
+
+interface Flags extends RepetitionFlags, ExecutionFlags, OutputFlags {
+  set?: string[];
+}
+
+async function specOf(target: string): Promise<LocatedSpec> {
+  if (!/\.(ya?ml|json)$/i.test(target)) return { spec: { study: target }, origins: {} };
+  return (await import("../../shared/experiment/spec-file.js")).readSpecFile(target);
+}
+
+function withFlags(located: LocatedSpec, flags: Flags): LocatedSpec {
+  const { repetition, origins: flagOrigins } = repetitionFrom(flags);
+  let spec = { ...located.spec, ...repetition };
+  const origins = { ...located.origins, ...flagOrigins };
+  const seen = new Set<string>();
+  for (const setting of flags.set ?? []) {
+    const [name, values] = splitAssignment("--set", setting, "T=60,120");
+    if (seen.has(name))
+      throw new InputError(`--set ${name} is given twice. Put all its values in one, as in --set ${name}=A,B.`);
+    seen.add(name);
+    spec = withSetting(spec, name, values.split(","));
+    origins[`set ${name}`] = { place: "--set" };
+  }
+  return { spec, origins };
+}
+
+export function register(command: Command): void {
+  command
+    .argument(
+      "<experiment>",
+      "a study, a preset such as shanken-zhou/1, an experiment file (.yaml, .json) or a custom study (.ts, .js)",
+    )
+    .option(
+      "--set <name=values>",
+      "set a parameter; several values, with commas, make an axis of the grid (repeatable)",
+      collect,
+    );
+  addOutputFlags(addExecutionFlags(addRepetitionFlags(command)));
+  withExamples(command, "run shanken-zhou/1", "run beta-pricing --set T=60,120 --set K=3 --reps 2000");
+  command.action(async (target: string, flags: Flags) => {
+    const print = printerFor(flags);
+    const plan = await planSimulation(withFlags(await specOf(target), flags), {
+      note: printNote,
+      command: commandLine(),
+    });
+    const result = await executeFromTerminal(plan, flags);
+    if (result) await print(result);
+  });
+}

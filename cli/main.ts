@@ -1,0 +1,29 @@
+#!/usr/bin/env node
+import { CommanderError } from "commander";
+import { codeOf, InputError, messageOf, RunError } from "../shared/errors.js";
+import { Interrupted } from "./interrupted.js";
+import { programFor } from "./program.js";
+
+/** Says what went wrong, and returns the exit status: 2 for bad input, 1 for a failure. */
+function complain(error: unknown): number {
+  // Commander has printed its own message.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  if (error instanceof InputError || error instanceof RunError || error instanceof Interrupted) {
+    console.error(error.message);
+    return error instanceof Interrupted ? error.exitStatus : error instanceof InputError ? 2 : 1;
+  }
+  console.error(
+    process.env.MCGRID_DEBUG ? error : `mcgrid failed: ${messageOf(error)}\nSet MCGRID_DEBUG=1 to see where.`,
+  );
+  return 1;
+}
+
+// A reader such as `head` may close the pipe early.
+process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : complain(error)));
+
+try {
+  const args = process.argv.slice(2);
+  await (await programFor(args)).parseAsync(args, { from: "user" });
+} catch (error) {
+  process.exitCode = complain(error);
+}

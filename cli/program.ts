@@ -1,0 +1,33 @@
+import { Command } from "commander";
+import { PACKAGE_VERSION } from "../shared/experiment/versions.js";
+import { withExamples } from "./flags.js";
+
+interface CommandModule {
+  /** `words` are the arguments after the command's name. */
+  register(command: Command, words: readonly string[]): void | Promise<void>;
+}
+
+/** Only the command that is called is loaded, so that none pays for another's libraries. */
+const COMMANDS: Record<string, [summary: string, load: () => Promise<CommandModule>]> = {
+  run: ["run a Monte Carlo experiment", () => import("./commands/run.js")],
+  bootstrap: ["bootstrap critical values and p-values on your data", () => import("./commands/bootstrap.js")],
+  estimate: ["apply a study's estimators once, to your data", () => import("./commands/estimate.js")],
+  calibrate: ["fit a study's design to your data", () => import("./commands/calibrate.js")],
+};
+
+export async function programFor(args: readonly string[]): Promise<Command> {
+  const program = new Command("mcgrid")
+    .description(
+      "Monte Carlo experiments and bootstraps for econometrics, with the same answer on a laptop and a cluster.",
+    )
+    .version(PACKAGE_VERSION)
+    .enablePositionalOptions()
+    .exitOverride();
+  withExamples(program, "run shanken-zhou/1", "studies", "run --help");
+  const [called, ...words] = args[0] === "help" ? args.slice(1) : args;
+  for (const [name, [summary, load]] of Object.entries(COMMANDS)) {
+    const command = program.command(name).description(summary).showHelpAfterError(`See: mcgrid ${name} --help`);
+    if (name === called) await (await load()).register(command, words);
+  }
+  return program;
+}
