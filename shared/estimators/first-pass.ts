@@ -1,4 +1,13 @@
-import { addProduct, cholesky, crossProduct, gram, type Matrix, multiply, solveCholesky } from "../numerics/index.js";
+import {
+  addProduct,
+  addProductTransposed,
+  cholesky,
+  crossProduct,
+  gram,
+  Matrix,
+  solveCholesky,
+} from "../numerics/index.js";
+import { withIntercept } from "./regression.js";
 
 /** The moments of K factors over T periods, with divisor T. */
 export interface FactorMoments {
@@ -30,14 +39,16 @@ export interface FirstPass {
 
 export function firstPass(returns: Matrix, factorSeries: Matrix): FirstPass {
   const factors = factorMoments(factorSeries);
-  const meanReturns = returns.columnMeans();
-  const slopes = solveCholesky(factors.root, crossProduct(returns, factors.deviations, 1 / returns.rows).transposed());
-  const betas = slopes.transposed();
+  // The constant is orthogonal to the deviations, so one pass over the returns gives their means and their slopes.
+  const regressors = withIntercept(factors.deviations);
+  const moments = crossProduct(returns, regressors, 1 / returns.rows);
+  const meanReturns = moments.column(0);
+  const betas = solveCholesky(factors.root, moments.columnRange(1).transposed()).transposed();
   return {
     factors,
     meanReturns,
-    alphas: meanReturns.minus(multiply(betas, factors.means)),
+    alphas: addProduct(meanReturns, betas, factors.means, -1),
     betas,
-    residuals: addProduct(returns.shiftColumns(meanReturns, -1), factors.deviations, slopes, -1),
+    residuals: addProductTransposed(returns, regressors, Matrix.beside(meanReturns, betas), -1),
   };
 }

@@ -3,7 +3,7 @@ import { multiplyAdd } from "./lanes";
 import { oneColumn } from "./multiply";
 
 /** A pivot this small beside its column's size is rounding error: the matrix is singular. */
-const SMALLEST_PIVOT = 1e-13;
+const SMALLEST_PIVOT = 1e-12;
 
 /** Writes the lower Cholesky factor of A. Returns the first column that depends on the earlier ones, or -1. */
 export function cholesky(out: usize, a: usize, aStride: usize, order: usize): i32 {
