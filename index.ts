@@ -1,1 +1,1 @@
-export { defineStudy } from "./shared/studies/define-study.js";
+export * from "./shared/authoring.js";

@@ -1,3 +1,4 @@
+import { explainError } from "../shared/custom/guard-study.js";
 import { InputError, messageOf } from "../shared/errors.js";
 import type { Blobs } from "../shared/experiment/blobs.js";
 import { studyOf } from "../shared/experiment/find-study.js";
@@ -6,27 +7,56 @@ import { prepareCell, type PreparedCell } from "../shared/experiment/prepare-cel
 import { Layout, type Shard, type ShardReport, SummaryMessage } from "../shared/messages.js";
 import { arenaMark, releaseTo } from "../shared/numerics/arena.js";
 import type { Study } from "../shared/studies/define-study.js";
-import { replicate } from "./replicate.js";
+import { replicate, ReplicationError } from "./replicate.js";
 
 /** Draws that one report may carry, as 8-byte values or as histogram entries of 2 to 3 bytes, many of which coincide. */
 const MOST_DRAWS = { values: 500_000, histograms: 16_000_000 };
 
-/** The cell that this thread last worked on, whose design sits in the arena above `mark`. */
-let current: { key: string; mark: number; cell?: PreparedCell } | undefined;
+/** Keeps the value that was last asked for, whose matrices sit in the arena above `mark`. */
+class LastUsed<Value> {
+  private kept: { key: string; mark: number; value?: Value } | undefined;
 
-function preparedFor(study: Study, { id, work, cell, firstPassMeans }: Shard, blobs: Blobs): PreparedCell {
-  const key = JSON.stringify([workHash(work), cell.settings, id.firstPass, firstPassMeans]);
-  if (current?.key === key && current.cell) return current.cell;
-  if (current) releaseTo(current.mark);
-  current = { key, mark: arenaMark() };
-  return (current.cell = prepareCell(study, work, cell, blobs, { firstPass: id.firstPass, firstPassMeans }));
+  /** `above` holds what was made later, and goes when this does. */
+  constructor(private readonly above?: LastUsed<unknown>) {}
+
+  private release(): void {
+    this.above?.release();
+    if (this.kept) releaseTo(this.kept.mark);
+    this.kept = undefined;
+  }
+
+  async get(key: string, make: () => Value | Promise<Value>): Promise<Value> {
+    if (this.kept?.key === key && this.kept.value) return this.kept.value;
+    this.release();
+    this.kept = { key, mark: arenaMark() };
+    return (this.kept.value = await make());
+  }
+}
+
+const lastCell = new LastUsed<PreparedCell>();
+// A custom study may make matrices at its top level.
+const lastStudy = new LastUsed<Study>(lastCell);
+
+/** Valid until the next call. */
+export async function preparedFor(shard: Shard, blobs: Blobs): Promise<{ study: Study; cell: PreparedCell }> {
+  const { id, work, firstPassMeans } = shard;
+  const study = await lastStudy.get(work.bundle || work.study, () => studyOf(work, blobs));
+  const key = JSON.stringify([workHash(work), shard.cell.settings, id.firstPass, firstPassMeans]);
+  const pass = { firstPass: id.firstPass, firstPassMeans };
+  return { study, cell: await lastCell.get(key, () => prepareCell(study, work, shard.cell, blobs, pass)) };
+}
+
+/** Another attempt would meet the same mistake in a study's code, but perhaps not the same shortage of memory. */
+function isFinal(error: unknown): boolean {
+  return error instanceof InputError || (error instanceof ReplicationError && !(error.cause instanceof RangeError));
 }
 
 /** Runs a shard, or as much of its start as its limits allow. Whatever goes wrong is in the report. */
 export async function runShard(shard: Shard, blobs: Blobs): Promise<Partial<ShardReport>> {
   const { id, wantsHistograms, wantsLayout, timeLimit } = shard;
+  let prepared: { study: Study; cell: PreparedCell } | undefined;
   try {
-    const cell = preparedFor(await studyOf(shard.work, blobs), shard, blobs);
+    const { cell } = (prepared = await preparedFor(shard, blobs));
     const room = Math.ceil(MOST_DRAWS[wantsHistograms ? "histograms" : "values"] / cell.layout.quantileSeries);
     const began = performance.now();
     const stopAt = timeLimit > 0 ? began + 1000 * timeLimit : Infinity;
@@ -42,6 +72,7 @@ export async function runShard(shard: Shard, blobs: Blobs): Promise<Partial<Shar
       seconds: (performance.now() - began) / 1000,
     };
   } catch (error) {
-    return { id, error: messageOf(error) || "an error without a message", errorIsFinal: error instanceof InputError };
+    const message = prepared ? explainError(prepared.study, error) : messageOf(error);
+    return { id, error: message || "an error without a message", errorIsFinal: isFinal(error) };
   }
 }

@@ -1,9 +1,11 @@
+import { isAbsolute, join } from "node:path";
 import { InputError } from "../errors.js";
 import type { Work } from "../messages.js";
+import type { Provenance } from "../result.js";
 import type { Paper, Study } from "../studies/define-study.js";
 import { BUILT_IN_STUDIES } from "../studies/registry.js";
 import { unknownName } from "../wording.js";
-import type { Blobs } from "./blobs.js";
+import { type Blobs, blobText } from "./blobs.js";
 import { type ExperimentSpec, type Origin } from "./spec.js";
 
 /** A study as the client finds it. */
@@ -11,24 +13,38 @@ export interface FoundStudy {
   study: Study;
   /** A custom study's code, which travels to the workers by hash. */
   bundle?: string;
+  /** A custom study's own source files. */
+  files?: Provenance["files"];
+  warnings?: string[];
 }
 
-export async function findStudy(name: string, origin?: Origin): Promise<FoundStudy> {
+export function isStudyPath(name: string): boolean {
+  return /\.[cm]?[jt]s$/i.test(name);
+}
+
+async function builtInStudy(name: string, origin?: Origin): Promise<Study> {
   const builtIn = BUILT_IN_STUDIES.find((entry) => entry.name === name);
-  if (!builtIn)
-    throw unknownName(
-      "study",
-      name,
-      BUILT_IN_STUDIES.map((entry) => entry.name),
-      origin?.place,
-    );
-  return { study: (await builtIn.load()).default };
+  if (builtIn) return (await builtIn.load()).default;
+  const known = BUILT_IN_STUDIES.map((entry) => entry.name);
+  const { message } = unknownName("study", name, known, origin?.place);
+  throw new InputError(`${message} Or give the path of a custom study, which ends in .ts or .js.`);
+}
+
+async function customStudy(code: string): Promise<Study> {
+  return (await import("../custom/load-study.js")).loadStudy(code);
+}
+
+/** A built-in study by its name, or a custom one by its path, which is relative to the origin's folder. */
+export async function findStudy(name: string, origin?: Origin): Promise<FoundStudy> {
+  if (!isStudyPath(name)) return { study: await builtInStudy(name, origin) };
+  const { bundleStudy } = await import("../custom/bundle-study.js");
+  const { code, files, warnings } = await bundleStudy(isAbsolute(name) ? name : join(origin?.folder ?? "", name));
+  return { study: await customStudy(code), bundle: code, files, warnings };
 }
 
 /** The study that some work names, on a worker. Never a path: a server opens no file that an experiment names. */
 export async function studyOf(work: Work, blobs: Blobs): Promise<Study> {
-  if (blobs.has(work.bundle)) throw new InputError("This worker cannot run custom studies.");
-  return (await findStudy(work.study)).study;
+  return work.bundle === "" ? builtInStudy(work.study) : customStudy(blobText(blobs, work.bundle));
 }
 
 export async function findPaper(name: string): Promise<{ study: Study; paper: Paper }> {

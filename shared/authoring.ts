@@ -1,0 +1,20 @@
+// What a custom study may import from "mcgrid". The package exports all of it, so each name is promised for good.
+import { choice, integer, names, optional, real, text, toggle } from "./studies/parameters.js";
+
+export { InputError } from "./errors.js";
+export { firstPass } from "./estimators/first-pass.js";
+export { longRunCovariance } from "./estimators/long-run-covariance.js";
+export { once } from "./estimators/once.js";
+export { centred, ols, standardErrors, withIntercept } from "./estimators/regression.js";
+export { resampleRows } from "./estimators/resampling.js";
+export { withScratch } from "./numerics/arena.js";
+export { chiSquare, fisherF, standardNormal, studentT } from "./numerics/distributions.js";
+export { exp, log, pow } from "./numerics/elementary.js";
+export { EstimationFailure } from "./numerics/failure.js";
+export { Matrix } from "./numerics/matrix.js";
+export { correlate, crossProduct, dot, gram, multiply, quadraticForm, sandwich } from "./numerics/products.js";
+export { cholesky, inversePositive, leastSquares, solve, symmetricEigen } from "./numerics/solve.js";
+export { defineBootstrap, defineEstimate, defineStudy } from "./studies/define-study.js";
+
+/** The kinds of parameter that a study, or one of its commands on data, can declare. */
+export const parameter = { integer, real, choice, text, toggle, names, optional };
