@@ -20,7 +20,11 @@ export function withExamples(command: Command, ...examples: string[]): Command {
   );
 }
 
+/** So that a table on the same terminal need not say them again. */
+export const printedNotes = new Set<string>();
+
 export function printNote(text: string): void {
+  printedNotes.add(text);
   process.stderr.write(`${text}\n`);
 }
 

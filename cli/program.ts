@@ -13,6 +13,7 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<CommandModu
   bootstrap: ["bootstrap critical values and p-values on your data", () => import("./commands/bootstrap.js")],
   estimate: ["apply a study's estimators once, to your data", () => import("./commands/estimate.js")],
   calibrate: ["fit a study's design to your data", () => import("./commands/calibrate.js")],
+  report: ["show stored results, finished or not", () => import("./commands/report.js")],
 };
 
 export async function programFor(args: readonly string[]): Promise<Command> {

@@ -1,0 +1,76 @@
+// The axes along which rows differ: each parameter, the method, the quantity and the measure.
+import type { CellLabel, Row, Scalar, View } from "../../shared/result.js";
+
+export const FIELDS = { method: "methods", quantity: "quantities", measure: "measures" } as const;
+export type Field = keyof typeof FIELDS;
+export const FIELD_NAMES = Object.keys(FIELDS) as Field[];
+
+/** Stands for a parameter that other cells set, and this one does not. */
+const UNSET = "default";
+
+export interface Dimension {
+  name: string;
+  isParameter: boolean;
+  /** The values that it takes, in the order to show them. */
+  levels: Scalar[];
+  /** The position of a row's value among `levels`. */
+  rankOf(row: Row): number;
+}
+
+export function parametersOf(items: readonly Pick<Row, "cell">[]): string[] {
+  const names = new Set<string>();
+  let last: CellLabel | undefined;
+  for (const { cell } of items) {
+    if (cell !== last) for (const name of Object.keys(cell)) names.add(name);
+    last = cell;
+  }
+  return [...names];
+}
+
+/** A parameter may be called "method" too. */
+export function parameterDimension(name: string): string {
+  return Object.hasOwn(FIELDS, name) ? `cell.${name}` : name;
+}
+
+export function distinct<Item, Value>(items: readonly Item[], valueOf: (item: Item) => Value): Value[] {
+  const values = new Set<Value>();
+  for (const item of items) values.add(valueOf(item));
+  return [...values];
+}
+
+export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}
+
+/** Numbers ascend, unless they were given in descending order. An exclusion can make the smallest appear last. */
+function inNaturalOrder(levels: Scalar[]): Scalar[] {
+  if (!levels.every((level) => typeof level === "number")) return levels;
+  const descending = levels.length > 2 && levels.every((level, i) => i === 0 || level < levels[i - 1]);
+  return descending ? levels : levels.sort((a, b) => a - b);
+}
+
+function dimension(name: string, isParameter: boolean, levels: Scalar[], valueOf: (row: Row) => Scalar): Dimension {
+  const ranks = new Map(levels.map((level, rank) => [level, rank]));
+  return { name, isParameter, levels, rankOf: (row) => ranks.get(valueOf(row)) ?? 0 };
+}
+
+export function dimensionsOf(rows: readonly Row[], view: View): Dimension[] {
+  const parameters = parametersOf(rows).map((name) => {
+    const valueOf = ({ cell }: Row): Scalar => cell[name] ?? UNSET;
+    return dimension(parameterDimension(name), true, inNaturalOrder(distinct(rows, valueOf)), valueOf);
+  });
+  const fields = FIELD_NAMES.map((field) => {
+    const valueOf = (row: Row): string => row[field];
+    const present = new Set(distinct(rows, valueOf));
+    const preferred = (view[FIELDS[field]] ?? []).filter((name) => present.has(name));
+    return dimension(field, false, [...new Set([...preferred, ...present])], valueOf);
+  });
+  return [...parameters, ...fields];
+}

@@ -1,0 +1,113 @@
+// From a result to the tables and notes that a reader sees.
+import type { Result, Row, View } from "../../shared/result.js";
+import { counted, listed, withCommas } from "../../shared/wording.js";
+import { CHOICE_FLAGS } from "./choice.js";
+import { distinct, FIELD_NAMES, FIELDS } from "./dimensions.js";
+import type { Document, Table } from "./document.js";
+import { entryMaker } from "./figures.js";
+import { failedCellNotes, failureNotes, legend, studyNotes, warningOf } from "./footnotes.js";
+import { type Pivot, pivot } from "./pivot.js";
+import { families, robustCompanions, selected, withoutSecondaryMeasures } from "./select.js";
+
+/** A view's own layout is kept in one table unless it would be emptier than this. */
+const LEAST_DENSITY = 0.6;
+const MOST_NAMES_IN_HINT = 12;
+
+/** The user's choice laid over a result's view. A dimension that the user places leaves its old place. */
+export function withChoice(view: View, choice: View): View {
+  const rows = view.rows?.filter((name) => !choice.columns?.includes(name));
+  const columns = view.columns?.filter((name) => !choice.rows?.includes(name));
+  const onlyRows = choice.rows && !choice.columns;
+  return { ...view, rows, columns: onlyRows ? undefined : columns, ...choice };
+}
+
+export function shownRows({ rows, view, kind }: Result, choice: View): readonly Row[] {
+  const merged = withChoice(view, choice);
+  const kept = selected(rows, merged, choice);
+  return merged.measures || kind !== "simulation" ? kept : withoutSecondaryMeasures(kept);
+}
+
+function pivotsOf(rows: readonly Row[], view: View, ours: readonly string[]): Pivot[] {
+  if (rows.length === 0) return [];
+  const whole = view.rows || view.columns ? pivot(rows, view, ours) : undefined;
+  if (whole && whole.density >= LEAST_DENSITY) return [whole];
+  return families(rows).map((family) => pivot(family, view, ours));
+}
+
+function describe(constants: Pivot["constants"]): string {
+  return constants.map(({ name, level, isParameter }) => `${name}${isParameter ? "=" : " "}${level}`).join(", ");
+}
+
+function tableOf({ constants, stub, columns, lines }: Pivot, inHeading: Set<string>, title?: string): Table {
+  const entryOf = entryMaker(lines.flatMap(({ rows }) => rows.filter((row) => row !== undefined)));
+  // A lone column is headed by its measure.
+  const lone = columns[0].length === 0 ? constants.find(({ name }) => name === "measure") : undefined;
+  const caption = describe(constants.filter((constant) => constant !== lone && !inHeading.has(constant.name)));
+  return {
+    caption: [title, caption].filter(Boolean).join(": "),
+    stub,
+    columns: columns.map((headings) => ({ headings: headings.length > 0 ? headings : [`${lone?.level ?? "value"}`] })),
+    lines: lines.map(({ levels, rows }) => ({
+      labels: levels.map(String),
+      entries: rows.map((row) => row && entryOf(row)),
+    })),
+  };
+}
+
+export function replicationsOf(rows: readonly Pick<Row, "n" | "failed">[]): string {
+  const counts = distinct(rows, ({ n = 0, failed = 0 }) => n + failed).sort((a, b) => a - b);
+  const most = counted(counts.at(-1) ?? 0, "replication");
+  return counts.length > 1 ? `${withCommas(counts[0])} to ${most}` : most;
+}
+
+function runSummary({ kind, rows, provenance, progress }: Result): string[] {
+  if (kind === "estimate") return [];
+  const cells = progress?.cells.planned ?? 1;
+  const each =
+    cells > 1 && rows.length > 0 ? ` in each of ${counted(distinct(rows, (row) => row.cell).length, "cell")}` : "";
+  return [`${replicationsOf(rows)}${each}, seed ${provenance.seed}`];
+}
+
+function hintsOf(all: readonly Row[], shown: readonly Row[]): string[] {
+  return FIELD_NAMES.flatMap((field) => {
+    const present = new Set(distinct(shown, (row) => row[field]));
+    const hidden = distinct(all, (row) => row[field]).filter((name) => !present.has(name));
+    if (hidden.length === 0) return [];
+    const names = hidden.length > MOST_NAMES_IN_HINT ? `${withCommas(hidden.length)} more, or all` : listed(hidden);
+    return [`Also computed, for ${CHOICE_FLAGS[FIELDS[field]]}: ${names}.`];
+  });
+}
+
+export function resultDocument(result: Result, choice: View = {}): Document {
+  const { rows, ours } = result;
+  const main = shownRows(result, choice);
+  const companions = robustCompanions(rows, main);
+  const shown = main.concat(companions);
+  const pivots = pivotsOf(main, withChoice(result.view, choice), ours);
+
+  const shared = (pivots[0]?.constants ?? []).filter(
+    ({ name, level, isParameter }) =>
+      isParameter &&
+      pivots.every(({ constants }) => constants.some((other) => other.name === name && other.level === level)),
+  );
+  const inHeading = new Set(shared.map(({ name }) => name));
+  return {
+    title: result.title,
+    warning: warningOf(result),
+    summary: [describe(shared), ...runSummary(result)].filter(Boolean),
+    tables: [
+      ...pivots.map((laidOut) => tableOf(laidOut, inHeading)),
+      ...pivotsOf(companions, {}, ours).map((laidOut) =>
+        tableOf(laidOut, inHeading, "Medians and ranges, where moments are unstable"),
+      ),
+    ],
+    footnotes: [
+      ...(rows.length === 0 ? [{ text: "There are no figures to show." }] : []),
+      ...legend(shown, ours),
+      ...failureNotes(result),
+      ...failedCellNotes(result),
+      ...studyNotes(result),
+    ],
+    hints: hintsOf(rows, shown),
+  };
+}

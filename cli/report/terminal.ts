@@ -1,0 +1,135 @@
+// Tables for a terminal. MCSEs stand beside their figures if there is room, else beneath; wider tables are split.
+import {
+  beginsBlock,
+  type Document,
+  type Entry,
+  freshLabels,
+  headOf,
+  largest,
+  panelsOf,
+  type Table,
+} from "./document.js";
+import { padded, visible, widthOf, wrapped } from "./plain-text.js";
+
+const GAP = "  ";
+const DEFAULT_WIDTH = 120;
+
+export function terminalWidth(): number {
+  return Math.max(40, process.stdout.columns || Number(process.env.COLUMNS) || DEFAULT_WIDTH);
+}
+
+/** How one column prints an entry: on one line, or two. */
+interface ColumnPrinter {
+  width: number;
+  print(entry: Entry, line: number): string;
+}
+
+/** Pads numbers so that their decimal points line up. */
+function aligner(texts: readonly string[]): { width: number; align(text: string): string } {
+  const point = (text: string): number => (text.startsWith("[") ? 2 : text.search(/[.e)†‡§]|$/));
+  const before = largest(texts, point);
+  const width = before + largest(texts, (text) => text.length - point(text));
+  return { width, align: (text) => (" ".repeat(before - point(text)) + text).padEnd(width) };
+}
+
+function printerOf({ columns, lines }: Table, index: number, beneath: boolean): ColumnPrinter {
+  const entries = lines.map((line) => line.entries[index]).filter((entry) => entry !== undefined);
+  const figure = ({ text, marks = "" }: Entry): string => text + marks;
+  if (columns[index].words) {
+    const width = largest(entries, (entry) => widthOf(visible(figure(entry))));
+    return { width, print: (entry, line) => (line === 0 ? visible(figure(entry)) : "") };
+  }
+  if (beneath) {
+    const { width, align } = aligner(entries.flatMap((entry) => [figure(entry), entry.error ?? ""]));
+    return { width, print: (entry, line) => align(line === 0 ? figure(entry) : (entry.error ?? "")) };
+  }
+  const figures = aligner(entries.map(figure));
+  const width = figures.width + largest(entries, ({ error }) => (error ? error.length + 1 : 0));
+  return { width, print: (entry) => `${figures.align(figure(entry))} ${entry.error ?? ""}`.trimEnd().padEnd(width) };
+}
+
+interface Layout {
+  stubWidths: number[];
+  printers: ColumnPrinter[];
+  /** Each with the gap before it. */
+  widths: number[];
+}
+
+const total = (widths: readonly number[]): number => widths.reduce((sum, width) => sum + width, 0);
+
+function layoutOf(table: Table, beneath: boolean): Layout {
+  const printers = table.columns.map((_, index) => printerOf(table, index, beneath));
+  const widths = printers.map(({ width }) => GAP.length + width);
+  for (const { text, start, count } of headOf(table.columns).reverse().flat()) {
+    const lacking = GAP.length + widthOf(visible(text)) - total(widths.slice(start, start + count));
+    for (let i = 0; lacking > 0 && i < count; i++) widths[start + i] += Math.floor((lacking + i) / count);
+  }
+  const stubWidths = table.stub.map(
+    (name, i) =>
+      GAP.length +
+      Math.max(
+        widthOf(visible(name)),
+        largest(table.lines, ({ labels }) => widthOf(visible(labels[i]))),
+      ),
+  );
+  return { stubWidths, printers, widths };
+}
+
+function* panelLines(table: Table, { stubWidths, printers, widths }: Layout, beneath: boolean): Iterable<string> {
+  const side = (index: number): "left" | "right" => (table.columns[index].words ? "left" : "right");
+  const lineOf = (labels: readonly string[], cells: readonly string[]): string =>
+    (stubWidths.map((width, i) => GAP + padded(visible(labels[i] ?? ""), width - GAP.length)).join("") + cells.join(""))
+      .slice(GAP.length)
+      .trimEnd();
+  const rule = "─".repeat(total(stubWidths) + total(widths) - GAP.length);
+
+  yield rule;
+  const head = headOf(table.columns);
+  for (const spans of head) {
+    const innermost = spans === head.at(-1);
+    const cells = spans.map(({ text, start, count }) => {
+      const width = total(widths.slice(start, start + count)) - GAP.length;
+      return GAP + (innermost ? padded(visible(text), width, side(start)) : ruled(visible(text), width));
+    });
+    yield lineOf(innermost ? table.stub : [], cells);
+  }
+  yield rule;
+  for (const [index, { entries }] of table.lines.entries()) {
+    if (beginsBlock(table, index)) yield "";
+    const cells = (line: number): string[] =>
+      entries.map(
+        (entry, i) => GAP + padded(entry ? printers[i].print(entry, line) : "", widths[i] - GAP.length, side(i)),
+      );
+    yield lineOf(freshLabels(table, index), cells(0));
+    if (beneath && entries.some((entry) => entry?.error)) yield lineOf([], cells(1));
+  }
+  yield rule;
+}
+
+/** A heading centred on a rule that shows how far it reaches. */
+function ruled(text: string, width: number): string {
+  const spare = width - widthOf(text) - 2;
+  if (spare < 2 || text === "") return padded(text, width, "right");
+  return `${"─".repeat(Math.floor(spare / 2))} ${text} ${"─".repeat(Math.ceil(spare / 2))}`;
+}
+
+function* tableLines(table: Table, width: number): Iterable<string> {
+  const roomIn = ({ stubWidths }: Layout): number => width + GAP.length - total(stubWidths);
+  const beside = layoutOf(table, false);
+  const beneath = total(beside.widths) > roomIn(beside);
+  const layout = beneath ? layoutOf(table, true) : beside;
+  for (const panel of panelsOf(table, layout.widths, roomIn(layout))) {
+    yield "";
+    if (panel.caption) yield* wrapped(panel.caption, width);
+    yield* panelLines(panel, panel === table ? layout : layoutOf(panel, beneath), beneath);
+  }
+}
+
+export function* terminalLines(document: Document, width: number = terminalWidth()): Iterable<string> {
+  const { title, warning, summary, tables, footnotes, hints } = document;
+  for (const text of [title, ...summary, ...(warning ? [warning] : [])]) yield* wrapped(text, width);
+  for (const table of tables) yield* tableLines(table, width);
+  for (const text of [...footnotes.map(({ mark, text }) => (mark ? `${mark} ${text}` : text)), ...hints]) {
+    yield* wrapped(text, width - GAP.length).map((line, i) => (i === 0 ? line : GAP + line));
+  }
+}
