@@ -7,4 +7,6 @@ export interface BuiltInStudy {
   load(): Promise<{ default: Study }>;
 }
 
-export const BUILT_IN_STUDIES: readonly BuiltInStudy[] = [];
+export const BUILT_IN_STUDIES: readonly BuiltInStudy[] = [
+  { name: "beta-pricing", paper: "shanken-zhou", load: () => import("./beta-pricing/index.js") },
+];

@@ -1,0 +1,107 @@
+// A user's returns, factors and characteristics, as `estimate` and `bootstrap` take them.
+import type { Columns, DataSource, NamedRows } from "../../data/source.js";
+import { InputError } from "../../errors.js";
+import { Matrix } from "../../numerics/index.js";
+import { didYouMean } from "../../wording.js";
+import { refuseCollinear } from "../collinearity.js";
+import { file, integer, optional, type ValuesOf } from "../parameters.js";
+import { type Moments, observedMoments } from "./fits.js";
+import { type Dimensions, identified } from "./requirements.js";
+
+export const dataOptions = {
+  lags: integer({ default: 0, min: 0, description: "Newey-West lags of gmm1 and gmm2" }),
+  characteristics: optional(
+    file({
+      description: "a table with each asset's name, then a column for each extra regressor",
+      read: (path, source) => source.namedRows(path),
+    }),
+  ),
+};
+
+export const EXAMPLE_FLAGS =
+  "--returns examples/data/portfolios.csv --factors examples/data/factors.csv --risk-free RF --use Mkt-RF,SMB,HML";
+
+export interface PricingData {
+  returns: Columns;
+  factors: Columns;
+  /** In the order of the assets. */
+  characteristics: Columns;
+  lags: number;
+}
+
+function byAsset({ rowNames, names, values }: NamedRows, assets: readonly string[]): Columns {
+  const folded = rowNames.map((name) => name.toLowerCase());
+  const rows = assets.map((asset) => {
+    const row = rowNames.includes(asset) ? rowNames.indexOf(asset) : folded.indexOf(asset.toLowerCase());
+    if (row >= 0) return row;
+    throw new InputError(
+      `--characteristics has no row for the asset "${asset}".${didYouMean(asset, rowNames)} Add one, or leave the asset out with --assets.`,
+    );
+  });
+  return { names, values: values.map((column) => rows.map((row) => column[row])) };
+}
+
+export async function loadData(
+  { lags, characteristics }: ValuesOf<typeof dataOptions>,
+  source: DataSource,
+  blocks?: string,
+): Promise<PricingData> {
+  const { dates, returns, factors } = await source.returns({
+    needsConsecutiveDates: lags > 0 ? "Newey-West lags" : blocks,
+  });
+  if (lags >= dates.length)
+    throw new InputError(`--lags ${lags} must be below the ${dates.length} periods of the sample. Use fewer lags.`);
+  const repeated = characteristics?.names.find((name) => name === "zero-beta" || factors.names.includes(name));
+  if (repeated)
+    throw new InputError(`The characteristic ${repeated} has the name of another coefficient. Rename its column.`);
+  return {
+    returns,
+    factors,
+    lags,
+    characteristics: characteristics ? byAsset(characteristics, returns.names) : { names: [], values: [] },
+  };
+}
+
+/** With T ≤ N + K the returns are bound to be collinear, and only methods that do not mind are run. */
+export function refuseCollinearSample(returns: Columns, factors: Columns): void {
+  refuseCollinear(Matrix.fromColumns(factors.values), factors.names, "Leave it out of --use.");
+  const names = [...factors.names, ...returns.names];
+  if (factors.values[0].length <= names.length) return;
+  refuseCollinear(Matrix.fromColumns([...factors.values, ...returns.values]), names, "Leave it out with --assets.");
+}
+
+export interface Observed {
+  dimensions: Dimensions;
+  quantities: string[];
+  returns: Matrix;
+  factors: Matrix;
+  characteristics: Matrix;
+  moments: Moments;
+}
+
+export function observe(data: PricingData): Observed {
+  const quantities = ["zero-beta", ...data.factors.names, ...data.characteristics.names];
+  const [returns, factors] = [Matrix.fromColumns(data.returns.values), Matrix.fromColumns(data.factors.values)];
+  const dimensions = { T: returns.rows, N: returns.columns, K: factors.columns, P: quantities.length };
+  if (dimensions.T <= dimensions.K + 1) {
+    throw new InputError(
+      `The sample is too short: the first pass needs T > K + 1, and T = ${dimensions.T}, K = ${dimensions.K}. Use a longer window.`,
+    );
+  }
+  refuseCollinearSample(data.returns, data.factors);
+  const characteristics = Matrix.from(
+    dimensions.N,
+    data.characteristics.names.length,
+    (asset, j) => data.characteristics.values[j][asset],
+  );
+  const moments = observedMoments(returns, factors, characteristics, data.lags);
+  if (!identified(dimensions)) {
+    const names = [...data.factors.names.map((name) => `The beta on ${name}`), ...data.characteristics.names];
+    refuseCollinear(
+      moments.assets.regressors.columnRange(1),
+      names,
+      "Leave that factor or characteristic out, or use other assets.",
+    );
+  }
+  return { dimensions, quantities, returns, factors, characteristics, moments };
+}

@@ -1,0 +1,84 @@
+// Every estimator on one sample, each computed on first use. Simulation, bootstrap and real data all go through here.
+import { firstPass } from "../../estimators/first-pass.js";
+import { once } from "../../estimators/once.js";
+import { withIntercept } from "../../estimators/regression.js";
+import { gmm1Covariance, gmm2, type Periods, type SequentialGmm } from "../../estimators/risk-premia-gmm.js";
+import { likelihoodPremia, truncatedAtGls } from "../../estimators/risk-premia-likelihood.js";
+import {
+  type CrossSection,
+  diagonalSecondPass,
+  glsSecondPass,
+  type Premia,
+  type SecondPass,
+  whitened,
+} from "../../estimators/risk-premia.js";
+import { cholesky, gram, Matrix } from "../../numerics/index.js";
+
+export interface Moments {
+  T: number;
+  assets: CrossSection;
+  residualCovariance(): Matrix;
+  /**
+   * The same sample in any N portfolios of the assets, which may be the assets themselves. Only OLS and WLS depend on
+   * that choice, so a simulation need not correlate the months that it draws.
+   */
+  portfolios: CrossSection;
+  /** The Cholesky factor of the portfolios' residual covariance. */
+  portfolioRoot(): Matrix;
+  /** The portfolios' months, which only GMM needs. */
+  periods?: Periods;
+}
+
+export interface Fits extends Pick<Moments, "T" | "assets"> {
+  white(): CrossSection;
+  ols(): SecondPass;
+  wls(): SecondPass;
+  gls(): SecondPass;
+  plainMl(): Premia;
+  ml(): Premia;
+  gmm1Covariance(): Matrix;
+  gmm2(): SequentialGmm;
+}
+
+export function fitsOf(moments: Moments, likelihood: "plain" | "truncated"): Fits {
+  const { T, assets, portfolios } = moments;
+  const white = once(() => whitened(portfolios, moments.portfolioRoot()));
+  const gls = once(() => glsSecondPass(white()));
+  const plainMl = once(() => likelihoodPremia(white()));
+  const periods = moments.periods as Periods;
+  return {
+    T,
+    assets,
+    white,
+    ols: once(() => diagonalSecondPass(assets, moments.residualCovariance(), "ols")),
+    wls: once(() => diagonalSecondPass(assets, moments.residualCovariance(), "wls")),
+    gls,
+    plainMl,
+    ml: likelihood === "plain" ? plainMl : () => truncatedAtGls(plainMl(), gls()),
+    gmm1Covariance: () => gmm1Covariance(portfolios, moments.portfolioRoot(), periods, plainMl()),
+    gmm2: once(() => gmm2(portfolios, periods, gls())),
+  };
+}
+
+/** X = [1, β, C]. */
+export function regressorsOf(betas: Matrix, characteristics: Matrix): Matrix {
+  return Matrix.beside(withIntercept(betas), characteristics);
+}
+
+export function residualRoot(covariance: Matrix): Matrix {
+  return cholesky(covariance, "the residual covariance");
+}
+
+export function observedMoments(returns: Matrix, factorSeries: Matrix, characteristics: Matrix, lags: number): Moments {
+  const { factors, betas, meanReturns, residuals } = firstPass(returns, factorSeries);
+  const assets = { factors, regressors: regressorsOf(betas, characteristics), meanReturns };
+  const residualCovariance = once(() => gram(residuals, 1 / returns.rows));
+  return {
+    T: returns.rows,
+    assets,
+    residualCovariance,
+    portfolios: assets,
+    portfolioRoot: once(() => residualRoot(residualCovariance())),
+    periods: { factorDeviations: factors.deviations, residuals, lags },
+  };
+}

@@ -1,0 +1,76 @@
+// The rows of a simulated cell.
+import type { Estimator, EstimatorMeasure, Methods } from "../methods/types.js";
+import type { Design } from "./design.js";
+import { populationMoments } from "./draw.js";
+import { type Estimation, type EstimatorName, ESTIMATORS } from "./estimators.js";
+import { type Fits, fitsOf } from "./fits.js";
+import { TESTS } from "./specification-tests.js";
+
+const STANDARD_ERROR_MEASURES: EstimatorMeasure[] = ["asymptotic-se", "mean-se", "se-rmse", "coverage", "rejection"];
+const QUANTILE_MEASURES: EstimatorMeasure[] = ["median-bias", "iqr", "decile-range"];
+const ALL_MEASURES: EstimatorMeasure[] = [
+  "truth",
+  "mean",
+  "bias",
+  "relative-bias",
+  "sd",
+  "rmse",
+  ...QUANTILE_MEASURES,
+  ...STANDARD_ERROR_MEASURES,
+];
+/** For plain ML, which has no mean. */
+const MEASURES_WITHOUT_MOMENTS: EstimatorMeasure[] = [
+  "truth",
+  ...QUANTILE_MEASURES,
+  "asymptotic-se",
+  "coverage",
+  "rejection",
+];
+
+const EXTRAS: EstimatorName[] = ["ml-untruncated", "gmm1"];
+/** A population has no months to weight by, and there GMM is the estimator that it starts from. */
+const IN_POPULATION: Partial<Record<EstimatorName, EstimatorName>> = { gmm2: "gls", gmm1: "ml-untruncated" };
+/** A true value below this is rounding error around zero. */
+const SMALLEST_TRUTH = 1e-9;
+
+export function simulatedMethods(design: Design): Methods<Fits> {
+  const { quantities, settings } = design;
+  const population = fitsOf(populationMoments(design), "truncated");
+  const powerOf = settings["power-of"] === "none" ? undefined : settings["power-of"];
+  function estimator(compute: Estimation, inPopulation: Estimation, measures: EstimatorMeasure[]): Estimator<Fits> {
+    const { estimate, se } = inPopulation(population);
+    const truth = estimate.map((value) => (Math.abs(value) < SMALLEST_TRUTH ? 0 : value));
+    return { kind: "estimator", quantities, truth, asymptoticSe: se, compute, measures, powerOf };
+  }
+
+  const methods: Methods<Fits> = {};
+  for (const name of Object.keys(ESTIMATORS) as EstimatorName[]) {
+    const isExtra = EXTRAS.includes(name);
+    if (isExtra && settings.extras === "none") continue;
+    const { requires, compute, variants } = ESTIMATORS[name];
+    const reason = requires(design);
+    const add = (method: string, ...parts: Parameters<typeof estimator>): void => {
+      methods[method] = reason ? { kind: "infeasible", reason } : estimator(...parts);
+    };
+    add(
+      name,
+      compute,
+      ESTIMATORS[IN_POPULATION[name] ?? name].compute,
+      isExtra ? MEASURES_WITHOUT_MOMENTS : ALL_MEASURES,
+    );
+    if (!variants) continue;
+    add(`${name}-fama-macbeth`, variants["fama-macbeth"], compute, STANDARD_ERROR_MEASURES);
+    add(`${name}-robust`, variants.robust, variants.robust, STANDARD_ERROR_MEASURES);
+  }
+  for (const [name, { requires, statistic, distribution }] of Object.entries(TESTS)) {
+    const reason = requires(design);
+    methods[name] = reason
+      ? { kind: "infeasible", reason }
+      : {
+          kind: "statistic",
+          criticalValue: distribution(design).criticalValue(0.05),
+          compute: (fits) => statistic(fits, design),
+        };
+  }
+  return methods;
+}
