@@ -36,6 +36,8 @@ const TIME_OF_DAY = /[t ]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?(?: ?(?:z|u
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /;
 /** MATLAB and NumPy write 196401 as 1.9640100e+05. */
 const EXPONENT_FORM = /^\d\.\d{5,}e\+0*[3-7]$/i;
+/** Words and small numbers, which are most cells, are turned away before the spellings are tried. */
+const NO_DATE = /^(?:\D*|-.*|\d{1,3}[.,]\d{1,4})$/;
 const LONGEST_DATE = 40;
 
 function monthNumber(text: string): number {
@@ -105,7 +107,7 @@ const SPELLINGS = [
 ];
 
 export function spellDate(cell: string): SpeltDate | undefined {
-  if (cell.length > LONGEST_DATE) return undefined;
+  if (cell.length > LONGEST_DATE || NO_DATE.test(cell)) return undefined;
   const plain = EXPONENT_FORM.test(cell) ? String(Number(cell)) : cell;
   const text = plain.toLowerCase().replace(/\s+/g, " ").replace(TIME_OF_DAY, "").replace(WEEKDAY, "");
   for (const read of SPELLINGS) {

@@ -6,6 +6,16 @@ export function folded(name: string): string {
   return name.normalize("NFKC").trim().replace(/\s+/g, " ").toLowerCase();
 }
 
+/** A label without the differences that nobody sees: composed accents, kinds of space, and pandas' 12.0 for 12. */
+export function tidyLabel(cell: string): string {
+  return /^\w*$/.test(cell)
+    ? cell
+    : cell
+        .normalize()
+        .replace(/\s+/g, " ")
+        .replace(/^(\d+)\.0$/, "$1");
+}
+
 /** R and MATLAB export Mkt-RF as Mkt.RF and Mkt_RF. */
 function lettersAndDigits(name: string): string {
   return folded(name).replace(/[^\p{L}\p{N}]/gu, "");

@@ -1,5 +1,6 @@
 // Finds the one table of an undated sheet.
 import { InputError } from "../errors.js";
+import { counted } from "../wording.js";
 import { commonest, indices } from "./lists.js";
 import { nameFinder, quoted } from "./names.js";
 import { isNumber } from "./number-spelling.js";
@@ -17,6 +18,12 @@ function namesIn(sheet: Sheet, row: number): string[] {
   return names.map((name) => name.replace(/\s+/g, " "));
 }
 
+/** Under a header, such as "-,%,%" or ",(USD),(years)". */
+function isUnitsLine(cells: readonly string[]): boolean {
+  const filled = cells.filter(Boolean);
+  return filled.length > 1 && filled.every((cell) => /^(?:[-%$€£]|pct|percent|\(\D+\)|\[\D+\])$/i.test(cell));
+}
+
 /** The first line with all the wanted names; failing that, the last wide line of text before the numbers begin. */
 function findHeaderRow(sheet: Sheet, wanted: readonly string[]): number | undefined {
   const rows = indices(Math.min(sheet.length, LONGEST_PREAMBLE)).filter((row) => !isBlank(sheet.cells(row)));
@@ -31,12 +38,28 @@ function findHeaderRow(sheet: Sheet, wanted: readonly string[]): number | undefi
   };
   const named = rows.slice(0, ROWS_SAMPLED).filter(hasWanted);
   const isAbove = (row: number): boolean => row < firstData && isWide(row);
-  return named.find(isWide) ?? plain.findLast(isAbove) ?? rows.findLast(isAbove) ?? named[0];
+  const isDistinct = (row: number): boolean => isAbove(row) && !isUnitsLine(sheet.cells(row));
+  return (
+    named.find(isWide) ?? plain.findLast(isDistinct) ?? plain.findLast(isAbove) ?? rows.findLast(isAbove) ?? named[0]
+  );
 }
 
 /** A row of full width that begins with #1 or *A has a label, but "# 1" is commented out. */
 function isRemark(cells: readonly string[], width: number): boolean {
   return isComment(cells) && (cells.length < width || filledLength(cells) < 2 || /^\W+\s/.test(cells[0]));
+}
+
+/** Whether the last of the rows is a footnote, or a total whose label no other row has. */
+function isFooter(sheet: Sheet, rows: readonly number[], usualLength: number): boolean {
+  const row = rows[rows.length - 1];
+  const cells = sheet.cells(row);
+  if (/^(?:grand total|total|sum|mean|average):?$/i.test(cells[0])) {
+    return rows.every((other) => other === row || sheet.cells(other)[0] !== cells[0]);
+  }
+  const isText =
+    filledLength(cells) === 1 ? !isNumber(cells[0]) : cells.length !== usualLength && !cells.some(isNumber);
+  // One word straight after the data is more likely a row that has lost its numbers.
+  return isText && ((row > 0 && isBlank(sheet.cells(row - 1))) || /:|\s\S+\s/.test(wordsOf(cells)));
 }
 
 export function findPlainTable(sheet: Sheet, wanted: readonly string[], { note }: Options): Table {
@@ -48,25 +71,23 @@ export function findPlainTable(sheet: Sheet, wanted: readonly string[], { note }
   for (let row = (headerRow ?? -1) + 1; row < sheet.length; row++) {
     const cells = sheet.cells(row);
     if (isBlank(cells) || sheet.text(row) === headerText) continue;
-    (isRemark(cells, header.length) ? comments : rows).push(row);
+    (isRemark(cells, header.length) || (rows.length === 0 && isUnitsLine(cells)) ? comments : rows).push(row);
     if (cells[0].startsWith("#") && isComment(cells) && rows.at(-1) === row) {
       note(`${sheet.where}: rows that begin with # are read as data. To comment one out, put a space after the #.`);
     }
   }
   if (comments.length > 0) {
-    note(`${sheet.where}: skipped comment lines (${comments.length}, the first at line ${sheet.line(comments[0])}).`);
+    note(
+      `${sheet.where}: skipped ${counted(comments.length, "line")} of comment, from line ${sheet.line(comments[0])}.`,
+    );
   }
   const sample = rows.slice(0, ROWS_SAMPLED).map((row) => sheet.cells(row));
   const usualLength = commonest(sample.map((cells) => cells.length));
-  const isFootnote = (row: number): boolean => {
-    const cells = sheet.cells(row);
-    const isSetApart = row > 0 && (isBlank(sheet.cells(row - 1)) || /:|\s\S+\s/.test(wordsOf(cells)));
-    const isOneCell = filledLength(cells) === 1 || (cells.length !== usualLength && !cells.some(isNumber));
-    return usualLength > 1 && isOneCell && isSetApart && !isNumber(cells[0]);
-  };
-  while (rows.length > 0 && isFootnote(rows[rows.length - 1])) {
+  while (rows.length > 0 && usualLength > 1 && isFooter(sheet, rows, usualLength)) {
     const [row] = rows.splice(-1);
-    note(`${sheet.where}:${sheet.line(row)}: ${quoted(wordsOf(sheet.cells(row)))} is taken for a footnote.`);
+    note(
+      `${sheet.where}:${sheet.line(row)}: ${quoted(wordsOf(sheet.cells(row)))} is a footnote or a total, and is left out.`,
+    );
   }
   if (rows.length === 0)
     throw new InputError(`${sheet.where} has no rows of data. Give a header, then a row for each case.`);

@@ -2,14 +2,14 @@
 import { InputError } from "../errors.js";
 import { counted, listed } from "../wording.js";
 import { indices } from "./lists.js";
-import { columnFinder, quoted } from "./names.js";
+import { columnFinder, folded, quoted, tidyLabel } from "./names.js";
 import { isMissingLabel, isNumber, isWholeNumber } from "./number-spelling.js";
 import { readNumbers } from "./numbers.js";
 import type { Options } from "./options.js";
 import { findPlainTable } from "./plain-table.js";
 import type { Sheet } from "./sheet.js";
 import type { NamedRows, Records, RecordsRequest } from "./source.js";
-import { cellsAt, describeTable, pickTable, placeOf, type Table } from "./table.js";
+import { cellsAt, columnsOf, describeTable, pickTable, placeOf, type Table } from "./table.js";
 
 /** The worksheet or the archive's member that is wanted, or the first. */
 export function chooseSheet(
@@ -25,12 +25,21 @@ export function chooseSheet(
 }
 
 function readLabels(table: Table, columns: readonly number[]): string[][] {
-  const labels = columns.map((): string[] => []);
-  for (let row = 0; row < table.rows.length && columns.length > 0; row++) {
-    const cells = cellsAt(table, row);
-    columns.forEach((column, index) => labels[index].push(cells[column]));
+  return columnsOf(table, columns).map((cells) => cells.map(tidyLabel));
+}
+
+function noteLookalikes(table: Table, column: number, labels: readonly string[], { note }: Options): void {
+  const spellings = new Map<string, string>();
+  for (const label of new Set(labels)) {
+    const other = spellings.get(folded(label));
+    if (other !== undefined) {
+      const pair = `${quoted(other)} and ${quoted(label)}`;
+      return note(
+        `Warning: ${table.sheet.where}: in column ${table.names[column]}, ${pair} count as different labels.`,
+      );
+    }
+    spellings.set(folded(label), label);
   }
-  return labels;
 }
 
 function readPlainNumbers(table: Table, columns: readonly number[], options: Options): number[][] {
@@ -51,6 +60,8 @@ export function readRecords(sheet: Sheet, request: RecordsRequest, options: Opti
   const find = columnFinder(table.names, sheet.where);
   const [numberColumns, labelColumns] = [request.numbers.map(find), wantedLabels.map(find)];
   const [numbers, labels] = [readPlainNumbers(table, numberColumns, options), readLabels(table, labelColumns)];
+
+  labelColumns.forEach((column, index) => noteLookalikes(table, column, labels[index], options));
 
   const dropped: number[] = [];
   const reasons = new Set<string>();
@@ -85,13 +96,19 @@ export function readNamedRows(sheet: Sheet, options: Options): NamedRows {
   const table = findPlainTable(sheet, [], options);
   if (table.names.length < 2)
     throw new InputError(`${sheet.where} has one column. Give the names, then columns of numbers.`);
-  const [first, second] = readLabels(table, [0, 1]);
-  const hasRowNumbers =
-    first.every(isWholeNumber) &&
-    (table.names[0] === "" || /^unnamed/i.test(table.names[0])) &&
-    !second.some(isNumber) &&
-    table.names.length > 2;
-  const [nameColumn, rowNames] = hasRowNumbers ? [1, second] : [0, first];
+  const everyColumn = indices(table.names.length);
+  const cells = readLabels(table, everyColumn);
+  // The names are in the first column of text; failing that they are numbers, and come first.
+  const isText = (cell: string): boolean => !isNumber(cell) && !isMissingLabel(cell);
+  const nameColumn = cells[0].some(isText)
+    ? 0
+    : Math.max(
+        0,
+        cells.findIndex((column) => column.every(isText)),
+      );
+  const rowNames = cells[nameColumn];
+  const isRowNumber = (column: number): boolean =>
+    column === 0 && /^(?:|unnamed.*)$/i.test(table.names[0]) && cells[0].every(isWholeNumber);
   const seen = new Set<string>();
   rowNames.forEach((name, row) => {
     if (name === "") throw missingValue(table, row, nameColumn);
@@ -99,7 +116,7 @@ export function readNamedRows(sheet: Sheet, options: Options): NamedRows {
       throw new InputError(`${placeOf(table, row, nameColumn)}: ${quoted(name)} is repeated. Delete one of its rows.`);
     seen.add(name);
   });
-  const columns = indices(table.names.length).slice(nameColumn + 1);
+  const columns = everyColumn.filter((column) => column !== nameColumn && !isRowNumber(column));
   const names = columns.map((column) => table.names[column] || `V${column + 1}`);
   names.forEach(columnFinder(names, sheet.where));
   const values = readPlainNumbers(table, columns, options);

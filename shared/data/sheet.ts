@@ -35,11 +35,22 @@ export function tooMany(where: string, limit: number, things: string): InputErro
   );
 }
 
+/** By hand, because on short rows `split` takes several times as long. */
+function cut(row: string, separator: string): string[] {
+  const cells: string[] = [];
+  for (let start = 0; start <= row.length && cells.length <= MOST_COLUMNS;) {
+    const found = row.indexOf(separator, start);
+    const end = found < 0 ? row.length : found;
+    cells.push(row.slice(start, end).trim());
+    start = end + 1;
+  }
+  return cells;
+}
+
 function splitAt(separator: string, row: string, where: string): string[] {
-  const cells =
-    separator === " " ? row.trim().split(/[ \t]+/, MOST_COLUMNS + 1) : row.split(separator, MOST_COLUMNS + 1);
+  const cells = separator === " " ? row.trim().split(/\s+/, MOST_COLUMNS + 1) : cut(row, separator);
   if (cells.length > MOST_COLUMNS) throw tooMany(where, MOST_COLUMNS, "columns");
-  return cells.map((cell) => cell.trim());
+  return cells;
 }
 
 export function joinCells(cells: readonly string[]): string {

@@ -34,6 +34,16 @@ export function cellsAt(table: Table, row: number): string[] {
   throw new InputError(`${placeOf(table, row)}: the row has ${count} where the table has ${width}. ${remedy}`);
 }
 
+/** The cells of some columns, column by column. */
+export function columnsOf(table: Table, columns: readonly number[]): string[][] {
+  const cells = columns.map((): string[] => []);
+  for (let row = 0; row < table.rows.length && columns.length > 0; row++) {
+    const all = cellsAt(table, row);
+    columns.forEach((column, index) => cells[index].push(all[column]));
+  }
+  return cells;
+}
+
 /** "2 ("Annual Factors")". */
 export function describeTable(titles: readonly string[], index: number): string {
   return `${index + 1}${titles[index] ? ` (${quoted(titles[index])})` : ""}`;

@@ -90,6 +90,10 @@ describe("an ordinary file gives the rows of a clean one", () => {
     ["pandas' two header rows", lines([["Ticker", ...NAMES], ["Date", "", "", ""], ...rows])],
     ["the header again after a page", lines([HEADER, ...rows.slice(0, 20), HEADER, ...rows.slice(20)])],
     ["a summary row", lines([HEADER, ...rows, ["Mean", 0.5, 0.6, 0.7]])],
+    [
+      "a column of remarks",
+      lines([[...HEADER, "remark"], ...rows.map((row, index) => [...row, index % 2 ? "" : "checked"])]),
+    ],
     ["trailing separators", lines([HEADER, ...rows], ",", ",,\n")],
     ["trailing separators but for the header", lines([HEADER]) + lines(rows, ",", ",\n")],
     ["an empty first column", lines([HEADER, ...rows].map((row) => ["", ...row]))],
@@ -281,7 +285,7 @@ describe("a broken file is refused with the place", () => {
   });
 
   test("text in a column that is not used does no harm", async () => {
-    const file = lines([[...HEADER, "remark"], ...rows.map((row) => [...row, "fine"])]);
+    const file = lines([[...HEADER, "remark"], ...rows.map((row) => [...row, "about 3"])]);
     expect(await read(file, FACTORS, { assets: "1-3" })).toMatchObject(CLEAN);
   });
 

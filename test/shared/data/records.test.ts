@@ -43,6 +43,8 @@ describe("records", () => {
       lines([HEADER, ...ROWS.map(([firm, ...values], row) => [`"${row + 1}"`, `"${firm}"`, ...values])], " "),
     ],
     ["thousands separators", PANEL.replace("1200", '"1,200"')],
+    ["a line of units and a total", lines([HEADER, ["", "%", "(USD)"], ...ROWS, ["Total", 7.25, 1201.125]])],
+    ["no-break spaces", PANEL.replace("Acme Ltd", "Acme\u00a0Ltd")],
     ["trailing separators", lines([HEADER, ...ROWS], ",", ",\n")],
     ["two files joined end to end", lines([HEADER, ...ROWS.slice(0, 2), HEADER, ...ROWS.slice(2)])],
     ["xlsx", workbook({ Data: [["Firms"], HEADER, ...ROWS] })],
@@ -54,6 +56,14 @@ describe("records", () => {
     expect(await records(workbook({ Notes: [["Made up"]], Data: [HEADER, ...ROWS] }), { table: "data" })).toMatchObject(
       CLEAN,
     );
+  });
+
+  test("labels that only look different are one; those that differ in case draw a warning", async () => {
+    const { labels, notes } = await records(
+      lines([HEADER, ...["12", "12.0", "Caf\u00e9", "Cafe\u0301", "CAF\u00c9"].map((firm) => [firm, 1, 2])]),
+    );
+    expect(labels.values[0]).toEqual(["12", "12", "Café", "Café", "CAFÉ"]);
+    expect(notes).toContain('"Café" and "CAFÉ" count as different labels');
   });
 
   test("a label may begin with #", async () => {
@@ -94,6 +104,7 @@ describe("named rows", () => {
     "asset,size,value\nME1 BM1,3.5,0.25\nME1 BM2,4.5,0.5\n",
     "# Made up\n;size;value\nME1 BM1;3,5;0,25\nME1 BM2;4,5;0,5\n",
     '"size" "value"\n"ME1 BM1" 3.5 0.25\n"ME1 BM2" 4.5 0.5\n',
+    "size,value,asset\n-,-,-\n3.5,0.25,ME1 BM1\n4.5,0.5,ME1 BM2\n",
     ",asset,size,value\n0,ME1 BM1,3.5,0.25\n1,ME1 BM2,4.5,0.5\n",
   ])("%j", async (file) => {
     expect(await namedRows(file)).toEqual({

@@ -1,0 +1,100 @@
+// What the columns of a dated table are for, besides the dates.
+import { InputError } from "../errors.js";
+import { listed } from "../wording.js";
+import { isDateName, isDatePartName } from "./date-column.js";
+import { spellDate } from "./date-spelling.js";
+import type { DatedTable } from "./dated-tables.js";
+import { indices, steps } from "./lists.js";
+import { folded } from "./names.js";
+import { isMissingNumber, isNumber, isWholeNumber } from "./number-spelling.js";
+import type { Options } from "./options.js";
+import { cellsAt, columnsOf } from "./table.js";
+
+const ROW_NUMBER_NAME = /^(?:|unnamed: ?\d+|x|\.\.\.1|v1|var1|index|row|rows|obs|id|n|_n|no\.?|nr\.?|#|t)$/;
+const ASSET_NAME =
+  /^(?:(?:asset|stock|firm|fund|security|portfolio)[-_ ]?(?:id|name)?|ticker|tic|symbol|permno|gvkey|cusip|isin|id|name|industry|factor|variable|series)$/;
+const RETURN_NAME = /^(?:r|ret|returns?|value)$/;
+const ROWS_SAMPLED = 200;
+
+/** Those of `columns` whose cells pass a test. The first rows rule out nearly all, so few are read in full. */
+function columnsWhere(
+  table: DatedTable,
+  columns: number[],
+  test: (cells: string[], column: number) => boolean,
+): Set<number> {
+  const passing = (candidates: number[], rows: number[]): number[] => {
+    const cells = columnsOf({ ...table, rows }, candidates);
+    return candidates.filter((column, index) => test(cells[index], column));
+  };
+  return new Set(passing(passing(columns, table.rows.slice(0, 3)), table.rows));
+}
+
+/** Row numbers, further spellings of the date, and the empty columns that trailing separators leave. */
+function isBookkeeping(name: string, cells: readonly string[], isBeforeDate: boolean): boolean {
+  if (cells.every((cell) => cell === "")) return name === "" || folded(name).startsWith("unnamed:");
+  if (isDateName(name) && [...new Set(cells)].every((cell) => spellDate(cell))) return true;
+  if (!cells.every(isWholeNumber)) return false;
+  if (isDatePartName(name)) return true;
+  const countsUp = cells.length > 2 && steps(cells.map(Number)).every((step) => step === 1);
+  const isNamedSo = ROW_NUMBER_NAME.test(folded(name)) && (name !== "" || isBeforeDate);
+  return isNamedSo ? new Set(cells).size === cells.length : countsUp && isBeforeDate;
+}
+
+/** The columns that are neither dates nor bookkeeping. */
+export function dataColumns(table: DatedTable, { note }: Options): number[] {
+  const columns = indices(table.names.length).filter((column) => !table.dates.columns.includes(column));
+  const aside = columnsWhere(table, columns, (cells, column) =>
+    isBookkeeping(table.names[column], cells, column < table.dates.columns[0]),
+  );
+  const firstRow = cellsAt(table, 0);
+  for (const column of aside) {
+    if (firstRow[column])
+      note(`${table.sheet.where}: column ${column + 1} only numbers or dates the rows, and is left out.`);
+  }
+  return columns.filter((column) => !aside.has(column));
+}
+
+/** Leaves out columns of words alone, unless that leaves nothing. One number makes a column a column of numbers. */
+export function withoutRemarks(table: DatedTable, columns: number[], { note }: Options): number[] {
+  const isWords = (cell: string): boolean =>
+    /^\p{L}\D*$/u.test(cell) && !/^(?:true|false|inf|infinity)$/i.test(cell) && !isMissingNumber(cell);
+  const remarks = columnsWhere(
+    table,
+    columns,
+    (cells) => cells.some(isWords) && cells.every((cell) => cell === "" || isWords(cell)),
+  );
+  if (remarks.size === columns.length) return columns;
+  for (const column of remarks)
+    note(`${table.sheet.where}: column ${column + 1} (${table.names[column]}) has only words, and is left out.`);
+  return columns.filter((column) => !remarks.has(column));
+}
+
+/** About `ROWS_SAMPLED` rows, from all over the table. */
+function sampleRows(table: DatedTable): string[][] {
+  const stride = Math.ceil(table.rows.length / ROWS_SAMPLED);
+  return indices(Math.ceil(table.rows.length / stride)).map((index) => cellsAt(table, index * stride));
+}
+
+/** The columns of names and of values, if the table has a row for each date and asset. */
+export function longColumns(table: DatedTable, periods: readonly number[], columns: number[]): number[] | undefined {
+  const sample = sampleRows(table);
+  const named = (pattern: RegExp): number[] => columns.filter((column) => pattern.test(folded(table.names[column])));
+  const all = (test: (cell: string) => boolean): number[] =>
+    columns.filter((column) => sample.every((cells) => test(cells[column])));
+  const texts = all((cell) => !isNumber(cell) && !isMissingNumber(cell));
+  const datesRecur = 3 * new Set(periods).size <= 2 * periods.length;
+  const identifiers = [...texts, ...all(isWholeNumber)];
+  const namedAssets = named(ASSET_NAME).filter((column) => datesRecur || identifiers.includes(column));
+  const assets = [namedAssets, datesRecur ? texts : [], datesRecur ? identifiers : []].find(
+    (found) => found.length > 0,
+  );
+  if (!assets || columns.length < 2) return undefined;
+  const others = columns.filter((column) => !assets.includes(column) && !texts.includes(column));
+  const values = others.length === 1 ? others : named(RETURN_NAME);
+  if (assets.length === 1 && values.length === 1) return [assets[0], values[0]];
+  if (!datesRecur) return undefined;
+  throw new InputError(
+    `${table.sheet.where} has several rows for a date, and it is unclear which columns hold the asset and its return. ` +
+      `Add --long ASSET,RETURN with two of ${listed(columns.map((column) => table.names[column]))}.`,
+  );
+}
