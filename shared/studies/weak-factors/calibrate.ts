@@ -1,0 +1,51 @@
+import { firstPass } from "../../estimators/first-pass.js";
+import { centred } from "../../estimators/regression.js";
+import { columnDots, gram, leastSquares, type Matrix } from "../../numerics/index.js";
+import { refuseCollinear } from "../collinearity.js";
+import { defineCalibration } from "../define-study.js";
+import type { Calibration } from "./calibration.js";
+import { loadObserved, matricesOf, type Observed, principalComponents } from "./observed.js";
+
+/** Later digits are rounding error. */
+const rounded = (value: number): number => Number(value.toPrecision(12));
+const entries = (vector: Matrix): number[] => vector.toArray().map(rounded);
+const rows = (matrix: Matrix): number[][] => matrix.toRows().map((row) => row.map(rounded));
+
+function fitCalibration(observed: Observed): Calibration {
+  const { names } = observed.sample.factors;
+  const data = matricesOf(observed.sample);
+  const { rows: T, columns: N } = data.returns;
+  const { betas, meanReturns, residuals, factors } = firstPass(data.returns, data.factors);
+  refuseCollinear(
+    betas,
+    names.map((name) => `the beta on ${name}`),
+    "Use assets whose betas differ more, or fewer factors.",
+  );
+  const { variances, loadings } = principalComponents(residuals, observed);
+  return {
+    factors: names,
+    N,
+    T,
+    premia: entries(leastSquares(betas, meanReturns)),
+    "factor-mean": entries(factors.means),
+    "factor-cross-product": rows(gram(data.factors, 1 / T)),
+    "factor-covariance": rows(factors.covariance),
+    "beta-mean": entries(betas.columnMeans()),
+    // Over T, not N: that is the matrix that the paper prints.
+    "beta-cross-product": rows(gram(betas, 1 / T)),
+    "beta-covariance": rows(gram(centred(betas), 1 / N)),
+    "residual-variance": entries(columnDots(residuals, residuals).scaled(1 / T)),
+    "pc-variance": rounded(variances[0]),
+    "pc-loadings": entries(loadings),
+  };
+}
+
+export const calibrate = defineCalibration({
+  input: "returns",
+  options: {},
+  example:
+    "--returns examples/data/portfolios.csv --factors examples/data/factors.csv --risk-free RF " +
+    "--use Mkt-RF,SMB,HML --out design.json",
+  load: (_, context) => loadObserved(context),
+  compute: fitCalibration,
+});

@@ -1,0 +1,40 @@
+import { type FirstStage, firstStages, type FourSplit, fourSplit } from "../../estimators/four-split.js";
+import { once } from "../../estimators/once.js";
+import type { SplitPanel } from "../../estimators/split-panel.js";
+import { shankenCovariance, type TwoPass, twoPass, type Unobserved } from "../../estimators/two-pass-through-origin.js";
+import { addProduct, type Matrix, type Random } from "../../numerics/index.js";
+import type { Design } from "./design.js";
+import { drawCompressedPanel, drawFullPanel } from "./draw-panel.js";
+
+/** One replication, with the work that its methods share. */
+export interface Sample {
+  panel: SplitPanel;
+  unobserved: Unobserved;
+  twoPass(): TwoPass;
+  shankenCovariance(): Matrix;
+  firstStages(): FirstStage[];
+  fourSplit(): FourSplit;
+}
+
+export function drawSample(design: Design, random: Random): Sample {
+  const K = design.factors.length;
+  const { means, spread } = design.exposures;
+  const exposures = addProduct(means, random.normals(design.assets, spread.rows), spread);
+  const draw = design.compressed ? drawCompressedPanel : drawFullPanel;
+  const { panel, missingFactorFit } = draw(design, exposures, random);
+  const sample: Sample = {
+    panel,
+    unobserved: {
+      betas: exposures.columnRange(0, K),
+      loadings: exposures.column(K),
+      missingMean: missingFactorFit.get(0, 0),
+      missingSlopes: missingFactorFit.columnRange(1),
+      exPostPremia: design.premia.plus(panel.factorMeans).minus(design.factorMeans),
+    },
+    twoPass: once(() => twoPass(panel)),
+    shankenCovariance: once(() => shankenCovariance(sample.twoPass(), panel)),
+    firstStages: once(() => firstStages(panel)),
+    fourSplit: once(() => fourSplit(panel, sample.firstStages(), design.proxyMap)),
+  };
+  return sample;
+}
