@@ -1,0 +1,66 @@
+// Söderlind (2015), section 5: rows of factors and rows of residuals are drawn apart, and joined under the null.
+import { alphaDifference } from "../../estimators/alpha-difference.js";
+import type { Difference } from "../../estimators/difference-tests.js";
+import { firstPass } from "../../estimators/first-pass.js";
+import { fitJointly, modelPair } from "../../estimators/model-pair.js";
+import { resampleRows, type Resampling } from "../../estimators/resampling.js";
+import { Matrix, type Random } from "../../numerics/index.js";
+import type { Shape } from "./comparison.js";
+import type { Observed } from "./data.js";
+import type { ObservedFit } from "./observed-fit.js";
+
+export type Null = "zero-loadings" | "zero-alphas";
+
+/** A draw's returns are its regressors times `coefficients`, plus its residuals. */
+export interface Population {
+  regressors: Matrix;
+  coefficients: Matrix;
+  residuals: Matrix;
+}
+
+export interface DrawnRows {
+  factorRows: Matrix;
+  residualRows: Matrix;
+}
+
+/** The first model holds, with no intercepts. */
+function zeroLoadings({ returns, factors, overlap, N }: Observed, { pair }: ObservedFit): Population {
+  const { onlyFirst, common, onlySecond } = overlap;
+  const own = Matrix.fromColumns(factors.values.slice(0, onlyFirst + common));
+  const { betas, residuals } = firstPass(Matrix.fromColumns(returns.values), own);
+  const coefficients = Matrix.beside(
+    betas.columnRange(0, onlyFirst),
+    Matrix.zeros(N),
+    betas.columnRange(onlyFirst),
+    Matrix.zeros(N, onlySecond),
+  ).transposed();
+  return { regressors: pair.regressors, coefficients, residuals };
+}
+
+/** The large model holds, with no intercepts, and the extra factors lose their alphas. For nested models only. */
+function zeroAlphas({ overlap, N }: Observed, { pair, fit }: ObservedFit): Population {
+  const shifts = Matrix.stacked(Matrix.zeros(1 + overlap.common), pair.first.omittedAlphas);
+  return {
+    regressors: pair.regressors.shiftColumns(shifts, -1),
+    coefficients: Matrix.stacked(Matrix.zeros(1, N), fit.coefficients.rowRange(1)),
+    residuals: fit.residuals,
+  };
+}
+
+export function populationUnder(hypothesis: Null, observed: Observed, fitted: ObservedFit): Population {
+  return hypothesis === "zero-loadings" ? zeroLoadings(observed, fitted) : zeroAlphas(observed, fitted);
+}
+
+export function drawRows(random: Random, T: number, resampling: Resampling): DrawnRows {
+  return { factorRows: resampleRows(random, T, resampling), residualRows: resampleRows(random, T, resampling) };
+}
+
+/** d* and V*, from both models refitted to the draw. */
+export function refit(
+  { regressors, coefficients, residuals }: Population,
+  { factorRows, residualRows }: DrawnRows,
+  { overlap, lags }: Shape,
+): Difference {
+  const pair = modelPair(regressors.pickRows(factorRows), overlap);
+  return alphaDifference(pair, fitJointly(pair, residuals.pickRows(residualRows), coefficients), lags);
+}

@@ -1,0 +1,168 @@
+import { InputError } from "../../errors.js";
+import { type Difference, jointStatistic, largestIndividualStatistic } from "../../estimators/difference-tests.js";
+import { once } from "../../estimators/once.js";
+import { describeResampling, type Resampling } from "../../estimators/resampling.js";
+import { EstimationFailure, type Matrix, withScratch } from "../../numerics/index.js";
+import { defineBootstrap } from "../define-study.js";
+import type { Methods } from "../methods/types.js";
+import { choice } from "../parameters.js";
+import { resamplingFrom, resamplingOptions } from "../resampling-options.js";
+import {
+  type DrawnRows,
+  drawRows,
+  type Null,
+  type Population,
+  populationUnder,
+  refit,
+} from "./bootstrap-population.js";
+import { isNested, nestedTests, pValueOf } from "./comparison.js";
+import { describeModels, EXAMPLE, type Observed, readObserved, versus } from "./data.js";
+import { fitObserved, obstacleInData } from "./observed-fit.js";
+import { lags } from "./parameters.js";
+
+interface Data extends Observed {
+  hypothesis: Null;
+  centre: "zero" | "mean";
+  resampling: Resampling;
+}
+
+interface Design {
+  data: Data;
+  population: Population;
+  statistics: Statistics;
+}
+
+interface Statistics {
+  joint: number;
+  maxIndividual: number;
+}
+
+interface Draw extends DrawnRows {
+  difference(): Difference;
+  /** Kept for the second method. */
+  statistics?: Statistics;
+}
+
+const NULLS: Record<Null, string> = {
+  "zero-loadings": "zero-loadings (the paper's): returns follow the --use model, with no intercepts",
+  "zero-alphas": "zero-alphas (ours): returns follow the --versus model, and the --use model prices its extra factors",
+};
+
+/** The smallest b with b³ ≥ T. */
+function defaultBlockLength(T: number): number {
+  let length = 1;
+  while (length * length * length < T) length++;
+  return length;
+}
+
+/** The null that the data contradict less, with the evidence; or why there is no choice. */
+function favouredNull(observed: Observed): { hypothesis: Null; why: string } {
+  const obstacle = obstacleInData("direction", observed);
+  if (obstacle) return { hypothesis: "zero-loadings", why: `direction and extra-alphas cannot decide: ${obstacle}` };
+  const tests = nestedTests(observed);
+  const { comparison } = fitObserved(observed);
+  try {
+    const direction = pValueOf(tests.direction, comparison.direction());
+    const alphas = pValueOf(tests["extra-alphas"], comparison.extraAlphas());
+    return {
+      hypothesis: direction <= alphas ? "zero-alphas" : "zero-loadings",
+      why: `p = ${direction.toPrecision(2)} for direction and ${alphas.toPrecision(2)} for extra-alphas`,
+    };
+  } catch (error) {
+    if (!(error instanceof EstimationFailure)) throw error;
+    throw new InputError(`On this data, ${error.message}. Remove columns that repeat others, or use a longer sample.`);
+  }
+}
+
+function chooseNull(asked: Null | "auto", observed: Observed, note: (text: string) => void): Null {
+  if (asked === "zero-alphas") {
+    if (isNested(observed.overlap)) return asked;
+    throw new InputError(
+      "--null zero-alphas needs nested models. Put every --use factor in --versus, or use --null zero-loadings.",
+    );
+  }
+  const { hypothesis, why } = withScratch(() => favouredNull(observed));
+  if (asked === "auto") {
+    note(`--null auto (ours) chose ${hypothesis} (${why}).`);
+    return hypothesis;
+  }
+  if (hypothesis !== asked) {
+    note(
+      `Warning: the assets load on the extra factors (${why}), so the paper's null of zero loadings gives a test of ` +
+        "the wrong size. --null auto would choose zero-alphas.",
+    );
+  }
+  return asked;
+}
+
+function describeScheme({ hypothesis, resampling, centre }: Data): string[] {
+  const about = centre === "mean" ? "the mean of the draws, as in the paper" : "zero, its value under the null (ours)";
+  return [
+    `Null: ${NULLS[hypothesis]}.`,
+    `Resampling: ${describeResampling(resampling)}; factors and residuals are drawn apart. ` +
+      `Each draw has its own covariance, and is centred on ${about}.`,
+    "The p-value is (1 + draws at or above the statistic) / (1 + draws).",
+  ];
+}
+
+/** Both at once, so that a draw with a singular covariance is dropped from both. */
+function statisticsOf(difference: Difference, centre?: Matrix): Statistics {
+  const centred = centre ? { ...difference, estimate: difference.estimate.minus(centre) } : difference;
+  return { joint: jointStatistic(centred), maxIndividual: largestIndividualStatistic(centred) };
+}
+
+function methods({ data, statistics }: Design, centre?: Matrix): Methods<Draw> {
+  const suffix = data.hypothesis === "zero-alphas" ? "-zero-alphas" : "";
+  const of = (draw: Draw): Statistics => (draw.statistics ??= statisticsOf(draw.difference(), centre));
+  return {
+    [`joint${suffix}`]: { kind: "bootstrap-test", observed: statistics.joint, compute: (draw) => of(draw).joint },
+    [`max-individual${suffix}`]: {
+      kind: "bootstrap-test",
+      observed: statistics.maxIndividual,
+      compute: (draw) => of(draw).maxIndividual,
+    },
+  };
+}
+
+export const bootstrap = defineBootstrap({
+  input: "returns",
+  options: {
+    versus,
+    lags,
+    null: choice(["zero-loadings", "zero-alphas", "auto"], {
+      description: "how the draws impose equal pricing errors; zero-alphas and auto are ours, not the paper's",
+    }),
+    centre: choice(["auto", "mean"], {
+      description: "what each draw's difference is measured from: the draws' mean, or with auto zero for nested models",
+    }),
+    ...resamplingOptions("the cube root of T, rounded up,"),
+  },
+  example: `${EXAMPLE} --reps 3000`,
+  view: { rows: ["method"], columns: ["measure"] },
+  async load(options, { source, note }) {
+    const observed = await readObserved(source, { ...options, general: "none" }, options.resample !== "iid");
+    const resampling = resamplingFrom(options, observed.T, defaultBlockLength(observed.T));
+    note(describeModels(observed));
+    const data: Data = {
+      ...observed,
+      hypothesis: chooseNull(options.null, observed, note),
+      centre: options.centre === "auto" && isNested(observed.overlap) ? "zero" : "mean",
+      resampling,
+    };
+    for (const text of describeScheme(data)) note(text);
+    return { data };
+  },
+  prepare(data: Data): Design {
+    const fitted = fitObserved(data);
+    const population = populationUnder(data.hypothesis, data, fitted);
+    return { data, population, statistics: statisticsOf(fitted.comparison.difference()) };
+  },
+  draw({ data, population }: Design, random): Draw {
+    const rows = drawRows(random, data.T, data.resampling);
+    const { factorRows, residualRows } = rows;
+    return { factorRows, residualRows, difference: once(() => refit(population, rows, data)), statistics: undefined };
+  },
+  firstPass: ({ data }) =>
+    data.centre === "mean" ? { count: data.N, compute: (draw) => draw.difference().estimate } : undefined,
+  methods,
+});

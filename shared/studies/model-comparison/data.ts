@@ -1,0 +1,101 @@
+// A user's returns and two sets of factors, read and checked for `estimate` and `bootstrap`.
+import type { Columns, DataSource } from "../../data/source.js";
+import { InputError } from "../../errors.js";
+import { differenceRank } from "../../estimators/general-factors.js";
+import { Matrix, withScratch } from "../../numerics/index.js";
+import { counted, listed } from "../../wording.js";
+import { refuseCollinear } from "../collinearity.js";
+import { names } from "../parameters.js";
+import type { Shape } from "./comparison.js";
+
+export const versus = names({ description: "the second model's factors; --use names the first model's" });
+
+export const EXAMPLE =
+  "--returns examples/data/portfolios.csv --factors examples/data/factors.csv --risk-free RF --use Mkt-RF --versus Mkt-RF,SMB,HML";
+
+export interface Observed extends Shape {
+  returns: Columns;
+  /** Each factor once, in the order of `Overlap`. */
+  factors: Columns;
+  /** Each model's factors, in the user's order. */
+  use: string[];
+  versus: string[];
+}
+
+function mergeFactors(first: Columns, second: Columns): Pick<Observed, "factors" | "overlap"> {
+  const repeated = second.names.find((name, j) => second.names.indexOf(name) < j);
+  if (repeated !== undefined) throw new InputError(`--versus names ${repeated} twice. Name each factor once.`);
+  const onlyFirst = first.names.filter((name) => !second.names.includes(name));
+  const common = first.names.filter((name) => second.names.includes(name));
+  const onlySecond = second.names.filter((name) => !first.names.includes(name));
+  if (onlySecond.length === 0) {
+    throw new InputError(
+      `--versus (${listed(second.names)}) adds no factor to --use (${listed(first.names)}). ` +
+        "Name the smaller model in --use and the other in --versus.",
+    );
+  }
+  const merged = [...onlyFirst, ...common, ...onlySecond];
+  const valuesOf = (name: string): number[] =>
+    first.values[first.names.indexOf(name)] ?? second.values[second.names.indexOf(name)];
+  return {
+    factors: { names: merged, values: merged.map(valuesOf) },
+    overlap: { onlyFirst: onlyFirst.length, common: common.length, onlySecond: onlySecond.length },
+  };
+}
+
+function refuseTooSmall({ T, N, lags, general, overlap, factors, use, versus }: Observed): void {
+  const needed = N + factors.names.length;
+  if (T <= needed) {
+    throw new InputError(
+      `T = ${T} is too short for ${counted(N, "asset")} and ${counted(factors.names.length, "factor")} ` +
+        `(it needs T > ${needed}). Use a longer sample, or fewer --assets.`,
+    );
+  }
+  if (lags >= T) throw new InputError(`--lags ${lags} must be below the ${T} periods of the sample. Use fewer lags.`);
+  if (general !== "none" && (N < Math.max(use.length, versus.length) || differenceRank(N, overlap) < 1)) {
+    throw new InputError(
+      `${counted(N, "asset")} cannot compare general models of ${use.length} and ${versus.length} factors: it needs ` +
+        "at least as many assets as either model has factors, and more than one of them has. Add assets.",
+    );
+  }
+}
+
+function refuseCollinearData({ returns, factors, overlap, general }: Observed): void {
+  refuseCollinear(Matrix.fromColumns(factors.values), factors.names, "Remove it from --use and --versus.");
+  // An asset made of factors that both models have differs by exactly zero, which only general factors allow for.
+  const shared = <Item>(items: Item[]): Item[] =>
+    general === "none" ? items.slice(overlap.onlyFirst, overlap.onlyFirst + overlap.common) : [];
+  refuseCollinear(
+    Matrix.fromColumns([...shared(factors.values), ...returns.values]),
+    [...shared(factors.names), ...returns.names],
+    "Leave it out with --assets.",
+  );
+}
+
+export async function readObserved(
+  source: DataSource,
+  { versus, lags, general }: Pick<Observed, "versus" | "lags" | "general">,
+  usesBlocks: boolean = false,
+): Promise<Observed> {
+  const needsConsecutiveDates = lags > 0 ? "Newey-West lags" : usesBlocks ? "blocks of periods" : undefined;
+  const { dates, returns, factors, extra } = await source.returns({ alsoNeeds: versus, needsConsecutiveDates });
+  const observed: Observed = {
+    T: dates.length,
+    N: returns.names.length,
+    lags,
+    general,
+    returns,
+    ...mergeFactors(factors, extra),
+    use: factors.names,
+    versus: extra.names,
+  };
+  refuseTooSmall(observed);
+  withScratch(() => refuseCollinearData(observed));
+  return observed;
+}
+
+export function describeModels({ use, versus, overlap, lags }: Observed): string {
+  const relation = overlap.onlyFirst === 0 ? "nested" : "not nested";
+  const covariance = lags === 0 ? "White's (no lags)" : `Newey and West's, with ${counted(lags, "lag")}`;
+  return `Models: (${listed(use)}) against (${listed(versus)}), ${relation}. Covariances are ${covariance}.`;
+}

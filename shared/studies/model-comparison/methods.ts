@@ -1,0 +1,68 @@
+import { individualStatistics } from "../../estimators/difference-tests.js";
+import { chiSquare } from "../../numerics/index.js";
+import type { Method, Methods, Statistic } from "../methods/types.js";
+import {
+  type Comparison,
+  differenceTests,
+  type NestedTest,
+  nestedTests,
+  obstacleTo,
+  RULES,
+  type Shape,
+  type Test,
+} from "./comparison.js";
+
+const LEVEL = 0.05;
+
+function simulated(
+  { statistic, distribution, largestOf = 1 }: Test<Comparison>,
+  quantity: string = "model",
+): Statistic<Comparison> {
+  const level = LEVEL / largestOf;
+  const criticalValue = distribution.criticalValue(level);
+  const isChiSquare = distribution.df2 === undefined;
+  const constants = { df: distribution.df ?? NaN, "nominal-level": level, "critical-value": criticalValue };
+  return {
+    kind: "statistic",
+    quantities: [quantity],
+    compute: statistic,
+    criticalValue,
+    constants: isChiSquare ? Object.entries(constants).map(([measure, value]) => ({ quantity, measure, value })) : [],
+  };
+}
+
+/** Both reject when the smaller of their statistics, each over its critical value, is above one. */
+function bothReject(first: Test<Comparison>, second: Test<Comparison>): Statistic<Comparison> {
+  const [firstLimit, secondLimit] = [first, second].map(({ distribution }) => distribution.criticalValue(LEVEL));
+  return {
+    kind: "statistic",
+    compute: (sample) => Math.min(first.statistic(sample) / firstLimit, second.statistic(sample) / secondLimit),
+    criticalValue: 1,
+    measures: ["rejection"],
+  };
+}
+
+export function methods(shape: Shape): Methods<Comparison> {
+  const { "max-individual": maxIndividual, ...joint } = differenceTests(shape);
+  const nested = nestedTests(shape);
+  const ifFeasible = (test: NestedTest, method: () => Method<Comparison>): Method<Comparison> => {
+    const reason = obstacleTo(test, shape);
+    return reason ? { kind: "infeasible", reason } : method();
+  };
+  const single = (test: NestedTest): Method<Comparison> => ifFeasible(test, () => simulated(nested[test]));
+  const rule = (test: NestedTest): Method<Comparison> =>
+    ifFeasible(test, () => bothReject(nested["extra-alphas"], nested[test]));
+  return {
+    ...Object.fromEntries(Object.entries(joint).map(([name, test]) => [name, simulated(test)])),
+    individual: simulated(
+      { statistic: (sample) => individualStatistics(sample.difference()).get(0), distribution: chiSquare(1) },
+      "asset-1",
+    ),
+    "max-individual": simulated(maxIndividual),
+    "extra-alphas": single("extra-alphas"),
+    "extra-loadings": single("extra-loadings"),
+    "two-test": rule(RULES["two-test"]),
+    direction: single("direction"),
+    union: rule(RULES.union),
+  };
+}
