@@ -1,14 +1,15 @@
 // What the columns of a dated table are for, besides the dates.
 import { InputError } from "../errors.js";
 import { listed } from "../wording.js";
+import type { Frequency } from "./calendar.js";
 import { isDateName, isDatePartName } from "./date-column.js";
 import { spellDate } from "./date-spelling.js";
 import type { DatedTable } from "./dated-tables.js";
 import { indices, steps } from "./lists.js";
-import { folded } from "./names.js";
+import { folded, quoted } from "./names.js";
 import { isMissingNumber, isNumber, isWholeNumber } from "./number-spelling.js";
 import type { Options } from "./options.js";
-import { cellsAt, columnsOf } from "./table.js";
+import { cellsAt, columnsOf, placeOf } from "./table.js";
 
 const ROW_NUMBER_NAME = /^(?:|unnamed: ?\d+|x|\.\.\.1|v1|var1|index|row|rows|obs|id|n|_n|no\.?|nr\.?|#|t)$/;
 const ASSET_NAME =
@@ -40,11 +41,34 @@ function isBookkeeping(name: string, cells: readonly string[], isBeforeDate: boo
   return isNamedSo ? new Set(cells).size === cells.length : countsUp && isBeforeDate;
 }
 
+/** Terminals export each series beside its own dates. Those cannot be passed over unless they agree with the first. */
+function requireSameDates(table: DatedTable, columns: number[]): void {
+  for (let row = 0; row < table.rows.length && columns.length > 0; row++) {
+    const cells = cellsAt(table, row);
+    const date = table.dates.dateIn(cells);
+    const odd = columns.find(
+      (column) => cells[column] !== date && spellDate(cells[column])?.kind === spellDate(date)?.kind,
+    );
+    if (odd !== undefined) {
+      throw new InputError(
+        `${placeOf(table, row, odd)}: ${quoted(cells[odd])} differs from the row's date, ${date}. ` +
+          "Keep one column of dates, and line up every series with it.",
+      );
+    }
+  }
+}
+
 /** The columns that are neither dates nor bookkeeping. */
 export function dataColumns(table: DatedTable, { note }: Options): number[] {
   const columns = indices(table.names.length).filter((column) => !table.dates.columns.includes(column));
   const aside = columnsWhere(table, columns, (cells, column) =>
     isBookkeeping(table.names[column], cells, column < table.dates.columns[0]),
+  );
+  const firstData = columns.find((column) => !aside.has(column)) ?? Infinity;
+  const lastData = columns.findLast((column) => !aside.has(column)) ?? -Infinity;
+  requireSameDates(
+    table,
+    [...aside].filter((column) => column > firstData && column < lastData && isDateName(table.names[column])),
   );
   const firstRow = cellsAt(table, 0);
   for (const column of aside) {
@@ -76,7 +100,11 @@ function sampleRows(table: DatedTable): string[][] {
 }
 
 /** The columns of names and of values, if the table has a row for each date and asset. */
-export function longColumns(table: DatedTable, periods: readonly number[], columns: number[]): number[] | undefined {
+export function longColumns(
+  table: DatedTable,
+  { periods, frequency }: { periods: readonly number[]; frequency: Frequency },
+  columns: number[],
+): number[] | undefined {
   const sample = sampleRows(table);
   const named = (pattern: RegExp): number[] => columns.filter((column) => pattern.test(folded(table.names[column])));
   const all = (test: (cell: string) => boolean): number[] =>
@@ -85,9 +113,9 @@ export function longColumns(table: DatedTable, periods: readonly number[], colum
   const datesRecur = 3 * new Set(periods).size <= 2 * periods.length;
   const identifiers = [...texts, ...all(isWholeNumber)];
   const namedAssets = named(ASSET_NAME).filter((column) => datesRecur || identifiers.includes(column));
-  const assets = [namedAssets, datesRecur ? texts : [], datesRecur ? identifiers : []].find(
-    (found) => found.length > 0,
-  );
+  // Beside a year, a whole number that the header does not explain is as likely to be a month.
+  const unnamedAssets = datesRecur ? [texts, frequency === "annual" ? [] : identifiers] : [];
+  const assets = [namedAssets, ...unnamedAssets].find((found) => found.length > 0);
   if (!assets || columns.length < 2) return undefined;
   const others = columns.filter((column) => !assets.includes(column) && !texts.includes(column));
   const values = others.length === 1 ? others : named(RETURN_NAME);

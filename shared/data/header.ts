@@ -2,7 +2,7 @@
 import { isDateName } from "./date-column.js";
 import { spellDate } from "./date-spelling.js";
 import { commonest } from "./lists.js";
-import { COMMENT_MARK, filledLength, isComment, type Sheet } from "./sheet.js";
+import { COMMENT_MARK, filledLength, isBlank, isComment, type Sheet } from "./sheet.js";
 
 export interface Header {
   /** One for each column. */
@@ -108,7 +108,8 @@ function bestHeader(sheet: Sheet, nearestFirst: readonly number[], body: Body): 
     const names = isSpaced ? spacedNames(sheet, row, body) : delimitedNames(cells, body);
     if (!names) continue;
     const isSetOff = isSpaced ? /^\W?\s{3}/.test(sheet.text(row)) : cells[body.dateColumn] === "";
-    const own = merit(names, isSetOff, body);
+    const isTitle = isSpaced && !isSetOff && !names.some(isDateName) && isBlank(sheet.cells(row + 1));
+    const own = isTitle ? 0 : merit(names, isSetOff, body);
     if (own > highest) [best, highest] = [{ names: names.map((name) => name.replace(/\s+/g, " ")), rows: [row] }, own];
   }
   return best;

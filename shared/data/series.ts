@@ -2,6 +2,7 @@
 import { InputError } from "../errors.js";
 import { type Frequency, isoDate } from "./calendar.js";
 import { dataColumns, longColumns, withoutRemarks } from "./column-roles.js";
+import { spellDate } from "./date-spelling.js";
 import type { DatedTable } from "./dated-tables.js";
 import { readDates } from "./dates.js";
 import { distinctInOrder, indices, steps } from "./lists.js";
@@ -109,6 +110,11 @@ function longSeries(
 /** `long` names the columns of assets and of values, where the user has said that the table is long. */
 export function readSeries(found: DatedTable, options: Options, long?: readonly string[]): Series {
   const { where } = found.sheet;
+  if (found.rows.length === 1 && found.sheet.cells(found.rows[0]).filter(spellDate).length > 2) {
+    throw new InputError(
+      `${placeOf(found, 0)}: the dates run across the page. Transpose the table, so that each has a row.`,
+    );
+  }
   if (found.problem) throw new InputError(found.problem);
   for (const remark of found.remarks) options.note(`${where}: ${remark}`);
   const dates = readRowDates(found, options);
@@ -117,7 +123,7 @@ export function readSeries(found: DatedTable, options: Options, long?: readonly 
     throw new InputError(`${placeOf(found, 0)}: there are dates but no numbers. Add their columns.`);
   const table = { ...found, names: [...found.names] };
   columns.forEach((column, position) => (table.names[column] ||= `V${position + 1}`));
-  const pair = long?.map(columnFinder(table.names, where)) ?? longColumns(table, dates.periods, columns);
+  const pair = long?.map(columnFinder(table.names, where)) ?? longColumns(table, dates, columns);
   return pair
     ? longSeries(table, dates, pair, options)
     : wideSeries(table, dates, withoutRemarks(table, columns, options), options);

@@ -150,7 +150,7 @@ describe("names", () => {
   const namesOf = async (file: string | Buffer, flags = {}) => (await read(file, FACTORS, flags)).returns.names;
 
   test("columns with no header are numbered, and that is said", async () => {
-    const sample = await read(lines(rows, "\t"));
+    const sample = await read("Some monthly portfolio returns\n\n" + lines(rows, " "));
     expect(sample.returns).toEqual({ names: ["V1", "V2", "V3"], values: VALUES });
     expect(sample.notes).toContain("no header");
   });
@@ -274,6 +274,24 @@ describe("a broken file is refused with the place", () => {
     ],
     ["an open quotation", withRow(3, [199804, '"1.5', 1.5, 2.5]), /:5: a quotation mark is never closed/],
     ["no dates", lines([NAMES, ...rows.map((row) => row.slice(1))]), /no table with a column of dates/],
+    [
+      "dates across the page",
+      lines([
+        ["", ...rows.map(([date]) => date)],
+        ["Food", ...VALUES[0]],
+      ]),
+      /:1: the dates run across/,
+    ],
+    [
+      "a series with dates of its own",
+      lines([["date", "A", "date", "B"], ...rows.map(([date, a, b], row) => [date, a, rows[(row + 1) % 36][0], b])]),
+      /:2, column 3 \(date\): "199802" differs/,
+    ],
+    [
+      "year and month with no header",
+      lines(monthly([VALUES[0]], ({ year, month }) => `${year},${month}`)),
+      /the date 1998 is repeated/,
+    ],
     ["nothing", "", /r.csv is empty/],
     ["a web page", "<!DOCTYPE html><p>Not found", /is a web page/],
     ["an xls file", Buffer.from("d0cf11e0a1b11ae1", "hex"), /Save it as xlsx/],

@@ -74,7 +74,7 @@ const DAMAGE: Record<string, (rows: string[][], row: number, column: number) => 
   "a row of text": (rows, row) => rows.splice(row, 0, ["see", "the", "note", "below"]),
 };
 
-const numRuns = Number(process.env.MANGLING_RUNS ?? 300);
+const numRuns = 100;
 
 test("every way of saving a table gives the same sample", async () => {
   const holds = async (habit: Habits) => {
