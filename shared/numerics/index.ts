@@ -2,6 +2,7 @@ export { withScratch } from "./arena.js";
 export * from "./distributions.js";
 export * from "./elementary.js";
 export { EstimationFailure } from "./failure.js";
+export * from "./groups.js";
 export { Matrix, type Numbers } from "./matrix.js";
 export * from "./products.js";
 export type { Random } from "./random.js";

@@ -19,6 +19,8 @@ interface Kernels {
   combine: Kernel;
   copy: Kernel;
   gatherRows: Kernel<Flag>;
+  groupDots: Kernel;
+  mixGroups: Kernel;
   hadamard: Kernel;
   squareRoot: Kernel;
   seedStream: Kernel;

@@ -5,6 +5,7 @@ export { multiply } from "./multiply";
 export { cholesky, solveLower, solveLowerTransposed, solveSquare } from "./solve";
 export { symmetricEigen } from "./eigen";
 export { affine, columnSums, combine, copy, gatherRows, hadamard, squareRoot } from "./elementwise";
+export { groupDots, mixGroups } from "./groups";
 export { seedStream } from "./xoshiro";
 export { fillNormal, normal } from "./ziggurat";
 export { fillGamma, fillInteger, fillSign, fillUniform, gamma, integer, uniform } from "./draws";
