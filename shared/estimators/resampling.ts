@@ -29,3 +29,20 @@ export function describeResampling({ scheme, blockLength }: Resampling): string 
     ? `circular blocks of ${blockLength}`
     : `stationary, with blocks of ${blockLength} on average`;
 }
+
+export const WILD_SCHEMES = ["rademacher", "webb"] as const;
+
+export type WildScheme = (typeof WILD_SCHEMES)[number];
+
+const WEBB_POINTS = [0.5, 1, 1.5].flatMap((square) => [-Math.sqrt(square), Math.sqrt(square)]);
+
+/** Multipliers of mean 0 and variance 1 for a wild bootstrap: ±1, or the six points of Webb (2023), equally likely. */
+export function wildWeights(random: Random, count: number, scheme: WildScheme): Matrix {
+  if (scheme === "rademacher") return random.signs(count);
+  return Matrix.vector(WEBB_POINTS).pickRows(random.integers(WEBB_POINTS.length, count));
+}
+
+/** Number `index` of the 2^count vectors of signs, for a wild bootstrap that takes them all. `count` is at most 32. */
+export function signVector(index: number, count: number): Matrix {
+  return Matrix.from(count, 1, (position) => ((index >>> position) & 1 ? -1 : 1));
+}
