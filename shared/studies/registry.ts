@@ -11,4 +11,5 @@ export const BUILT_IN_STUDIES: readonly BuiltInStudy[] = [
   { name: "beta-pricing", paper: "shanken-zhou", load: () => import("./beta-pricing/index.js") },
   { name: "weak-factors", paper: "anatolyev-mikusheva", load: () => import("./weak-factors/index.js") },
   { name: "model-comparison", paper: "soderlind", load: () => import("./model-comparison/index.js") },
+  { name: "clustered-panel", paper: "froot", load: () => import("./clustered-panel/index.js") },
 ];

@@ -1,0 +1,78 @@
+// One cell's estimators, prepared for its fixed regressor, and one replication's sample.
+import { type AggregateRegressors, clusterScores } from "../../estimators/cluster-covariance.js";
+import type { ClusteredRegressors, ClusterScores } from "../../estimators/cluster-covariance.js";
+import { type ClusterInstruments, clusterTwoStep, type TwoStepFit } from "../../estimators/cluster-two-step.js";
+import { fitFixed, type FixedFit, fixRegressors } from "../../estimators/fixed-regressors.js";
+import { once } from "../../estimators/once.js";
+import { withIntercept } from "../../estimators/regression.js";
+import { Matrix, type Random } from "../../numerics/index.js";
+import type { CellContext } from "../define-study.js";
+import { feasibleAggregate, feasibleInstruments, feasiblePolynomial, type OrReason, orReason } from "./feasibility.js";
+import { historyInstruments } from "./history.js";
+import { type Panel, preparePanel, refuseShortFile } from "./panel.js";
+import type { Settings } from "./parameters.js";
+
+export const TWO_STEP_FAMILIES = ["cragg-history", "cragg-polynomial"] as const;
+
+export type TwoStepFamily = (typeof TWO_STEP_FAMILIES)[number];
+
+export interface Design {
+  panel: Panel;
+  /** These and the others report the slope alone. */
+  regressors: ClusteredRegressors;
+  aggregate: OrReason<AggregateRegressors>;
+  /** The GLS slope is this vector's product with y. */
+  glsWeights: Matrix;
+  instruments: Record<TwoStepFamily, OrReason<ClusterInstruments>>;
+}
+
+export function prepareDesign(settings: Settings, context: CellContext): Design {
+  const { N, P, degree, history, "history-length": H } = settings;
+  const panel = preparePanel(settings, context);
+  if (history !== "seeded") refuseShortFile("history", history, N * H * P, "N × history-length × P");
+  const x = withIntercept(panel.x);
+  const slope = Matrix.vector([0, 1]);
+  const regressors = { ...fixRegressors(x, slope), clusters: panel.clusters };
+  const ifWanted = (family: TwoStepFamily, build: () => OrReason<ClusterInstruments>): OrReason<ClusterInstruments> =>
+    ["", "-df", "-windmeijer"].some((suffix) => context.wants(family + suffix)) ? orReason(build) : "it is not wanted";
+  return {
+    panel,
+    regressors,
+    aggregate: feasibleAggregate(regressors),
+    glsWeights: panel.overRoot(fixRegressors(panel.overRoot(x), slope).weights),
+    instruments: {
+      "cragg-history": ifWanted("cragg-history", () =>
+        H < P
+          ? `it needs history-length ≥ P, and history-length = ${H}, P = ${P}`
+          : feasibleInstruments(regressors, historyInstruments(settings, panel, context)),
+      ),
+      "cragg-polynomial": ifWanted("cragg-polynomial", () => feasiblePolynomial(regressors, panel.x, degree)),
+    },
+  };
+}
+
+/** Every estimator moves one for one with the true coefficients, so the fits are to the errors and give b - truth. */
+export interface Sample {
+  errors: Matrix;
+  ols(): FixedFit;
+  scores(): ClusterScores;
+  aggregate(): FixedFit;
+  twoStep: Record<TwoStepFamily, () => TwoStepFit>;
+}
+
+export function drawSample({ panel, regressors, aggregate, instruments }: Design, random: Random): Sample {
+  const errors = panel.timesRoot(random.normals(panel.x.rows));
+  const ols = once(() => fitFixed(regressors, errors));
+  const scores = once(() => clusterScores(regressors, ols()));
+  // Only a feasible method asks for its fit.
+  const means = aggregate as AggregateRegressors;
+  const twoStep = (family: TwoStepFamily): (() => TwoStepFit) =>
+    once(() => clusterTwoStep(instruments[family] as ClusterInstruments, ols(), scores()));
+  return {
+    errors,
+    ols,
+    scores,
+    aggregate: once(() => fitFixed(means, means.meansOf(errors))),
+    twoStep: { "cragg-history": twoStep("cragg-history"), "cragg-polynomial": twoStep("cragg-polynomial") },
+  };
+}

@@ -1,0 +1,139 @@
+import { InputError } from "../../errors.js";
+import { cr2Adjustment, cr2Variance } from "../../estimators/bell-mccaffrey.js";
+import { clusterScores, cr1Correction, dfCorrection } from "../../estimators/cluster-covariance.js";
+import type { AggregateRegressors, ClusteredRegressors, ClusterScores } from "../../estimators/cluster-covariance.js";
+import { type ClusterInstruments, clusterTwoStep } from "../../estimators/cluster-two-step.js";
+import { arrangeRows } from "../../estimators/clusters.js";
+import { classicalVariance, fitFixed, type FixedFit, whiteVariance } from "../../estimators/fixed-regressors.js";
+import { centred } from "../../estimators/regression.js";
+import { dot, Matrix, studentT, withScratch } from "../../numerics/index.js";
+import { listed } from "../../wording.js";
+import { defineEstimate, type EstimateRow } from "../define-study.js";
+import { namedRows, tTest } from "../estimate-rows.js";
+import { infeasibilityNotes } from "../methods/compile.js";
+import { names, optional } from "../parameters.js";
+import { feasibleAggregate, feasibleInstruments, feasiblePolynomial } from "./feasibility.js";
+import { type OrReason, orReason, tooFewClusters } from "./feasibility.js";
+import { degree } from "./parameters.js";
+import { CONSTANT, fitsExactly, loadPanel, type PanelData, panelRegression, recordOptions } from "./records.js";
+
+/** One method's coefficients. */
+interface Fitted {
+  estimate: Matrix;
+  /** By the measure that is their root. */
+  variances: Record<string, Matrix | undefined>;
+  /** The variances behind t, and each coefficient's degrees of freedom, which are NaN if it cannot be tested. */
+  tested: Matrix;
+  df(coefficient: number): number;
+}
+
+function coefficientRows(
+  method: string,
+  quantities: string[],
+  { estimate, variances, tested, df }: Fitted,
+): EstimateRow[] {
+  return quantities.flatMap((quantity, j) => {
+    const errors = Object.entries(variances).map(([name, variance]) => [name, variance && Math.sqrt(variance.get(j))]);
+    const test = Number.isNaN(df(j)) ? {} : tTest(estimate.get(j), Math.sqrt(tested.get(j)), studentT(df(j)));
+    return namedRows(method, quantity, { estimate: estimate.get(j), ...Object.fromEntries(errors), ...test });
+  });
+}
+
+function fittedOls(regressors: ClusteredRegressors, fit: FixedFit, { variance }: ClusterScores): Fitted {
+  const cr2 = cr2Adjustment(regressors);
+  const tested = cr2Variance(regressors, cr2, fit);
+  const variances = {
+    se: classicalVariance(regressors, fit),
+    "se-white": whiteVariance(regressors, fit),
+    "se-cluster": variance,
+    "se-cluster-df": tooFewClusters(regressors) ? undefined : variance.scaled(dfCorrection(regressors).factor),
+    "se-cr1": variance.scaled(cr1Correction(regressors).factor),
+    "se-cr2": tested,
+  };
+  return { estimate: fit.estimate, variances, tested, df: (j) => cr2.df[j] };
+}
+
+function fittedAggregate(means: OrReason<AggregateRegressors>, y: Matrix): OrReason<Fitted> {
+  if (typeof means === "string") return means;
+  const fit = fitFixed(means, means.meansOf(y));
+  const tested = classicalVariance(means, fit);
+  const variances = { se: tested, "se-white": whiteVariance(means, fit) };
+  return { estimate: fit.estimate, variances, tested, df: () => means.basis.rows - means.basis.columns };
+}
+
+function fittedTwoStep(
+  instruments: OrReason<ClusterInstruments>,
+  fit: FixedFit,
+  scores: ClusterScores,
+): OrReason<Fitted> {
+  if (typeof instruments === "string") return instruments;
+  const { estimate, variance, windmeijerVariance } = clusterTwoStep(instruments, fit, scores);
+  const { factor, df } = dfCorrection(instruments.regressors);
+  const tested = windmeijerVariance().scaled(factor);
+  const variances = { se: variance, "se-df": variance.scaled(factor), "se-windmeijer": tested };
+  return { estimate, variances, tested, df: () => df };
+}
+
+function estimateAll(data: PanelData & { degree: number }, { note }: { note(text: string): void }): EstimateRow[] {
+  const { y, x, regressors } = panelRegression(data);
+  if (data.x.names.includes(CONSTANT))
+    throw new InputError(`The results keep the name "${CONSTANT}" for the intercept. Rename that column.`);
+  const quantities = [CONSTANT, ...data.x.names];
+  const fit = fitFixed(regressors, y);
+  const scores = clusterScores(regressors, fit);
+  const ols = fittedOls(regressors, fit, scores);
+  const deviations = centred(y);
+  const r2 = 1 - dot(fit.residuals, fit.residuals) / dot(deviations, deviations);
+  const rows = [...coefficientRows("ols", quantities, ols), ...namedRows("ols", "model", { r2 })];
+
+  const reasons: [string, string][] = [];
+  const shortage = tooFewClusters(regressors);
+  if (shortage) reasons.push(["se-cluster-df", shortage]);
+  function add(method: string, compute: () => OrReason<Fitted>): void {
+    withScratch(() => {
+      const fitted = orReason(compute);
+      if (typeof fitted === "string") reasons.push([method, fitted]);
+      else rows.push(...coefficientRows(method, quantities, fitted));
+    });
+  }
+  function givenInstruments(): OrReason<ClusterInstruments> {
+    const candidates = centred(arrangeRows(regressors.clusters, Matrix.fromColumns(data.instruments.values)));
+    const instruments = feasibleInstruments(regressors, candidates);
+    const dropped = typeof instruments === "string" ? [] : instruments.dropped.map((j) => data.instruments.names[j]);
+    if (dropped.length > 0)
+      note(`Dropped from --instruments, as collinear with the regressors and earlier instruments: ${listed(dropped)}.`);
+    return instruments;
+  }
+  add("aggregate", () => fittedAggregate(feasibleAggregate(regressors), y));
+  add("cragg-polynomial", () => fittedTwoStep(feasiblePolynomial(regressors, x, data.degree), fit, scores));
+  if (data.instruments.names.length > 0) add("cragg", () => fittedTwoStep(givenInstruments(), fit, scores));
+
+  note(
+    "t and p-value use se-cr2 for ols, se for aggregate and se-windmeijer for the two-step methods. " +
+      "se-cr1, se-cr2 and se-windmeijer are later corrections, not Froot's.",
+  );
+  const untested = quantities.filter((_, j) => Number.isNaN(ols.df(j)));
+  if (untested.length > 0)
+    note(`No ols test of ${listed(untested)}: each cluster's part is fitted exactly, so the cluster variance is zero.`);
+  if (fitsExactly(y, fit.residuals))
+    note(`The regressors fit ${data.y.names[0]} exactly, so the standard errors and tests are rounding error.`);
+  infeasibilityNotes(reasons).forEach((text) => note(text));
+  return rows;
+}
+
+export const estimate = defineEstimate({
+  input: "records",
+  options: {
+    ...recordOptions,
+    instruments: optional(names({ description: "further exogenous columns, for the method cragg" })),
+    degree,
+  },
+  example: "--data examples/data/panel.csv --y y --x x1,x2 --cluster industry,year --instruments z1",
+  view: {
+    measures: ["estimate", "se", "se-cluster", "se-cr2", "se-windmeijer", "t", "df", "p-value"],
+    rows: ["method", "quantity"],
+    columns: ["measure"],
+  },
+  load: async (options, context) => ({ ...(await loadPanel(options, context)), degree: options.degree }),
+  compute: estimateAll,
+});

@@ -1,0 +1,51 @@
+// Which estimators a sample allows, in simulations and on data alike. Text is the reason why one is left out.
+import { aggregateRegressors, type AggregateRegressors } from "../../estimators/cluster-covariance.js";
+import type { ClusteredRegressors } from "../../estimators/cluster-covariance.js";
+import { type ClusterInstruments, clusterInstruments } from "../../estimators/cluster-two-step.js";
+import { polynomialTermCount, polynomialTerms } from "../../estimators/polynomial-terms.js";
+import { EstimationFailure, type Matrix } from "../../numerics/index.js";
+import { withCommas } from "../../wording.js";
+
+export type OrReason<Value> = Value | string;
+
+/** Numbers that one set of instruments may take up, out of the 268 million that a thread can hold. */
+const MOST_NUMBERS = 150_000_000;
+
+export function orReason<Value>(compute: () => OrReason<Value>): OrReason<Value> {
+  try {
+    return compute();
+  } catch (error) {
+    if (error instanceof EstimationFailure) return error.message;
+    throw error;
+  }
+}
+
+export function tooFewClusters({ clusters, basis }: ClusteredRegressors): string | undefined {
+  if (clusters.count > basis.columns) return undefined;
+  return `it needs more clusters than coefficients, and G = ${clusters.count}, K = ${basis.columns}`;
+}
+
+export function feasibleAggregate(regressors: ClusteredRegressors): OrReason<AggregateRegressors> {
+  return tooFewClusters(regressors) ?? aggregateRegressors(regressors) ?? "the regressors' cluster means are collinear";
+}
+
+export function feasibleInstruments(regressors: ClusteredRegressors, candidates: Matrix): OrReason<ClusterInstruments> {
+  const instruments = clusterInstruments(regressors, candidates);
+  const { count } = regressors.clusters;
+  if (count > instruments.count) return instruments;
+  return `it needs more clusters than instruments, and G = ${count}, R = ${instruments.count}`;
+}
+
+/** `x` is the regressors without the constant. */
+export function feasiblePolynomial(
+  regressors: ClusteredRegressors,
+  x: Matrix,
+  degree: number,
+): OrReason<ClusterInstruments> {
+  const { clusters, basis } = regressors;
+  const terms = polynomialTermCount(x.columns, degree);
+  // Building and orthogonalising the terms takes six copies of them.
+  if ((terms + basis.columns) * (6 * basis.rows + clusters.count * basis.columns) > MOST_NUMBERS)
+    return `${withCommas(terms)} polynomial terms on ${withCommas(basis.rows)} rows do not fit in memory`;
+  return feasibleInstruments(regressors, polynomialTerms(x, degree));
+}

@@ -1,0 +1,131 @@
+import { cr2Adjustment, cr2Variance } from "../../estimators/bell-mccaffrey.js";
+import { type AggregateRegressors, cr1Correction, dfCorrection } from "../../estimators/cluster-covariance.js";
+import { twoStepAsymptoticVariance } from "../../estimators/cluster-two-step.js";
+import { averagingWeights, arrangeRows } from "../../estimators/clusters.js";
+import { classicalVariance, sumsOfSquares, whiteVariance } from "../../estimators/fixed-regressors.js";
+import { dot, Matrix, standardNormal, studentT } from "../../numerics/index.js";
+import type { Method, Methods } from "../methods/types.js";
+import { type Design, type Sample, TWO_STEP_FAMILIES, type TwoStepFamily } from "./design.js";
+import type { OrReason } from "./feasibility.js";
+
+const TRUE_SLOPE = 1;
+
+/** An estimator of the slope, which several methods share. */
+interface Slope {
+  error(sample: Sample): number;
+  asymptoticVariance: number;
+}
+
+/** One estimate of its variance. Without degrees of freedom, t is taken to be normal. */
+interface Inference {
+  variance(sample: Sample): Matrix;
+  factor?: number;
+  df?: number;
+}
+
+/** The asymptotic variances that the tables divide by. */
+type Bases = [name: string, variance: number][];
+
+function slopeMethod(bases: Bases, { error, asymptoticVariance }: Slope, inference: Inference): Method<Sample> {
+  const { variance, factor = 1, df } = inference;
+  const constants = [
+    { measure: "asymptotic-variance", value: asymptoticVariance },
+    ...bases.map(([name, over]) => ({ measure: `asymptotic-vs-${name}`, value: asymptoticVariance / over })),
+  ];
+  return {
+    kind: "estimator",
+    quantities: ["slope"],
+    truth: TRUE_SLOPE,
+    measures: ["truth", "mean", "bias", "sd", "rmse", "mean-se", "mean-variance", "coverage"],
+    criticalValue: (df === undefined ? standardNormal : studentT(df)).criticalValue(0.05),
+    ratios: bases.flatMap(([name, over]) => [
+      { measure: `simple-vs-${name}`, of: "mse", over },
+      { measure: `estimated-vs-${name}`, of: "mean-variance", over },
+    ]),
+    constants: constants.map((constant) => ({ quantity: "slope", ...constant })),
+    compute: (sample) => ({ estimate: TRUE_SLOPE + error(sample), se: Math.sqrt(factor * variance(sample).get(0)) }),
+  };
+}
+
+function leftOut(reason: string, ...names: string[]): Methods<Sample> {
+  return Object.fromEntries(names.map((name) => [name, { kind: "infeasible", reason }]));
+}
+
+/** w'Ωw, for the estimator w'y. */
+function exactVariance({ panel }: Design, weights: Matrix): number {
+  return sumsOfSquares(panel.timesRoot(weights)).get(0);
+}
+
+/** The aggregate slope's weight on each row: its cluster's, shared equally. */
+function rowWeights({ panel: { clusters, x } }: Design, { weights }: AggregateRegressors): Matrix {
+  const listed = Matrix.from(x.rows, 1, (row) => weights.get(Math.floor(row / clusters.sizes[0])));
+  return arrangeRows(clusters, listed).timesEach(averagingWeights(clusters));
+}
+
+function olsMethods({ regressors }: Design, bases: Bases, asymptoticVariance: number): Methods<Sample> {
+  const slope: Slope = { error: (sample) => sample.ols().estimate.get(0), asymptoticVariance };
+  const method = (inference: Inference): Method<Sample> => slopeMethod(bases, slope, inference);
+  const clustered = (sample: Sample): Matrix => sample.scores().variance;
+  const { rows, columns } = regressors.basis;
+  const cr2 = cr2Adjustment(regressors);
+  return {
+    ols: method({ variance: (sample) => classicalVariance(regressors, sample.ols()), df: rows - columns }),
+    "ols-white": method({ variance: (sample) => whiteVariance(regressors, sample.ols()) }),
+    "ols-cluster": method({ variance: clustered }),
+    "ols-cluster-df": method({ variance: clustered, ...dfCorrection(regressors) }),
+    "ols-cr1": method({ variance: clustered, ...cr1Correction(regressors) }),
+    "ols-cr2": Number.isNaN(cr2.df[0])
+      ? { kind: "infeasible", reason: "the slope rests on clusters that are fitted exactly" }
+      : method({ variance: (sample) => cr2Variance(regressors, cr2, sample.ols()), df: cr2.df[0] }),
+  };
+}
+
+function aggregateMethods(means: OrReason<AggregateRegressors>, bases: Bases, variance: number): Methods<Sample> {
+  if (typeof means === "string") return leftOut(means, "aggregate", "aggregate-white");
+  const slope: Slope = { error: (sample) => sample.aggregate().estimate.get(0), asymptoticVariance: variance };
+  return {
+    aggregate: slopeMethod(bases, slope, {
+      variance: (sample) => classicalVariance(means, sample.aggregate()),
+      df: means.basis.rows - means.basis.columns,
+    }),
+    "aggregate-white": slopeMethod(bases, slope, { variance: (sample) => whiteVariance(means, sample.aggregate()) }),
+  };
+}
+
+function glsMethod(design: Design, bases: Bases): Method<Sample> {
+  const asymptoticVariance = exactVariance(design, design.glsWeights);
+  const known = Matrix.vector([asymptoticVariance]);
+  const error = ({ errors }: Sample): number => dot(design.glsWeights, errors);
+  return slopeMethod(bases, { error, asymptoticVariance }, { variance: () => known });
+}
+
+function twoStepMethods(design: Design, bases: Bases, family: TwoStepFamily): Methods<Sample> {
+  const instruments = design.instruments[family];
+  if (typeof instruments === "string") return leftOut(instruments, family, `${family}-df`, `${family}-windmeijer`);
+  const slope: Slope = {
+    error: ({ twoStep }) => twoStep[family]().estimate.get(0),
+    asymptoticVariance: twoStepAsymptoticVariance(instruments, design.panel.timesRoot).get(0),
+  };
+  const plain = ({ twoStep }: Sample): Matrix => twoStep[family]().variance;
+  const corrected = ({ twoStep }: Sample): Matrix => twoStep[family]().windmeijerVariance();
+  const correction = dfCorrection(design.regressors);
+  return {
+    [family]: slopeMethod(bases, slope, { variance: plain }),
+    [`${family}-df`]: slopeMethod(bases, slope, { variance: plain, ...correction }),
+    [`${family}-windmeijer`]: slopeMethod(bases, slope, { variance: corrected, ...correction }),
+  };
+}
+
+export function methods(design: Design): Methods<Sample> {
+  const { regressors, aggregate } = design;
+  const olsVariance = exactVariance(design, regressors.weights);
+  const aggregateVariance = typeof aggregate === "string" ? NaN : exactVariance(design, rowWeights(design, aggregate));
+  const bases: Bases = [["ols", olsVariance]];
+  if (typeof aggregate !== "string") bases.unshift(["aggregate", aggregateVariance]);
+  return Object.assign(
+    olsMethods(design, bases, olsVariance),
+    aggregateMethods(aggregate, bases, aggregateVariance),
+    { gls: glsMethod(design, bases) },
+    ...TWO_STEP_FAMILIES.map((family) => twoStepMethods(design, bases, family)),
+  );
+}
