@@ -1,0 +1,48 @@
+import {
+  type InstrumentProducts,
+  instrumentProducts,
+  type PairProducts,
+  pairProducts,
+} from "../../estimators/instrumental-variables.js";
+import { pairLimlRoot, type Projection } from "../../estimators/k-class.js";
+import { factorStructure, gmmInstruments } from "../../estimators/olive-gmm.js";
+import { oliveInstruments, oliveMoments } from "../../estimators/olive.js";
+import { once } from "../../estimators/once.js";
+import { gram, type Random } from "../../numerics/index.js";
+import { drawFullSample, type Panel } from "./full-sample.js";
+import type { Design } from "./parameters.js";
+import { drawRotatedSample } from "./rotated-sample.js";
+
+/** A panel, and the products from which the methods take their slopes. */
+export interface Sample {
+  panel: Panel;
+  products: PairProducts;
+  projection(): Projection<PairProducts>;
+  limlRoot(): number;
+  olive(): InstrumentProducts;
+  gmm2(): InstrumentProducts;
+}
+
+export function sampleOf(panel: Panel): Sample {
+  const { returns, pair, constant } = panel;
+  const products = pairProducts(gram(pair));
+  const projection = once(() => {
+    const residual = pairProducts(panel.unexplained());
+    const fitted = { xx: products.xx - residual.xx, xy: products.xy - residual.xy, yy: products.yy - residual.yy };
+    return { fitted, residual };
+  });
+  const moments = once(() => oliveMoments(returns, pair.column(0)));
+  return {
+    panel,
+    products,
+    projection,
+    limlRoot: once(() => pairLimlRoot(projection())),
+    olive: once(() => instrumentProducts(oliveInstruments(moments(), 0), pair)),
+    gmm2: once(() => instrumentProducts(gmmInstruments(moments(), factorStructure(moments(), constant), 0), pair)),
+  };
+}
+
+export function drawSample(design: Design, random: Random): Sample {
+  const rotates = design.sampling === "shortcut" && design.errors === "independent";
+  return sampleOf(rotates ? drawRotatedSample(design, random) : drawFullSample(design, random));
+}
