@@ -12,4 +12,5 @@ export const BUILT_IN_STUDIES: readonly BuiltInStudy[] = [
   { name: "weak-factors", paper: "anatolyev-mikusheva", load: () => import("./weak-factors/index.js") },
   { name: "model-comparison", paper: "soderlind", load: () => import("./model-comparison/index.js") },
   { name: "clustered-panel", paper: "froot", load: () => import("./clustered-panel/index.js") },
+  { name: "noisy-factors", paper: "meng-hu-bai", load: () => import("./noisy-factors/index.js") },
 ];
