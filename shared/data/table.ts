@@ -24,8 +24,8 @@ export function placeOf(table: Table, row: number, column?: number): string {
 export function cellsAt(table: Table, row: number): string[] {
   const cells = table.sheet.cells(table.rows[row]);
   const [filled, width] = [filledLength(cells), table.names.length];
-  if (filled === width || (filled < width && (cells.length === table.usualLength || cells.length === width)))
-    return cells;
+  const endsInEmptyCells = filled < width && [width, Math.max(width, table.usualLength)].includes(cells.length);
+  if (filled === width || endsInEmptyCells) return cells;
   const remedy =
     cells.length < width
       ? "Complete the row, with NA for a missing value."

@@ -91,6 +91,7 @@ describe("records", () => {
     [PANEL.replace("Acme Ltd", "Acme, Ltd"), /^p.csv:3: the row has 4 fields/],
     [PANEL + "Zed,1", /^p.csv:6: the row has 2 fields/],
     [lines([[...HEADER, "x"], ...ROWS.map((row) => [...row, 1])]), /columns 3 and 4 are both named "x"/],
+    [lines([HEADER, ["Zed", 1]]), /^p.csv:2: the row has 2 fields/],
     [lines([HEADER]), /no rows of data/],
   ])("refusal %#", async (file, message) => {
     expect(await refusal(records(file))).toMatch(message);
