@@ -50,7 +50,7 @@ export function chooserFor(flags: OutputFlags): (rows: readonly Row[]) => Return
 export function announceShortfall(result: Pick<Result, "status" | "progress" | "failedCells">): void {
   const warning = warningOf(result);
   if (warning) printNote(warning);
-  for (const { text } of failedCellNotes(result)) printNote(visible(text));
+  for (const text of failedCellNotes(result)) printNote(visible(text));
   if (result.status === "failed") process.exitCode = 1;
 }
 

@@ -13,6 +13,8 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<CommandModu
   bootstrap: ["bootstrap critical values and p-values on your data", () => import("./commands/bootstrap.js")],
   estimate: ["apply a study's estimators once, to your data", () => import("./commands/estimate.js")],
   calibrate: ["fit a study's design to your data", () => import("./commands/calibrate.js")],
+  reproduce: ["compare with the figures that a paper prints", () => import("./commands/reproduce.js")],
+  studies: ["list the studies and presets, or describe one", () => import("./commands/studies.js")],
   report: ["show stored results, finished or not", () => import("./commands/report.js")],
 };
 

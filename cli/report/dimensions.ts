@@ -7,6 +7,7 @@ export const FIELD_NAMES = Object.keys(FIELDS) as Field[];
 
 /** Stands for a parameter that other cells set, and this one does not. */
 const UNSET = "default";
+const SETTINGS = "cell settings";
 
 export interface Dimension {
   name: string;
@@ -61,16 +62,52 @@ function dimension(name: string, isParameter: boolean, levels: Scalar[], valueOf
   return { name, isParameter, levels, rankOf: (row) => ranks.get(valueOf(row)) ?? 0 };
 }
 
+/** Parameters that only some cells set make one dimension between them, in place of several columns of "default". */
+function parameterDimensions(rows: readonly Row[], { rows: down = [], columns = [] }: View): Dimension[] {
+  const cells = distinct(rows, ({ cell }) => cell);
+  const names = parametersOf(rows);
+  const occasional = names.filter(
+    (name) => ![...down, ...columns].includes(name) && cells.some((cell) => !Object.hasOwn(cell, name)),
+  );
+  const merged = occasional.length > 1 ? occasional : [];
+  const dimensions = names
+    .filter((name) => !merged.includes(name))
+    .map((name) => {
+      const valueOf = ({ cell }: Row): Scalar => cell[name] ?? UNSET;
+      return dimension(parameterDimension(name), true, inNaturalOrder(distinct(rows, valueOf)), valueOf);
+    });
+  if (merged.length === 0) return dimensions;
+  const settingsOf = (cell: CellLabel): string =>
+    merged.flatMap((name) => (Object.hasOwn(cell, name) ? `${name}=${cell[name]}` : [])).join(", ") || UNSET;
+  const settings = new Map(cells.map((cell) => [cell, settingsOf(cell)]));
+  const together = dimension(
+    SETTINGS,
+    true,
+    [...new Set(settings.values())],
+    ({ cell }) => settings.get(cell) ?? UNSET,
+  );
+  return [together, ...dimensions];
+}
+
+export interface Constant extends Pick<Dimension, "name" | "isParameter"> {
+  level: Scalar;
+}
+
+/** "T=60" or "method ols". */
+export function describeLevel({ name, isParameter }: Omit<Constant, "level">, level: Scalar): string {
+  return name === SETTINGS ? String(level) : `${name}${isParameter ? "=" : " "}${level}`;
+}
+
+export function describeConstants(constants: readonly Constant[]): string {
+  return constants.map((constant) => describeLevel(constant, constant.level)).join(", ");
+}
+
 export function dimensionsOf(rows: readonly Row[], view: View): Dimension[] {
-  const parameters = parametersOf(rows).map((name) => {
-    const valueOf = ({ cell }: Row): Scalar => cell[name] ?? UNSET;
-    return dimension(parameterDimension(name), true, inNaturalOrder(distinct(rows, valueOf)), valueOf);
-  });
   const fields = FIELD_NAMES.map((field) => {
     const valueOf = (row: Row): string => row[field];
     const present = new Set(distinct(rows, valueOf));
     const preferred = (view[FIELDS[field]] ?? []).filter((name) => present.has(name));
     return dimension(field, false, [...new Set([...preferred, ...present])], valueOf);
   });
-  return [...parameters, ...fields];
+  return [...parameterDimensions(rows, view), ...fields];
 }

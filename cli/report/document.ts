@@ -26,11 +26,7 @@ export interface Table {
   stub: string[];
   columns: Column[];
   lines: Line[];
-}
-
-export interface Footnote {
-  mark?: string;
-  text: string;
+  notes?: string[];
 }
 
 export interface Document {
@@ -39,7 +35,7 @@ export interface Document {
   warning?: string;
   summary: string[];
   tables: Table[];
-  footnotes: Footnote[];
+  footnotes: string[];
   /** How to see more, which belongs on a terminal and not in a paper. */
   hints: string[];
 }

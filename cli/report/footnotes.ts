@@ -2,7 +2,6 @@
 import { type CellLabel, describeCell, type Failure, type Result, type Row } from "../../shared/result.js";
 import { counted, withCommas } from "../../shared/wording.js";
 import { groupBy } from "./dimensions.js";
-import type { Footnote } from "./document.js";
 import { isAtBound, MARKS } from "./figures.js";
 import { OURS_LABEL } from "./pivot.js";
 
@@ -19,10 +18,10 @@ function sentence(text: string): string {
   return /[.!?]$/.test(text.trim()) ? text.trim() : `${text.trim()}.`;
 }
 
-function capped(footnotes: Footnote[], noun: string): Footnote[] {
+function capped(footnotes: string[], noun: string): string[] {
   const spare = footnotes.length - MOST_OF_A_KIND;
   if (spare <= 0) return footnotes;
-  return [...footnotes.slice(0, MOST_OF_A_KIND), { text: `The JSON format has ${counted(spare, `more ${noun}`)}.` }];
+  return [...footnotes.slice(0, MOST_OF_A_KIND), `The JSON format has ${counted(spare, `more ${noun}`)}.`];
 }
 
 /** Says how far a run got, unless it is complete. */
@@ -37,10 +36,10 @@ export function warningOf({ status, progress }: Pick<Result, "status" | "progres
   );
 }
 
-export function failedCellNotes({ failedCells }: Pick<Result, "failedCells">): Footnote[] {
-  const notes = [...groupBy(failedCells, ({ reason }) => reason)].map(([reason, failed]) => ({
-    text: `Failed: ${someCells(failed.map(({ cell }) => cell))}: ${sentence(reason)}`,
-  }));
+export function failedCellNotes({ failedCells }: Pick<Result, "failedCells">): string[] {
+  const notes = [...groupBy(failedCells, ({ reason }) => reason)].map(
+    ([reason, failed]) => `Failed: ${someCells(failed.map(({ cell }) => cell))}: ${sentence(reason)}`,
+  );
   return capped(notes, "reason");
 }
 
@@ -50,46 +49,37 @@ function replayFlags({ cell, replication }: Failure): string {
   return `${settings.length > 0 ? `--cell ${settings.join(",")} ` : ""}--rep ${replication}`;
 }
 
-export function failureNotes({ failures }: Pick<Result, "failures">): Footnote[] {
+export function failureNotes({ failures }: Pick<Result, "failures">): string[] {
   const notes = [...groupBy(failures, ({ method, reason }) => `${method}\0${reason}`).values()].map((alike) => {
     const [first] = alike;
     const total = alike.reduce((sum, { count }) => sum + count, 0);
     const where = alike.length > 1 ? ` of ${counted(alike.length, "cell")}` : "";
-    return {
-      mark: MARKS.failures,
-      text:
-        `${first.method} failed in ${counted(total, "replication")}${where}, which its figures leave out: ` +
-        `${sentence(first.reason)} To see one: mcgrid replay with ${replayFlags(first)}`,
-    };
+    return (
+      `${MARKS.failures} ${first.method} failed in ${counted(total, "replication")}${where}, which its figures leave out: ` +
+      `${sentence(first.reason)} To see one: mcgrid replay with ${replayFlags(first)}`
+    );
   });
   return capped(notes, "kind of failure");
 }
 
-export function studyNotes({ notes }: Pick<Result, "notes">): Footnote[] {
-  const footnotes = notes.map(({ text, cells }) => ({ text: cells ? `${someCells(cells)}: ${text}` : text }));
+export function studyNotes({ notes }: Pick<Result, "notes">): string[] {
+  const footnotes = notes.map(({ text, cells }) => (cells ? `${someCells(cells)}: ${text}` : text));
   return capped(footnotes, "note");
 }
 
 /** Explains the signs that the rows on show carry. */
-export function legend(shown: readonly Row[], ours: readonly string[]): Footnote[] {
+export function legend(shown: readonly Row[], ours: readonly string[]): string[] {
   const own = ours.filter((name) => shown.some(({ method }) => method === name));
-  const notes: (Footnote | false)[] = [
-    shown.some(({ mcse }) => mcse) && { text: "Monte Carlo standard errors are in parentheses." },
-    shown.some(isAtBound) && { text: "A share with no hits or no misses has its 95% Wilson interval in brackets." },
-    shown.some(({ value, mcse }) => value === null || mcse === null) && {
-      text: "n/a: not defined, or too few replications succeeded.",
-    },
-    own.length > 0 && {
-      text: `${OURS_LABEL} marks mcgrid's own methods, which are not the paper's: ${own.join(", ")}.`,
-    },
-    shown.some(({ unstable }) => unstable) && {
-      mark: MARKS.unstable,
-      text: "Unstable: a moment that this figure or its standard error needs does not exist. Read the median and the ranges.",
-    },
-    shown.some(({ quantiles }) => quantiles === "histogram") && {
-      mark: MARKS.histogram,
-      text: "From a histogram of the draws, with bins under 0.05% wide, not from exact order statistics.",
-    },
+  const notes: (string | false)[] = [
+    shown.some(({ mcse }) => mcse) && "Monte Carlo standard errors are in parentheses.",
+    shown.some(isAtBound) && "A share with no hits or no misses has its 95% Wilson interval in brackets.",
+    shown.some(({ value, mcse }) => value === null || mcse === null) &&
+      "n/a: not defined, or too few replications succeeded.",
+    own.length > 0 && `${OURS_LABEL} marks mcgrid's own methods, which are not the paper's: ${own.join(", ")}.`,
+    shown.some(({ unstable }) => unstable) &&
+      `${MARKS.unstable} Unstable: a moment that this figure or its standard error needs does not exist. Read the median and the ranges.`,
+    shown.some(({ quantiles }) => quantiles === "histogram") &&
+      `${MARKS.histogram} From a histogram of the draws, with bins under 0.05% wide, not from exact order statistics.`,
   ];
   return notes.filter((note) => note !== false);
 }

@@ -1,14 +1,27 @@
-import type { Result, View } from "../../shared/result.js";
+import type { Provenance, Result, View } from "../../shared/result.js";
 import { isChosen } from "./choice.js";
 import { csvOf, rowFields, wideCsvOf } from "./csv.js";
+import type { Document } from "./document.js";
+import { pageLines } from "./html/page.js";
 import { jsonOf } from "./json.js";
+import { latexLines } from "./latex.js";
+import { markdownLines } from "./markdown.js";
 import { pivot } from "./pivot.js";
 import { resultDocument, withChoice } from "./result-document.js";
 import { terminalLines } from "./terminal.js";
 import { withLineEnds } from "./write.js";
 
-export const FORMATS = ["table", "json", "csv"] as const;
+export const FORMATS = ["table", "json", "csv", "markdown", "latex", "html"] as const;
 export type Format = (typeof FORMATS)[number];
+
+export function renderDocument(
+  document: Document,
+  format: Exclude<Format, "json" | "csv">,
+  { runs, charts = [] }: { runs: Provenance[]; charts?: string[] },
+): Iterable<string> {
+  if (format === "html") return withLineEnds(pageLines(document, charts, runs));
+  return withLineEnds({ table: terminalLines, markdown: markdownLines, latex: latexLines }[format](document));
+}
 
 function resultCsv(result: Result, choice: View): Iterable<string> {
   const rows = result.rows.filter(isChosen(choice));
@@ -21,5 +34,7 @@ function resultCsv(result: Result, choice: View): Iterable<string> {
 export async function renderResult(result: Result, format: Format, choice: View = {}): Promise<Iterable<string>> {
   if (format === "json") return jsonOf({ ...result, view: withChoice(result.view, choice) });
   if (format === "csv") return resultCsv(result, choice);
-  return withLineEnds(terminalLines(resultDocument(result, choice)));
+  // The plotting library takes longer to load than most commands take to run.
+  const charts = format === "html" ? (await import("./html/charts.js")).chartsOf(result, choice) : [];
+  return renderDocument(resultDocument(result, choice), format, { runs: [result.provenance], charts });
 }

@@ -1,6 +1,6 @@
 // Lays rows out in two dimensions.
 import type { Row, Scalar, View } from "../../shared/result.js";
-import { type Dimension, dimensionsOf } from "./dimensions.js";
+import { type Constant, describeLevel, type Dimension, dimensionsOf } from "./dimensions.js";
 
 const MOST_AUTOMATIC_COLUMNS = 16;
 /** A layout with more places than this for each figure is nearly all blank, and its size grows as the rows' square. */
@@ -8,7 +8,7 @@ const MOST_PLACES_PER_FIGURE = 20;
 
 export interface Pivot {
   /** What all the rows share. */
-  constants: { name: string; level: Scalar; isParameter: boolean }[];
+  constants: Constant[];
   stub: string[];
   columns: string[][];
   lines: { levels: Scalar[]; rows: (Row | undefined)[] }[];
@@ -73,10 +73,9 @@ export function pivot(rows: readonly Row[], view: View, ours: readonly string[])
     across = axisOf(rows, across.dimensions.slice(1));
   }
 
-  const levelOf = ({ name, levels, rankOf }: Dimension, row: Row): Scalar =>
-    name === "method" ? methodLabel(row.method, ours) : levels[rankOf(row)];
+  const levelOf = (dimension: Dimension, row: Row): Scalar => levelLabel(dimension, row, ours);
   const heading = (dimension: Dimension, row: Row): string =>
-    `${dimension.isParameter ? `${dimension.name}=` : ""}${levelOf(dimension, row)}`;
+    dimension.isParameter ? describeLevel(dimension, levelOf(dimension, row)) : `${levelOf(dimension, row)}`;
   const lines = down.examples.map((row) => ({
     levels: down.dimensions.map((dimension) => levelOf(dimension, row)),
     rows: new Array<Row | undefined>(across.examples.length).fill(undefined),
@@ -101,4 +100,13 @@ export const OURS_LABEL = "[mcgrid]";
 
 export function methodLabel(method: string, ours: readonly string[]): string {
   return ours.includes(method) ? `${method} ${OURS_LABEL}` : method;
+}
+
+export function levelLabel({ name, levels, rankOf }: Dimension, row: Row, ours: readonly string[]): Scalar {
+  return name === "method" ? methodLabel(row.method, ours) : levels[rankOf(row)];
+}
+
+export function sortedAlong<Item extends Row>(rows: readonly Item[], dimensions: Dimension[]): Item[] {
+  const { positions } = axisOf(rows, dimensions);
+  return [...rows.keys()].sort((a, b) => positions[a] - positions[b]).map((index) => rows[index]);
 }

@@ -2,7 +2,7 @@
 import type { Result, Row, View } from "../../shared/result.js";
 import { counted, listed, withCommas } from "../../shared/wording.js";
 import { CHOICE_FLAGS } from "./choice.js";
-import { distinct, FIELD_NAMES, FIELDS } from "./dimensions.js";
+import { describeConstants, distinct, FIELD_NAMES, FIELDS } from "./dimensions.js";
 import type { Document, Table } from "./document.js";
 import { entryMaker } from "./figures.js";
 import { failedCellNotes, failureNotes, legend, studyNotes, warningOf } from "./footnotes.js";
@@ -34,15 +34,11 @@ function pivotsOf(rows: readonly Row[], view: View, ours: readonly string[]): Pi
   return families(rows).map((family) => pivot(family, view, ours));
 }
 
-function describe(constants: Pivot["constants"]): string {
-  return constants.map(({ name, level, isParameter }) => `${name}${isParameter ? "=" : " "}${level}`).join(", ");
-}
-
 function tableOf({ constants, stub, columns, lines }: Pivot, inHeading: Set<string>, title?: string): Table {
   const entryOf = entryMaker(lines.flatMap(({ rows }) => rows.filter((row) => row !== undefined)));
   // A lone column is headed by its measure.
   const lone = columns[0].length === 0 ? constants.find(({ name }) => name === "measure") : undefined;
-  const caption = describe(constants.filter((constant) => constant !== lone && !inHeading.has(constant.name)));
+  const caption = describeConstants(constants.filter((constant) => constant !== lone && !inHeading.has(constant.name)));
   return {
     caption: [title, caption].filter(Boolean).join(": "),
     stub,
@@ -94,7 +90,7 @@ export function resultDocument(result: Result, choice: View = {}): Document {
   return {
     title: result.title,
     warning: warningOf(result),
-    summary: [describe(shared), ...runSummary(result)].filter(Boolean),
+    summary: [describeConstants(shared), ...runSummary(result)].filter(Boolean),
     tables: [
       ...pivots.map((laidOut) => tableOf(laidOut, inHeading)),
       ...pivotsOf(companions, {}, ours).map((laidOut) =>
@@ -102,7 +98,7 @@ export function resultDocument(result: Result, choice: View = {}): Document {
       ),
     ],
     footnotes: [
-      ...(rows.length === 0 ? [{ text: "There are no figures to show." }] : []),
+      ...(rows.length === 0 ? ["There are no figures to show."] : []),
       ...legend(shown, ours),
       ...failureNotes(result),
       ...failedCellNotes(result),

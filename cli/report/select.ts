@@ -7,7 +7,7 @@ const SECONDARY_MEASURES = new Set(["mean", "mae", "median-bias", "iqr", "decile
 const ROBUST_MEASURES = new Set(["median", "median-bias", "iqr", "decile-range"]);
 
 /** Identifies a method's quantity across cells. */
-export function seriesOf({ method, quantity }: Row): string {
+export function seriesOf({ method, quantity }: Pick<Row, "method" | "quantity">): string {
   return `${method}\0${quantity}`;
 }
 

@@ -55,9 +55,9 @@ interface Layout {
   widths: number[];
 }
 
-const total = (widths: readonly number[]): number => widths.reduce((sum, width) => sum + width, 0);
+export const total = (widths: readonly number[]): number => widths.reduce((sum, width) => sum + width, 0);
 
-function layoutOf(table: Table, beneath: boolean): Layout {
+export function layoutOf(table: Table, beneath: boolean): Layout {
   const printers = table.columns.map((_, index) => printerOf(table, index, beneath));
   const widths = printers.map(({ width }) => GAP.length + width);
   for (const { text, start, count } of headOf(table.columns).reverse().flat()) {
@@ -123,13 +123,16 @@ function* tableLines(table: Table, width: number): Iterable<string> {
     if (panel.caption) yield* wrapped(panel.caption, width);
     yield* panelLines(panel, panel === table ? layout : layoutOf(panel, beneath), beneath);
   }
+  yield* noteLines(table.notes ?? [], width);
 }
 
 export function* terminalLines(document: Document, width: number = terminalWidth()): Iterable<string> {
   const { title, warning, summary, tables, footnotes, hints } = document;
   for (const text of [title, ...summary, ...(warning ? [warning] : [])]) yield* wrapped(text, width);
   for (const table of tables) yield* tableLines(table, width);
-  for (const text of [...footnotes.map(({ mark, text }) => (mark ? `${mark} ${text}` : text)), ...hints]) {
-    yield* wrapped(text, width - GAP.length).map((line, i) => (i === 0 ? line : GAP + line));
-  }
+  yield* noteLines([...footnotes, ...hints], width);
+}
+
+function noteLines(notes: readonly string[], width: number): string[] {
+  return notes.flatMap((text) => wrapped(text, width - GAP.length).map((line, i) => (i === 0 ? line : GAP + line)));
 }

@@ -1,0 +1,25 @@
+import type { Command } from "commander";
+import { findPaper } from "../../shared/experiment/find-study.js";
+import { DEFAULT_SEED } from "../../shared/experiment/repetition.js";
+import { BUILT_IN_STUDIES } from "../../shared/studies/registry.js";
+import { collect, withExamples } from "../flags.js";
+import { addOutputFlags } from "../output.js";
+import { reproduce, type ReproduceFlags } from "../reproduce/reproduce.js";
+import { addExecutionFlags } from "../run-flags.js";
+
+export function register(command: Command): void {
+  command
+    .argument("<paper>", BUILT_IN_STUDIES.map(({ paper }) => paper).join(", "))
+    .option("--table <a,b>", "only these tables; 3 stands for 3a and 3b too (default: all)", collect)
+    .option("--reps <count>", "replications for each cell (default: each table's preset's)")
+    .option("--seed <seed>", `any number or word (default: ${DEFAULT_SEED})`);
+  addOutputFlags(addExecutionFlags(command), { layout: false });
+  withExamples(command, "reproduce meng-hu-bai", "reproduce shanken-zhou --table 3 --reps 2000");
+  command.action(async (target: string, flags: ReproduceFlags) => {
+    // A preset's name, or a study's, says as clearly what is wanted.
+    const [given, table] = target.split("/");
+    const name = BUILT_IN_STUDIES.find((entry) => entry.name === given)?.paper ?? given;
+    const { study, paper } = await findPaper(name);
+    await reproduce(name, study, paper, table ? { ...flags, table: [table, ...(flags.table ?? [])] } : flags);
+  });
+}

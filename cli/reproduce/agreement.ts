@@ -1,0 +1,74 @@
+// Whether a published figure and ours can be two Monte Carlo estimates of the same number.
+import { studentT } from "../../shared/numerics/distributions.js";
+import type { Row } from "../../shared/result.js";
+import { Z_95 } from "../../shared/summary/measures.js";
+import type { PublishedFigure } from "./published.js";
+
+export type Printed = Pick<PublishedFigure, "printed" | "replications">;
+
+export interface Agreement {
+  /** Ours less the published figure, beyond its rounding, in standard errors of the difference. */
+  gap: number | null;
+  /** Two-sided, of the hypothesis that they estimate the same number. */
+  pValue: number;
+}
+
+/** Half a unit of the last printed digit. */
+export function roundingOf(printed: string): number {
+  const [, decimals = "", exponent = "0"] = /(?:\.(\d*))?(?:e([+-]?\d+))?$/i.exec(printed) ?? [];
+  return 0.5 * 10 ** (Number(exponent) - decimals.length);
+}
+
+/** Fisher's exact test that two counts share a probability: twice the smaller hypergeometric tail. */
+export function fisherExact(hits: number, count: number, otherHits: number, otherCount: number): number {
+  const total = hits + otherHits;
+  const [least, most] = [Math.max(0, total - otherCount), Math.min(count, total)];
+  const logWeights = [0];
+  for (let k = least; k < most; k++) {
+    const ratio = ((count - k) * (total - k)) / ((k + 1) * (otherCount - total + k + 1));
+    logWeights.push(logWeights[k - least] + Math.log(ratio));
+  }
+  const peak = logWeights.reduce((a, b) => Math.max(a, b));
+  const mass = (from: number, to: number): number =>
+    logWeights.slice(from - least, to - least + 1).reduce((sum, weight) => sum + Math.exp(weight - peak), 0);
+  return Math.min(1, (2 * Math.min(mass(least, hits), mass(hits, most))) / mass(least, most));
+}
+
+const TAILS: Record<string, number> = { median: 0.5, "median-bias": 0.5, iqr: 0.25, "decile-range": 0.1 };
+
+/**
+ * An MCSE is an estimate too, with these degrees of freedom. A quantile's rests on the m draws between its binomial bounds
+ * and is worth m / 2. A moment's is worth 2n / (kurtosis - 1), here with the kurtosis of a squared normal error, 15.
+ */
+function degreesOfFreedom({ measure, quantiles, n = 0 }: Row): number {
+  const tail = TAILS[measure] ?? (/^q\d/.test(measure) ? Number(measure.slice(1)) / 100 : 0.05);
+  return Math.max(1, quantiles ? Z_95 * Math.sqrt(n * tail * (1 - tail)) : n / 7);
+}
+
+/** Undefined if ours has no value or no MCSE. */
+export function agreement({ printed, replications }: Printed, row: Row): Agreement | undefined {
+  const { value, mcse, n = 0, interval } = row;
+  if (value === null || mcse === null || mcse === undefined) return undefined;
+  const rounding = roundingOf(printed) * (1 + 1e-9);
+  // Of the numbers that round to the printed one, the nearest to ours.
+  const nearest = Math.min(Number(printed) + rounding, Math.max(Number(printed) - rounding, value));
+  const difference = value - nearest;
+  if (difference === 0) return { gap: 0, pValue: 1 };
+
+  // The MCSE of a share vanishes at 0 and 1, so that shares are compared as counts.
+  if (interval && replications) {
+    const hits = Math.round(value * n);
+    const publishedHits = Math.min(replications, Math.max(0, Math.round(nearest * replications)));
+    const pooled = (value * n + nearest * replications) / (n + replications);
+    return {
+      gap: difference / Math.sqrt(pooled * (1 - pooled) * (1 / n + 1 / replications)),
+      pValue: fisherExact(publishedHits, replications, hits, n),
+    };
+  }
+  // The paper's error is ours, scaled to its number of replications.
+  const error = interval
+    ? Math.sqrt((nearest * (1 - nearest)) / n)
+    : mcse * Math.sqrt(1 + n / (replications ?? Infinity));
+  if (!(error > 0)) return { gap: null, pValue: 0 };
+  return { gap: difference / error, pValue: studentT(degreesOfFreedom(row)).pValue(difference / error) };
+}

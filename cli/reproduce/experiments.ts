@@ -1,0 +1,55 @@
+// The experiments that compute a paper's tables, with each shared cell computed once.
+import { expandGrid } from "../../shared/experiment/grid.js";
+import { canonicalJson } from "../../shared/experiment/hashing.js";
+import { withDefaults, withoutDefaults } from "../../shared/experiment/settings.js";
+import type { ExperimentSpec } from "../../shared/experiment/spec.js";
+import type { CellLabel } from "../../shared/result.js";
+import type { Paper, Study } from "../../shared/studies/define-study.js";
+import type { Parameters } from "../../shared/studies/parameters.js";
+import { groupBy } from "../report/dimensions.js";
+
+export interface TablesExperiment {
+  tables: string[];
+  spec: ExperimentSpec;
+}
+
+/** The same for labels that differ only by a default written out. */
+export function cellIdentity(declared: Parameters, label: CellLabel): string {
+  return canonicalJson(withoutDefaults(declared, label));
+}
+
+/** Writes out the defaults of the parameters that other cells set, so that the cells can be told apart in a table. */
+function withSameParameters(declared: Parameters, labels: CellLabel[]): CellLabel[] {
+  const names = new Set(labels.flatMap((label) => Object.keys(label)));
+  return labels.map((label) => {
+    const defaults = Object.entries(withDefaults(declared, label)).filter(
+      ([name, value]) => names.has(name) && value !== undefined && declared[name].parse(String(value)) === value,
+    );
+    return { ...Object.fromEntries(defaults), ...label } as CellLabel;
+  });
+}
+
+/** One experiment, unless the tables differ in their replications: an experiment has one number for all its cells. */
+export function experimentsFor(
+  { name, parameters: declared }: Study,
+  { citation, presets }: Paper,
+  tables: readonly string[],
+  replications?: number | string,
+): TablesExperiment[] {
+  const groups = groupBy(tables, (table) => replications ?? presets[table].replications);
+  return [...groups].map(([replications, tables]) => {
+    const chosen = tables.map((table) => presets[table]);
+    const labels = chosen.flatMap((preset) => expandGrid(declared, preset, {}));
+    const cells = [...groupBy(labels, (label) => cellIdentity(declared, label)).values()].map(([first]) => first);
+    const methods = chosen.every(({ methods }) => methods) ? chosen.flatMap(({ methods }) => methods ?? []) : undefined;
+    const spec = {
+      study: name,
+      title: `${citation}, ${tables.length > 1 ? "Tables" : "Table"} ${tables.join(", ")}`,
+      cells: withSameParameters(declared, cells),
+      methods: methods && [...new Set(methods)],
+      replications,
+      view: chosen.length === 1 ? chosen[0].view : undefined,
+    };
+    return { tables, spec };
+  });
+}

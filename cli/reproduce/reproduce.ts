@@ -1,0 +1,55 @@
+import { join } from "node:path";
+import { InputError } from "../../shared/errors.js";
+import { planSimulation } from "../../shared/experiment/plan-simulation.js";
+import type { Paper, Study } from "../../shared/studies/define-study.js";
+import { commandLine, printNote } from "../flags.js";
+import { announceShortfall, chooserFor, formatOf, type OutputFlags } from "../output.js";
+import { distinct } from "../report/dimensions.js";
+import { writeAll } from "../report/write.js";
+import { executeFromTerminal, type ExecutionFlags, type RepetitionFlags, repetitionFrom } from "../run-flags.js";
+import { compare, type TablesResult } from "./compare.js";
+import { experimentsFor } from "./experiments.js";
+import { inTables, publishedFigures } from "./published.js";
+import { conclusion, renderReproduction } from "./render.js";
+
+export interface ReproduceFlags extends Pick<RepetitionFlags, "reps" | "seed">, ExecutionFlags, OutputFlags {
+  table?: string[];
+}
+
+/** Runs a paper's tables and prints them beside the published ones. The exit status is 1 if an exact figure is missed. */
+export async function reproduce(name: string, study: Study, paper: Paper, flags: ReproduceFlags): Promise<void> {
+  const format = formatOf(flags);
+  const asked = flags.table?.flatMap((text) => text.split(",").map((table) => table.trim()));
+  const figures = inTables(await publishedFigures(paper), asked);
+  const { choice, refusals } = chooserFor(flags)(figures.map((figure) => ({ ...figure, value: null })));
+  if (refusals.length > 0) throw new InputError(refusals.join("\n"));
+
+  const { repetition, origins } = repetitionFrom(flags);
+  const experiments = experimentsFor(
+    study,
+    paper,
+    distinct(figures, ({ table }) => table),
+    repetition.replications,
+  );
+  const runs: TablesResult[] = [];
+  for (const { tables, spec } of experiments) {
+    const plan = await planSimulation(
+      { spec: { ...spec, ...repetition }, origins },
+      { note: printNote, command: commandLine() },
+    );
+    // A folder holds one experiment.
+    const out = flags.out && experiments.length > 1 ? join(flags.out, `reps-${spec.replications}`) : flags.out;
+    const result = await executeFromTerminal(plan, { ...flags, out });
+    if (result) runs.push({ tables, result });
+  }
+  if (runs.length < experiments.length) {
+    printNote("To compare with the paper, give the same command without --detach.");
+    return;
+  }
+
+  const reproduction = compare(name, study.parameters, figures, runs);
+  await writeAll(renderReproduction(reproduction, paper, format, choice));
+  announceShortfall(reproduction);
+  if (format !== "table" || !process.stdout.isTTY) printNote(conclusion(reproduction));
+  if (reproduction.missed > 0) process.exitCode = 1;
+}
