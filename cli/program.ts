@@ -16,6 +16,7 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<CommandModu
   reproduce: ["compare with the figures that a paper prints", () => import("./commands/reproduce.js")],
   studies: ["list the studies and presets, or describe one", () => import("./commands/studies.js")],
   report: ["show stored results, finished or not", () => import("./commands/report.js")],
+  init: ["write a working custom study to edit", () => import("./commands/init.js")],
 };
 
 export async function programFor(args: readonly string[]): Promise<Command> {

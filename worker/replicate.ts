@@ -1,7 +1,7 @@
-import { messageOf, RunError } from "../shared/errors.js";
+import { messageOf } from "../shared/errors.js";
 import type { PreparedCell } from "../shared/experiment/prepare-cell.js";
 import { arenaMark, releaseTo } from "../shared/numerics/arena.js";
-import { EstimationFailure } from "../shared/numerics/failure.js";
+import { EstimationFailure, isEstimatorFailure } from "../shared/numerics/failure.js";
 import type { Frame } from "../shared/studies/methods/layout-builder.js";
 import { addFailure } from "../shared/summary/failure-tally.js";
 import type { Range } from "../shared/summary/moment-tree.js";
@@ -15,13 +15,6 @@ export class ReplicationError extends Error {
   ) {
     super(`replication ${replication}: ${messageOf(cause)}`, { cause });
   }
-}
-
-export function isEstimatorFailure(error: unknown): error is Error {
-  return (
-    error instanceof Error &&
-    ![TypeError, ReferenceError, SyntaxError, RangeError, RunError].some((kind) => error instanceof kind)
-  );
 }
 
 function recordMethods(

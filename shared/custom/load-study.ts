@@ -6,7 +6,8 @@ import { Writable } from "node:stream";
 import { compileFunction } from "node:vm";
 import * as authoring from "../authoring.js";
 import { InputError } from "../errors.js";
-import { defineStudy, type Study } from "../studies/define-study.js";
+import type { Study } from "../studies/define-study.js";
+import { studyFrom } from "../studies/short-form/study-from.js";
 import { guardStudy } from "./guard-study.js";
 import { SCRIPT_NAME, StudySource } from "./study-source.js";
 
@@ -44,7 +45,7 @@ export function loadStudy(code: string): Study {
     const exported = module.exports?.default ?? module.exports;
     if (typeof exported !== "object" || !("name" in exported))
       throw new Error("it exports no study. End it with: export default defineStudy({ name: ... })");
-    return guardStudy(defineStudy(exported as Study), source);
+    return guardStudy(studyFrom(exported), source);
   } catch (error) {
     throw new InputError(source.explain(error));
   }

@@ -20,7 +20,8 @@ async function analyse<Output>(analysis: Analysis<Output>, { options, context }:
 }
 
 export async function estimateOnData(request: DataRequest, { note, command }: PlanOptions): Promise<Result> {
-  const { study } = await findStudy(request.study);
+  const { study, files = [], warnings = [] } = await findStudy(request.study);
+  for (const warning of warnings) note(warning);
   const estimate = commandOf(study, "estimate");
   const opened = await openRequest(estimate, request, note);
   const rows = await analyse(estimate, opened);
@@ -30,7 +31,13 @@ export async function estimateOnData(request: DataRequest, { note, command }: Pl
     kind: "estimate",
     title: `Estimates of ${study.name}`,
     status: "complete",
-    provenance: { mcgrid: PACKAGE_VERSION, node: process.version, spec: { ...request }, files: opened.files, command },
+    provenance: {
+      mcgrid: PACKAGE_VERSION,
+      node: process.version,
+      spec: { ...request },
+      files: [...files, ...opened.files],
+      command,
+    },
     view: estimate.view ?? {},
     ours: (study.ours ?? []).filter((method) => rows.some((row) => row.method === method)),
     notes: opened.notes.map((text) => ({ text })),

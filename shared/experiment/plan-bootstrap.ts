@@ -41,5 +41,6 @@ export async function planBootstrap(
     data,
     description,
     origins,
+    note,
   });
 }

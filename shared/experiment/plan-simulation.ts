@@ -106,5 +106,5 @@ export async function planSimulation(
     files: fileSettings.files,
     command,
   };
-  return assemblePlan({ found, repetition, cells, blobs: fileSettings.blobs, description, origins });
+  return assemblePlan({ found, repetition, cells, blobs: fileSettings.blobs, description, origins, note });
 }

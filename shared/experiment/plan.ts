@@ -36,11 +36,13 @@ export interface PlanParts {
   data?: string;
   description: Pick<Description, "title" | "view" | "notes"> & Pick<Provenance, "spec" | "files" | "command">;
   origins: Origins;
+  /** Receives warnings about a custom study, which the result's notes keep too. */
+  note(text: string): void;
 }
 
-function prepareOrRefuse(study: Study, work: Work, cell: Cell, blobs: Blobs, origins: Origins): PreparedCell {
+function prepareOrRefuse(prepare: () => PreparedCell, work: Work, cell: Cell, origins: Origins): PreparedCell {
   try {
-    return withScratch(() => prepareCell(study, work, cell, blobs));
+    return withScratch(prepare);
   } catch (error) {
     if (!(error instanceof InputError || error instanceof EstimationFailure)) throw error;
     const message =
@@ -56,12 +58,23 @@ function prepareOrRefuse(study: Study, work: Work, cell: Cell, blobs: Blobs, ori
 }
 
 /** Sets up every cell once, so that a bad one is refused before any work starts. */
-function checkCells(study: Study, { work, cells, precision }: Experiment, blobs: Blobs, origins: Origins): void {
+function checkCells(
+  study: Study,
+  { work, cells, precision }: Experiment,
+  blobs: Blobs,
+  origins: Origins,
+  warn?: (text: string) => void,
+): void {
   const methods = new Set<string>();
   const measures = new Set<string>();
   let withoutMethods: string | undefined;
   for (const cell of cells) {
-    const { layout, methodNames, twoPasses } = prepareOrRefuse(study, work, cell, blobs, origins);
+    const { layout, methodNames, twoPasses } = prepareOrRefuse(
+      () => prepareCell(study, work, cell, blobs, { warn }),
+      work,
+      cell,
+      origins,
+    );
     cell.twoPasses = twoPasses;
     for (const name of methodNames) methods.add(name);
     for (const { recipes } of layout.methods) for (const { measure } of recipes) measures.add(measure);
@@ -84,11 +97,16 @@ function checkCells(study: Study, { work, cells, precision }: Experiment, blobs:
   }
 }
 
-export function assemblePlan({ found, repetition, cells, blobs, data, description, origins }: PlanParts): Plan {
-  const { study, bundle } = found;
+export function assemblePlan({ found, repetition, cells, blobs, data, description, origins, note }: PlanParts): Plan {
+  const { study, bundle, files = [] } = found;
   const { seed, generator, methods, exactQuantiles, replications, precision } = repetition;
   const { title, view, notes, ...sources } = description;
-  const provenance: Provenance = { mcgrid: PACKAGE_VERSION, node: process.version, ...sources };
+  const provenance: Provenance = {
+    mcgrid: PACKAGE_VERSION,
+    node: process.version,
+    ...sources,
+    files: [...files, ...sources.files],
+  };
   const experiment: Experiment = {
     work: {
       study: study.name,
@@ -105,14 +123,18 @@ export function assemblePlan({ found, repetition, cells, blobs, data, descriptio
     replications,
     precision,
     shardSize: 0,
-    description: JSON.stringify({
-      title,
-      view,
-      notes,
-      ours: [...(study.ours ?? [])],
-      provenance,
-    } satisfies Description),
+    description: "",
   };
-  checkCells(study, experiment, blobs, origins);
+  const warnings = [...(found.warnings ?? [])];
+  // A study that is known to use Math.random needs no second warning that it cannot be repeated.
+  checkCells(study, experiment, blobs, origins, warnings.length > 0 ? undefined : (text) => warnings.push(text));
+  for (const warning of warnings) note(warning);
+  experiment.description = JSON.stringify({
+    title,
+    view,
+    notes: [...warnings, ...notes],
+    ours: [...(study.ours ?? [])],
+    provenance,
+  } satisfies Description);
   return { experiment, blobs };
 }

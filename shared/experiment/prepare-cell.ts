@@ -3,7 +3,7 @@ import { InputError } from "../errors.js";
 import type { Cell, Work } from "../messages.js";
 import type { GeneratorName } from "../numerics/generators.js";
 import { Matrix } from "../numerics/matrix.js";
-import { KeyedRandom } from "../numerics/random.js";
+import { KeyedRandom, type Random } from "../numerics/random.js";
 import type { Scalar } from "../result.js";
 import type { CellContext, Simulation, Study } from "../studies/define-study.js";
 import { type CompiledMethods, compileMethods } from "../studies/methods/compile.js";
@@ -28,6 +28,10 @@ export interface PreparedCell extends CompiledMethods<unknown> {
 export interface PassChoice {
   firstPass?: boolean;
   firstPassMeans?: readonly number[];
+  /** Stands between the study and its replications' stream, for a replay. */
+  watch?(random: Random): Random;
+  /** Receives doubts about a custom study, on the client. */
+  warn?(text: string): void;
 }
 
 /** Settings are parsed again, because a worker cannot know that they came from a well-behaved client. */
@@ -52,11 +56,19 @@ export function prepareCell(study: Study, work: Work, cell: Cell, blobs: Blobs, 
   const simulation = simulationOf(study, work);
   const input: unknown = work.bootstrap ? JSON.parse(blobText(blobs, work.data)) : parameterValues(study, cell, blobs);
   const notes: string[] = [];
+  const stream = new KeyedRandom(cellKey(work, cell), work.generator as GeneratorName);
+  const random = pass.watch?.(stream) ?? stream;
+  const streamOf = (replication: number): Random => {
+    stream.startReplication(replication);
+    return random;
+  };
   const context: CellContext = {
     // Always the default generator, so that changing the generator changes the replications and not the design.
     fixedRandom: (label, seed = work.seed) => new KeyedRandom(streamKey("fixed", String(seed), label)),
     wants: (method) => work.methods.length === 0 || work.methods.includes(method),
     note: (text) => notes.push(text),
+    streamOf,
+    warn: pass.warn,
   };
   const design = simulation.prepare ? simulation.prepare(input, context) : input;
   const first = simulation.firstPass?.(design);
@@ -72,17 +84,13 @@ export function prepareCell(study: Study, work: Work, cell: Cell, blobs: Blobs, 
   if (hasNullSample && !simulation.drawNull) {
     throw new InputError(`${study.name} asks for size-adjusted power, but has no drawNull. Add one.`);
   }
-  const random = new KeyedRandom(cellKey(work, cell), work.generator as GeneratorName);
   return {
     ...compiled,
     methods,
     methodNames: Object.keys(offered),
     twoPasses: first !== undefined,
     hasNullSample,
-    draw(replication) {
-      random.startReplication(replication);
-      return simulation.draw(design, random, replication);
-    },
+    draw: (replication) => simulation.draw(design, streamOf(replication), replication),
     drawNull: () => simulation.drawNull?.(design, random),
   };
 }

@@ -4,6 +4,10 @@ import type { Random } from "../numerics/random.js";
 import type { CellLabel, Row, Scalar, View } from "../result.js";
 import type { Methods, Values } from "./methods/types.js";
 import type { Parameters, ValuesOf } from "./parameters.js";
+import type { ShortBootstrap } from "./short-form/bootstrap.js";
+import type { Declarations, DeclaredValues } from "./short-form/declarations.js";
+import type { Outcomes } from "./short-form/outcomes.js";
+import { studyFrom } from "./short-form/study-from.js";
 
 export interface CellContext {
   /**
@@ -15,6 +19,10 @@ export interface CellContext {
   wants(method: string): boolean;
   /** A sentence for the notes under this cell's results. */
   note(text: string): void;
+  /** @internal The stream of one of this cell's replications, from its start. */
+  streamOf(replication: number): Random;
+  /** @internal Present only on the client, while it checks the cells. */
+  warn?(text: string): void;
 }
 
 /** What is repeated. A bootstrap is a simulation whose input is a data set instead of a cell's parameters. */
@@ -117,13 +125,27 @@ export interface Study<Declared extends Parameters = Parameters, Design = unknow
   bootstrap?: Bootstrap;
 }
 
-// These four only infer the types that the parts of a definition pass to each other, and then hide them.
-
-export function defineStudy<Declared extends Parameters, Sample, Design = ValuesOf<Declared>>(
-  study: Study<Declared, Design, Sample>,
-): Study {
-  return study as Study;
+/** A study as its author writes it: with `replicate`, or with `draw` and `methods`, or with only commands on data. */
+export interface Definition<Declared extends Declarations, Design, Sample, Options extends Declarations>
+  extends
+    Omit<Study, keyof Simulation<never, never, never> | "parameters" | "bootstrap">,
+    Partial<Simulation<DeclaredValues<Declared>, Design, Sample>> {
+  parameters?: Declared;
+  /** One replication: draws a sample, and returns each method's result on it. It must keep nothing for the next. */
+  replicate?(design: Design, random: Random, replication: number): Outcomes;
+  bootstrap?: Bootstrap | ShortBootstrap<Options>;
 }
+
+export function defineStudy<
+  const Declared extends Declarations,
+  Sample,
+  Design = DeclaredValues<Declared>,
+  const Options extends Declarations = Declarations,
+>(definition: Definition<Declared, Design, Sample, Options>): Study {
+  return studyFrom(definition);
+}
+
+// These three only infer the types that the parts of a definition pass to each other, and then hide them.
 
 export function defineEstimate<Options extends Parameters, Data>(
   analysis: Analysis<EstimateRow[], Options, Data>,

@@ -114,6 +114,8 @@ export interface BootstrapCoefficients<Sample> extends BootstrapCommon {
   measures?: readonly CoefficientMeasure[];
   /** bootstrap-se is the draws' sd (the default), or their root mean square about the centre. */
   spread?: "sd" | "about-centre";
+  /** @internal The standard errors are ones that stand in for none, which makes this the basic bootstrap. */
+  basic?: boolean;
 }
 
 /** Rows about the design itself. */
