@@ -1,5 +1,5 @@
 // Bootstrap intervals for the mean and the Sharpe ratio of one column of excess returns:
-//   mcgrid bootstrap examples/sharpe-ratio.ts --data examples/data/factors.csv --columns Mkt-RF
+//   mcgrid bootstrap examples/sharpe-ratio.ts --data examples/data/factors.csv --variables Mkt-RF
 import { centred, defineStudy, dot } from "mcgrid";
 
 export default defineStudy({

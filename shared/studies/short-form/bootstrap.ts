@@ -37,13 +37,13 @@ export interface BootstrapStatistic {
 
 /** A bootstrap on the columns of a table, which `--data` names. */
 export interface ShortBootstrap<Options extends Declarations = Declarations> {
-  /** The default of --columns. */
-  columns?: readonly string[];
+  /** The default of --variables. */
+  variables?: readonly string[];
   /** Further flags. */
   options?: Options;
   /** The default of --resample, or a function that draws a data set in a way of its own. */
   resample?: Resampling["scheme"] | ((data: Matrix, random: Random, options: DeclaredValues<Options>) => Matrix);
-  /** Computed on the data, which has a column for each of --columns, and then on each resample. */
+  /** Computed on the data, which has a column for each of --variables, and then on each resample. */
   statistic(
     data: Matrix,
     options: DeclaredValues<Options>,
@@ -110,13 +110,13 @@ function methodLike(name: string, entry: unknown, imposesNull: boolean, { note }
   };
 }
 
-function flagsOf({ columns, resample = "iid" }: ShortBootstrap): Bootstrap["options"] {
+function flagsOf({ variables, resample = "iid" }: ShortBootstrap): Bootstrap["options"] {
   const schemes = resamplingOptions("the cube root of the number of rows");
   if (typeof resample !== "function" && !schemes.resample.words?.includes(resample))
     throw new UsageError(`resample must be a function, or ${schemes.resample.allowed}`);
   return {
     data: text({ description: "the table of data: CSV, text, xlsx or zip" }),
-    columns: names({ description: "the columns to use, in order", default: columns && [...columns] }),
+    variables: names({ description: "the columns to use, in order", default: variables && [...variables] }),
     ...(typeof resample !== "function" && { ...schemes, resample: { ...schemes.resample, default: resample } }),
   };
 }
@@ -157,9 +157,9 @@ export function bootstrapFrom(short: ShortBootstrap): Bootstrap<Bootstrap["optio
   return {
     input: "records",
     options: { ...flags, ...ownFlags },
-    example: `--data data.csv${short.columns ? "" : " --columns y,x"}`,
+    example: `--data data.csv${short.variables ? "" : " --variables y,x"}`,
     async load(given, { source, note }) {
-      const { values } = (await source.records(given.data as string, { numbers: given.columns as string[] })).numbers;
+      const { values } = (await source.records(given.data as string, { numbers: given.variables as string[] })).numbers;
       const rows = values[0].length;
       if (rows < 2) throw new InputError(`${given.data} has one row, and a bootstrap needs more.`);
       const resampling = isOwnScheme ? undefined : resamplingFrom(given as never, rows, Math.round(pow(rows, 1 / 3)));

@@ -34,7 +34,7 @@ const STUDY_FIELDS: Types<keyof Study | "replicate"> = {
 };
 
 const SHORT_BOOTSTRAP_FIELDS: Types<keyof ShortBootstrap> = {
-  columns: "object",
+  variables: "object",
   options: "object",
   resample: "any",
   statistic: "function",
