@@ -25,5 +25,6 @@ function refresh(stamp, sources, command, force) {
   writeFileSync(stamp, digest);
 }
 
-refresh("node_modules/.installed", ["package-lock.json"], "npm ci --include=dev --ignore-scripts", false);
+const install = existsSync("node_modules/.installed") ? "install --no-save" : "ci";
+refresh("node_modules/.installed", ["package-lock.json"], `npm ${install} --include=dev --ignore-scripts`, false);
 refresh("dist/.built", SOURCES, "npm run --silent prepare", process.argv.includes("--force"));
