@@ -1,4 +1,5 @@
 // Each measure with its Monte Carlo standard error. docs/results.md lists the formulas.
+import { exp, log } from "../numerics/elementary.js";
 import type { Moments } from "./moments.js";
 import { countAbove, type Ordered, quantile } from "./ordered.js";
 
@@ -52,13 +53,18 @@ export function wilsonInterval(hits: number, count: number): [number, number] {
   return [hits === 0 ? 0 : centre - half, hits === count ? 1 : centre + half];
 }
 
-/** The binomial error of the share below a quantile, times the slope between the order statistics at its 95% bounds. */
-export function quantileError(draws: Ordered, probability: number): number {
-  if (draws.count < 2) return NaN;
-  const binomial = Math.sqrt((probability * (1 - probability)) / draws.count);
-  const lower = Math.max(0, probability - Z_95 * binomial);
-  const upper = Math.min(1, probability + Z_95 * binomial);
-  return (binomial * (quantile(draws, upper) - quantile(draws, lower))) / (upper - lower);
+/**
+ * The binomial error of the share below a quantile, times the slope between the order statistics at its 95% bounds.
+ * Both are on the logit scale, where tails are nearly straight; on the plain scale a far quantile's error is overstated.
+ */
+export function quantileError({ count, at }: Ordered, probability: number): number {
+  if (count < 2) return NaN;
+  const logit = (share: number): number => log(share / (1 - share));
+  const binomial = 1 / Math.sqrt(count * probability * (1 - probability));
+  const rankAt = (errors: number): number => count / (1 + exp(-logit(probability) - errors * binomial)) - 0.5;
+  const lower = Math.max(0, Math.min(count - 2, Math.floor(rankAt(-Z_95))));
+  const upper = Math.min(count - 1, Math.max(lower + 1, Math.ceil(rankAt(Z_95))));
+  return (binomial * (at(upper) - at(lower))) / (logit((upper + 0.5) / count) - logit((lower + 0.5) / count));
 }
 
 /** From the quantile at `tail` to that at 1 - tail. The two have correlation tail / (1 - tail). */
