@@ -7,7 +7,7 @@ import { prepareCell, type PreparedCell } from "../shared/experiment/prepare-cel
 import { Layout, type Shard, type ShardReport, SummaryMessage } from "../shared/messages.js";
 import { arenaMark, releaseTo } from "../shared/numerics/arena.js";
 import type { Study } from "../shared/studies/define-study.js";
-import { replicate, ReplicationError } from "./replicate.js";
+import { replicate } from "./replicate.js";
 
 /** Draws that one report may carry, as 8-byte values or as histogram entries of 2 to 3 bytes, many of which coincide. */
 const MOST_DRAWS = { values: 500_000, histograms: 16_000_000 };
@@ -46,11 +46,6 @@ export async function preparedFor(shard: Shard, blobs: Blobs): Promise<{ study: 
   return { study, cell: await lastCell.get(key, () => prepareCell(study, work, shard.cell, blobs, pass)) };
 }
 
-/** Another attempt would meet the same mistake in a study's code, but perhaps not the same shortage of memory. */
-function isFinal(error: unknown): boolean {
-  return error instanceof InputError || (error instanceof ReplicationError && !(error.cause instanceof RangeError));
-}
-
 /** Runs a shard, or as much of its start as its limits allow. Whatever goes wrong is in the report. */
 export async function runShard(shard: Shard, blobs: Blobs): Promise<Partial<ShardReport>> {
   const { id, wantsHistograms, wantsLayout, timeLimit } = shard;
@@ -73,6 +68,6 @@ export async function runShard(shard: Shard, blobs: Blobs): Promise<Partial<Shar
     };
   } catch (error) {
     const message = prepared ? explainError(prepared.study, error) : messageOf(error);
-    return { id, error: message || "an error without a message", errorIsFinal: isFinal(error) };
+    return { id, error: message || "an error without a message", errorIsFinal: error instanceof InputError };
   }
 }
