@@ -1,0 +1,279 @@
+// The real scheduler, ledger and shard runner, with the test standing in for the queue and choosing what arrives when.
+import { appendFileSync, readdirSync, statSync, truncateSync } from "node:fs";
+import { join } from "node:path";
+import { setImmediate as turn } from "node:timers/promises";
+import fc from "fast-check";
+import { expect, test, vi } from "vitest";
+import { FolderLedger } from "../../coordinator/folder-ledger.js";
+import { checkpointFrom } from "../../coordinator/precision.js";
+import { readResults } from "../../coordinator/read-results.js";
+import { Scheduler } from "../../coordinator/scheduler.js";
+import { assembleResult } from "../../shared/experiment/assemble-result.js";
+import { type Experiment, type Shard, ShardReport, State, type Work } from "../../shared/messages.js";
+import { EstimationFailure } from "../../shared/numerics/index.js";
+import { defineStudy } from "../../shared/studies/define-study.js";
+import { choice, real } from "../../shared/studies/parameters.js";
+import { runShard } from "../../worker/run-shard.js";
+import { rowOf, scratchFolder } from "../support/cli.js";
+import { cellOf, workOf } from "../support/in-process.js";
+
+const study = defineStudy({
+  name: "toy",
+  parameters: { mu: real({ default: 0 }), quirk: choice(["none", "centred", "bug"]) },
+  draw: ({ mu, quirk }, random, replication) =>
+    quirk === "bug" && replication === 70 ? (null as never as number[])[0] : mu + random.normal(),
+  firstPass: ({ quirk }) => (quirk === "centred" ? { count: 1, compute: (x) => x } : undefined),
+  methods: ({ mu }, means) => ({
+    plain: {
+      kind: "estimator",
+      quantities: ["mu"],
+      truth: mu,
+      compute: (x) => ({ estimate: x - (means?.get(0) ?? 0), se: 1 }),
+    },
+    fragile: {
+      kind: "statistic",
+      measures: ["mean", "q90"],
+      finiteMoments: 1,
+      compute(x) {
+        if (x < mu - 1) throw new EstimationFailure("too low");
+        return x;
+      },
+    },
+  }),
+});
+vi.mock("../../shared/studies/registry.js", () => ({
+  BUILT_IN_STUDIES: [{ name: "toy", load: async () => ({ default: study }) }],
+}));
+
+function experimentOf(
+  settings: { mu?: number; quirk?: string }[],
+  fields: Partial<Experiment> = {},
+  work: Partial<Work> = {},
+): Experiment {
+  const description = JSON.stringify({ title: "", view: {}, ours: [], notes: [], provenance: {} });
+  const cells = settings.map((cell) => cellOf(cell, cell.quirk === "centred"));
+  return { work: workOf(study, work), cells, replications: 200, precision: [], shardSize: 50, description, ...fields };
+}
+
+const reportOn = async (shard: Shard) => ShardReport.decode(ShardReport.encode(await runShard(shard, new Map())));
+
+class Rig {
+  readonly queue: Shard[] = [];
+  computed = 0;
+  ledger!: FolderLedger;
+  scheduler!: Scheduler;
+
+  constructor(readonly folder = scratchFolder()) {}
+
+  async restart(resume = true) {
+    await this.scheduler?.stop();
+    this.ledger?.close();
+    this.ledger = FolderLedger.open(this.folder);
+    this.scheduler = new Scheduler(this.ledger, { publish: (shard) => this.queue.push(shard), threadsIn: () => 4 });
+    this.scheduler.on("report", (_, __, recording) => (this.computed += recording?.replications ?? 0));
+    await this.scheduler.open({ resume });
+    return this;
+  }
+
+  loseQueue() {
+    this.queue.length = 0;
+    this.scheduler.republish();
+  }
+
+  async settle() {
+    for (let i = 0; i < 4; i++) await turn();
+  }
+
+  /** Works off the queue in order, until the experiment ends or `most` shards are done. */
+  async work(id: string, most = Infinity) {
+    for (let done = 0; done < most && this.scheduler.status(id).state === State.STATE_RUNNING; await turn()) {
+      const shard = this.queue.shift();
+      if (shard) await this.scheduler.report(await reportOn(shard)).then(() => done++);
+    }
+    await this.settle();
+    return assembleResult(readResults(this.ledger, id));
+  }
+
+  async run(experiment: Experiment, most?: number) {
+    this.computed = 0;
+    return this.work((await this.scheduler.submit(experiment)).id, most);
+  }
+}
+
+const fresh = async (experiment: Experiment) => (await new Rig().restart()).run(experiment);
+const outcome = ({ rows, failures, status }: Awaited<ReturnType<typeof fresh>>) => ({ rows, failures, status });
+
+test("shuffled, duplicated, lost and late reports, and restarts, leave the rows as they are", async () => {
+  const cells = [{ mu: 1 }, { quirk: "centred" }, {}];
+  const expected = await Promise.all(
+    [20_000, 150].map(async (limit) => outcome(await fresh(experimentOf(cells, {}, { exactQuantileLimit: limit })))),
+  );
+  const step = fc.record({
+    pick: fc.nat(),
+    fate: fc.constantFrom("once", "once", "once", "again", "again", "cut short", "queue lost", "restart"),
+  });
+  await fc.assert(
+    fc.asyncProperty(
+      fc.array(step, { minLength: 10, maxLength: 50 }),
+      fc.integer({ min: 0, max: 90 }),
+      fc.boolean(),
+      async (steps, shardSize, histograms) => {
+        const rig = await new Rig().restart();
+        const { id } = await rig.scheduler.submit(
+          experimentOf(cells, { shardSize }, { exactQuantileLimit: histograms ? 150 : 20_000 }),
+        );
+        for (const { pick, fate } of steps) {
+          await rig.settle();
+          if (fate === "restart") await rig.restart();
+          else if (fate === "queue lost") rig.loseQueue();
+          else if (rig.queue.length > 0) {
+            const at = pick % rig.queue.length;
+            const shard = fate === "again" ? rig.queue[at] : rig.queue.splice(at, 1)[0];
+            expect(
+              await rig.scheduler.report(await reportOn({ ...shard, timeLimit: fate === "cut short" ? 1e-9 : 0 })),
+            ).not.toBe("mismatch");
+          }
+        }
+        expect(outcome(await rig.work(id))).toEqual(expected[Number(histograms)]);
+      },
+    ),
+    { numRuns: 40 },
+  );
+});
+
+test("a failure is counted for its method alone, with its reason and a replication", async () => {
+  const result = await fresh(experimentOf([{}], { replications: 1000 }));
+  const [failure] = result.failures;
+  expect(result.failures).toEqual([
+    { cell: {}, method: "fragile", reason: "too low", count: failure.count, replication: expect.any(Number) },
+  ]);
+  expect(Math.abs(failure.count - 158.7)).toBeLessThan(4 * 11.6);
+  expect(rowOf(result, "fragile", "model", "mean")).toMatchObject({
+    n: 1000 - failure.count,
+    failed: failure.count,
+    unstable: true,
+  });
+  expect(rowOf(result, "plain", "mu", "bias")).toMatchObject({ n: 1000, failed: 0 });
+});
+
+test("a second pass sees the means of the whole first one", async () => {
+  expect(rowOf(await fresh(experimentOf([{ quirk: "centred" }])), "plain", "mu", "mean").value).toBeCloseTo(0, 14);
+});
+
+test("more cells and replications compute only what is missing, across the histogram limit too", async () => {
+  const grown = (cells: object[], replications: number) =>
+    experimentOf(cells, { replications }, { exactQuantileLimit: 250 });
+  const rig = await new Rig().restart();
+  await rig.run(grown([{ mu: 1 }], 210));
+  for (const [cells, replications, missing] of [
+    [[{}, { mu: 1 }], 400, 590],
+    [[{}], 700, 300],
+    [[{ mu: 1 }], 100, 0],
+    [[{}], 100, 100],
+  ] as const) {
+    const experiment = grown([...cells], replications);
+    expect(outcome(await (await rig.restart(false)).run(experiment))).toEqual(outcome(await fresh(experiment)));
+    expect(rig.computed).toBe(missing);
+  }
+});
+
+test("extending a two-pass cell keeps its first pass and redoes its second", async () => {
+  const rig = await new Rig().restart();
+  await rig.run(experimentOf([{ quirk: "centred" }]));
+  const longer = experimentOf([{ quirk: "centred" }], { replications: 300 });
+  expect(outcome(await rig.run(longer))).toEqual(outcome(await fresh(longer)));
+  expect(rig.computed).toBe(100 + 300);
+});
+
+test.each(["cut short", "followed by zeros"])("a last write that is %s costs at most its own shard", async (damage) => {
+  const rig = await new Rig().restart();
+  const experiment = experimentOf([{}]);
+  const partial = await rig.run(experiment, 3);
+  expect(partial).toMatchObject({ status: "partial", progress: { replications: { planned: 200, done: 150 } } });
+  const file = join(rig.folder, partial.provenance.id!, "cell-0.log");
+  if (damage === "cut short") truncateSync(file, statSync(file).size - 5);
+  else appendFileSync(file, Buffer.alloc(64));
+  rig.queue.length = 0;
+  await (await rig.restart(false)).run(experiment, 1);
+  const resumed = rig.computed;
+  rig.queue.length = 0;
+  expect(outcome(await (await rig.restart(false)).run(experiment))).toEqual(outcome(await fresh(experiment)));
+  expect(resumed + rig.computed).toBe(damage === "cut short" ? 100 : 50);
+});
+
+test("snapshots bound a long cell's ledger, and a restart reads them", async () => {
+  const experiment = experimentOf([{}], { replications: 2_000_000, shardSize: 2000 }, { exactQuantileLimit: 0 });
+  const rig = await new Rig().restart();
+  const { provenance } = await rig.run(experiment, 600);
+  const folder = join(rig.folder, provenance.id!);
+  // Without snapshots its 600 records would take 4.5 MB.
+  expect(readdirSync(folder).reduce((sum, name) => sum + statSync(join(folder, name)).size, 0)).toBeLessThan(2.5e6);
+  rig.queue.length = 0;
+  expect((await (await rig.restart(false)).run(experiment, 1)).progress?.replications.done).toBe(601 * 2000);
+});
+
+test("a bug in the study is retried, then fails its cell by name while the others finish", async () => {
+  const rig = await new Rig().restart();
+  const outcomes: string[] = [];
+  rig.scheduler.on("report", (outcome) => outcomes.push(outcome));
+  const result = await rig.run(experimentOf([{ quirk: "bug" }, { mu: 1 }]));
+  expect(outcomes.filter((outcome) => /retried|failed/.test(outcome))).toEqual(["retried", "retried", "cell-failed"]);
+  expect(result).toMatchObject({
+    status: "failed",
+    failedCells: [{ cell: { quirk: "bug" }, reason: expect.stringContaining("replication 70") }],
+  });
+  expect(result.rows).toEqual((await fresh(experimentOf([{ mu: 1 }]))).rows);
+});
+
+test("a report that differs from the recorded one is an alarm, and a malformed one never reaches the ledger", async () => {
+  const rig = await new Rig().restart();
+  const { id } = await rig.scheduler.submit(experimentOf([{}]));
+  await rig.settle();
+  const [first, second] = rig.queue;
+  const forged = await reportOn({ ...first, work: { ...first.work, seed: "2" } });
+  expect([
+    await rig.scheduler.report(await reportOn(first)),
+    await rig.scheduler.report(await reportOn(first)),
+    await rig.scheduler.report(forged),
+  ]).toEqual(["recorded", "duplicate", "mismatch"]);
+  const good = await reportOn(second);
+  for (const summary of [good.summary.subarray(0, 40), forged.summary, new Uint8Array(0)]) {
+    await expect(rig.scheduler.report(Object.assign(await reportOn(second), { summary }))).rejects.toThrow("malformed");
+  }
+  expect(outcome(await (await rig.restart()).work(id))).toEqual(outcome(await fresh(experimentOf([{}]))));
+});
+
+test("a small experiment behind a huge one gets the next shards; cancelling keeps what is done", async () => {
+  const rig = await new Rig().restart();
+  const huge = await rig.run(experimentOf([{ mu: 5 }], { replications: 1e9 }), 10);
+  expect((await rig.run(experimentOf([{}]), 20)).status).toBe("complete");
+  await rig.scheduler.cancel(huge.provenance.id!);
+  const cancelled = await (await rig.restart()).work(huge.provenance.id!);
+  expect(cancelled.status).toBe("cancelled");
+  expect(rowOf(cancelled, "plain", "mu", "bias").n).toBeGreaterThanOrEqual(500);
+  await rig.scheduler.delete(huge.provenance.id!);
+  expect((await rig.restart()).scheduler.list()).toHaveLength(1);
+});
+
+test("a precision target stops at the first checkpoint that meets it, whatever the shards or the history", async () => {
+  const aimed = (mcse: number, shardSize: number) =>
+    experimentOf([{}], { replications: 50_000, shardSize, precision: [{ measure: "bias", mcse }] });
+  expect([0, 1025, 1537, 2049, 49_153].map((reached) => checkpointFrom(reached, aimed(1, 0)))).toEqual([
+    1024, 1536, 2048, 3072, 50_000,
+  ]);
+  const result = await fresh(aimed(0.02, 0));
+  expect(result.rows).toEqual((await fresh(experimentOf([{}], { replications: 3072, shardSize: 0 }))).rows);
+  const rig = await new Rig().restart();
+  expect(rowOf(await rig.run(aimed(0.0135, 333)), "plain", "mu", "bias").n).toBe(6144);
+  expect((await rig.run(aimed(0.02, 100))).rows).toEqual(result.rows);
+  expect(rig.computed).toBe(0);
+});
+
+test("a precision target is not met by a share of 1 from few draws, nor by a moment that does not exist", async () => {
+  const aimed = (measure: string, mcse: number) =>
+    fresh(experimentOf([{ mu: 50 }], { replications: 8000, shardSize: 0, precision: [{ measure, mcse }] }));
+  expect(rowOf(await aimed("rejection", 0.0003), "plain", "mu", "rejection")).toMatchObject({ value: 1, n: 4096 });
+  const unbounded = await aimed("mean", 10);
+  expect(rowOf(unbounded, "plain", "mu", "mean").n).toBe(8000);
+  expect(unbounded.notes).toEqual([{ text: expect.stringContaining("does not exist for fragile") }]);
+});

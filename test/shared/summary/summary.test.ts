@@ -1,0 +1,112 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { type Layout, SummaryMessage } from "../../../shared/messages.js";
+import { addFailure, addFailures, MOST_REASONS } from "../../../shared/summary/failure-tally.js";
+import { Histogram } from "../../../shared/summary/histogram.js";
+import { bootstrapPValue, quantileError, wilsonInterval } from "../../../shared/summary/measures.js";
+import { momentsOf } from "../../../shared/summary/moments.js";
+import { orderedValues, orderStatistic, quantile } from "../../../shared/summary/ordered.js";
+import { Summary } from "../../../shared/summary/summary.js";
+import { meanOf, randomFor } from "../../support/numerics.js";
+
+const LAYOUT: Layout = { momentSeries: 1, quantileSeries: 1, counters: 0, methods: [], notes: [] };
+
+function summaryOf(values: number[], start = 0, end = values.length, histograms = false) {
+  const summary = new Summary(LAYOUT);
+  if (histograms) summary.useHistograms();
+  for (let r = start; r < end; r++) summary.append(r, Float64Array.of(values[r]), Float64Array.of(values[r]));
+  return summary;
+}
+
+test("merged moments equal two-pass ones, with missing values and a large mean", () => {
+  const random = randomFor("moments");
+  const values = Array.from({ length: 1234 }, (_, r) =>
+    r % 7 === 3 || (r >= 64 && r < 200) ? NaN : 1e6 + random.chiSquare(2),
+  );
+  const present = values.filter((value) => !Number.isNaN(value));
+  const central = (power: number) =>
+    meanOf(present.map((value) => (value - 1e6 - meanOf(present.map((x) => x - 1e6))) ** power));
+  const moments = momentsOf(summaryOf(values).tree.total(), 0);
+  expect(moments.count).toBe(present.length);
+  expect(moments.mean).toBeCloseTo(meanOf(present), 7);
+  for (const power of [2, 3, 4] as const) expect(moments[`m${power}`] / central(power)).toBeCloseTo(1, 8);
+});
+
+test("any cut into shards, merged in any order, gives the same bits", () => {
+  const random = randomFor("cuts");
+  const values = Array.from({ length: 300 }, () => (random.uniform() < 0.1 ? NaN : random.studentT(2)));
+  const shards = fc.uniqueArray(fc.integer({ min: 1, max: 299 }), { maxLength: 30 }).chain((cuts) => {
+    const ends = [0, ...cuts.sort((a, b) => a - b), 300];
+    return fc.shuffledSubarray(
+      ends.slice(1).map((end, i) => [ends[i], end]),
+      { minLength: ends.length - 1 },
+    );
+  });
+  const figures = (summary: Summary) => [
+    ...summary.tree.total(),
+    ...[0.01, 0.5, 0.9].map((p) => quantile(summary.samples[0].ordered(false), p)),
+  ];
+  fc.assert(
+    fc.property(shards, fc.boolean(), (ranges, histograms) => {
+      const merged = new Summary(LAYOUT);
+      // With histograms, only the later shards have them, as when a run is extended past the limit.
+      for (const [start, end] of ranges) {
+        const shard = summaryOf(values, start, end, histograms && end > 150);
+        merged.absorb(SummaryMessage.decode(SummaryMessage.encode(shard.toMessage())));
+      }
+      expect(figures(merged)).toEqual(figures(summaryOf(values, 0, 300, histograms)));
+    }),
+  );
+});
+
+test("quantiles follow R's types 7 and 1", () => {
+  // quantile(c(15, 20, 35, 40, 50), c(0, .4, .95, 1), type = 7), and type = 1
+  const draws = orderedValues(Float64Array.of(40, 15, 50, 20, 35));
+  expect([0, 0.4, 0.95, 1].map((p) => Number(quantile(draws, p).toFixed(9)))).toEqual([15, 29, 48, 50]);
+  expect([0, 0.4, 0.95, 1].map((p) => orderStatistic(draws, p))).toEqual([15, 20, 50, 50]);
+  expect(orderStatistic(orderedValues(Float64Array.from({ length: 100 }, (_, i) => i + 1)), 0.07)).toBe(7);
+});
+
+test.each([
+  ["normal", (z: number) => z],
+  ["tiny and skewed", (z: number) => 1e-12 * Math.exp(3 * z)],
+  ["huge and negative", (z: number) => -1e9 * (5 + z * z)],
+  ["whole numbers", (z: number) => Math.round(2 * z)],
+])("a histogram's quantiles are within their stated error of the exact ones: %s", (_, transform) => {
+  const values = Float64Array.from(randomFor("histogram").normals(100_000).toArray(), transform);
+  const histogram = new Histogram();
+  values.forEach((value) => histogram.add(value));
+  for (const [binned, exact] of [
+    [histogram.ordered(), orderedValues(values)],
+    [histogram.folded().ordered(), orderedValues(values.map(Math.abs))],
+  ]) {
+    for (const p of [0.0001, 0.01, 0.1, 0.25, 0.5, 0.75, 0.95, 0.99, 0.9999]) {
+      const allowed = Math.max(quantileError(exact, p) / 10, 0.0005 * Math.abs(quantile(exact, p)));
+      expect(Math.abs(quantile(binned, p) - quantile(exact, p))).toBeLessThanOrEqual(allowed);
+    }
+  }
+});
+
+test("Wilson's interval matches the examples of Newcombe (1998)", () => {
+  const rounded = (hits: number, count: number) => wilsonInterval(hits, count).map((end) => Number(end.toFixed(4)));
+  expect([rounded(81, 263), rounded(0, 20), rounded(1, 29)]).toEqual([
+    [0.2553, 0.3662],
+    [0, 0.1611],
+    [0.0061, 0.1718],
+  ]);
+  expect(bootstrapPValue(0, 999).value).toBe(0.001);
+});
+
+test("failure reasons are bounded, and their counts do not depend on the shards", () => {
+  const tallyOf = (start: number, end: number) => {
+    const tally = { count: 0, reasons: [] };
+    for (let r = start; r < end; r++) addFailure(tally, `reason ${(r * 7) % 40}`, r);
+    return tally;
+  };
+  const merged = tallyOf(150, 200);
+  addFailures(merged, tallyOf(0, 13));
+  addFailures(merged, tallyOf(13, 150));
+  expect(merged).toEqual(tallyOf(0, 200));
+  expect(merged.reasons).toHaveLength(MOST_REASONS);
+  expect(merged.reasons[0]).toEqual({ reason: "reason 0", count: 5, firstReplication: 0 });
+});
