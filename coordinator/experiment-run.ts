@@ -1,4 +1,4 @@
-import { JournalRecord, type Shard, type ShardReport, State, type Status } from "../shared/messages.js";
+import { JournalRecord, type Shard, type ShardId, type ShardReport, State, type Status } from "../shared/messages.js";
 import { CellRun, type Recording, type RunContext } from "./cell-run.js";
 import type { Journal } from "./journal.js";
 import { JOURNAL } from "./ledger.js";
@@ -134,6 +134,10 @@ export class ExperimentRun {
     this.updateReadiness(cell);
     if (recording && cell.reachedTarget) this.background(this.advance(cell));
     return recording;
+  }
+
+  awaits(id: ShardId): boolean {
+    return this.open.get(id.cell)?.sent(id)?.attempt === id.attempt;
   }
 
   /** Sends a failed shard out again, or fails its cell. A failure that has been counted before is ignored. */

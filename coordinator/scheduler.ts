@@ -1,7 +1,7 @@
 import { EventEmitter } from "node:events";
 import { experimentId, workHash } from "../shared/experiment/hashing.js";
 import { poolOf } from "../shared/experiment/pool.js";
-import { type Experiment, type Shard, type ShardReport, Status } from "../shared/messages.js";
+import { type Experiment, type Shard, type ShardId, type ShardReport, Status, type Work } from "../shared/messages.js";
 import { MalformedReport, type Recording } from "./cell-run.js";
 import { Donors } from "./donors.js";
 import { ExperimentRun, type Pace } from "./experiment-run.js";
@@ -104,6 +104,19 @@ export class Scheduler extends EventEmitter<SchedulerEvents> {
     const status = run?.status(this.paceOf(run).threads) ?? this.ended.get(id);
     if (!status) throw unknownExperiment(id);
     return status;
+  }
+
+  isRunning(id: string): boolean {
+    return this.runs.get(id)?.running ?? false;
+  }
+
+  running(): { id: string; work: Work }[] {
+    return [...this.runs].filter(([, run]) => run.running).map(([id, run]) => ({ id, work: run.context.experiment.work }));
+  }
+
+  /** Whether this very shard is out with the workers. */
+  awaits(id: ShardId): boolean {
+    return this.isRunning(id.experiment) && this.runs.get(id.experiment)?.awaits(id) === true;
   }
 
   /** Oldest first. */

@@ -15,9 +15,10 @@ export function shareable(bytes: Uint8Array): Uint8Array {
 export class ThreadPool {
   private readonly pool: Piscina<ThreadTask, Uint8Array>;
 
-  constructor(readonly threads: number) {
+  /** `heapMiB` bounds each thread's JavaScript objects, though not its typed arrays. */
+  constructor(readonly threads: number, heapMiB?: number) {
     const filename = createRequire(import.meta.url).resolve("#thread");
-    this.pool = new Piscina({ filename, minThreads: threads, maxThreads: threads, recordTiming: false });
+    this.pool = new Piscina({ filename, minThreads: threads, maxThreads: threads, recordTiming: false, resourceLimits: { maxOldGenerationSizeMb: heapMiB } });
     // A thread that dies between shards is replaced; one that dies during a shard rejects that shard.
     this.pool.on("error", () => {});
   }

@@ -1,0 +1,169 @@
+import { messageOf } from "../shared/errors.js";
+import { poolOf } from "../shared/experiment/pool.js";
+import { ENGINE_VERSION } from "../shared/experiment/versions.js";
+import { type Experiment, type Shard, type ShardId, ShardReport, State } from "../shared/messages.js";
+import type { Log } from "../shared/transport/log.js";
+import { type JetStream, StoreFull } from "../shared/transport/nats/stream.js";
+import { pause } from "../shared/transport/waiting.js";
+import { blobsOf } from "./admission.js";
+import { ClusterQueue, shardKey } from "./cluster-queue.js";
+import { submittedExperiment } from "./journal.js";
+import { Scheduler } from "./scheduler.js";
+import { BEATS, type CoordinatorSettings } from "./settings.js";
+import { ShardPace } from "./shard-pace.js";
+import type { StreamLedger } from "./stream-ledger.js";
+import { MOST_WORKERS_LOST, SuspectShards } from "./suspect-shards.js";
+import { WorkerRoster } from "./worker-roster.js";
+
+/** Ends a paused term, to see whether there is room again. */
+export class TryAgain extends Error {}
+
+/**
+ * A coordinator's time in charge: from claiming the ledger until anything goes wrong. Nothing is repaired in place;
+ * the next term starts from the ledger. While the store is full a term is `paused`, and serves only reads and deletions.
+ */
+export class Term {
+  readonly scheduler: Scheduler;
+  readonly roster: WorkerRoster;
+  readonly suspects: SuspectShards;
+  readonly queue: ClusterQueue;
+  readonly pace = new ShardPace();
+  readonly beganAt = performance.now();
+  ledgerBytes = 0;
+  private readonly ending = new AbortController();
+  private lastUseOfBlobs: Promise<unknown> = Promise.resolve();
+
+  constructor(
+    jetStream: JetStream,
+    readonly ledger: StreamLedger,
+    readonly paused: boolean,
+    private readonly settings: CoordinatorSettings,
+    private readonly log: Log,
+  ) {
+    this.roster = new WorkerRoster(log);
+    this.suspects = new SuspectShards((worker) => this.roster.has(worker));
+    this.queue = new ClusterQueue(jetStream, settings);
+    this.scheduler = new Scheduler(ledger, {
+      publish: (shard) => this.publish(shard),
+      threadsIn: (pool) => this.roster.threadsIn(pool),
+      shardSeconds: () => this.pace.shardSeconds,
+    });
+    this.scheduler.on("halted", (error) => this.end(error));
+  }
+
+  async open(): Promise<void> {
+    if (!this.paused) await this.queue.reset();
+    await this.scheduler.open({ resume: !this.paused });
+    for (const { id, work } of this.scheduler.running()) {
+      if (work.engine === ENGINE_VERSION) continue;
+      // Merging belongs to the engine too, so its rows would be those of neither release.
+      await this.scheduler.cancel(id);
+      this.log.warn({ experiment: id, engine: work.engine }, "experiment of another engine cancelled");
+    }
+    void this.dropUnusedBlobs();
+  }
+
+  end(reason: unknown): void {
+    this.ending.abort(reason);
+    void this.scheduler.stop();
+  }
+
+  /** Keeps watch until the term ends, and rejects with the reason. */
+  async serve(): Promise<never> {
+    const { signal } = this.ending;
+    const { lease, workerTimeout } = this.settings;
+    for (;;) {
+      await pause(Math.min(lease, workerTimeout) / BEATS, signal);
+      signal.throwIfAborted();
+      await this.check().catch((error: unknown) => this.end(error));
+    }
+  }
+
+  private async check(): Promise<void> {
+    await this.ledger.confirmClaim();
+    this.ledgerBytes = await this.ledger.bytes();
+    this.roster.dropSilent(this.settings.workerTimeout);
+    this.suspects.keepOnly((key) => this.queue.isAwaited(key));
+    this.pace.adjust();
+    if (this.paused) {
+      if (performance.now() - this.beganAt > 4000 * this.settings.lease) throw new TryAgain();
+      return;
+    }
+    const damage = await this.queue.damage();
+    if (damage === undefined) return;
+    this.log.warn({ reason: damage }, "publishing the unreported shards again");
+    await this.queue.reset();
+    this.scheduler.republish();
+  }
+
+  refuseIfPaused(): void {
+    if (this.paused) throw new StoreFull();
+  }
+
+  /** Why a running experiment makes no progress, or nothing. */
+  obstacleTo(id: string): string {
+    if (this.paused) return this.scheduler.status(id).state === State.STATE_RUNNING ? new StoreFull().message : "";
+    const running = this.scheduler.running().find((other) => other.id === id);
+    const pool = running && poolOf(running.work);
+    return pool && this.roster.threadsIn(pool) === 0 ? this.roster.absenceIn(pool) : "";
+  }
+
+  submit(experiment: Experiment): Promise<{ id?: string; missingBlobs: string[] }> {
+    return this.usingBlobs(async () => {
+      const missingBlobs: string[] = [];
+      for (const hash of blobsOf(experiment)) if (!(await this.ledger.blobs.has(hash))) missingBlobs.push(hash);
+      return { missingBlobs, id: missingBlobs.length === 0 ? (await this.scheduler.submit(experiment)).id : undefined };
+    });
+  }
+
+  async delete(id: string): Promise<void> {
+    await this.scheduler.delete(id);
+    await this.dropUnusedBlobs();
+    if (this.paused) this.end(new TryAgain());
+  }
+
+  async report(report: ShardReport): Promise<void> {
+    if (report.id) this.queue.settle(report.id);
+    await this.scheduler.report(report);
+  }
+
+  /** Whether a worker should run a shard that others have taken and not reported. */
+  async claim(id: ShardId, worker: string): Promise<boolean> {
+    const wanted = this.scheduler.awaits(id);
+    if (wanted && this.suspects.claim(shardKey(id), worker)) return true;
+    if (wanted) await this.fail(id, `${MOST_WORKERS_LOST} workers died while running it and nothing else, perhaps for want of memory`);
+    this.queue.settle(id);
+    return false;
+  }
+
+  private publish(shard: Shard): void {
+    if (!this.queue.publish(shard))
+      queueMicrotask(() => void this.fail(shard.id, "it is larger than the NATS server's max_payload").catch(() => {}));
+  }
+
+  private fail(id: ShardId, reason: string): Promise<void> {
+    const error = `the shard of replications ${id.start} to ${id.end - 1}: ${reason}`;
+    return this.report(ShardReport.decode(ShardReport.encode({ id, error, errorIsFinal: true })));
+  }
+
+  /** A blob that was uploaded for an experiment still to be submitted goes too; its client is then asked for it again. */
+  private dropUnusedBlobs(): Promise<void> {
+    return this.usingBlobs(async () => {
+      const unused = new Set(await this.ledger.blobs.hashes());
+      for (const id of await this.ledger.experiments()) {
+        const experiment = unused.size > 0 ? await submittedExperiment(this.ledger, id) : undefined;
+        for (const hash of experiment ? blobsOf(experiment) : []) unused.delete(hash);
+      }
+      for (const hash of unused) {
+        await this.ledger.confirmClaim();
+        await this.ledger.blobs.delete(hash);
+      }
+    }).catch((error: unknown) => this.log.warn({ reason: messageOf(error) }, "unused blobs were not dropped"));
+  }
+
+  private usingBlobs<Value>(action: () => Promise<Value>): Promise<Value> {
+    const outcome = this.lastUseOfBlobs.then(action);
+    this.lastUseOfBlobs = outcome.catch(() => {});
+    return outcome;
+  }
+}

@@ -1,0 +1,105 @@
+// One work-queue stream for each pool, with one consumer that all the pool's workers pull from.
+import { AckPolicy, createInbox, nanos, RetentionPolicy, toJsMsg } from "nats";
+import type { Connection } from "./connection.js";
+import { ensureStream, explained, isApiError, type JetStream } from "./stream.js";
+
+const CONSUMER = "workers";
+/** The server's defaults, 1000 unacknowledged messages and 512 waiting pulls, would cap the cluster's threads. */
+const MOST_THREADS = 1_000_000;
+const PULL_EXPIRED = 408;
+const PULL_SLACK_MILLISECONDS = 2000;
+
+const streamOf = (pool: string): string => `MCGRID_SHARDS_${pool}`;
+const subjectOf = (pool: string): string => `mcgrid.shards.${pool}`;
+
+export interface QueueState {
+  /** Differs after the queue has been deleted and made again. */
+  created: string;
+  firstSequence: number;
+  lastSequence: number;
+}
+
+/** The coordinator's end of a pool's queue. */
+export class WorkQueue {
+  constructor(
+    private readonly jetStream: JetStream,
+    private readonly pool: string,
+  ) {}
+
+  /** Leaves the queue in place and empty. A message whose holder is silent for `timeoutSeconds` goes to another. */
+  async reset(replicas: number, timeoutSeconds: number): Promise<void> {
+    const { streams, consumers } = this.jetStream.manager;
+    const name = streamOf(this.pool);
+    const config = { name, subjects: [subjectOf(this.pool)], retention: RetentionPolicy.Workqueue };
+    await ensureStream(this.jetStream, config, { replicas, mostBytes: 0 });
+    await streams.purge(name);
+    // A new consumer, since one that has outlived a crash of the server may be ahead of its stream.
+    await consumers.delete(name, CONSUMER).catch((error: unknown) => {
+      if (!isApiError(error, "noConsumer")) throw error;
+    });
+    await consumers.add(name, {
+      durable_name: CONSUMER,
+      ack_policy: AckPolicy.Explicit,
+      ack_wait: nanos(Math.round(1000 * timeoutSeconds)),
+      max_deliver: -1,
+      max_ack_pending: MOST_THREADS,
+      max_waiting: MOST_THREADS,
+    });
+  }
+
+  /** Resolves to the message's sequence number. */
+  async publish(data: Uint8Array): Promise<number> {
+    try {
+      return (await this.jetStream.client.publish(subjectOf(this.pool), data)).seq;
+    } catch (error) {
+      throw explained(error);
+    }
+  }
+
+  /** Undefined if the stream or its consumer has gone. */
+  async state(): Promise<QueueState | undefined> {
+    try {
+      const { created, state } = await this.jetStream.manager.streams.info(streamOf(this.pool));
+      return state.consumer_count > 0
+        ? { created, firstSequence: state.first_seq, lastSequence: state.last_seq }
+        : undefined;
+    } catch (error) {
+      if (isApiError(error, "noStream")) return undefined;
+      throw error;
+    }
+  }
+}
+
+export interface Delivery {
+  data: Uint8Array;
+  /** How many times the message has been handed out, this one included. */
+  count: number;
+  /** Keeps it from going to another worker. */
+  working(): void;
+  done(): void;
+  giveBack(): void;
+}
+
+/**
+ * Asks for one message, and gives undefined if none comes within `seconds`. The library's next() stops listening only
+ * 5% after the server stops sending, so a busy process would drop messages.
+ */
+export async function pullOne(connection: Connection, pool: string, seconds: number): Promise<Delivery | undefined> {
+  const milliseconds = Math.round(1000 * seconds);
+  const reply = await connection.request(
+    `$JS.API.CONSUMER.MSG.NEXT.${streamOf(pool)}.${CONSUMER}`,
+    JSON.stringify({ batch: 1, expires: nanos(milliseconds) }),
+    { noMux: true, reply: createInbox(), timeout: milliseconds + PULL_SLACK_MILLISECONDS },
+  );
+  if (reply.headers?.code === PULL_EXPIRED) return undefined;
+  if (reply.headers?.hasError) throw new Error(reply.headers.description);
+  const message = toJsMsg(reply);
+  const unlessClosed = (send: () => void) => (): void => void (connection.isClosed() || send());
+  return {
+    data: message.data,
+    count: message.info.deliveryCount,
+    working: unlessClosed(() => message.working()),
+    done: unlessClosed(() => message.ack()),
+    giveBack: unlessClosed(() => message.nak()),
+  };
+}
