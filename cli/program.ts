@@ -17,6 +17,14 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<CommandModu
   studies: ["list the studies and presets, or describe one", () => import("./commands/studies.js")],
   report: ["show stored results, finished or not", () => import("./commands/report.js")],
   init: ["write a working custom study to edit", () => import("./commands/init.js")],
+  list: ["list a cluster's experiments", () => import("./commands/list.js")],
+  status: ["show how far an experiment on a cluster has come", () => import("./commands/status.js")],
+  watch: ["follow an experiment on a cluster, and print its result", () => import("./commands/watch.js")],
+  cancel: ["stop an experiment on a cluster, keeping what it has", () => import("./commands/cancel.js")],
+  delete: ["remove an experiment and its results from a cluster", () => import("./commands/delete.js")],
+  up: ["start NATS, a coordinator and workers on this machine", () => import("./commands/up.js")],
+  coordinator: ["serve as a cluster's coordinator", () => import("./commands/coordinator.js")],
+  worker: ["serve as a worker of a cluster", () => import("./commands/worker.js")],
 };
 
 export async function programFor(args: readonly string[]): Promise<Command> {

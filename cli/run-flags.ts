@@ -1,6 +1,7 @@
 // The flags of the commands that run replications, and the running of a plan from a terminal.
 import type { Command } from "commander";
 import { InputError } from "../shared/errors.js";
+import { experimentId } from "../shared/experiment/hashing.js";
 import type { Plan } from "../shared/experiment/plan.js";
 import { DEFAULT_REPLICATIONS, DEFAULT_SEED } from "../shared/experiment/repetition.js";
 import { parseSetting } from "../shared/experiment/settings.js";
@@ -8,7 +9,9 @@ import type { Origins, Repetition } from "../shared/experiment/spec.js";
 import { type GeneratorName, GENERATORS } from "../shared/numerics/generators.js";
 import type { Result } from "../shared/result.js";
 import { names } from "../shared/studies/parameters.js";
-import { execute, SHARD_SIZE, THREADS } from "./execute/execute.js";
+import { fromEnvironment } from "./cluster/environment.js";
+import { execute, executeDetached, SHARD_SIZE, THREADS } from "./execute/execute.js";
+import type { RunOptions } from "./execute/options.js";
 import { collect, splitAssignment } from "./flags.js";
 import { Interrupted } from "./interrupted.js";
 import { ProgressBar } from "./progress-bar.js";
@@ -26,6 +29,8 @@ export interface ExecutionFlags {
   threads?: string;
   shardSize?: string;
   out?: string;
+  coordinator?: string;
+  detach?: boolean;
 }
 
 export function addRepetitionFlags(command: Command): Command {
@@ -42,7 +47,9 @@ export function addExecutionFlags(command: Command): Command {
   return command
     .option("--threads <count>", "worker threads (default: one for each core)")
     .option("--shard-size <count>", "replications in each shard (default: about half a second's worth)")
-    .option("--out <folder>", "keep the ledger here; the same command then resumes or extends the run");
+    .option("--out <folder>", "keep the ledger here; the same command then resumes or extends the run")
+    .option("--coordinator <host:port>", "run on this cluster (default: MCGRID_COORDINATOR, or on this machine)")
+    .option("--detach", "leave the experiment to the cluster, and print its id");
 }
 
 /** The fields that flags set, and no others, so that they can be laid over a file's. */
@@ -69,24 +76,35 @@ export function repetitionFrom(flags: RepetitionFlags): { repetition: Repetition
   };
 }
 
+export function clusterAdvice(id: string): string {
+  return `What was submitted goes on: \`mcgrid watch ${id}\` follows it, and \`mcgrid cancel ${id}\` stops it.`;
+}
+
+/** `advice` is what to say at Ctrl-C. */
+export function withProgressBar<Value>(
+  advice: string,
+  action: (listener: Pick<RunOptions, "signal" | "onProgress" | "onNote">) => Promise<Value>,
+): Promise<Value> {
+  const bar = new ProgressBar();
+  return Interrupted.during(advice, (signal) =>
+    action({ signal, onProgress: (progress) => bar.update(progress), onNote: (text) => bar.note(text) }).finally(() =>
+      bar.clear(),
+    ),
+  );
+}
+
 /** Runs a plan with a progress bar, stopping cleanly at Ctrl-C. Undefined if the run was left to go on by itself. */
 export async function executeFromTerminal(plan: Plan, flags: ExecutionFlags): Promise<Result | undefined> {
   if (flags.out === "") throw new InputError("--out is empty. Give it a folder.");
   const threads = flags.threads === undefined ? undefined : parseSetting(THREADS, "--threads", flags.threads);
   const shardSize =
     flags.shardSize === undefined ? undefined : parseSetting(SHARD_SIZE, "--shard-size", flags.shardSize);
-  const advice = flags.out
-    ? `The same command carries on from ${flags.out}.`
-    : "With --out FOLDER, a run can be resumed.";
-  const bar = new ProgressBar();
-  return Interrupted.during(advice, (signal) =>
-    execute(plan, {
-      threads,
-      shardSize,
-      out: flags.out,
-      signal,
-      onProgress: (progress) => bar.update(progress),
-      onNote: (text) => bar.note(text),
-    }).finally(() => bar.clear()),
-  );
+  const { out, detach, coordinator = fromEnvironment("coordinator") } = flags;
+  const localAdvice = out ? `The same command carries on from ${out}.` : "With --out FOLDER, a run can be resumed.";
+  return withProgressBar(coordinator ? clusterAdvice(experimentId(plan.experiment)) : localAdvice, async (listener) => {
+    const options = { threads, shardSize, out, coordinator, ...listener };
+    if (!detach) return execute(plan, options);
+    process.stdout.write(`${await executeDetached(plan, options)}\n`);
+    return undefined;
+  });
 }

@@ -47,7 +47,10 @@ export function admit(experiment: Experiment): void {
   demandRange(work.exactQuantileLimit, "draws for exact quantiles", 0, MOST_EXACT_QUANTILE_LIMIT);
   demandRange(precision.length, "precision targets", 0, MOST_TARGETS);
   demandRange(JSON.stringify(work).length, "characters in its study, seed and methods", 0, MOST_CHARACTERS);
-  demand(precision.every(({ mcse }) => mcse > 0), "a precision target is not above zero");
+  demand(
+    precision.every(({ mcse }) => mcse > 0),
+    "a precision target is not above zero",
+  );
   demand(precision.length === 0 || !cells.some(({ twoPasses }) => twoPasses), "two passes allow no precision target");
   demand(isJsonObject(description), "its description is not a JSON object");
   for (const { label, settings } of cells) {

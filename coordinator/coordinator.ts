@@ -45,7 +45,7 @@ export class Coordinator {
     try {
       this.server = await serve(handlers, settings.server);
       log.info({ address: formatAddress(this.server.address) }, "listening");
-      for (let connection; (connection = await dial(signal)); ) {
+      for (let connection; (connection = await dial(signal));) {
         const reason = explained(await this.useConnection(connection, signal));
         if (reason instanceof InputError) throw reason;
         this.storeFull = reason instanceof StoreFull || (this.storeFull && !(reason instanceof TryAgain));
@@ -78,7 +78,7 @@ export class Coordinator {
   }
 
   private async standBy(connection: Connection, signal: AbortSignal): Promise<void> {
-    for (let holder; (holder = await leaseHolder(connection, this.settings.lease)) !== undefined; ) {
+    for (let holder; (holder = await leaseHolder(connection, this.settings.lease)) !== undefined;) {
       const state = `standing by for ${holder}`;
       if (this.whyIdle !== state) this.log.info({ holder }, "standing by");
       this.whyIdle = state;

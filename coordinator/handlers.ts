@@ -43,7 +43,10 @@ export function handlersFor({ term, heartbeatSeconds, metrics, log }: HandlerCon
       const response = await term().submit(experiment);
       const { work, cells, replications } = experiment;
       if (response.id)
-        log.info({ experiment: response.id, study: work.study, cells: cells.length, replications }, "experiment submitted");
+        log.info(
+          { experiment: response.id, study: work.study, cells: cells.length, replications },
+          "experiment submitted",
+        );
       return response;
     },
 
@@ -53,7 +56,9 @@ export function handlersFor({ term, heartbeatSeconds, metrics, log }: HandlerCon
       let length = 0;
       for await (const { chunk } of requests) {
         if ((length += chunk.length) > MOST_BLOB_BYTES)
-          throw new InputError(`The upload is over the limit of ${MOST_BLOB_BYTES / 2 ** 20} MiB. Use fewer rows or columns.`);
+          throw new InputError(
+            `The upload is over the limit of ${MOST_BLOB_BYTES / 2 ** 20} MiB. Use fewer rows or columns.`,
+          );
         if (chunk.length > 0) chunks.push(chunk);
       }
       const bytes = Buffer.concat(chunks);

@@ -39,7 +39,10 @@ const GAUGES: Record<string, [help: string, read: (term: Term) => number]> = {
   workers_incompatible: ["Workers of another engine, which get no shards.", ({ roster }) => roster.totals.incompatible],
   threads: ["Worker threads.", ({ roster }) => roster.totals.threads],
   threads_custom: ["Worker threads that allow custom studies.", ({ roster }) => roster.totals.customThreads],
-  threads_busy: ["Worker threads that were running a shard at their last heartbeat.", ({ roster }) => roster.totals.busyThreads],
+  threads_busy: [
+    "Worker threads that were running a shard at their last heartbeat.",
+    ({ roster }) => roster.totals.busyThreads,
+  ],
   ledger_bytes: ["The size of the ledger.", ({ ledgerBytes }) => ledgerBytes],
   store_full: ["1 while work is paused because the store is full.", ({ paused }) => Number(paused)],
 };
@@ -53,7 +56,10 @@ export class CoordinatorMetrics extends Metrics {
     [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 10],
   );
   private readonly merged = this.counter("replications_merged_total", "Replications recorded in the ledger.");
-  private readonly estimatorFailures = this.counter("estimator_failures_total", "Failures of a method in a replication.");
+  private readonly estimatorFailures = this.counter(
+    "estimator_failures_total",
+    "Failures of a method in a replication.",
+  );
   private readonly outcomes = {
     recorded: this.counter("shards_recorded_total", "Shards recorded in the ledger."),
     duplicate: this.counter("shards_duplicate_total", "Reports dropped as already recorded or no longer wanted."),

@@ -111,7 +111,9 @@ export class Scheduler extends EventEmitter<SchedulerEvents> {
   }
 
   running(): { id: string; work: Work }[] {
-    return [...this.runs].filter(([, run]) => run.running).map(([id, run]) => ({ id, work: run.context.experiment.work }));
+    return [...this.runs]
+      .filter(([, run]) => run.running)
+      .map(([id, run]) => ({ id, work: run.context.experiment.work }));
   }
 
   /** Whether this very shard is out with the workers. */

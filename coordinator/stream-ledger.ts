@@ -22,7 +22,9 @@ async function readClaims(stream: LogStream): Promise<number[]> {
   for await (const { sequence, data } of stream.messages(CLAIMS)) {
     const { format } = Claim.decode(data);
     if (format !== STREAM_FORMAT)
-      throw new InputError(`NATS holds ledger format ${format}, and this mcgrid reads format ${STREAM_FORMAT}. Upgrade mcgrid.`);
+      throw new InputError(
+        `NATS holds ledger format ${format}, and this mcgrid reads format ${STREAM_FORMAT}. Upgrade mcgrid.`,
+      );
     claims.push(sequence);
   }
   return claims;

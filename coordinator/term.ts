@@ -131,7 +131,11 @@ export class Term {
   async claim(id: ShardId, worker: string): Promise<boolean> {
     const wanted = this.scheduler.awaits(id);
     if (wanted && this.suspects.claim(shardKey(id), worker)) return true;
-    if (wanted) await this.fail(id, `${MOST_WORKERS_LOST} workers died while running it and nothing else, perhaps for want of memory`);
+    if (wanted)
+      await this.fail(
+        id,
+        `${MOST_WORKERS_LOST} workers died while running it and nothing else, perhaps for want of memory`,
+      );
     this.queue.settle(id);
     return false;
   }

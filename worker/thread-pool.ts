@@ -16,9 +16,18 @@ export class ThreadPool {
   private readonly pool: Piscina<ThreadTask, Uint8Array>;
 
   /** `heapMiB` bounds each thread's JavaScript objects, though not its typed arrays. */
-  constructor(readonly threads: number, heapMiB?: number) {
+  constructor(
+    readonly threads: number,
+    heapMiB?: number,
+  ) {
     const filename = createRequire(import.meta.url).resolve("#thread");
-    this.pool = new Piscina({ filename, minThreads: threads, maxThreads: threads, recordTiming: false, resourceLimits: { maxOldGenerationSizeMb: heapMiB } });
+    this.pool = new Piscina({
+      filename,
+      minThreads: threads,
+      maxThreads: threads,
+      recordTiming: false,
+      resourceLimits: { maxOldGenerationSizeMb: heapMiB },
+    });
     // A thread that dies between shards is replaced; one that dies during a shard rejects that shard.
     this.pool.on("error", () => {});
   }

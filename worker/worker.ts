@@ -107,7 +107,9 @@ export class Worker {
         const { engine, interval, endedExperiments } = await this.heartbeat(false, REQUEST_SECONDS);
         [accepted, seconds] = [true, interval];
         if (engine !== ENGINE_VERSION)
-          throw new Error(`it has engine ${engine}, and this worker has engine ${ENGINE_VERSION}: give both one release`);
+          throw new Error(
+            `it has engine ${engine}, and this worker has engine ${ENGINE_VERSION}: give both one release`,
+          );
         if (this.coordinatorTrouble) this.log.info({ worker: this.name, threads: this.settings.threads }, "ready");
         this.coordinatorTrouble = "";
         puller.beatEvery(interval);

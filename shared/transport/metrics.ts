@@ -12,7 +12,10 @@ export class Metrics {
 
   constructor() {
     const build = { version: PACKAGE_VERSION, engine: ENGINE_VERSION };
-    new Gauge({ ...this.named("build_info", "The release and its engine."), labelNames: Object.keys(build) }).set(build, 1);
+    new Gauge({ ...this.named("build_info", "The release and its engine."), labelNames: Object.keys(build) }).set(
+      build,
+      1,
+    );
     this.gauge("process_resident_memory_bytes", "Memory in use.", () => process.memoryUsage.rss());
     new Counter({
       ...this.named("process_cpu_seconds_total", "Processor time used, by all threads."),

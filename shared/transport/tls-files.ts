@@ -24,7 +24,9 @@ export function readTlsFiles(files: TlsFiles): Partial<Record<keyof TlsFiles, Bu
   if (named.length === 0) return undefined;
   if ((files.cert === undefined) !== (files.key === undefined))
     throw new InputError(`${files.cert ?? files.key} is half of a pair. Give both a TLS certificate and its key.`);
-  const [ca, cert, key] = [files.ca, files.cert, files.key].map((path) => (path ? readCredentialFile(path) : undefined));
+  const [ca, cert, key] = [files.ca, files.cert, files.key].map((path) =>
+    path ? readCredentialFile(path) : undefined,
+  );
   try {
     if (ca) new X509Certificate(ca);
     createSecureContext({ ca, cert, key });

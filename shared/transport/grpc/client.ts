@@ -1,4 +1,3 @@
-import { Readable } from "node:stream";
 import { type ChannelCredentials, Client, credentials, Metadata, type ServiceError, status } from "@grpc/grpc-js";
 import { InputError, RunError } from "../../errors.js";
 import { formatAddress, parseAddress } from "../address.js";
@@ -53,7 +52,10 @@ export class CoordinatorClient {
     this.credentials = pem ? credentials.createSsl(pem.ca, pem.key, pem.cert) : credentials.createInsecure();
   }
 
-  async persist<Value>(attempt: () => Promise<Value>, { seconds = Infinity, signal, onRetry }: Patience): Promise<Value> {
+  async persist<Value>(
+    attempt: () => Promise<Value>,
+    { seconds = Infinity, signal, onRetry }: Patience,
+  ): Promise<Value> {
     const giveUpAt = performance.now() + 1000 * seconds;
     const reasons = new Map<number, string>();
     for (let tries = 1; ; tries++) {
@@ -85,17 +87,25 @@ export class CoordinatorClient {
     const { path, requestSerialize, responseDeserialize } = SERVICE[name];
     const deadline = Date.now() + 1000 * seconds;
     return this.answerTo((link, answer) =>
-      link.makeUnaryRequest(path, requestSerialize, responseDeserialize, request, this.metadata(), { deadline }, answer),
+      link.makeUnaryRequest(
+        path,
+        requestSerialize,
+        responseDeserialize,
+        request,
+        this.metadata(),
+        { deadline },
+        answer,
+      ),
     ) as Promise<ResponseOf<Name>>;
   }
 
   async putBlob(bytes: Uint8Array): Promise<void> {
     const { path, requestSerialize, responseDeserialize } = SERVICE.PutBlob;
-    await this.answerTo((link, answer) =>
-      Readable.from(chunksOf(bytes, BLOB_CHUNK_BYTES).map((chunk) => ({ chunk }))).pipe(
-        link.makeClientStreamRequest(path, requestSerialize, responseDeserialize, this.metadata(), answer),
-      ),
-    );
+    await this.answerTo((link, answer) => {
+      const call = link.makeClientStreamRequest(path, requestSerialize, responseDeserialize, this.metadata(), answer);
+      for (const chunk of chunksOf(bytes, BLOB_CHUNK_BYTES)) call.write({ chunk });
+      return call.end();
+    });
   }
 
   async *download<Name extends Download>(name: Name, request: RequestOf<Name>): AsyncIterable<ResponseOf<Name>> {
@@ -167,7 +177,13 @@ export class CoordinatorClient {
       this.link = undefined;
       this.turn = (this.turn + 1) % this.addresses.length;
     }
-    const cause = code === status.DEADLINE_EXCEEDED ? "no answer" : details.replace(/^No connection established\. Last error: (Error: )?|\.? Resolution note:.*$| \(\d{4}-[^)]*\)/gs, "");
+    const cause =
+      code === status.DEADLINE_EXCEEDED
+        ? "no answer"
+        : details.replace(
+            /^No connection established\. Last error: (Error: )?|\.? Resolution note:.*$| \(\d{4}-[^)]*\)/gs,
+            "",
+          );
     return new Unavailable(`${address}: ${cause.trim()}`);
   }
 }

@@ -1,5 +1,5 @@
 import { createHash, timingSafeEqual } from "node:crypto";
-import { Readable } from "node:stream";
+import { Readable, type Writable } from "node:stream";
 import { promisify } from "node:util";
 import {
   logVerbosity,
@@ -85,7 +85,7 @@ function implementationOf(handlers: Handlers): UntypedServiceImplementation {
     implementation[name] = (call: ServerWritableStream<unknown, object>) => {
       const source = Readable.from(handlers[name](call.request as never), { highWaterMark: 1 });
       call.on("cancelled", () => source.destroy());
-      source.on("error", (error) => call.emit("error", statusOf(error))).pipe(call);
+      source.on("error", (error) => call.emit("error", statusOf(error))).pipe(call as Writable);
     };
   }
   return implementation;

@@ -82,9 +82,13 @@ export async function ensureStream(
       await manager.streams.update(config.name, wanted);
   } catch (error) {
     if (isApiError(error, "notClustered"))
-      throw new InputError(`--replicas ${replicas} needs a NATS cluster, and this is a single server. Use --replicas 1.`);
+      throw new InputError(
+        `--replicas ${replicas} needs a NATS cluster, and this is a single server. Use --replicas 1.`,
+      );
     if (isApiError(error, "cannotReserve") && mostBytes > 0)
-      throw new InputError(`NATS has no room for ${config.name} (${messageOf(error)}). Lower --ledger-limit or --blob-limit.`);
+      throw new InputError(
+        `NATS has no room for ${config.name} (${messageOf(error)}). Lower --ledger-limit or --blob-limit.`,
+      );
     throw isApiError(error, "cannotReserve") ? new StoreFull() : explained(error);
   }
 }

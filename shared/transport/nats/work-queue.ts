@@ -1,5 +1,5 @@
 // One work-queue stream for each pool, with one consumer that all the pool's workers pull from.
-import { AckPolicy, createInbox, nanos, RetentionPolicy, toJsMsg } from "nats";
+import { AckPolicy, createInbox, nanos, RetentionPolicy } from "nats";
 import type { Connection } from "./connection.js";
 import { ensureStream, explained, isApiError, type JetStream } from "./stream.js";
 
@@ -93,13 +93,9 @@ export async function pullOne(connection: Connection, pool: string, seconds: num
   );
   if (reply.headers?.code === PULL_EXPIRED) return undefined;
   if (reply.headers?.hasError) throw new Error(reply.headers.description);
-  const message = toJsMsg(reply);
-  const unlessClosed = (send: () => void) => (): void => void (connection.isClosed() || send());
-  return {
-    data: message.data,
-    count: message.info.deliveryCount,
-    working: unlessClosed(() => message.working()),
-    done: unlessClosed(() => message.ack()),
-    giveBack: unlessClosed(() => message.nak()),
-  };
+  const answer = (word: string) => (): void => void (connection.isClosed() || reply.respond(word));
+  // $JS.ACK.[domain.account.]stream.consumer.deliveries.…
+  const tokens = (reply.reply ?? "").split(".");
+  const count = Number(tokens[tokens.lastIndexOf(CONSUMER) + 1]);
+  return { data: reply.data, count, working: answer("+WPI"), done: answer("+ACK"), giveBack: answer("-NAK") };
 }

@@ -1,0 +1,13 @@
+import type { Command } from "commander";
+import { addCoordinatorFlag, addIdArgument, type CoordinatorFlag, withCluster } from "../cluster/client-flags.js";
+import { addStatusFormatFlag, type StatusFormatFlag, statusJson, statusText } from "../cluster/status-text.js";
+import { withExamples } from "../flags.js";
+
+export function register(command: Command): void {
+  withExamples(addStatusFormatFlag(addCoordinatorFlag(addIdArgument(command))), "status 3f9a1c07b2d4");
+  command.action(async (id: string, flags: CoordinatorFlag & StatusFormatFlag) => {
+    const { status, obstacle } = await withCluster(flags, (cluster) => cluster.ask("GetStatus", { id }));
+    if (flags.format === "json") console.log(JSON.stringify(statusJson(status, obstacle)));
+    else process.stdout.write(statusText(status, obstacle));
+  });
+}

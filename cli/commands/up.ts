@@ -1,0 +1,85 @@
+import { mkdirSync } from "node:fs";
+import type { Command } from "commander";
+import { lockFolder } from "../../coordinator/folder-lock.js";
+import { InputError, messageOf } from "../../shared/errors.js";
+import { parseSetting } from "../../shared/experiment/settings.js";
+import { integer } from "../../shared/studies/parameters.js";
+import { DEFAULT_COORDINATOR, formatAddress, parseAddress } from "../../shared/transport/address.js";
+import { whenAborted } from "../../shared/transport/waiting.js";
+import { counted } from "../../shared/wording.js";
+import { defaultThreadCount } from "../../worker/thread-count.js";
+import { LocalCluster, type LocalClusterSettings } from "../cluster/local-cluster.js";
+import { THREADS } from "../execute/execute.js";
+import { printNote, withExamples } from "../flags.js";
+import { Interrupted } from "../interrupted.js";
+
+interface Flags {
+  workers: string;
+  threads?: string;
+  listen: string;
+  metrics?: string;
+  store: string;
+  allowCustomStudies?: boolean;
+}
+
+function settingsFrom(flags: Flags): LocalClusterSettings {
+  const workers = parseSetting(integer({ min: 1, max: 256 }), "--workers", flags.workers);
+  const given = flags.threads === undefined ? undefined : parseSetting(THREADS, "--threads", flags.threads);
+  const share = (index: number): number => Math.max(1, Math.floor((defaultThreadCount() + index) / workers));
+  const { port } = parseAddress(flags.listen, "--listen");
+  const metrics = flags.metrics ?? formatAddress({ host: "127.0.0.1", port: port === 0 ? 0 : port + 1 });
+  parseAddress(metrics, "--metrics");
+  const threads = Array.from({ length: workers }, (_, index) => given ?? share(index));
+  return { listen: flags.listen, metrics, store: flags.store, threads, allowCustomStudies: !!flags.allowCustomStudies };
+}
+
+/** Two NATS servers on one folder would ruin it. */
+function takeStore(store: string): () => void {
+  try {
+    mkdirSync(store, { recursive: true });
+    return lockFolder(store);
+  } catch (error) {
+    throw new InputError(
+      `Cannot keep the cluster's store in ${store}: ${messageOf(error)}\nGive --store another folder.`,
+    );
+  }
+}
+
+async function serve(cluster: LocalCluster, settings: LocalClusterSettings, signal: AbortSignal): Promise<never> {
+  const { nats, coordinator, metrics } = await cluster.start(settings);
+  const threads = settings.threads.reduce((sum, count) => sum + count, 0);
+  printNote(
+    `A cluster of ${counted(settings.threads.length, "worker")} with ${counted(threads, "thread")} is up; Ctrl-C stops it.\n` +
+      `  NATS     ${nats}\n  metrics  http://${metrics}/metrics\n  store    ${settings.store}\nIn another terminal, run:`,
+  );
+  console.log(`mcgrid run shanken-zhou/1 --coordinator ${coordinator}`);
+  for (const server of cluster.servers)
+    server.on(
+      "line",
+      (line) => !signal.aborted && /"level":"(warn|error)"|\[(ERR|FTL)\]/.test(line) && printNote(line),
+    );
+  const [natsServer, leader] = cluster.servers;
+  throw await Promise.race([natsServer, leader].map((server) => server.exited.then(() => server.stoppedEarly())));
+}
+
+export function register(command: Command): void {
+  command
+    .option("--workers <count>", "worker processes", "2")
+    .option("--threads <count>", "threads in each worker (default: the cores, shared out)")
+    .option("--listen <host:port>", "the coordinator's address", DEFAULT_COORDINATOR)
+    .option("--metrics <host:port>", "the address of its metrics (default: loopback, on the next port)")
+    .option("--store <folder>", "where NATS keeps the experiments between starts", ".mcgrid")
+    .option("--allow-custom-studies", "let the workers run custom studies");
+  withExamples(command, "up --workers 4");
+  command.action(async (flags: Flags) => {
+    const settings = settingsFrom(flags);
+    const release = takeStore(settings.store);
+    const cluster = new LocalCluster();
+    try {
+      await Interrupted.during("", (signal) => Promise.race([serve(cluster, settings, signal), whenAborted(signal)]));
+    } finally {
+      await cluster.stop();
+      release();
+    }
+  });
+}
