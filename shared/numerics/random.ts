@@ -26,9 +26,9 @@ export interface Random {
 }
 
 // The stream's layout in kernels/assembly/xoshiro.ts, in words.
-const STREAM_WORDS = 9;
-const KEY_WORD = 4;
-const FOREIGN_WORD = 8;
+const STREAM_WORDS = 17;
+const KEY_WORD = 12;
+const FOREIGN_WORD = 16;
 const LARGEST_BOUND = 2 ** 31;
 
 let loadedSeedrandom: typeof seedrandom | undefined;

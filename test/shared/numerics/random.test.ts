@@ -56,9 +56,34 @@ test("xoshiro256++ gives the outputs of Blackman and Vigna's C program from the 
     15849039046786891736n,
     10450023813501588000n,
   ];
-  const { address } = Matrix.zeros(9);
+  const { address } = Matrix.zeros(17);
   new BigUint64Array(kernels.memory.buffer, address, 4).set([1n, 2n, 3n, 4n]);
   expect(known.map(() => kernels.uniform(address))).toEqual(known.map((word) => Number((word >> 11n) | 1n) / 2 ** 53));
+});
+
+test("each vector lane gives the scalar generator's normals, until one needs a second word", () => {
+  const states = [0, 1].map((lane) =>
+    BigUint64Array.from([1, 2, 3, 4], (word) => 0x9e3779b97f4a7c15n * BigInt(word + 4 * lane)),
+  );
+  const [stream, oneWordEach, draws] = [Matrix.zeros(17), Matrix.zeros(17), Matrix.zeros(400)];
+  const [words, pacer] = [stream, oneWordEach].map(
+    ({ address }) => new BigUint64Array(kernels.memory.buffer, address, 12),
+  );
+  states.forEach((state, lane) => state.forEach((word, i) => (words[4 + 2 * i + lane] = word)));
+  words.set(states[0]);
+  kernels.fillNormal(stream.address, draws.address, 400);
+  let compared = 0;
+  states.forEach((state, lane) => {
+    words.set(state);
+    pacer.set(state);
+    for (let at = lane; at < 400; at += 2, compared++) {
+      const expected = kernels.normal(stream.address);
+      kernels.uniform(oneWordEach.address);
+      if (words[0] !== pacer[0]) break;
+      expect(draws.get(at)).toBe(expected);
+    }
+  });
+  expect(compared).toBeGreaterThan(20);
 });
 
 test("the second generator's bits are seedrandom's", () => {
@@ -72,12 +97,12 @@ test("the second generator's bits are seedrandom's", () => {
 describe.each(GENERATORS)("%s", (generator) => {
   const DRAWS = 30_000;
 
-  test("a replication's draws depend on its key and its index alone, in bulk or one by one", () => {
+  test("a replication's draws depend on its key and its index alone", () => {
     const [a, b] = [randomFor("key", generator), randomFor("key", generator)];
     a.normals(17);
     for (const random of [a, b]) random.startReplication(3_999_999_999);
-    expect(a.normals(3000).toArray()).toEqual(Array.from({ length: 3000 }, () => b.normal()));
-    expect(a.integers(7, 50).toArray()).toEqual(Array.from({ length: 50 }, () => b.integer(7)));
+    expect(a.normals(3000).toArray()).toEqual(b.normals(3000).toArray());
+    expect(a.integers(7, 50).toArray()).toEqual(b.integers(7, 50).toArray());
     expect(a.uniforms(9).toArray()).toEqual(Array.from({ length: 9 }, () => b.uniform()));
     expect(randomFor("key 2", generator).uniform()).not.toBe(randomFor("key", generator).uniform());
   });
@@ -85,6 +110,10 @@ describe.each(GENERATORS)("%s", (generator) => {
   test("normals, uniforms and Student's t have their distributions", () => {
     const random = randomFor("continuous", generator);
     expectDistribution(random.normals(DRAWS).toArray(), twoSided(standardNormal.pValue));
+    expectDistribution(
+      Array.from({ length: DRAWS }, () => random.normal()),
+      twoSided(standardNormal.pValue),
+    );
     expectDistribution(random.uniforms(DRAWS).toArray(), (x) => x);
     expectDistribution(
       Array.from({ length: DRAWS }, () => random.studentT(3)),
@@ -111,6 +140,13 @@ describe.each(GENERATORS)("%s", (generator) => {
       ),
       new Array(3).fill(DRAWS / 3),
     );
+    expectCounts(
+      tally(
+        Array.from({ length: DRAWS }, () => random.integer(3 * 2 ** 29) % 3),
+        3,
+      ),
+      new Array(3).fill(DRAWS / 3),
+    );
     const signs = random.signs(DRAWS, 2).toRows();
     expectCounts(
       tally(
@@ -124,15 +160,19 @@ describe.each(GENERATORS)("%s", (generator) => {
   test("neighbouring streams are uncorrelated, at every position and in their squares", () => {
     const streams = generator === "xoshiro" ? 100_000 : 5000;
     const random = randomFor("neighbours", generator);
-    const draws = Matrix.from(
-      4,
-      streams,
-      (position, stream) => (position === 0 && random.startReplication(stream), random.normal()),
-    ).transposed();
+    const draws = Matrix.zeros(streams, 4);
+    for (let stream = 0; stream < streams; stream++) {
+      random.startReplication(stream);
+      // Both vector lanes, then the scalar generator twice.
+      [...random.normals(3).toArray(), random.normal()].forEach((value, position) =>
+        draws.set(stream, position, value),
+      );
+    }
     const bound = standardNormal.criticalValue(LEVEL / 100);
     for (const series of [draws, draws.timesEach(draws).scaled(Math.SQRT1_2, -Math.SQRT1_2)]) {
-      for (const gap of [1, 2, 64]) {
+      for (const gap of [0, 1, 2, 64]) {
         for (let pair = 0; pair < 16; pair++) {
+          if (gap === 0 && pair % 5 === 0) continue;
           const sum = dot(series.column(pair % 4).rowRange(gap), series.column(pair >> 2).rowRange(0, streams - gap));
           expect(Math.abs(sum) / Math.sqrt(streams)).toBeLessThan(bound);
         }

@@ -9,7 +9,7 @@ export function uniform(stream: usize): f64 {
 export function integer(stream: usize, bound: u32): u32 {
   while (true) {
     const product = (nextWord(stream) >> 32) * u64(bound);
-    if (u32(product) >= bound || u32(product) >= (0 - bound) % bound) return u32(product >> 32);
+    if (u32(product) >= bound || u32(product) >= (u32(0) - bound) % bound) return u32(product >> 32);
   }
 }
 
@@ -32,8 +32,23 @@ export function fillUniform(stream: usize, out: usize, count: usize): void {
   for (let i: usize = 0; i < count; i++) store<f64>(out + (i << 3), nextUniform(stream));
 }
 
+/** As `integer`, from both halves of each word. */
 export function fillInteger(stream: usize, out: usize, count: usize, bound: u32): void {
-  for (let i: usize = 0; i < count; i++) store<f64>(out + (i << 3), f64(integer(stream, bound)));
+  const rejectedBelow = (u32(0) - bound) % bound;
+  const end = out + (count << 3);
+  while (out < end) {
+    const word = nextWord(stream);
+    const high = (word >> 32) * u64(bound);
+    const low = u64(u32(word)) * u64(bound);
+    if (u32(high) >= rejectedBelow) {
+      store<f64>(out, f64(i32(high >> 32)));
+      out += 8;
+    }
+    if (u32(low) >= rejectedBelow && out < end) {
+      store<f64>(out, f64(i32(low >> 32)));
+      out += 8;
+    }
+  }
 }
 
 export function fillGamma(stream: usize, out: usize, count: usize, shape: f64, scale: f64): void {

@@ -6,12 +6,21 @@ function storePair(out: usize, base: usize, offset: usize, sum: v128, scale: v12
   v128.store(out + offset, base ? f64x2.add(v128.load(base + offset), scaled) : scaled);
 }
 
-function storeEight(out: usize, base: usize, s0: v128, s1: v128, s2: v128, s3: v128, scale: f64): void {
-  const scales = f64x2.splat(scale);
-  storePair(out, base, 0, s0, scales);
-  storePair(out, base, 16, s1, scales);
-  storePair(out, base, 32, s2, scales);
-  storePair(out, base, 48, s3, scales);
+function storeEight(out: usize, base: usize, s0: v128, s1: v128, s2: v128, s3: v128, scales: v128): void {
+  s0 = f64x2.mul(s0, scales);
+  s1 = f64x2.mul(s1, scales);
+  s2 = f64x2.mul(s2, scales);
+  s3 = f64x2.mul(s3, scales);
+  if (base) {
+    s0 = f64x2.add(s0, v128.load(base));
+    s1 = f64x2.add(s1, v128.load(base, 16));
+    s2 = f64x2.add(s2, v128.load(base, 32));
+    s3 = f64x2.add(s3, v128.load(base, 48));
+  }
+  v128.store(out, s0);
+  v128.store(out, s1, 16);
+  v128.store(out, s2, 32);
+  v128.store(out, s3, 48);
 }
 
 /** Two columns of the product, for a multiple of eight rows. */
@@ -55,8 +64,8 @@ function twoColumns(
       s3 = multiplyAdd(s3, x3, y0);
       u3 = multiplyAdd(u3, x3, y1);
     }
-    storeEight(out + t, base ? base + t : 0, s0, s1, s2, s3, scale);
-    storeEight(out + outStride + t, base ? base + baseStride + t : 0, u0, u1, u2, u3, scale);
+    storeEight(out + t, base ? base + t : 0, s0, s1, s2, s3, f64x2.splat(scale));
+    storeEight(out + outStride + t, base ? base + baseStride + t : 0, u0, u1, u2, u3, f64x2.splat(scale));
   }
 }
 
@@ -87,7 +96,7 @@ export function oneColumn(
       s2 = multiplyAdd(s2, v128.load(x, 32), y0);
       s3 = multiplyAdd(s3, v128.load(x, 48), y0);
     }
-    storeEight(out + t, base ? base + t : 0, s0, s1, s2, s3, scale);
+    storeEight(out + t, base ? base + t : 0, s0, s1, s2, s3, f64x2.splat(scale));
   }
   for (; t + 16 <= bytes; t += 16) {
     let sum = f64x2.splat(0);

@@ -1,9 +1,10 @@
-// A stream is nine words: the state of xoshiro256++ (Blackman and Vigna 2021), its key, and a flag that hands the
-// drawing of bits to the host.
+// A stream holds three states of xoshiro256++ (Blackman and Vigna 2021): one for single draws, and a pair, word by word
+// in vector lanes, for normals in bulk. Then come its key, and a flag that hands the drawing of bits to the host.
 import { foreignBits } from "./host";
 
-const KEY = 32;
-const FOREIGN = 64;
+export const PAIR = 32;
+const KEY: usize = 96;
+const FOREIGN = 128;
 
 /** The finaliser of SplitMix64: a bijection in which every input bit moves every output bit. */
 function mix(word: u64): u64 {
@@ -12,11 +13,11 @@ function mix(word: u64): u64 {
   return word ^ (word >> 31);
 }
 
-/** Each state word is a keyed bijection of the replication, so no two replications start alike. */
+/** Each state word is a keyed bijection of the replication and the word's place, so no two states start alike. */
 export function seedStream(stream: usize, replication: u32): void {
-  const counter = u64(replication) * 0x9e3779b97f4a7c15;
-  for (let word: usize = 0; word < 32; word += 8) {
-    const mixed = mix(counter + load<u64>(stream + word, KEY));
+  for (let word: usize = 0; word < KEY; word += 8) {
+    const counter = ((u64(replication) << 8) | word) * 0x9e3779b97f4a7c15;
+    const mixed = mix(counter + load<u64>(stream + (word & 31), KEY));
     store<u64>(stream + word, mix(mixed ^ load<u64>(stream + ((word + 8) & 31), KEY)));
   }
 }

@@ -1,6 +1,6 @@
 // Standard normals by the ziggurat of Marsaglia and Tsang (2000). The layer comes from a word's low bits and the
 // abscissa from its high ones, which keeps the two independent (Doornik 2005).
-import { isForeign, nextUniform, nextWord } from "./xoshiro";
+import { isForeign, nextUniform, nextWord, PAIR } from "./xoshiro";
 
 const LAYERS = 1024;
 /** Where the tail begins, and the area of each layer: the pair for which the top layer closes at zero. */
@@ -26,14 +26,10 @@ function buildLayers(): void {
 }
 buildLayers();
 
-function layerOffset(word: u64): usize {
-  return (usize(word) & (LAYERS - 1)) << 3;
-}
-
-/** Uniform on (-1, 1), and symmetric. */
-function signedUniform(word: u64): f64 {
-  return f64((i64(word) >> 11) | 1) * f64.EPSILON;
-}
+/** Bits 3 to 12 of a word are its layer's offset in the tables. */
+const LAYER_BITS = (LAYERS - 1) << 3;
+/** Under the 51 bits above those, this makes a double in (2, 4) that is symmetric about 3. */
+const ODD_FROM_TWO: u64 = 0x4000000000000001;
 
 function tail(stream: usize): f64 {
   while (true) {
@@ -44,8 +40,8 @@ function tail(stream: usize): f64 {
 
 function normalFrom(stream: usize, word: u64): f64 {
   while (true) {
-    const layer = layerOffset(word);
-    const x = signedUniform(word) * load<f64>(layer, WIDTHS);
+    const layer = usize(word) & LAYER_BITS;
+    const x = (reinterpret<f64>((word >> 12) | ODD_FROM_TWO) - 3) * load<f64>(layer, WIDTHS);
     if (abs(x) < load<f64>(layer, WIDTHS + 8)) return x;
     if (layer == 0) return copysign(tail(stream), x);
     const bottom = load<f64>(layer, HEIGHTS);
@@ -58,47 +54,64 @@ export function normal(stream: usize): f64 {
   return normalFrom(stream, nextWord(stream));
 }
 
+function rotateLeft(words: v128, bits: i32): v128 {
+  return v128.or(i64x2.shl(words, bits), i64x2.shr_u(words, 64 - bits));
+}
+
+// ODD_FROM_TWO, 3 and all bits but the sign, twice each. They are in memory because V8 would rebuild a vector constant at every use.
+const CONSTANTS = memory.data<u64>(
+  [
+    0x4000000000000001, 0x4000000000000001, 0x4008000000000000, 0x4008000000000000, 0x7fffffffffffffff,
+    0x7fffffffffffffff,
+  ],
+  16,
+);
+
 /**
- * Fills until a draw falls outside its layer's core (one in 230), and returns that draw's address, where its word is
- * left. The generator is written out here because a loop without calls keeps its state in registers.
+ * Fills two at a time until a draw falls outside its layer's core (one in 230), and returns that pair's address, where
+ * its words are left. A loop without calls keeps the generators in registers.
  */
 function fillFromCores(stream: usize, out: usize, end: usize): usize {
-  let s0 = load<u64>(stream),
-    s1 = load<u64>(stream, 8),
-    s2 = load<u64>(stream, 16),
-    s3 = load<u64>(stream, 24);
-  for (; out < end; out += 8) {
-    const word = rotl<u64>(s0 + s3, 23) + s0;
-    const shifted = s1 << 17;
-    s2 ^= s0;
-    s3 ^= s1;
-    s1 ^= s2;
-    s0 ^= s3;
-    s2 ^= shifted;
-    s3 = rotl<u64>(s3, 45);
-    const layer = layerOffset(word);
-    const x = signedUniform(word) * load<f64>(layer, WIDTHS);
-    if (!(abs(x) < load<f64>(layer, WIDTHS + 8))) {
-      store<u64>(out, word);
+  const oddFromTwo = v128.load(CONSTANTS),
+    three = v128.load(CONSTANTS, 16),
+    magnitude = v128.load(CONSTANTS, 32);
+  let s0 = v128.load(stream, PAIR),
+    s1 = v128.load(stream, PAIR + 16),
+    s2 = v128.load(stream, PAIR + 32),
+    s3 = v128.load(stream, PAIR + 48);
+  for (; out < end; out += 16) {
+    const words = i64x2.add(rotateLeft(i64x2.add(s0, s3), 23), s0);
+    const mixed2 = v128.xor(s2, s0);
+    const mixed3 = v128.xor(s3, s1);
+    s2 = v128.xor(mixed2, i64x2.shl(s1, 17));
+    s1 = v128.xor(s1, mixed2);
+    s0 = v128.xor(s0, mixed3);
+    s3 = rotateLeft(mixed3, 45);
+    const first = v128.load(i32x4.extract_lane(words, 0) & LAYER_BITS, WIDTHS);
+    const second = v128.load(i32x4.extract_lane(words, 2) & LAYER_BITS, WIDTHS);
+    const x = f64x2.mul(
+      f64x2.sub(v128.or(i64x2.shr_u(words, 12), oddFromTwo), three),
+      i64x2.shuffle(first, second, 0, 2),
+    );
+    if (i64x2.bitmask(f64x2.le(i64x2.shuffle(first, second, 1, 3), v128.and(x, magnitude)))) {
+      v128.store(out, words);
       break;
     }
-    store<f64>(out, x);
+    v128.store(out, x);
   }
-  store<u64>(stream, s0);
-  store<u64>(stream, s1, 8);
-  store<u64>(stream, s2, 16);
-  store<u64>(stream, s3, 24);
+  v128.store(stream, s0, PAIR);
+  v128.store(stream, s1, PAIR + 16);
+  v128.store(stream, s2, PAIR + 32);
+  v128.store(stream, s3, PAIR + 48);
   return out;
 }
 
-/** The same draws as `count` calls of `normal`. */
 export function fillNormal(stream: usize, out: usize, count: usize): void {
   const end = out + (count << 3);
-  if (isForeign(stream)) {
-    for (; out < end; out += 8) store<f64>(out, normal(stream));
-    return;
+  const paired = isForeign(stream) ? out : out + ((count & ~1) << 3);
+  for (let at = fillFromCores(stream, out, paired); at < paired; at = fillFromCores(stream, at + 16, paired)) {
+    store<f64>(at, normalFrom(stream, load<u64>(at)));
+    store<f64>(at, normalFrom(stream, load<u64>(at, 8)), 8);
   }
-  for (out = fillFromCores(stream, out, end); out < end; out = fillFromCores(stream, out + 8, end)) {
-    store<f64>(out, normalFrom(stream, load<u64>(out)));
-  }
+  for (let at = paired; at < end; at += 8) store<f64>(at, normal(stream));
 }
