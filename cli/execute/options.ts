@@ -28,6 +28,7 @@ export interface RunOptions {
   signal?: AbortSignal;
 }
 
+/** @internal */
 export function progressOf(status: Status): Progress {
   return {
     id: status.id,
