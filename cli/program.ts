@@ -17,6 +17,7 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<CommandModu
   studies: ["list the studies and presets, or describe one", () => import("./commands/studies.js")],
   report: ["show stored results, finished or not", () => import("./commands/report.js")],
   init: ["write a working custom study to edit", () => import("./commands/init.js")],
+  replay: ["run one replication again, and show its draws and outcomes", () => import("./commands/replay.js")],
   list: ["list a cluster's experiments", () => import("./commands/list.js")],
   status: ["show how far an experiment on a cluster has come", () => import("./commands/status.js")],
   watch: ["follow an experiment on a cluster, and print its result", () => import("./commands/watch.js")],

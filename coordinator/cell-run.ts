@@ -41,7 +41,7 @@ export interface Recording {
   stored: Promise<void>;
 }
 
-function meansOf(summary: Summary): number[] {
+export function meansOf(summary: Summary): number[] {
   const total = summary.tree.total();
   return Array.from({ length: summary.layout.momentSeries }, (_, series) => momentsOf(total, series).mean);
 }

@@ -3,6 +3,7 @@ import { Piscina } from "piscina";
 import { messageOf } from "../shared/errors.js";
 import type { Blobs } from "../shared/experiment/blobs.js";
 import { Shard, ShardReport } from "../shared/messages.js";
+import type { Listing } from "./list-shard.js";
 import type { ThreadTask } from "./thread.js";
 
 /** Copies a blob to memory that threads share, so that handing it over with each shard costs nothing. */
@@ -40,6 +41,11 @@ export class ThreadPool {
       const reason = signal?.aborted ? messageOf(signal.reason) : `its thread died: ${messageOf(error)}`;
       return ShardReport.decode(ShardReport.encode({ id: shard.id, error: reason }));
     }
+  }
+
+  /** Each replication's own outcomes, in place of their summary. */
+  list(shard: Shard, blobs: Blobs): Promise<Listing> {
+    return (this.pool as Piscina).run({ shard: Shard.encode(shard), blobs }, { name: "listTask" }) as Promise<Listing>;
   }
 
   /** Stops the threads at once, busy or not. */

@@ -2,23 +2,17 @@ import type { Command } from "commander";
 import { planBootstrap } from "../../shared/experiment/plan-bootstrap.js";
 import { addDataFlags } from "../data-command.js";
 import { commandLine, printNote } from "../flags.js";
-import { addOutputFlags, type OutputFlags, printerFor } from "../output.js";
-import {
-  addExecutionFlags,
-  addRepetitionFlags,
-  executeFromTerminal,
-  type ExecutionFlags,
-  type RepetitionFlags,
-  repetitionFrom,
-} from "../run-flags.js";
+import { addOutputFlags, printerFor } from "../output.js";
+import { addExecutionFlags, addRepetitionFlags, type RepetitionFlags, repetitionFrom } from "../run-flags.js";
+import { addPlanFlags, type PlanFlags, runPlan } from "../run-plan.js";
 
 const EXAMPLE =
   "model-comparison --returns portfolios.csv --factors factors.csv --risk-free RF --use Mkt-RF --versus Mkt-RF,SMB,HML";
 
 export async function register(command: Command, words: readonly string[]): Promise<void> {
   const request = await addDataFlags(command, "bootstrap", words, EXAMPLE);
-  addOutputFlags(addExecutionFlags(addRepetitionFlags(command)));
-  command.action(async (_study: string, flags: RepetitionFlags & ExecutionFlags & OutputFlags) => {
+  addOutputFlags(addPlanFlags(addExecutionFlags(addRepetitionFlags(command))));
+  command.action(async (_study: string, flags: RepetitionFlags & PlanFlags) => {
     const print = printerFor(flags);
     const { repetition, origins } = repetitionFrom(flags);
     const plan = await planBootstrap(
@@ -26,7 +20,6 @@ export async function register(command: Command, words: readonly string[]): Prom
       { note: printNote, command: commandLine() },
       origins,
     );
-    const result = await executeFromTerminal(plan, flags);
-    if (result) await print(result);
+    await runPlan(plan, flags, print);
   });
 }

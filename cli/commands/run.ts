@@ -3,17 +3,11 @@ import { InputError } from "../../shared/errors.js";
 import { planSimulation } from "../../shared/experiment/plan-simulation.js";
 import { type LocatedSpec, withSetting } from "../../shared/experiment/spec.js";
 import { collect, commandLine, printNote, splitAssignment, withExamples } from "../flags.js";
-import { addOutputFlags, type OutputFlags, printerFor } from "../output.js";
-import {
-  addExecutionFlags,
-  addRepetitionFlags,
-  executeFromTerminal,
-  type ExecutionFlags,
-  type RepetitionFlags,
-  repetitionFrom,
-} from "../run-flags.js";
+import { addOutputFlags, printerFor } from "../output.js";
+import { addExecutionFlags, addRepetitionFlags, type RepetitionFlags, repetitionFrom } from "../run-flags.js";
+import { addPlanFlags, type PlanFlags, runPlan } from "../run-plan.js";
 
-interface Flags extends RepetitionFlags, ExecutionFlags, OutputFlags {
+interface Flags extends RepetitionFlags, PlanFlags {
   set?: string[];
 }
 
@@ -49,7 +43,7 @@ export function register(command: Command): void {
       "set a parameter; several values, with commas, make an axis of the grid (repeatable)",
       collect,
     );
-  addOutputFlags(addExecutionFlags(addRepetitionFlags(command)));
+  addOutputFlags(addPlanFlags(addExecutionFlags(addRepetitionFlags(command))));
   withExamples(command, "run shanken-zhou/1", "run beta-pricing --set T=60,120 --set K=3 --reps 2000");
   command.action(async (target: string, flags: Flags) => {
     const print = printerFor(flags);
@@ -57,7 +51,6 @@ export function register(command: Command): void {
       note: printNote,
       command: commandLine(),
     });
-    const result = await executeFromTerminal(plan, flags);
-    if (result) await print(result);
+    await runPlan(plan, flags, print);
   });
 }

@@ -9,7 +9,7 @@ export type Fields<Item> = Record<string, (item: Item) => Value>;
 /** A spreadsheet runs what begins so, also after a semicolon where that is its separator. */
 const FORMULA_START = /(^|;)(?=[\s"]*[=+\-@＝＋－＠])/g;
 
-function field(value: Value): string {
+export function csvField(value: Value): string {
   if (typeof value !== "string") return String(value ?? "");
   if (/^\w[\w.-]*$/.test(value) || /^-\d+(\.\d+)?$/.test(value)) return value;
   const text = visible(value).replace(FORMULA_START, "$1'");
@@ -17,7 +17,7 @@ function field(value: Value): string {
 }
 
 function record(values: readonly Value[]): string {
-  return `${values.map(field).join(",")}\n`;
+  return `${values.map(csvField).join(",")}\n`;
 }
 
 /** A column for each parameter, then the fields. */

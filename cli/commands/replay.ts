@@ -1,0 +1,57 @@
+import { type Command, Option } from "commander";
+import { submittedExperiment } from "../../coordinator/journal.js";
+import { InputError, RunError } from "../../shared/errors.js";
+import { type Blobs, blobsNeeded } from "../../shared/experiment/blobs.js";
+import type { Plan } from "../../shared/experiment/plan.js";
+import { parseSetting } from "../../shared/experiment/settings.js";
+import { ENGINE_VERSION } from "../../shared/experiment/versions.js";
+import { integer } from "../../shared/studies/parameters.js";
+import { collect, printNote, splitAssignment, withExamples } from "../flags.js";
+import { replayLines } from "../replications/replay-text.js";
+import { replay } from "../replications/replay.js";
+import { visible } from "../report/plain-text.js";
+import { withLineEnds, writeAll } from "../report/write.js";
+import { experimentInFolder } from "../stored-experiment.js";
+
+interface Flags {
+  cell?: string[];
+  rep: string;
+  format: "table" | "json";
+}
+
+async function storedPlan(folder: string): Promise<Plan> {
+  const { ledger, id } = await experimentInFolder(folder);
+  const damaged = (what: string): InputError =>
+    new InputError(`${folder} has lost ${what}. The command that made it restores it.`);
+  const experiment = await submittedExperiment(ledger, id);
+  if (!experiment) throw damaged("its experiment");
+  const blobs: Blobs = new Map();
+  for (const hash of new Set(experiment.cells.flatMap((cell) => blobsNeeded(experiment.work, cell)))) {
+    const bytes = await ledger.getBlob(hash);
+    if (!bytes) throw damaged(`its copy of the study's code or data (blobs/${hash})`);
+    blobs.set(hash, bytes);
+  }
+  return { experiment, blobs };
+}
+
+export function register(command: Command): void {
+  command
+    .argument("<folder>", "the folder that --out was given")
+    .option("--cell <name=value,...>", "as many parameters as tell the cell from the others (repeatable)", collect)
+    .requiredOption("--rep <number>", "the replication, counted from 0")
+    .addOption(new Option("--format <format>", "json has every number").choices(["table", "json"]).default("table"));
+  withExamples(command, "replay results --cell T=60 --rep 1234");
+  command.action(async (folder: string, { cell = [], rep, format }: Flags) => {
+    const wanted = cell
+      .flatMap((text) => text.split(/,(?=[^,=]+=)/))
+      .map((text) => splitAssignment("--cell", text, "T=60"));
+    const plan = await storedPlan(folder);
+    const { work, replications } = plan.experiment;
+    const replication = parseSetting(integer({ min: 0, max: replications - 1 }), "--rep", rep);
+    if (work.engine !== ENGINE_VERSION)
+      printNote(`Warning: engine ${work.engine} ran this, and the bits of engine ${ENGINE_VERSION} will differ.`);
+    const replayed = await replay(plan, wanted, replication);
+    await writeAll(withLineEnds(format === "json" ? [JSON.stringify(replayed)] : replayLines(replayed)));
+    if (replayed.error) throw new RunError(visible(replayed.error));
+  });
+}

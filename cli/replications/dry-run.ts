@@ -1,0 +1,109 @@
+// --dry-run: what an experiment would cost, from timing a few of its cells on one thread.
+import { InputError } from "../../shared/errors.js";
+import type { Plan } from "../../shared/experiment/plan.js";
+import { SummaryMessage } from "../../shared/messages.js";
+import { type CellLabel, describeCell } from "../../shared/result.js";
+import { counted, withCommas } from "../../shared/wording.js";
+import { runShard } from "../../worker/run-shard.js";
+import { duration } from "../progress-bar.js";
+import { padded, visible, widthOf } from "../report/plain-text.js";
+import { shardOf } from "./shard-of.js";
+
+const MOST_CELLS_TIMED = 24;
+/** Past this, no further cell is timed. */
+const BUDGET_SECONDS = 10;
+const BURST_SECONDS = 0.02;
+/** The fastest burst counts, which leaves out the warm-up. The first cell also waits for the compiler. */
+const BURSTS = { first: 25, later: 4 };
+const MOST_CELLS_SHOWN = 50;
+const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
+
+export interface Forecast {
+  study: string;
+  /** `secondsPerReplication` is null in the cells that were not timed. */
+  cells: { cell: CellLabel; secondsPerReplication: number | null }[];
+  /** In all the cells; with a precision target, the most that they may use. */
+  replications: number;
+  coreHours: number;
+}
+
+/** Spread over the grid without falling into step with any of its axes. */
+function sampleOfCells(count: number): number[] {
+  const chosen = new Set<number>();
+  for (let k = 1; chosen.size < Math.min(count, MOST_CELLS_TIMED); k++)
+    chosen.add(Math.floor(count * ((k * GOLDEN_RATIO) % 1)));
+  return [...chosen];
+}
+
+async function secondsPerReplication(
+  { experiment, blobs }: Plan,
+  cell: number,
+  firstPass: boolean,
+  bursts: number,
+): Promise<number> {
+  const shard = shardOf(experiment, cell, { start: 0, end: experiment.replications }, firstPass);
+  let fastest = Infinity;
+  for (let burst = 0, spent = 0; burst < bursts && spent < 1; burst++) {
+    const before = process.cpuUsage();
+    const { summary, seconds = 0, error } = await runShard({ ...shard, timeLimit: BURST_SECONDS }, blobs);
+    const { user, system } = process.cpuUsage(before);
+    if (!summary) throw new InputError(`In ${describeCell(JSON.parse(shard.cell.label))}: ${error}`);
+    const done = SummaryMessage.decode(summary).nodes.reduce((sum, { size }) => sum + size, 0);
+    // The clock runs on while a busy machine does other work, and the processor time includes the compiler's threads.
+    fastest = Math.min(fastest, Math.min(seconds, (user + system) / 1e6 || Infinity) / done);
+    spent += seconds;
+  }
+  return fastest;
+}
+
+export async function forecast(plan: Plan): Promise<Forecast> {
+  const { work, cells, replications } = plan.experiment;
+  const deadline = performance.now() + 1000 * BUDGET_SECONDS;
+  const costs = new Map<number, number>();
+  for (const cell of sampleOfCells(cells.length)) {
+    const bursts = costs.size === 0 ? BURSTS.first : BURSTS.later;
+    const firstPass = cells[cell].twoPasses ? await secondsPerReplication(plan, cell, true, bursts) : 0;
+    costs.set(cell, firstPass + (await secondsPerReplication(plan, cell, false, bursts)));
+    if (performance.now() > deadline) break;
+  }
+  const meanCost = [...costs.values()].reduce((sum, cost) => sum + cost) / costs.size;
+  return {
+    study: work.study,
+    cells: cells.map(({ label }, cell) => ({
+      cell: JSON.parse(label) as CellLabel,
+      secondsPerReplication: costs.get(cell) ?? null,
+    })),
+    replications: cells.length * replications,
+    coreHours: (meanCost * cells.length * replications) / 3600,
+  };
+}
+
+export function* forecastLines(
+  { study, cells, replications, coreHours }: Forecast,
+  { isLimit, threads }: { isLimit: boolean; threads: number },
+): Iterable<string> {
+  const each = replications / cells.length;
+  const shown = cells.slice(0, MOST_CELLS_SHOWN).map(({ cell, secondsPerReplication: cost }) => ({
+    name: visible(describeCell(cell)),
+    time: cost === null ? "" : duration(cost * each),
+  }));
+  const width = Math.max(...shown.map(({ name }) => widthOf(name)));
+  const line = (name: string, count: string, time: string): string =>
+    `${padded(name, width)}  ${count.padStart(13)}  ${time.padStart(11)}`.trimEnd();
+  yield line("cell", "replications", "on one core");
+  for (const { name, time } of shown) yield line(name, withCommas(each), time);
+  if (cells.length > shown.length) yield `and ${withCommas(cells.length - shown.length)} more`;
+
+  const atMost = isLimit ? "at most " : "";
+  const timed = cells.filter(({ secondsPerReplication }) => secondsPerReplication !== null).length;
+  const hours =
+    coreHours >= 100
+      ? withCommas(coreHours)
+      : Number(coreHours.toPrecision(2))
+          .toFixed(9)
+          .replace(/\.?0+$/, "");
+  yield "";
+  yield `${visible(study)}: ${counted(cells.length, "cell")}, ${atMost}${counted(replications, "replication")}.`;
+  yield `Estimated cost: ${atMost}${hours} core-hours, or ${duration((3600 * coreHours) / threads)} on ${counted(threads, "thread")}.`;
+  yield `That is from timing ${counted(timed, "cell")} on this machine, and counts no stored results. Nothing was written.`;
+}
