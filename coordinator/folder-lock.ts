@@ -1,9 +1,11 @@
-import { readFileSync, rmSync, writeFileSync } from "node:fs";
+import { randomBytes } from "node:crypto";
+import { readdirSync, rmSync, writeFileSync } from "node:fs";
 import { hostname } from "node:os";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { codeOf, InputError } from "../shared/errors.js";
 
-export const LOCK_FILE = "lock";
+/** lock-PID-NONCE-HOST */
+const LOCK_NAME = /^lock-(\d+)-[0-9a-f]+-(.*)$/;
 
 const heldHere = new Set<string>();
 
@@ -15,27 +17,31 @@ function isRunning(pid: number): boolean {
   }
 }
 
-/** Keeps other runs from writing to the folder, and returns the function that lets them again. */
+/**
+ * Keeps other runs from writing to the folder, and returns the function that lets them again. Each run leaves its own
+ * file before it looks for others, so of two that start together, at least one sees the other.
+ */
 export function lockFolder(folder: string): () => void {
-  const path = resolve(join(folder, LOCK_FILE));
-  for (;;) {
-    try {
-      writeFileSync(path, `${process.pid} ${hostname()}`, { flag: "wx" });
-      heldHere.add(path);
-      return () => {
-        heldHere.delete(path);
-        rmSync(path, { force: true });
-      };
-    } catch (error) {
-      if (codeOf(error) !== "EEXIST") throw error;
-    }
-    const [pid, host] = readFileSync(path, "utf8").split(" ");
-    const stale = host === hostname() && (Number(pid) === process.pid ? !heldHere.has(path) : !isRunning(Number(pid)));
-    if (!stale) {
+  const thisHost = encodeURIComponent(hostname());
+  const own = `lock-${process.pid}-${randomBytes(4).toString("hex")}-${thisHost}`;
+  const unlock = (): void => {
+    heldHere.delete(own);
+    rmSync(join(folder, own), { force: true });
+  };
+  writeFileSync(join(folder, own), "");
+  heldHere.add(own);
+  for (const name of readdirSync(folder)) {
+    const [, pid, host] = LOCK_NAME.exec(name) ?? [];
+    if (pid === undefined || name === own) continue;
+    // A container that is started again often has the same process id as before.
+    const alive = host !== thisHost || (Number(pid) === process.pid ? heldHere.has(name) : isRunning(Number(pid)));
+    if (alive) {
+      unlock();
       throw new InputError(
-        `${folder} is in use by process ${pid} on ${host}. Wait for it, or use another folder. If that run has ended, delete ${path}.`,
+        `${folder} is in use by process ${pid} on ${host}. Wait for it, or use another folder. If that run has ended, delete ${join(folder, name)}.`,
       );
     }
-    rmSync(path, { force: true });
+    rmSync(join(folder, name), { force: true });
   }
+  return unlock;
 }
