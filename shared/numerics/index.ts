@@ -8,4 +8,5 @@ export * from "./products.js";
 export type { Random } from "./random.js";
 export * from "./rank.js";
 export * from "./solve.js";
+export * from "./wide.js";
 export * from "./wishart.js";

@@ -14,6 +14,9 @@ interface Kernels {
   solveLowerTransposed: Kernel;
   solveSquare: Kernel<Flag>;
   symmetricEigen: Kernel<Flag>;
+  wideDots: Kernel;
+  wideCombination: Kernel;
+  fillStaircase: Kernel;
   affine: Kernel;
   columnSums: Kernel;
   combine: Kernel;
