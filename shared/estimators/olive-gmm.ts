@@ -1,7 +1,6 @@
 // The two-step GMM of Meng, Hu and Bai (2011), whose weight comes from a factor model that OLIVE fits to all the assets.
 import {
   addProduct,
-  columnDots,
   crossProduct,
   dot,
   gram,
@@ -9,6 +8,9 @@ import {
   type Matrix,
   multiply,
   solve,
+  sumsOfSquares,
+  wideCrossProduct,
+  wideProduct,
 } from "../numerics/index.js";
 import { type OliveMoments, oliveSlopes, rowDots } from "./olive.js";
 
@@ -28,17 +30,17 @@ export interface FactorStructure {
 export function factorStructure(moments: OliveMoments, constant: Matrix): FactorStructure {
   const { returns } = moments;
   const periods = dot(constant, constant);
-  const sumsOfSquares = columnDots(returns, returns);
-  const loadings = oliveSlopes(moments, sumsOfSquares);
-  const scores = multiply(multiply(returns, loadings), inversePositive(gram(loadings), "the betas' cross-product"));
+  const squares = sumsOfSquares(returns);
+  const loadings = oliveSlopes(moments, squares);
+  const scores = multiply(wideProduct(returns, loadings), inversePositive(gram(loadings), "the betas' cross-product"));
   const deviations = addProduct(scores, constant, crossProduct(constant, scores), -1 / periods);
   // e_i'e_i = y_i'y_i - B_i'(2 f'y_i - f'f B_i), which spares forming the T × N residuals.
-  const explained = rowDots(loadings, addProduct(crossProduct(returns, scores, 2), loadings, gram(scores), -1));
+  const halfExplained = rowDots(loadings, addProduct(wideCrossProduct(returns, scores), loadings, gram(scores), -0.5));
   return {
     loadings,
     scores,
     scoreCovariance: gram(deviations, 1 / periods),
-    errorVariances: sumsOfSquares.minus(explained).scaled(1 / periods),
+    errorVariances: squares.plus(halfExplained, -2).scaled(1 / periods),
   };
 }
 
@@ -56,5 +58,5 @@ export function gmmInstruments(
     crossProduct(weighted, loadings),
   );
   const common = solve(precision, crossProduct(weighted, comovements), "the GMM weight");
-  return multiply(returns, addProduct(comovements, loadings, common, -1).overEach(variances));
+  return wideProduct(returns, addProduct(comovements, loadings, common, -1).overEach(variances));
 }

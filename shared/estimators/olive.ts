@@ -1,6 +1,14 @@
 // OLIVE (Meng, Hu and Bai 2011): one asset's instruments are H = ZZ'X, where Z holds the returns of all the others.
 // Nothing of order K × K is inverted, so there may be more assets than periods.
-import { addProduct, crossProduct, gram, inversePositive, Matrix, multiply } from "../numerics/index.js";
+import {
+  addProduct,
+  gram,
+  inversePositive,
+  Matrix,
+  multiply,
+  wideCrossProduct,
+  wideProduct,
+} from "../numerics/index.js";
 import { centred } from "./regression.js";
 
 /** What the OLIVE estimates of N assets on M factors share. */
@@ -14,8 +22,8 @@ export interface OliveMoments {
 }
 
 export function oliveMoments(returns: Matrix, factors: Matrix): OliveMoments {
-  const comovements = crossProduct(returns, factors);
-  return { returns, comovements, pooled: multiply(returns, comovements) };
+  const comovements = wideCrossProduct(returns, factors);
+  return { returns, comovements, pooled: wideProduct(returns, comovements) };
 }
 
 export function oliveInstruments({ returns, comovements, pooled }: OliveMoments, asset: number): Matrix {
@@ -34,7 +42,7 @@ export function rowDots(a: Matrix, b: Matrix): Matrix {
  */
 export function oliveSlopes({ returns, comovements, pooled }: OliveMoments, sumsOfSquares: Matrix): Matrix {
   const inverse = inversePositive(gram(comovements), "the product of instruments and regressors");
-  const rightSides = crossProduct(returns, pooled).minus(comovements.timesEach(sumsOfSquares));
+  const rightSides = wideCrossProduct(returns, pooled).minus(comovements.timesEach(sumsOfSquares));
   const directions = multiply(comovements, inverse);
   const corrections = rowDots(directions, rightSides).overEach(rowDots(directions, comovements).scaled(-1, 1));
   return addProduct(directions.timesEach(corrections), rightSides, inverse);

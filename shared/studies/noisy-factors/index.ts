@@ -1,8 +1,7 @@
-import { InputError } from "../../errors.js";
 import { defineStudy } from "../define-study.js";
 import { estimate } from "./estimate.js";
 import { methods, SIMULATED_METHODS, withUnitSe } from "./methods.js";
-import { parameters } from "./parameters.js";
+import { checkedDesign, parameters } from "./parameters.js";
 import { paper } from "./presets.js";
 import { drawSample } from "./sample.js";
 
@@ -10,14 +9,7 @@ export default defineStudy({
   name: "noisy-factors",
   title: "Betas when the factor is measured with error",
   parameters,
-  prepare(design) {
-    if (design["sigma-x"] === 0 && design["factor-mean"] === 0) {
-      throw new InputError(
-        "With sigma-x = 0 and factor-mean = 0 the true factor is always zero. Raise either of them.",
-      );
-    }
-    return design;
-  },
+  prepare: checkedDesign,
   draw: drawSample,
   methods,
   glossary: {

@@ -7,30 +7,16 @@ import {
   crossProduct,
   dot,
   gram,
-  Matrix,
+  type Matrix,
   type Random,
   solveLowerTransposed,
+  triangularNormals,
 } from "../../numerics/index.js";
 import { drawBetas, type Panel } from "./full-sample.js";
 import type { Design } from "./parameters.js";
 
 /** The noise has a column for the constant's direction, one for the factor, and then one for each return. */
 const [CONSTANT, FACTOR, TARGET, INSTRUMENTS] = [0, 1, 2, 3];
-
-/**
- * Has the cross-product of a matrix of standard normals with `periods` rows, and the same last row. Counting from 0 at
- * the right, column j has j + 1 normals at its foot and, if there is room, the length of all its others above them.
- */
-function triangularNoise(random: Random, periods: number, columns: number): Matrix {
-  const rows = Math.min(periods, columns + 1);
-  const noise = Matrix.zeros(rows, columns);
-  for (let j = 0; j < columns; j++) {
-    const normals = Math.min(rows, j + 1);
-    noise.setBlock(rows - normals, columns - 1 - j, random.normals(normals));
-    if (normals < rows) noise.set(rows - normals - 1, columns - 1 - j, Math.sqrt(random.chiSquare(periods - normals)));
-  }
-  return noise;
-}
 
 /** The instruments are [0; L; a'], so Q keeps the rows of zeros and the one direction (-L'⁻¹a, 1) among the others. */
 function unexplainedProducts(instruments: Matrix, pair: Matrix): Matrix {
@@ -52,7 +38,7 @@ export function drawRotatedSample(design: Design, random: Random): Panel {
   const length = Math.sqrt(level * level + variation * variation);
 
   // With K ≥ T - 1 nothing is projected, and a triangle would save too few draws to pay for arranging it.
-  const series = K < T - 1 ? triangularNoise(random, T, INSTRUMENTS + K) : random.normals(T, INSTRUMENTS + K);
+  const series = K < T - 1 ? triangularNormals(random, T, INSTRUMENTS + K) : random.normals(T, INSTRUMENTS + K);
   const last = series.rows - 1;
   const returns = series.columnRange(TARGET);
   returns.setBlock(last, 0, returns.rowRange(last).transposed().plus(drawBetas(design, random), length).transposed());

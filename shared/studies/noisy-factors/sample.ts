@@ -10,7 +10,7 @@ import { oliveInstruments, oliveMoments } from "../../estimators/olive.js";
 import { once } from "../../estimators/once.js";
 import { gram, type Random } from "../../numerics/index.js";
 import { drawFullSample, type Panel } from "./full-sample.js";
-import type { Design } from "./parameters.js";
+import { type Design, isCompressed } from "./parameters.js";
 import { drawRotatedSample } from "./rotated-sample.js";
 
 /** A panel, and the products from which the methods take their slopes. */
@@ -43,6 +43,5 @@ export function sampleOf(panel: Panel): Sample {
 }
 
 export function drawSample(design: Design, random: Random): Sample {
-  const rotates = design.sampling === "shortcut" && design.errors === "independent";
-  return sampleOf(rotates ? drawRotatedSample(design, random) : drawFullSample(design, random));
+  return sampleOf(isCompressed(design) ? drawRotatedSample(design, random) : drawFullSample(design, random));
 }
