@@ -1,7 +1,6 @@
 // The four-split estimator of Anatolyev and Mikusheva, section 5.2. Rotation j regresses the mean returns y on
 // X = [B_j, (B_j - B_j+1)A'] with the instruments Z = [B_j+2, B_j+3], which span the same space as the paper's.
 import {
-  addProduct,
   cholesky,
   crossProduct,
   gram,
@@ -12,6 +11,7 @@ import {
   solveCholesky,
   symmetricCrossProduct,
 } from "../numerics/index.js";
+import { addScores } from "../numerics/scores.js";
 import { BLOCKS, type SplitPanel, withFactorMeanError } from "./split-panel.js";
 
 /** The part of a rotation that every choice of A shares. D = [B_j, B_j+1]. */
@@ -71,21 +71,29 @@ export interface FourSplit {
   covariance: Matrix;
 }
 
-/** Two-stage least squares in each rotation. Ψ averages the first K rows of (X̂'X̂)⁻¹X̂' diag(y - Xθ). */
+/** Two-stage least squares: θ = (X̂'X̂)⁻¹X̂'y, where X̂(X̂'X̂)⁻¹ is Z times `weights`. */
+function fitRotation(
+  { moments, returnMoments, coefficients }: FirstStage,
+  map: Matrix,
+): { theta: Matrix; weights: Matrix } {
+  const projection = multiply(coefficients, map);
+  const fitted = symmetricCrossProduct(projection, multiply(moments, map));
+  const weights = multiply(projection, inversePositive(fitted, "the instrumented regressors' cross-product"));
+  return { theta: crossProduct(weights, returnMoments), weights };
+}
+
+/** Ψ averages the first K rows of (X̂'X̂)⁻¹X̂' diag(y - Xθ). */
 export function fourSplit(panel: SplitPanel, stages: readonly FirstStage[], map: Matrix): FourSplit {
   const K = panel.betas.columns;
-  const rotations: Matrix[] = [];
-  let influence = Matrix.zeros(panel.betas.rows, K);
-  for (const { pair, instruments, moments, returnMoments, coefficients } of stages) {
-    const projection = multiply(coefficients, map);
-    const fitted = symmetricCrossProduct(projection, multiply(moments, map));
-    // X̂(X̂'X̂)⁻¹ = Z weights.
-    const weights = multiply(projection, inversePositive(fitted, "the instrumented regressors' cross-product"));
-    const theta = crossProduct(weights, returnMoments);
-    const residuals = addProduct(panel.meanReturns, pair, multiply(map, theta), -1);
-    influence = influence.plus(multiply(instruments, weights.columnRange(0, K)).timesEach(residuals));
-    rotations.push(theta.rowRange(0, K));
-  }
+  const fits = stages.map((stage) => fitRotation(stage, map));
+  const influence = fits.reduce(
+    (sum, { theta, weights }, j) => {
+      const { pair, instruments } = stages[j];
+      return addScores(sum, panel.meanReturns, pair, multiply(map, theta), instruments, weights.columnRange(0, K));
+    },
+    Matrix.zeros(panel.betas.rows, K),
+  );
+  const rotations = fits.map(({ theta }) => theta.rowRange(0, K));
   const ivCovariance = gram(influence, 1 / 16);
   return {
     estimate: rotations.reduce((sum, premia) => sum.plus(premia)).scaled(1 / 4),

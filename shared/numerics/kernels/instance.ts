@@ -13,6 +13,7 @@ interface Kernels {
   solveLower: Kernel;
   solveLowerTransposed: Kernel;
   solveSquare: Kernel<Flag>;
+  addScores: Kernel;
   symmetricEigen: Kernel<Flag>;
   wideDots: Kernel;
   wideCombination: Kernel;

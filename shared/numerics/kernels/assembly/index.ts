@@ -4,6 +4,7 @@ export { crossProduct } from "./cross-product";
 export { multiply } from "./multiply";
 export { cholesky, solveLower, solveLowerTransposed, solveSquare } from "./solve";
 export { fillStaircase, wideCombination, wideDots } from "./wide";
+export { addScores } from "./scores";
 export { symmetricEigen } from "./eigen";
 export { affine, columnSums, combine, copy, gatherRows, hadamard, squareRoot } from "./elementwise";
 export { groupDots, mixGroups } from "./groups";
