@@ -57,6 +57,25 @@ function inNaturalOrder(levels: Scalar[]): Scalar[] {
   return descending ? levels : levels.sort((a, b) => a - b);
 }
 
+/** A name that only some methods or cells have goes after the name that it follows there, not at the end. */
+function inMergedOrder(rows: readonly Row[], field: Field): string[] {
+  const outer = FIELD_NAMES.slice(0, FIELD_NAMES.indexOf(field));
+  const next = new Map<string | undefined, string | undefined>();
+  let last: string | undefined;
+  rows.forEach((row, i) => {
+    const name = row[field];
+    if (next.has(name)) return;
+    const above = rows[i - 1];
+    const follows = above?.cell === row.cell && outer.every((other) => above[other] === row[other]);
+    const before = follows ? above[field] : last;
+    next.set(name, next.get(before)).set(before, name);
+    if (before === last) last = name;
+  });
+  const names: string[] = [];
+  for (let name = next.get(undefined); name !== undefined; name = next.get(name)) names.push(name);
+  return names;
+}
+
 function dimension(name: string, isParameter: boolean, levels: Scalar[], valueOf: (row: Row) => Scalar): Dimension {
   const ranks = new Map(levels.map((level, rank) => [level, rank]));
   return { name, isParameter, levels, rankOf: (row) => ranks.get(valueOf(row)) ?? 0 };
@@ -105,7 +124,7 @@ export function describeConstants(constants: readonly Constant[]): string {
 export function dimensionsOf(rows: readonly Row[], view: View): Dimension[] {
   const fields = FIELD_NAMES.map((field) => {
     const valueOf = (row: Row): string => row[field];
-    const present = new Set(distinct(rows, valueOf));
+    const present = new Set(inMergedOrder(rows, field));
     const preferred = (view[FIELDS[field]] ?? []).filter((name) => present.has(name));
     return dimension(field, false, [...new Set([...preferred, ...present])], valueOf);
   });

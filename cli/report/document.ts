@@ -35,6 +35,8 @@ export interface Document {
   warning?: string;
   summary: string[];
   tables: Table[];
+  /** Explains the signs in the tables. */
+  legend: string[];
   footnotes: string[];
   /** How to see more, which belongs on a terminal and not in a paper. */
   hints: string[];
@@ -80,26 +82,55 @@ export function beginsBlock({ lines, stub }: Table, index: number): boolean {
   return sameAsAbove(index - 1) || sameAsAbove(index + 1);
 }
 
-/** Cuts a table into panels whose columns' widths add up to at most `room`, between the outer headings if it can. */
-export function panelsOf(table: Table, widths: readonly number[], room: number): Table[] {
-  const { columns, lines } = table;
+/** Where each panel ends, if it takes as many columns as fit and stops between the outer headings where it can. */
+function panelEnds(columns: readonly Column[], widths: readonly number[], room: number): number[] {
   const kinship = (at: number): number => sharedStart(columns[at].headings, columns[at - 1].headings);
-  const panels: Table[] = [];
+  const ends: number[] = [];
   for (let start = 0, end = 1; start < columns.length; start = end++) {
     let used = widths[start];
     while (end < columns.length && used + widths[end] <= room) used += widths[end++];
     if (end < columns.length) for (let at = end - 1; at > start; at--) if (kinship(at) < kinship(end)) end = at;
-    if (end - start === columns.length) return [table];
-    panels.push({
+    ends.push(end);
+  }
+  return ends;
+}
+
+/** Cuts a table into the fewest panels whose columns' widths add up to at most `room`, and evens them out. */
+export function panelsOf(table: Table, widths: readonly number[], room: number): Table[] {
+  const { columns, lines } = table;
+  const fewest = panelEnds(columns, widths, room);
+  if (fewest.length === 1) return [table];
+  const tighter = [0.5, 0.6, 0.7, 0.8, 0.9].map((share) => panelEnds(columns, widths, share * room));
+  const ends = tighter.find(({ length }) => length === fewest.length) ?? fewest;
+  return ends.map((end, panel) => {
+    const start = ends[panel - 1] ?? 0;
+    return {
       ...table,
       caption: start === 0 ? table.caption : `${table.caption} (continued)`.trim(),
       columns: columns.slice(start, end),
       lines: lines
         .map(({ labels, entries }) => ({ labels, entries: entries.slice(start, end) }))
         .filter(({ entries }) => entries.some(Boolean)),
-    });
+    };
+  });
+}
+
+export function total(sizes: readonly number[]): number {
+  return sizes.reduce((sum, size) => sum + size, 0);
+}
+
+/** Widens columns until each heading fits over those that it spans. */
+export function fitHeadings(columns: readonly Column[], widths: number[], widthOf: (text: string) => number): number[] {
+  for (const { text, start, count } of headOf(columns).reverse().flat()) {
+    const lacking = Math.ceil(widthOf(text) - total(widths.slice(start, start + count)));
+    for (let i = 0; lacking > 0 && i < count; i++) widths[start + i] += Math.floor((lacking + i) / count);
   }
-  return panels;
+  return widths;
+}
+
+export function stubWidthsOf({ stub, lines }: Table, widthOf: (text: string) => number): number[] {
+  const widest = (i: number): number => largest(lines, ({ labels }) => widthOf(labels[i]));
+  return stub.map((name, i) => Math.max(widthOf(name), widest(i)));
 }
 
 /** Math.max without spreading, which overflows the stack on long lists. */

@@ -28,7 +28,7 @@ function scientific(value: number, digits: number): string {
 /** A number without Monte Carlo error: four decimals, or at least three significant digits. */
 export function plainNumber(value: number): string {
   if (Math.abs(value) >= LARGEST_FIXED) return scientific(value, 4);
-  if (Number.isInteger(value)) return String(value);
+  if (Number.isInteger(Number(value.toPrecision(12)))) return fixed(value, 0);
   if (Math.abs(value) < 1e-4) return scientific(value, 3);
   return fixed(value, Math.abs(value) >= 1000 ? 1 : Math.max(4, 2 - magnitude(value)));
 }
@@ -45,13 +45,15 @@ function decimalsFor(figure: Figure): number | undefined {
   return value !== null && mcse && mcse > NEGLIGIBLE * Math.abs(value) ? 1 - magnitude(mcse) : undefined;
 }
 
-/** Takes its neighbours' `usual` decimals if these give its MCSE one to three significant digits. */
+/** Takes its neighbours' `usual` decimals, unless these would round its MCSE coarsely or give it over three digits. */
 export function figureOf(figure: Figure, usual?: number): Entry {
   const { value, mcse, interval } = figure;
   if (value === null) return { text: UNDEFINED };
   const own = decimalsFor(figure);
   if (own === undefined) return { text: plainNumber(value), ...(mcse === null && { error: `(${UNDEFINED})` }) };
-  const decimals = Math.max(0, usual !== undefined && Math.abs(usual - own) <= 1 ? usual : own);
+  const canSpareOne = !mcse || mcse * 10 ** (own - 1) >= 3;
+  const fits = usual !== undefined && (usual === own + 1 || (usual === own - 1 && canSpareOne));
+  const decimals = Math.max(0, fits ? usual : own);
   if (interval && isAtBound(figure)) {
     const ends = interval.map((end) => (Number.isInteger(end) ? end : fixed(end, decimals)));
     return { text: fixed(value, decimals), error: `[${ends.join(", ")}]` };

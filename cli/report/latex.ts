@@ -8,14 +8,17 @@ import {
   largest,
   type Line,
   panelsOf,
+  fitHeadings,
+  stubWidthsOf,
+  total,
   type Table,
 } from "./document.js";
 import { latexText } from "./latex-text.js";
-import { layoutOf, total } from "./terminal.js";
 
 /** What fits the article class's page in \footnotesize. */
-const CHARACTERS_ACROSS = 82;
-const LINES_DOWN = 46;
+const POINTS_ACROSS = 345;
+const LINES_DOWN = 50;
+const COLUMN_GAP = 8;
 /** LaTeX can hold only so many floats that wait for a page. */
 const MOST_WAITING_FLOATS = 12;
 
@@ -64,12 +67,34 @@ function* tabular(table: Table): Iterable<string> {
   yield* ["\\bottomrule", "\\end{tabular}"];
 }
 
-/** Cuts a table to the page's width and height. */
-function pagesOf(table: Table): Table[] {
-  const { stubWidths, widths } = layoutOf(table, true);
-  return panelsOf(table, widths, CHARACTERS_ACROSS - total(stubWidths)).flatMap((panel) => {
-    const height = largest(panel.lines, heightOf) * panel.lines.length;
-    const count = Math.ceil(height / (LINES_DOWN - 4));
+/** Roughly, in 8-point Computer Modern. */
+function pointsOf(text: string): number {
+  const widthOf = (character: string): number =>
+    /[ .,'ijlf]/.test(character)
+      ? 2.6
+      : /[-()[\]rst]/.test(character)
+        ? 3.3
+        : /[\da-ln-vx-z]/.test(character)
+          ? 4.4
+          : 6.7;
+  return total([...text].map(widthOf));
+}
+
+function linesOf(notes: readonly string[]): number {
+  return total(notes.map((note) => Math.ceil(pointsOf(note) / POINTS_ACROSS)));
+}
+
+/** Cuts a table to the page's width, and to `linesDown`. */
+function pagesOf(table: Table, linesDown: number): Table[] {
+  const withGap = (text: string = ""): number => COLUMN_GAP + pointsOf(text.replace(/^-/, "−"));
+  const widths = table.columns.map((_, i) =>
+    largest(table.lines, ({ entries }) =>
+      Math.max(withGap(entries[i]?.text), withGap(entries[i]?.error?.slice(0, -1))),
+    ),
+  );
+  const room = POINTS_ACROSS - total(stubWidthsOf(table, withGap));
+  return panelsOf(table, fitHeadings(table.columns, widths, withGap), room).flatMap((panel) => {
+    const count = Math.ceil((largest(panel.lines, heightOf) * panel.lines.length) / linesDown);
     const each = Math.ceil(panel.lines.length / count);
     return Array.from({ length: Math.ceil(panel.lines.length / each) }, (_, page) => ({
       ...panel,
@@ -82,16 +107,20 @@ function paragraphs(texts: readonly string[]): string[] {
   return texts.map((text) => `\\noindent ${latexText(text)}\\par`);
 }
 
-export function* latexLines({ title, warning, summary, tables, footnotes }: Document): Iterable<string> {
+export function* latexLines({ title, warning, summary, tables, legend, footnotes }: Document): Iterable<string> {
   yield "% Needs \\usepackage{booktabs}.";
-  const general = [summary.join("; "), warning ?? ""].filter(Boolean).map((text) => text.replace(/\.?$/, "."));
+  // Each float may be read on its own.
+  const general = [
+    [summary.join("; "), warning ?? ""].filter(Boolean).map((text) => text.replace(/\.?$/, ".")),
+    legend,
+  ].flat();
   const overflow: string[] = tables.length > 0 ? [] : [title, ...general, ...footnotes];
   let floats = 0;
   for (const table of tables) {
-    const pages = pagesOf(table);
+    const pages = pagesOf(table, Math.max(10, LINES_DOWN - 6 - linesOf(general)));
     for (const page of pages) {
       const continued = page !== pages[0];
-      const caption = [title, table.caption].filter(Boolean).join(". ") + (continued ? " (continued)" : "");
+      const caption = [title, table.caption].filter(Boolean).join("; ") + (continued ? " (continued)" : "");
       if (floats++ > 0) yield floats % MOST_WAITING_FLOATS === 0 ? "\\clearpage" : "";
       yield "\\begin{table}[htbp]";
       if (continued) yield "\\addtocounter{table}{-1}";
@@ -101,8 +130,7 @@ export function* latexLines({ title, warning, summary, tables, footnotes }: Docu
 
       const last = page === pages.at(-1);
       const notes = [...(last ? (table.notes ?? []) : []), ...(last && table === tables.at(-1) ? footnotes : [])];
-      const height =
-        total(page.lines.map(heightOf)) + total(notes.map(({ length }) => Math.ceil(length / CHARACTERS_ACROSS)));
+      const height = total(page.lines.map(heightOf)) + linesOf([...general, ...notes]);
       // A float cannot break, so that long notes follow it as text.
       if (height > LINES_DOWN) overflow.push(...notes.splice(0));
       yield* ["\\par\\smallskip\\raggedright", ...paragraphs([...general, ...notes]), "\\end{table}"];

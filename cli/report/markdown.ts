@@ -34,10 +34,11 @@ function bullets(texts: readonly string[]): string[] {
   return texts.length > 0 ? ["", ...texts.map((text) => `- ${escaped(text)}`)] : [];
 }
 
-export function* markdownLines({ title, warning, summary, tables, footnotes }: Document): Iterable<string> {
+export function* markdownLines({ title, warning, summary, tables, legend, footnotes }: Document): Iterable<string> {
   yield `## ${escaped(title)}`;
   if (warning) yield* ["", `**${escaped(warning)}**`];
   for (const text of summary) yield* ["", escaped(text)];
   for (const table of tables) yield* tableLines(table);
-  if (footnotes.length > 0) yield* ["", "Notes:", ...bullets(footnotes)];
+  const notes = [...legend, ...footnotes];
+  if (notes.length > 0) yield* ["", "Notes:", ...bullets(notes)];
 }

@@ -1,6 +1,7 @@
 // Lays rows out in two dimensions.
 import type { Row, Scalar, View } from "../../shared/result.js";
-import { type Constant, describeLevel, type Dimension, dimensionsOf } from "./dimensions.js";
+import { type Constant, describeLevel, type Dimension, dimensionsOf, distinct } from "./dimensions.js";
+import { seriesOf } from "./select.js";
 
 const MOST_AUTOMATIC_COLUMNS = 16;
 /** A layout with more places than this for each figure is nearly all blank, and its size grows as the rows' square. */
@@ -54,10 +55,19 @@ function automaticColumns(varying: Dimension[]): Dimension[] {
 }
 
 /** Whatever the view does not place goes down the side, unless it names only the rows. */
-function arrange(varying: Dimension[], { rows, columns }: View): [down: Dimension[], across: Dimension[]] {
+function arrange(
+  figures: readonly Row[],
+  varying: Dimension[],
+  { rows, columns }: View,
+): [down: Dimension[], across: Dimension[]] {
   const down = named(rows ?? [], varying);
   const others = varying.filter((dimension) => !down.includes(dimension));
   const across = columns ? named(columns, others) : rows ? others : automaticColumns(others);
+  // If each method has a quantity of its own, a line for each quantity would be nearly blank.
+  const [method, quantity] = [named(["method"], across), named(["quantity"], others)].map((found) => found.at(0));
+  if (method && quantity && !across.includes(quantity) && distinct(figures, seriesOf).length === method.levels.length) {
+    across.splice(across.indexOf(method) + 1, 0, quantity);
+  }
   const unplaced = others.filter((dimension) => !across.includes(dimension));
   const outer = unplaced.filter(({ name }) => name !== "measure");
   return [[...outer, ...down, ...named(["measure"], unplaced)], across];
@@ -67,7 +77,7 @@ function arrange(varying: Dimension[], { rows, columns }: View): [down: Dimensio
 export function pivot(rows: readonly Row[], view: View, ours: readonly string[]): Pivot {
   const dimensions = dimensionsOf(rows, view);
   const varying = dimensions.filter(({ levels }) => levels.length > 1);
-  let [down, across] = arrange(varying, view).map((placed) => axisOf(rows, placed));
+  let [down, across] = arrange(rows, varying, view).map((placed) => axisOf(rows, placed));
   while (down.examples.length * across.examples.length > MOST_PLACES_PER_FIGURE * rows.length) {
     down = axisOf(rows, [...down.dimensions, across.dimensions[0]]);
     across = axisOf(rows, across.dimensions.slice(1));

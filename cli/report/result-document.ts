@@ -97,9 +97,9 @@ export function resultDocument(result: Result, choice: View = {}): Document {
         tableOf(laidOut, inHeading, "Medians and ranges, where moments are unstable"),
       ),
     ],
+    legend: legend(shown, ours),
     footnotes: [
       ...(rows.length === 0 ? ["There are no figures to show."] : []),
-      ...legend(shown, ours),
       ...failureNotes(result),
       ...failedCellNotes(result),
       ...studyNotes(result),

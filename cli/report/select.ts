@@ -51,17 +51,23 @@ export function robustCompanions(all: readonly Row[], shown: readonly Row[]): Ro
   );
 }
 
-/** Parts estimators from tests, and so on: series go together if they share at least half of their measures. */
+/**
+ * Parts estimators from tests, and so on. A series joins a family if they share at least half of their measures, or if
+ * the family has its quantity and all its measures.
+ */
 export function families(rows: readonly Row[]): Row[][] {
-  const found: Set<string>[] = [];
-  const familyOf = new Map<string, Set<string>>();
+  const found: { measures: Set<string>; quantities: Set<string> }[] = [];
+  const familyOf = new Map<string, number>();
   for (const [series, members] of groupBy(rows, seriesOf)) {
     const measures = new Set(members.map(({ measure }) => measure));
-    const isAlike = (others: Set<string>): boolean => {
-      const shared = [...measures].filter((measure) => others.has(measure)).length;
-      return 2 * shared >= measures.size + others.size - shared;
-    };
-    const family = found.find(isAlike) ?? found[found.push(measures) - 1];
+    const [{ quantity }] = members;
+    let family = found.findIndex((other) => {
+      const shared = [...measures].filter((measure) => other.measures.has(measure)).length;
+      const isPart = shared === measures.size && other.quantities.has(quantity);
+      return isPart || 2 * shared >= measures.size + other.measures.size - shared;
+    });
+    if (family < 0) family = found.push({ measures, quantities: new Set() }) - 1;
+    found[family].quantities.add(quantity);
     familyOf.set(series, family);
   }
   return [...groupBy(rows, (row) => familyOf.get(seriesOf(row))).values()];

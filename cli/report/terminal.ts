@@ -7,6 +7,9 @@ import {
   headOf,
   largest,
   panelsOf,
+  fitHeadings,
+  stubWidthsOf,
+  total,
   type Table,
 } from "./document.js";
 import { padded, visible, widthOf, wrapped } from "./plain-text.js";
@@ -55,27 +58,15 @@ interface Layout {
   widths: number[];
 }
 
-export const total = (widths: readonly number[]): number => widths.reduce((sum, width) => sum + width, 0);
-
-export function layoutOf(table: Table, beneath: boolean): Layout {
+function layoutOf(table: Table, beneath: boolean): Layout {
   const printers = table.columns.map((_, index) => printerOf(table, index, beneath));
+  const withGap = (text: string): number => GAP.length + widthOf(visible(text));
   const widths = printers.map(({ width }) => GAP.length + width);
-  for (const { text, start, count } of headOf(table.columns).reverse().flat()) {
-    const lacking = GAP.length + widthOf(visible(text)) - total(widths.slice(start, start + count));
-    for (let i = 0; lacking > 0 && i < count; i++) widths[start + i] += Math.floor((lacking + i) / count);
-  }
-  const stubWidths = table.stub.map(
-    (name, i) =>
-      GAP.length +
-      Math.max(
-        widthOf(visible(name)),
-        largest(table.lines, ({ labels }) => widthOf(visible(labels[i]))),
-      ),
-  );
-  return { stubWidths, printers, widths };
+  return { stubWidths: stubWidthsOf(table, withGap), printers, widths: fitHeadings(table.columns, widths, withGap) };
 }
 
-function* panelLines(table: Table, { stubWidths, printers, widths }: Layout, beneath: boolean): Iterable<string> {
+function* panelLines(table: Table, beneath: boolean): Iterable<string> {
+  const { stubWidths, printers, widths } = layoutOf(table, beneath);
   const side = (index: number): "left" | "right" => (table.columns[index].words ? "left" : "right");
   const lineOf = (labels: readonly string[], cells: readonly string[]): string =>
     (stubWidths.map((width, i) => GAP + padded(visible(labels[i] ?? ""), width - GAP.length)).join("") + cells.join(""))
@@ -114,23 +105,26 @@ function ruled(text: string, width: number): string {
 }
 
 function* tableLines(table: Table, width: number): Iterable<string> {
-  const roomIn = ({ stubWidths }: Layout): number => width + GAP.length - total(stubWidths);
-  const beside = layoutOf(table, false);
-  const beneath = total(beside.widths) > roomIn(beside);
-  const layout = beneath ? layoutOf(table, true) : beside;
-  for (const panel of panelsOf(table, layout.widths, roomIn(layout))) {
+  const cut = (beneath: boolean): Table[] => {
+    const { stubWidths, widths } = layoutOf(table, beneath);
+    return panelsOf(table, widths, width + GAP.length - total(stubWidths));
+  };
+  const beside = cut(false);
+  const stacked = beside.length > 1 ? cut(true) : beside;
+  const beneath = stacked.length < beside.length;
+  for (const panel of beneath ? stacked : beside) {
     yield "";
     if (panel.caption) yield* wrapped(panel.caption, width);
-    yield* panelLines(panel, panel === table ? layout : layoutOf(panel, beneath), beneath);
+    yield* panelLines(panel, beneath);
   }
   yield* noteLines(table.notes ?? [], width);
 }
 
 export function* terminalLines(document: Document, width: number = terminalWidth()): Iterable<string> {
-  const { title, warning, summary, tables, footnotes, hints } = document;
+  const { title, warning, summary, tables, legend, footnotes, hints } = document;
   for (const text of [title, ...summary, ...(warning ? [warning] : [])]) yield* wrapped(text, width);
   for (const table of tables) yield* tableLines(table, width);
-  yield* noteLines([...footnotes, ...hints], width);
+  yield* noteLines([...legend, ...footnotes, ...hints], width);
 }
 
 function noteLines(notes: readonly string[], width: number): string[] {

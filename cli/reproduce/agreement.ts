@@ -42,7 +42,16 @@ const TAILS: Record<string, number> = { median: 0.5, "median-bias": 0.5, iqr: 0.
  */
 function degreesOfFreedom({ measure, quantiles, n = 0 }: Row): number {
   const tail = TAILS[measure] ?? (/^q\d/.test(measure) ? Number(measure.slice(1)) / 100 : 0.05);
-  return Math.max(1, quantiles ? Z_95 * Math.sqrt(n * tail * (1 - tail)) : n / 7);
+  return quantiles ? Z_95 * Math.sqrt(n * tail * (1 - tail)) : n / 7;
+}
+
+/** Below this an MCSE is too rough to test with: 42 replications for a moment, about 200 for a 95% point. */
+const LEAST_DEGREES_OF_FREEDOM = 6;
+
+/** False if the run was too short for this figure's MCSE to be trusted. A share needs none, and a constant has none. */
+export function isTestable(row: Row): boolean {
+  const isConstant = row.mcse === 0 && !row.quantiles;
+  return row.interval !== undefined || isConstant || degreesOfFreedom(row) >= LEAST_DEGREES_OF_FREEDOM;
 }
 
 /** Undefined if ours has no value or no MCSE. */

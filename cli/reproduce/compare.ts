@@ -3,7 +3,7 @@ import { expandGrid } from "../../shared/experiment/grid.js";
 import type { Provenance, Result, Row } from "../../shared/result.js";
 import type { Parameters } from "../../shared/studies/parameters.js";
 import { groupBy } from "../report/dimensions.js";
-import { agreement } from "./agreement.js";
+import { agreement, isTestable } from "./agreement.js";
 import { cellIdentity } from "./experiments.js";
 import type { PublishedFigure, Status } from "./published.js";
 
@@ -11,7 +11,7 @@ import type { PublishedFigure, Status } from "./published.js";
 export const FAMILY_LEVEL = 0.01;
 
 /** Only an exact figure is tested. Any other has its status for a verdict. */
-export type Verdict = "agrees" | "missed" | Exclude<Status, "exact">;
+export type Verdict = "agrees" | "missed" | "inconclusive" | Exclude<Status, "exact">;
 
 export interface Comparison extends Row {
   table: string;
@@ -31,7 +31,7 @@ export interface Reproduction extends Pick<Result, "format" | "study" | "ours" |
   status: Result["status"];
   progress: Result["progress"];
   familyLevel: number;
-  /** The exact figures, and how many of them were missed. */
+  /** The exact figures that had enough replications to test, and how many of them were missed. */
   tested: number;
   missed: number;
   runs: Provenance[];
@@ -72,14 +72,15 @@ export function compare(
   runs: TablesResult[],
 ): Reproduction {
   const rowOf = rowFinder(declared, runs);
-  const tested = figures.filter(({ status }) => status === "exact").length;
+  const exact = figures.filter(({ status }) => status === "exact").length;
   const rows = figures.map((figure): Comparison => {
     const { table, printed, replications, status, note } = figure;
     const { cell, ...ours } = rowOf(figure);
     // A distance in standard errors means nothing without a finite variance, or without the paper's own error.
     const measurable = status === "exact" || (status !== "unstable" && !ours.unstable && replications !== undefined);
-    const found = measurable ? agreement(figure, { cell, ...ours }) : undefined;
-    const agrees = found !== undefined && found.pValue >= FAMILY_LEVEL / tested;
+    const tooShort = ours.value !== null && !isTestable({ cell, ...ours });
+    const found = measurable && !tooShort ? agreement(figure, { cell, ...ours }) : undefined;
+    const agrees = found !== undefined && found.pValue >= FAMILY_LEVEL / exact;
     return {
       table,
       cell,
@@ -89,7 +90,7 @@ export function compare(
       status,
       gap: found?.gap ?? null,
       pValue: status === "exact" ? (found?.pValue ?? null) : null,
-      verdict: status !== "exact" ? status : agrees ? "agrees" : "missed",
+      verdict: status !== "exact" ? status : tooShort ? "inconclusive" : agrees ? "agrees" : "missed",
       note,
     };
   });
@@ -106,7 +107,7 @@ export function compare(
       replications: sumOf(progress.map(({ replications }) => replications)),
     },
     familyLevel: FAMILY_LEVEL,
-    tested,
+    tested: exact - rows.filter(({ verdict }) => verdict === "inconclusive").length,
     missed: rows.filter(({ verdict }) => verdict === "missed").length,
     runs: results.map(({ provenance }) => provenance),
     ours: [...new Set(results.flatMap(({ ours }) => ours))],

@@ -6,7 +6,7 @@ import { isChosen } from "../report/choice.js";
 import { csvOf, type Fields, rowFields } from "../report/csv.js";
 import { describeConstants, dimensionsOf, distinct, groupBy } from "../report/dimensions.js";
 import type { Document, Table } from "../report/document.js";
-import { entryMaker } from "../report/figures.js";
+import { figureOf, marksOf } from "../report/figures.js";
 import { failedCellNotes, failureNotes, legend, warningOf } from "../report/footnotes.js";
 import { type Format, renderDocument } from "../report/formats.js";
 import { jsonOf } from "../report/json.js";
@@ -17,6 +17,7 @@ import type { Comparison, Reproduction, Verdict } from "./compare.js";
 const MEANINGS: Record<Verdict, string> = {
   agrees: "the figure should reproduce, and does within Monte Carlo error",
   missed: "the figure should reproduce, and does not, or mcgrid has no figure for it",
+  inconclusive: "the figure should reproduce, but testing it needs more replications",
   calibrated: "not tested: it rests on data or draws that the paper does not give",
   unstable: "not tested: a moment that it needs does not exist",
   misprint: "not tested: the printed figure is evidently wrong",
@@ -33,7 +34,6 @@ function comparisonTable(caption: string, comparisons: Comparison[], ours: reado
     .filter(({ levels }) => levels.length === 1)
     .map((dimension) => ({ ...dimension, level: levelLabel(dimension, comparisons[0], ours) }));
   const rows = sortedAlong(comparisons, varying);
-  const entryOf = entryMaker(rows);
   const notes = distinct(rows, ({ note }) => note).filter(Boolean);
   return {
     caption: [caption, describeConstants(constants)].filter(Boolean).join("; "),
@@ -43,12 +43,12 @@ function comparisonTable(caption: string, comparisons: Comparison[], ours: reado
       { headings: ["verdict"], words: true },
     ],
     lines: rows.map((row) => {
-      const { error, ...figure } = entryOf(row);
+      const { text, error } = figureOf(row, row.published.split(".")[1]?.length);
       return {
         labels: varying.map((dimension) => String(levelLabel(dimension, row, ours))),
         entries: [
           { text: row.published },
-          figure,
+          { text, marks: marksOf(row) },
           error ? { text: error } : undefined,
           row.gap === null || !error ? undefined : { text: row.gap.toFixed(1).replace("-0.0", "0.0") },
           { text: shout(row.verdict) + (row.note ? ` [${notes.indexOf(row.note) + 1}]` : "") },
@@ -76,12 +76,13 @@ function tally(rows: readonly Comparison[]): Table {
   };
 }
 
-export function conclusion({ tested, missed, familyLevel }: Reproduction): string {
-  if (tested === 0) return "None of these figures can be reproduced exactly, so none is tested.";
-  return (
-    `${missed > 0 ? `MISSED ${withCommas(missed)} of` : "No miss among"} the ${counted(tested, "figure")} that should reproduce ` +
-    `exactly, at a family-wise level of ${100 * familyLevel}% (Bonferroni).`
-  );
+export function conclusion({ tested, missed, familyLevel, rows }: Reproduction): string {
+  const untested = rows.filter(({ verdict }) => verdict === "inconclusive").length;
+  if (tested + untested === 0) return "None of these figures can be reproduced exactly, so none is tested.";
+  const outcome =
+    `${missed > 0 ? `MISSED ${withCommas(missed)} of` : "No miss among"} ${counted(tested, "exact figure")}, ` +
+    `tested at a family-wise level of ${100 * familyLevel}% (Bonferroni).`;
+  return untested === 0 ? outcome : `${outcome} Testing ${withCommas(untested)} more needs a larger --reps.`;
 }
 
 function caveats(rows: readonly Comparison[]): string[] {
@@ -108,11 +109,11 @@ function reproductionDocument(reproduction: Reproduction, { citation, presets }:
       ),
       tally(rows),
     ],
+    legend: legend(shown, ours),
     footnotes: [
       ...verdictsAmong(rows).map((verdict) => `${shout(verdict)}: ${MEANINGS[verdict]}.`),
       "gap: mcgrid's figure less the published one, beyond its rounding, in standard errors that include the paper's own. " +
-        "It is blank for constants, for unstable figures, and where the paper does not give its replications.",
-      ...legend(shown, ours),
+        "It is blank for constants, for unstable figures, in very short runs, and where the paper does not give its replications.",
       ...failureNotes({ failures }),
       ...failedCellNotes(reproduction),
       ...caveats(rows),

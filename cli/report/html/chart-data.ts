@@ -40,7 +40,7 @@ export interface Section {
   title: string;
   measure: string;
   /** The parameter along the horizontal axis; with none, the methods are set side by side. */
-  along?: string;
+  along?: Pick<Dimension, "name" | "levels">;
   methods: string[];
   panels: Panel[];
   remarks: string[];
@@ -69,7 +69,8 @@ function sectionOf(measure: string, byMeasure: Map<string, Row[]>, result: Resul
   const { methods: viewed, quantities } = { ...result.view, ...choice };
   const candidates = selected(byMeasure.get(measure) ?? [], { methods: viewed, quantities });
   const stable = candidates.filter(({ unstable, value }) => !unstable && value !== null);
-  const allMethods = distinct(stable, ({ method }) => method);
+  const present = new Set(distinct(stable, ({ method }) => method));
+  const allMethods = [...new Set([...(viewed ?? []), ...present])].filter((method) => present.has(method));
   const methods = allMethods.slice(0, MOST_METHODS);
   const rows = stable.filter(({ method }) => methods.includes(method));
 
@@ -112,7 +113,7 @@ function sectionOf(measure: string, byMeasure: Map<string, Row[]>, result: Resul
   return {
     title,
     measure,
-    along: along?.name,
+    along,
     methods: methods.map((method) => methodLabel(method, result.ours)),
     panels,
     remarks: remarks.filter((remark) => remark !== false),

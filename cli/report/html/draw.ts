@@ -33,7 +33,12 @@ function tooltip({ method, value, lower, upper }: Point): string {
 function numericAxis(values: number[]): Plot.ScaleOptions {
   const sorted = values.sort((a, b) => a - b);
   const type = sorted[0] > 0 && sorted[sorted.length - 1] >= 10 * sorted[0] ? "log" : "linear";
-  return { type, inset: 10, ...(sorted.length <= MOST_TICKS && { ticks: sorted, tickFormat: String }) };
+  return {
+    type,
+    domain: [sorted[0], sorted[sorted.length - 1]],
+    inset: 10,
+    ...(sorted.length <= MOST_TICKS && { ticks: sorted, tickFormat: String }),
+  };
 }
 
 export function drawPanel({ measure, along, methods }: Section, { points, references }: Panel): string {
@@ -54,7 +59,7 @@ export function drawPanel({ measure, along, methods }: Section, { points, refere
       ],
     });
   }
-  const places = distinct(points, ({ x }) => x);
+  const places = [...along.levels];
   const numeric = places.every((x) => typeof x === "number");
   const data = numeric ? points.sort((a, b) => Number(a.x) - Number(b.x)) : points;
   const band = { x: "x", y1: "lower", y2: "upper" };
@@ -63,14 +68,14 @@ export function drawPanel({ measure, along, methods }: Section, { points, refere
     marginTop: 26,
     marginBottom: 38,
     x: {
-      label: shortened(along),
+      label: shortened(along.name),
       ...(numeric ? numericAxis(places) : { type: "point", domain: places, tickFormat: shortened }),
     },
     y: figures,
     color,
     marks: [
       Plot.ruleY(references, REFERENCE_LINE),
-      numeric ? Plot.areaY(data, { ...band, fill: "method", fillOpacity: 0.16 }) : undefined,
+      numeric ? Plot.areaY(data, { ...band, z: "method", fill: "method", fillOpacity: 0.16 }) : undefined,
       Plot.ruleX(data, { ...band, stroke: "method", strokeOpacity: 0.5 }),
       numeric ? Plot.line(data, { x: "x", y: "value", stroke: "method" }) : undefined,
       Plot.dot(data, { x: "x", y: "value", fill: "method", r: 2.5, title: tooltip }),

@@ -34,10 +34,10 @@ function provenanceMarkup({ command, spec, files, ...versions }: Provenance): st
 /** `charts` is markup. */
 export function* pageLines(
   document: Document,
-  charts: Iterable<string>,
+  charts: readonly string[],
   runs: readonly Provenance[],
 ): Iterable<string> {
-  const { title, warning, summary, tables, footnotes } = document;
+  const { title, warning, summary, tables, legend, footnotes } = document;
   yield '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">';
   yield '<meta name="viewport" content="width=device-width, initial-scale=1">';
   yield `<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'">`;
@@ -45,10 +45,11 @@ export function* pageLines(
   yield element("h1", title);
   if (warning) yield element("p", warning, 'class="warning"');
   for (const text of summary) yield element("p", text);
+  if (charts.length > 0) yield '<nav><a href="#charts">Charts</a> · <a href="#provenance">To run this again</a></nav>';
   for (const table of tables) yield* tableMarkup(table);
-  yield list(footnotes);
-  yield* charts;
-  yield element("h2", "To run this again");
+  yield list([...legend, ...footnotes]);
+  yield* ['<div id="charts">', ...charts, "</div>"];
+  yield element("h2", "To run this again", 'id="provenance"');
   yield* runs.map(provenanceMarkup);
   yield "</body></html>";
 }

@@ -1,0 +1,58 @@
+import { existsSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { printerFor } from "../../../cli/output.js";
+import { mcgrid, resultOf, scratchFolder, start } from "../../support/cli.js";
+import { gridResult } from "../report/fixtures.js";
+
+const RUN = "run beta-pricing --methods ols --threads 1";
+
+test("report shows the generation that was submitted last", async () => {
+  const out = scratchFolder();
+  const first = await resultOf(`${RUN} --reps 20 --out ${out}`);
+  const second = await resultOf(`${RUN} --reps 40 --out ${out}`);
+  expect((await resultOf(`report ${out}`)).rows).toEqual(second.rows);
+  await resultOf(`${RUN} --reps 20 --out ${out}`);
+  expect((await resultOf(`report ${out}`)).rows).toEqual(first.rows);
+
+  const refused = await mcgrid(`report ${out} --rows methd`);
+  expect(refused).toMatchObject({ status: 2, stdout: "", stderr: expect.stringContaining("Did you mean method?") });
+  expect((await mcgrid(`report ${out} --format html`)).stdout).toContain("<svg");
+});
+
+test("report reads a folder while a run writes to it", async () => {
+  const out = scratchFolder();
+  const { child, finished } = start(`${RUN} --reps 1e8 --out ${out}`);
+  onTestFinished(async () => void (child.kill("SIGKILL"), await finished));
+  const hasShard = () => readdirSync(out).some((name) => existsSync(join(out, name, "cell-0.log")));
+  await vi.waitUntil(hasShard, { timeout: 60_000 });
+  const { status, stdout } = await mcgrid(`report ${out}`);
+  expect(stdout).toMatch(/Partial results: 0 of 1 cell done, 0 failed; [1-9][\d,]* of 100,000,000 replications/);
+  expect(status).toBe(0);
+});
+
+test("a misspelt name is refused, and the finished run is printed all the same", async () => {
+  const { status, stdout, stderr } = await mcgrid(`${RUN} --reps 20 --measures decile-rnage`);
+  expect(stderr).toContain("Did you mean decile-range?");
+  expect(stdout).toContain("decile-range");
+  expect(status).toBe(2);
+});
+
+test("what can be refused before the run is", () => {
+  expect(() => printerFor({ format: "latx" })).toThrow("Did you mean latex?");
+  expect(() => printerFor({ rows: ["T"], columns: ["method,T"] })).toThrow("T is in both");
+  expect(() => printerFor({ measures: ["bias,"] })).toThrow("empty name");
+});
+
+test("a failed cell is named on standard error, with exit status 1", async () => {
+  const errors = vi.spyOn(process.stderr, "write").mockReturnValue(true);
+  const output = vi
+    .spyOn(process.stdout, "write")
+    .mockImplementation((_, done: unknown) => ((done as () => void)(), true));
+  onTestFinished(() => void (errors.mockRestore(), output.mockRestore(), (process.exitCode = undefined)));
+  await printerFor({ format: "csv" })(
+    gridResult({ status: "failed", failedCells: [{ cell: { T: 5 }, reason: "it hung" }] }),
+  );
+  expect(errors.mock.calls.join()).toContain("Failed: T=5: it hung.");
+  expect(process.exitCode).toBe(1);
+});
