@@ -1,4 +1,5 @@
 import { Command } from "commander";
+import { InputError, messageOf } from "../shared/errors.js";
 import { PACKAGE_VERSION } from "../shared/experiment/versions.js";
 import { withExamples } from "./flags.js";
 
@@ -28,6 +29,17 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<CommandModu
   worker: ["serve as a worker of a cluster", () => import("./commands/worker.js")],
 };
 
+async function register(module: CommandModule, command: Command, words: readonly string[]): Promise<void> {
+  try {
+    await module.register(command, words);
+  } catch (error) {
+    // Only a custom study's options can repeat a flag.
+    const flag = /due to conflicting flag '(.*?)'/.exec(messageOf(error))?.[1];
+    if (flag === undefined) throw error;
+    throw new InputError(`${words[0]}: mcgrid ${command.name()} has ${flag} already. Give that option another name.`);
+  }
+}
+
 export async function programFor(args: readonly string[]): Promise<Command> {
   const program = new Command("mcgrid")
     .description(
@@ -40,7 +52,7 @@ export async function programFor(args: readonly string[]): Promise<Command> {
   const [called, ...words] = args[0] === "help" ? args.slice(1) : args;
   for (const [name, [summary, load]] of Object.entries(COMMANDS)) {
     const command = program.command(name).description(summary).showHelpAfterError(`See: mcgrid ${name} --help`);
-    if (name === called) await (await load()).register(command, words);
+    if (name === called) await register(await load(), command, words);
   }
   return program;
 }
