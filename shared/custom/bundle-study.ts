@@ -16,6 +16,8 @@ export interface Bundle {
 }
 
 const PRODUCT = "mcgrid";
+/** The bundler rewrites each use of Math.random so, which tells it from a mention in a comment or a string. */
+const MARKED_RANDOM = "globalThis.Math.random";
 
 /** Stands in for "mcgrid" with a module that lists its names, so that a misspelt import is refused with its line. */
 const productImports: Plugin = {
@@ -61,7 +63,7 @@ function realFile(path: string): string {
 }
 
 function mathRandomWarnings(code: string): string[] {
-  const at = code.search(/\bMath\s*(\.\s*random\b|\[\s*["'`]random)/);
+  const at = code.indexOf(MARKED_RANDOM);
   if (at < 0) return [];
   return [
     `Warning: ${new StudySource(code).placeOfOffset(at)} uses Math.random, which ignores the seed, so these results ` +
@@ -82,6 +84,7 @@ export async function bundleStudy(path: string): Promise<Bundle> {
     platform: "node",
     target: "node20.19",
     banner: { js: '"use strict";' },
+    define: { "Math.random": MARKED_RANDOM },
     external: ["ml-matrix"],
     plugins: [productImports],
     loader: { ".csv": "text" },

@@ -90,7 +90,7 @@ describe("a mistake that is found before any work is bad input, at the author's 
     [full("{ kind: 'test', compute: () => 1 }"), /^mine.ts:4:\d+: method m: its kind must be/],
     [full("{ kind: 'estimator', truth: 1, compute: () => 1 }"), /^mine.ts:4:\d+: method m: its quantities/],
     [studyWith("bootstrap: { statistic: () => ({ m: 1 }) }"), /simulates nothing.*mcgrid bootstrap/],
-  ])("%# %s", async (source, message) => {
+  ])("%#", async (source, message) => {
     const error = await planOf(source).catch((error) => error);
     expect(error).toBeInstanceOf(InputError);
     expect(error.message).toMatch(message);
