@@ -33,7 +33,8 @@ export const parameters = {
     max: 10_000,
   }),
   weakening,
-  inflation: real({ description: "multiplies the missing factor; 0 removes it", default: 5, min: 0, max: 1e6 }),
+  // Far beyond this, the blocks' betas are collinear to rounding error.
+  inflation: real({ description: "multiplies the missing factor; 0 removes it", default: 5, min: 0, max: 1e4 }),
   rho: real({ description: "ties the missing factor's loadings to the betas", default: 0.9, min: -1, max: 1 }),
   "correlated-with": text({ description: "the factor whose betas the loadings are tied to", default: MARKET }),
   "loading-noise": choice(["no", "yes"], { description: "add the noise to the loadings that makes rho a correlation" }),
