@@ -6,6 +6,8 @@ export interface Clusters {
   sizes: readonly number[];
   /** Runs of equally large clusters, whose sums are taken side by side. */
   blocks: readonly GroupBlock[];
+  /** A one for each cluster. */
+  ones: Matrix;
 }
 
 /** Sums are quickest when equal sizes are adjacent. */
@@ -16,7 +18,7 @@ export function clustersOf(sizes: readonly number[]): Clusters {
     if (last?.size === size) last.count++;
     else blocks.push({ count: 1, size });
   }
-  return { count: sizes.length, sizes, blocks };
+  return { count: sizes.length, sizes, blocks, ones: Matrix.ones(sizes.length) };
 }
 
 /** For each cluster in turn, the positions of its rows once they are arranged. */

@@ -1,12 +1,11 @@
 // OLS of many y on the same X. It works in an orthonormal basis of X, where the bread (X'X)⁻¹ is the identity.
 import {
-  addProduct,
   columnDots,
   crossProduct,
-  dot,
   independentColumns,
   Matrix,
   multiply,
+  residualSquares,
   solveLower,
 } from "../numerics/index.js";
 
@@ -32,24 +31,24 @@ export function fixRegressors(x: Matrix, reported: Matrix = Matrix.identity(x.co
 export interface FixedFit {
   estimate: Matrix;
   residuals: Matrix;
+  /** The diagonal of (X'X)⁻¹ e'e / (n - K). */
+  classicalVariance: Matrix;
+  /** The diagonal of (X'X)⁻¹ (Σ x x' e²) (X'X)⁻¹, of White (1980). */
+  whiteVariance: Matrix;
 }
 
-export function fitFixed({ basis, contrasts }: FixedRegressors, y: Matrix): FixedFit {
+export function fitFixed({ basis, contrasts, weights, bread }: FixedRegressors, y: Matrix): FixedFit {
   const coordinates = crossProduct(basis, y);
-  return { estimate: crossProduct(contrasts, coordinates), residuals: addProduct(y, basis, coordinates, -1) };
-}
-
-/** The diagonal of (X'X)⁻¹ e'e / (n - K). */
-export function classicalVariance({ basis, bread }: FixedRegressors, { residuals }: FixedFit): Matrix {
-  return bread.scaled(dot(residuals, residuals) / (basis.rows - basis.columns));
+  const { residuals, squares, weightedSquares } = residualSquares(y, basis, coordinates, weights);
+  return {
+    estimate: crossProduct(contrasts, coordinates),
+    residuals,
+    classicalVariance: bread.scaled(squares / (basis.rows - basis.columns)),
+    whiteVariance: weightedSquares,
+  };
 }
 
 /** The diagonal of A'A: a variance, when each row of A is one independent unit's part in the estimates' errors. */
 export function sumsOfSquares(influences: Matrix): Matrix {
   return columnDots(influences, influences);
-}
-
-/** White (1980): the diagonal of (X'X)⁻¹ (Σ x x' e²) (X'X)⁻¹. */
-export function whiteVariance({ weights }: FixedRegressors, { residuals }: FixedFit): Matrix {
-  return sumsOfSquares(weights.timesEach(residuals));
 }

@@ -34,8 +34,8 @@ export function mixGroups(a: Matrix, scales: Matrix, own: number, shared: number
   const out = Matrix.uninitialised(a.rows, a.columns);
   const size = a.rows / scales.rows;
   for (let j = 0; j < a.columns; j++) {
-    const [target, source] = [out.address + j * out.stride, a.address + j * a.stride];
-    kernels.mixGroups(target, source, scales.address, own, shared, scales.rows, size);
+    const source = a.address + j * a.stride;
+    kernels.mixGroups(out.address + j * out.stride, source, scales.address, own, shared, scales.rows, size);
   }
   return out;
 }

@@ -7,6 +7,7 @@ export { Matrix, type Numbers } from "./matrix.js";
 export * from "./products.js";
 export type { Random } from "./random.js";
 export * from "./rank.js";
+export * from "./regress.js";
 export * from "./solve.js";
 export * from "./wide.js";
 export * from "./wishart.js";

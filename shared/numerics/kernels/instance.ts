@@ -25,6 +25,8 @@ interface Kernels {
   gatherRows: Kernel<Flag>;
   groupDots: Kernel;
   mixGroups: Kernel;
+  regressColumns: Kernel<Flag>;
+  residualSquares: Kernel<number>;
   hadamard: Kernel;
   squareRoot: Kernel;
   seedStream: Kernel;

@@ -1,6 +1,6 @@
 import { InputError } from "../../errors.js";
 import { clusterScores, cr1Correction } from "../../estimators/cluster-covariance.js";
-import { fitFixed, whiteVariance } from "../../estimators/fixed-regressors.js";
+import { fitFixed } from "../../estimators/fixed-regressors.js";
 import { signVector, WILD_SCHEMES, type WildScheme, wildWeights } from "../../estimators/resampling.js";
 import { wildClusterRefit } from "../../estimators/wild-cluster.js";
 import { type Matrix, pow } from "../../numerics/index.js";
@@ -44,7 +44,7 @@ function wildCluster(data: WildData): BootstrapCoefficients<Matrix> {
     );
   // The constant comes first, and is not tested.
   const variance = clusterScores(regressors, fit).variance.rowRange(1);
-  const white = whiteVariance(regressors, fit).rowRange(1);
+  const white = fit.whiteVariance.rowRange(1);
   const untestable = quantities.find((_, j) => !(variance.get(j) > NEGLIGIBLE * white.get(j)));
   if (untestable !== undefined) {
     throw new InputError(

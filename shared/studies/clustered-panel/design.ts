@@ -1,11 +1,9 @@
-// One cell's estimators, prepared for its fixed regressor, and one replication's sample.
-import { type AggregateRegressors, clusterScores } from "../../estimators/cluster-covariance.js";
-import type { ClusteredRegressors, ClusterScores } from "../../estimators/cluster-covariance.js";
-import { type ClusterInstruments, clusterTwoStep, type TwoStepFit } from "../../estimators/cluster-two-step.js";
-import { fitFixed, type FixedFit, fixRegressors } from "../../estimators/fixed-regressors.js";
-import { once } from "../../estimators/once.js";
+// One cell's estimators, prepared for its fixed regressor.
+import type { AggregateRegressors, ClusteredRegressors } from "../../estimators/cluster-covariance.js";
+import type { ClusterInstruments } from "../../estimators/cluster-two-step.js";
+import { fixRegressors } from "../../estimators/fixed-regressors.js";
 import { withIntercept } from "../../estimators/regression.js";
-import { Matrix, type Random } from "../../numerics/index.js";
+import { Matrix } from "../../numerics/index.js";
 import type { CellContext } from "../define-study.js";
 import { feasibleAggregate, feasibleInstruments, feasiblePolynomial, type OrReason, orReason } from "./feasibility.js";
 import { historyInstruments } from "./history.js";
@@ -48,31 +46,5 @@ export function prepareDesign(settings: Settings, context: CellContext): Design 
       ),
       "cragg-polynomial": ifWanted("cragg-polynomial", () => feasiblePolynomial(regressors, panel.x, degree)),
     },
-  };
-}
-
-/** Every estimator moves one for one with the true coefficients, so the fits are to the errors and give b - truth. */
-export interface Sample {
-  errors: Matrix;
-  ols(): FixedFit;
-  scores(): ClusterScores;
-  aggregate(): FixedFit;
-  twoStep: Record<TwoStepFamily, () => TwoStepFit>;
-}
-
-export function drawSample({ panel, regressors, aggregate, instruments }: Design, random: Random): Sample {
-  const errors = panel.timesRoot(random.normals(panel.x.rows));
-  const ols = once(() => fitFixed(regressors, errors));
-  const scores = once(() => clusterScores(regressors, ols()));
-  // Only a feasible method asks for its fit.
-  const means = aggregate as AggregateRegressors;
-  const twoStep = (family: TwoStepFamily): (() => TwoStepFit) =>
-    once(() => clusterTwoStep(instruments[family] as ClusterInstruments, ols(), scores()));
-  return {
-    errors,
-    ols,
-    scores,
-    aggregate: once(() => fitFixed(means, means.meansOf(errors))),
-    twoStep: { "cragg-history": twoStep("cragg-history"), "cragg-polynomial": twoStep("cragg-polynomial") },
   };
 }

@@ -2,9 +2,10 @@ import { InputError } from "../../errors.js";
 import { cr2Adjustment, cr2Variance } from "../../estimators/bell-mccaffrey.js";
 import { clusterScores, cr1Correction, dfCorrection } from "../../estimators/cluster-covariance.js";
 import type { AggregateRegressors, ClusteredRegressors, ClusterScores } from "../../estimators/cluster-covariance.js";
-import { type ClusterInstruments, clusterTwoStep } from "../../estimators/cluster-two-step.js";
+import { clusterTwoStep, firstStep, windmeijerVariance } from "../../estimators/cluster-two-step.js";
+import type { ClusterInstruments, FirstStep } from "../../estimators/cluster-two-step.js";
 import { arrangeRows } from "../../estimators/clusters.js";
-import { classicalVariance, fitFixed, type FixedFit, whiteVariance } from "../../estimators/fixed-regressors.js";
+import { fitFixed, type FixedFit } from "../../estimators/fixed-regressors.js";
 import { centred } from "../../estimators/regression.js";
 import { dot, Matrix, studentT, withScratch } from "../../numerics/index.js";
 import { listed } from "../../wording.js";
@@ -43,8 +44,8 @@ function fittedOls(regressors: ClusteredRegressors, fit: FixedFit, { variance }:
   const cr2 = cr2Adjustment(regressors);
   const tested = cr2Variance(regressors, cr2, fit);
   const variances = {
-    se: classicalVariance(regressors, fit),
-    "se-white": whiteVariance(regressors, fit),
+    se: fit.classicalVariance,
+    "se-white": fit.whiteVariance,
     "se-cluster": variance,
     "se-cluster-df": tooFewClusters(regressors) ? undefined : variance.scaled(dfCorrection(regressors).factor),
     "se-cr1": variance.scaled(cr1Correction(regressors).factor),
@@ -56,20 +57,17 @@ function fittedOls(regressors: ClusteredRegressors, fit: FixedFit, { variance }:
 function fittedAggregate(means: OrReason<AggregateRegressors>, y: Matrix): OrReason<Fitted> {
   if (typeof means === "string") return means;
   const fit = fitFixed(means, means.meansOf(y));
-  const tested = classicalVariance(means, fit);
-  const variances = { se: tested, "se-white": whiteVariance(means, fit) };
+  const tested = fit.classicalVariance;
+  const variances = { se: tested, "se-white": fit.whiteVariance };
   return { estimate: fit.estimate, variances, tested, df: () => means.basis.rows - means.basis.columns };
 }
 
-function fittedTwoStep(
-  instruments: OrReason<ClusterInstruments>,
-  fit: FixedFit,
-  scores: ClusterScores,
-): OrReason<Fitted> {
+function fittedTwoStep(instruments: OrReason<ClusterInstruments>, first: FirstStep): OrReason<Fitted> {
   if (typeof instruments === "string") return instruments;
-  const { estimate, variance, windmeijerVariance } = clusterTwoStep(instruments, fit, scores);
+  const second = clusterTwoStep(instruments, first);
+  const { estimate, variance } = second;
   const { factor, df } = dfCorrection(instruments.regressors);
-  const tested = windmeijerVariance().scaled(factor);
+  const tested = windmeijerVariance(instruments, first, second).scaled(factor);
   const variances = { se: variance, "se-df": variance.scaled(factor), "se-windmeijer": tested };
   return { estimate, variances, tested, df: () => df };
 }
@@ -104,9 +102,10 @@ function estimateAll(data: PanelData & { degree: number }, { note }: { note(text
       note(`Dropped from --instruments, as collinear with the regressors and earlier instruments: ${listed(dropped)}.`);
     return instruments;
   }
+  const first = firstStep(regressors, fit, scores);
   add("aggregate", () => fittedAggregate(feasibleAggregate(regressors), y));
-  add("cragg-polynomial", () => fittedTwoStep(feasiblePolynomial(regressors, x, data.degree), fit, scores));
-  if (data.instruments.names.length > 0) add("cragg", () => fittedTwoStep(givenInstruments(), fit, scores));
+  add("cragg-polynomial", () => fittedTwoStep(feasiblePolynomial(regressors, x, data.degree), first));
+  if (data.instruments.names.length > 0) add("cragg", () => fittedTwoStep(givenInstruments(), first));
 
   note(
     "t and p-value use se-cr2 for ols, se for aggregate and se-windmeijer for the two-step methods. " +

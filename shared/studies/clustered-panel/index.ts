@@ -1,10 +1,11 @@
 import { defineStudy } from "../define-study.js";
 import { bootstrap } from "./bootstrap.js";
-import { drawSample, prepareDesign } from "./design.js";
+import { prepareDesign } from "./design.js";
 import { estimate } from "./estimate.js";
 import { methods } from "./methods.js";
 import { paper } from "./paper.js";
 import { parameters } from "./parameters.js";
+import { Sample } from "./sample.js";
 
 export default defineStudy({
   name: "clustered-panel",
@@ -32,7 +33,7 @@ export default defineStudy({
   ours: ["ols-cr1", "ols-cr2", "cragg-history-windmeijer", "cragg-polynomial-windmeijer", "wild-cluster"],
   view: { measures: ["bias", "sd", "mean-se", "coverage", "simple-vs-ols", "estimated-vs-ols"] },
   prepare: prepareDesign,
-  draw: drawSample,
+  draw: (design, random) => new Sample(design, random),
   methods,
   paper,
   estimate,

@@ -1,18 +1,19 @@
 import { cr2Adjustment, cr2Variance } from "../../estimators/bell-mccaffrey.js";
 import { type AggregateRegressors, cr1Correction, dfCorrection } from "../../estimators/cluster-covariance.js";
-import { twoStepAsymptoticVariance } from "../../estimators/cluster-two-step.js";
+import { twoStepAsymptoticVariance, windmeijerVariance } from "../../estimators/cluster-two-step.js";
 import { averagingWeights, arrangeRows } from "../../estimators/clusters.js";
-import { classicalVariance, sumsOfSquares, whiteVariance } from "../../estimators/fixed-regressors.js";
-import { dot, Matrix, standardNormal, studentT } from "../../numerics/index.js";
+import { sumsOfSquares } from "../../estimators/fixed-regressors.js";
+import { crossProduct, Matrix, standardNormal, studentT } from "../../numerics/index.js";
 import type { Method, Methods } from "../methods/types.js";
-import { type Design, type Sample, TWO_STEP_FAMILIES, type TwoStepFamily } from "./design.js";
+import { type Design, TWO_STEP_FAMILIES, type TwoStepFamily } from "./design.js";
 import type { OrReason } from "./feasibility.js";
+import type { Sample } from "./sample.js";
 
 const TRUE_SLOPE = 1;
 
 /** An estimator of the slope, which several methods share. */
 interface Slope {
-  error(sample: Sample): number;
+  error(sample: Sample): Matrix;
   asymptoticVariance: number;
 }
 
@@ -43,7 +44,10 @@ function slopeMethod(bases: Bases, { error, asymptoticVariance }: Slope, inferen
       { measure: `estimated-vs-${name}`, of: "mean-variance", over },
     ]),
     constants: constants.map((constant) => ({ quantity: "slope", ...constant })),
-    compute: (sample) => ({ estimate: TRUE_SLOPE + error(sample), se: Math.sqrt(factor * variance(sample).get(0)) }),
+    compute: (sample) => ({
+      estimate: TRUE_SLOPE + error(sample).get(0),
+      se: Math.sqrt(factor * variance(sample).get(0)),
+    }),
   };
 }
 
@@ -63,14 +67,14 @@ function rowWeights({ panel: { clusters, x } }: Design, { weights }: AggregateRe
 }
 
 function olsMethods({ regressors }: Design, bases: Bases, asymptoticVariance: number): Methods<Sample> {
-  const slope: Slope = { error: (sample) => sample.ols().estimate.get(0), asymptoticVariance };
+  const slope: Slope = { error: (sample) => sample.ols().estimate, asymptoticVariance };
   const method = (inference: Inference): Method<Sample> => slopeMethod(bases, slope, inference);
   const clustered = (sample: Sample): Matrix => sample.scores().variance;
   const { rows, columns } = regressors.basis;
   const cr2 = cr2Adjustment(regressors);
   return {
-    ols: method({ variance: (sample) => classicalVariance(regressors, sample.ols()), df: rows - columns }),
-    "ols-white": method({ variance: (sample) => whiteVariance(regressors, sample.ols()) }),
+    ols: method({ variance: (sample) => sample.ols().classicalVariance, df: rows - columns }),
+    "ols-white": method({ variance: (sample) => sample.ols().whiteVariance }),
     "ols-cluster": method({ variance: clustered }),
     "ols-cluster-df": method({ variance: clustered, ...dfCorrection(regressors) }),
     "ols-cr1": method({ variance: clustered, ...cr1Correction(regressors) }),
@@ -82,20 +86,20 @@ function olsMethods({ regressors }: Design, bases: Bases, asymptoticVariance: nu
 
 function aggregateMethods(means: OrReason<AggregateRegressors>, bases: Bases, variance: number): Methods<Sample> {
   if (typeof means === "string") return leftOut(means, "aggregate", "aggregate-white");
-  const slope: Slope = { error: (sample) => sample.aggregate().estimate.get(0), asymptoticVariance: variance };
+  const slope: Slope = { error: (sample) => sample.aggregate(means).estimate, asymptoticVariance: variance };
   return {
     aggregate: slopeMethod(bases, slope, {
-      variance: (sample) => classicalVariance(means, sample.aggregate()),
+      variance: (sample) => sample.aggregate(means).classicalVariance,
       df: means.basis.rows - means.basis.columns,
     }),
-    "aggregate-white": slopeMethod(bases, slope, { variance: (sample) => whiteVariance(means, sample.aggregate()) }),
+    "aggregate-white": slopeMethod(bases, slope, { variance: (sample) => sample.aggregate(means).whiteVariance }),
   };
 }
 
 function glsMethod(design: Design, bases: Bases): Method<Sample> {
   const asymptoticVariance = exactVariance(design, design.glsWeights);
   const known = Matrix.vector([asymptoticVariance]);
-  const error = ({ errors }: Sample): number => dot(design.glsWeights, errors);
+  const error = ({ errors }: Sample): Matrix => crossProduct(design.glsWeights, errors);
   return slopeMethod(bases, { error, asymptoticVariance }, { variance: () => known });
 }
 
@@ -103,11 +107,12 @@ function twoStepMethods(design: Design, bases: Bases, family: TwoStepFamily): Me
   const instruments = design.instruments[family];
   if (typeof instruments === "string") return leftOut(instruments, family, `${family}-df`, `${family}-windmeijer`);
   const slope: Slope = {
-    error: ({ twoStep }) => twoStep[family]().estimate.get(0),
+    error: (sample) => sample.twoStep(instruments).estimate,
     asymptoticVariance: twoStepAsymptoticVariance(instruments, design.panel.timesRoot).get(0),
   };
-  const plain = ({ twoStep }: Sample): Matrix => twoStep[family]().variance;
-  const corrected = ({ twoStep }: Sample): Matrix => twoStep[family]().windmeijerVariance();
+  const plain = (sample: Sample): Matrix => sample.twoStep(instruments).variance;
+  const corrected = (sample: Sample): Matrix =>
+    windmeijerVariance(instruments, sample.firstStep(), sample.twoStep(instruments));
   const correction = dfCorrection(design.regressors);
   return {
     [family]: slopeMethod(bases, slope, { variance: plain }),

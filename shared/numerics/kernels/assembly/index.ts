@@ -8,6 +8,7 @@ export { addScores } from "./scores";
 export { symmetricEigen } from "./eigen";
 export { affine, columnSums, combine, copy, gatherRows, hadamard, squareRoot } from "./elementwise";
 export { groupDots, mixGroups } from "./groups";
+export { regressColumns, residualSquares } from "./regress";
 export { seedStream } from "./xoshiro";
 export { fillNormal, normal } from "./ziggurat";
 export { fillGamma, fillInteger, fillSign, fillUniform, gamma, integer, uniform } from "./draws";
