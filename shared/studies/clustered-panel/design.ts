@@ -4,6 +4,7 @@ import type { ClusterInstruments } from "../../estimators/cluster-two-step.js";
 import { fixRegressors } from "../../estimators/fixed-regressors.js";
 import { withIntercept } from "../../estimators/regression.js";
 import { Matrix } from "../../numerics/index.js";
+import { counted } from "../../wording.js";
 import type { CellContext } from "../define-study.js";
 import { feasibleAggregate, feasibleInstruments, feasiblePolynomial, type OrReason, orReason } from "./feasibility.js";
 import { historyInstruments } from "./history.js";
@@ -31,8 +32,15 @@ export function prepareDesign(settings: Settings, context: CellContext): Design 
   const x = withIntercept(panel.x);
   const slope = Matrix.vector([0, 1]);
   const regressors = { ...fixRegressors(x, slope), clusters: panel.clusters };
-  const ifWanted = (family: TwoStepFamily, build: () => OrReason<ClusterInstruments>): OrReason<ClusterInstruments> =>
-    ["", "-df", "-windmeijer"].some((suffix) => context.wants(family + suffix)) ? orReason(build) : "it is not wanted";
+  function ifWanted(family: TwoStepFamily, build: () => OrReason<ClusterInstruments>): OrReason<ClusterInstruments> {
+    if (!["", "-df", "-windmeijer"].some((suffix) => context.wants(family + suffix))) return "it is not wanted";
+    const instruments = orReason(build);
+    if (typeof instruments !== "string" && instruments.dropped.length > 0) {
+      const dropped = counted(instruments.dropped.length, "instrument");
+      context.note(`${family} drops ${dropped} that the others span, which leaves R = ${instruments.count}.`);
+    }
+    return instruments;
+  }
   return {
     panel,
     regressors,

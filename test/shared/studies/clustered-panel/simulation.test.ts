@@ -81,6 +81,12 @@ describe("identities", () => {
 });
 
 describe("limits", () => {
+  test("the history of a single firm adds nothing to OLS, and a note says so", () => {
+    const result = simulate(study, { N: 1, P: 1, T: 9 }, 20);
+    expect(slope(result, "cragg-history", "rmse").value).toBeCloseTo(slope(result, "ols", "rmse").value, 12);
+    expect(result.notes.join()).toContain("cragg-history drops 2 instruments");
+  });
+
   test.each([
     [{ N: 3 }, 9],
     [{ N: 4 }, 12],
