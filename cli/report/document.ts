@@ -27,6 +27,8 @@ export interface Table {
   columns: Column[];
   lines: Line[];
   notes?: string[];
+  /** Its columns are read against each other, so that a page keeps them side by side even if they are too wide. */
+  sideBySide?: true;
 }
 
 export interface Document {

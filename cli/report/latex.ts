@@ -15,8 +15,9 @@ import {
 } from "./document.js";
 import { latexText } from "./latex-text.js";
 
-/** What fits the article class's page in \footnotesize. */
-const POINTS_ACROSS = 345;
+/** In \footnotesize, this fits between one-inch margins up to 12pt. On a narrower page it reaches into both margins. */
+const POINTS_ACROSS = 400;
+const NOTE_POINTS_ACROSS = 345;
 const LINES_DOWN = 50;
 const COLUMN_GAP = 8;
 /** LaTeX can hold only so many floats that wait for a page. */
@@ -64,7 +65,7 @@ function* tabular(table: Table): Iterable<string> {
     yield row([...labels, ...figures]);
     if (heightOf(line) > 1) yield row([...blanks, ...line.entries.map((entry) => (entry ? error(entry) : ""))]);
   }
-  yield* ["\\bottomrule", "\\end{tabular}"];
+  yield* ["\\bottomrule", "\\end{tabular}%"];
 }
 
 /** Roughly, in 8-point Computer Modern. */
@@ -81,7 +82,7 @@ function pointsOf(text: string): number {
 }
 
 function linesOf(notes: readonly string[]): number {
-  return total(notes.map((note) => Math.ceil(pointsOf(note) / POINTS_ACROSS)));
+  return total(notes.map((note) => Math.ceil(pointsOf(note) / NOTE_POINTS_ACROSS)));
 }
 
 /** Cuts a table to the page's width, and to `linesDown`. */
@@ -92,7 +93,7 @@ function pagesOf(table: Table, linesDown: number): Table[] {
       Math.max(withGap(entries[i]?.text), withGap(entries[i]?.error?.slice(0, -1))),
     ),
   );
-  const room = POINTS_ACROSS - total(stubWidthsOf(table, withGap));
+  const room = table.sideBySide ? Infinity : POINTS_ACROSS - total(stubWidthsOf(table, withGap));
   return panelsOf(table, fitHeadings(table.columns, widths, withGap), room).flatMap((panel) => {
     const count = Math.ceil((largest(panel.lines, heightOf) * panel.lines.length) / linesDown);
     const each = Math.ceil(panel.lines.length / count);
@@ -126,7 +127,7 @@ export function* latexLines({ title, warning, summary, tables, legend, footnotes
       if (continued) yield "\\addtocounter{table}{-1}";
       yield `\\caption{${latexText(caption)}}`;
       yield "\\smallskip\\centering\\footnotesize\\setlength{\\tabcolsep}{4pt}";
-      yield* tabular(page);
+      yield* ["\\makebox[\\linewidth]{%", ...tabular(page), "}"];
 
       const last = page === pages.at(-1);
       const notes = [...(last ? (table.notes ?? []) : []), ...(last && table === tables.at(-1) ? footnotes : [])];

@@ -39,7 +39,7 @@ function comparisonTable(caption: string, comparisons: Comparison[], ours: reado
     caption: [caption, describeConstants(constants)].filter(Boolean).join("; "),
     stub: varying.map(({ name }) => name),
     columns: [
-      ...["published", "mcgrid", "MCSE", "gap"].map((name) => ({ headings: [name] })),
+      ...["published", "ours (MCSE)", "gap"].map((name) => ({ headings: [name] })),
       { headings: ["verdict"], words: true },
     ],
     lines: rows.map((row) => {
@@ -48,13 +48,13 @@ function comparisonTable(caption: string, comparisons: Comparison[], ours: reado
         labels: varying.map((dimension) => String(levelLabel(dimension, row, ours))),
         entries: [
           { text: row.published },
-          { text, marks: marksOf(row) },
-          error ? { text: error } : undefined,
+          { text, error, marks: marksOf(row) },
           row.gap === null || !error ? undefined : { text: row.gap.toFixed(1).replace("-0.0", "0.0") },
           { text: shout(row.verdict) + (row.note ? ` [${notes.indexOf(row.note) + 1}]` : "") },
         ],
       };
     }),
+    sideBySide: true,
     notes: notes.map((note, i) => `[${i + 1}] ${note}`),
   };
 }

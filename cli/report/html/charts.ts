@@ -5,7 +5,7 @@ import { plainNumber } from "../figures.js";
 import { methodLabel } from "../pivot.js";
 import { seriesOf } from "../select.js";
 import { type Section, sectionsOf } from "./chart-data.js";
-import { COLOURS, drawDistribution, drawPanel } from "./draw.js";
+import { coloursOf, drawDistribution, drawPanel } from "./draw.js";
 import { element, escaped } from "./markup.js";
 
 const MOST_DISTRIBUTIONS = 36;
@@ -17,10 +17,10 @@ function gallery(charts: [caption: string, svg: string][]): string {
   return `<div class="charts">${figures.join("\n")}</div>`;
 }
 
-function sectionMarkup(section: Section): string {
+function sectionMarkup(section: Section, colours: string[]): string {
   const { title, along, methods, panels, remarks } = section;
   const keys = methods.map(
-    (name, i) => `<span class="key"><i style="background:${COLOURS[i]}"></i>${escaped(name)}</span>`,
+    (name, i) => `<span class="key"><i style="background:${colours[i]}"></i>${escaped(name)}</span>`,
   );
   const references = [...new Set(panels.flatMap((panel) => panel.references))];
   const guide =
@@ -32,7 +32,7 @@ function sectionMarkup(section: Section): string {
     `<section>${element("h2", title)}`,
     remark([guide, ...remarks].join(" ")),
     along ? `<p>${keys.join("")}</p>` : "",
-    gallery(panels.map((panel) => [panel.title, drawPanel(section, panel)])),
+    gallery(panels.map((panel) => [panel.title, drawPanel(section, panel, colours)])),
     "</section>",
   ].join("\n");
 }
@@ -62,5 +62,7 @@ function distributionsMarkup({ distributions, rows, ours }: Result, { methods, q
 
 export function chartsOf(result: Result, choice: View): string[] {
   if (result.distributions.length > 0) return [distributionsMarkup(result, choice)];
-  return result.kind === "estimate" ? [] : sectionsOf(result, choice).map(sectionMarkup);
+  const sections = result.kind === "estimate" ? [] : sectionsOf(result, choice);
+  const methods = [...new Set(sections.flatMap((section) => section.methods))];
+  return sections.map((section) => sectionMarkup(section, coloursOf(section.methods, methods)));
 }

@@ -9,12 +9,19 @@ import { visible } from "../plain-text.js";
 import type { Panel, Point, Section } from "./chart-data.js";
 
 /** Okabe and Ito's colours, which colour-blind readers can tell apart, and three more. */
-export const COLOURS = "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #000000 #7b3294 #8c6d31 #999999".split(" ");
+const COLOURS = "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #000000 #7b3294 #8c6d31 #999999".split(" ");
 const MOST_TICKS = 9;
 const MOST_LABEL_CHARACTERS = 28;
 const REFERENCE_LINE = { stroke: "#444", strokeDasharray: "4 3" };
 
 const { document } = parseHTML("<!doctype html><html><body></body></html>");
+
+/** Each method keeps its colour from chart to chart, as far as the colours go round. */
+export function coloursOf(methods: readonly string[], everywhere: readonly string[]): string[] {
+  const own = methods.map((method) => COLOURS.at(everywhere.indexOf(method)));
+  const spare = COLOURS.filter((colour) => !own.includes(colour));
+  return own.map((colour) => colour ?? spare.pop() ?? COLOURS[0]);
+}
 
 function svg(options: Plot.PlotOptions): string {
   return String(Plot.plot({ document, width: 380, height: 260, style: { fontSize: "11px" }, ...options }));
@@ -30,19 +37,17 @@ function tooltip({ method, value, lower, upper }: Point): string {
 }
 
 /** Sample sizes such as 60, 120, 240, 960 are evenly spread only on a logarithmic axis. */
-function numericAxis(values: number[]): Plot.ScaleOptions {
-  const sorted = values.sort((a, b) => a - b);
-  const type = sorted[0] > 0 && sorted[sorted.length - 1] >= 10 * sorted[0] ? "log" : "linear";
-  return {
-    type,
-    domain: [sorted[0], sorted[sorted.length - 1]],
-    inset: 10,
-    ...(sorted.length <= MOST_TICKS && { ticks: sorted, tickFormat: String }),
-  };
+function numericScale(values: number[]): Plot.ScaleOptions {
+  const domain = [Math.min(...values), Math.max(...values)];
+  return { type: domain[0] > 0 && domain[1] >= 10 * domain[0] ? "log" : "linear", domain, inset: 10 };
 }
 
-export function drawPanel({ measure, along, methods }: Section, { points, references }: Panel): string {
-  const color = { type: "categorical", domain: methods, range: COLOURS } as const;
+export function drawPanel(
+  { measure, along, methods }: Section,
+  { points, references }: Panel,
+  colours: string[],
+): string {
+  const color = { type: "categorical", domain: methods, range: colours } as const;
   const figures = { label: shortened(measure), grid: true, nice: true };
   if (along === undefined) {
     const names = distinct(points, ({ method }) => method);
@@ -69,11 +74,12 @@ export function drawPanel({ measure, along, methods }: Section, { points, refere
     marginBottom: 38,
     x: {
       label: shortened(along.name),
-      ...(numeric ? numericAxis(places) : { type: "point", domain: places, tickFormat: shortened }),
+      ...(numeric ? numericScale(places) : { type: "point", domain: places, tickFormat: shortened }),
     },
     y: figures,
     color,
     marks: [
+      numeric && places.length <= MOST_TICKS ? Plot.axisX(places, { text: String }) : undefined,
       Plot.ruleY(references, REFERENCE_LINE),
       numeric ? Plot.areaY(data, { ...band, z: "method", fill: "method", fillOpacity: 0.16 }) : undefined,
       Plot.ruleX(data, { ...band, stroke: "method", strokeOpacity: 0.5 }),

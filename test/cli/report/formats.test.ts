@@ -105,7 +105,9 @@ describe("LaTeX", () => {
     const long = resultWith(
       Array.from({ length: 1300 }, (_, T) => row({ T }, "ols", "bias", T * 1e-9, { ...marks, mcse: 1e-9 })),
     );
-    expect(compile((await rendered(wide, "latex")) + (await rendered(long, "latex")))).not.toMatch(
+    // A box hides the width of what it holds.
+    const measured = "\\hsize=400pt\\columnwidth=400pt\\renewcommand{\\makebox}[2][]{#2}\n";
+    expect(compile(measured + (await rendered(wide, "latex")) + (await rendered(long, "latex")))).not.toMatch(
       /Overfull|too large/,
     );
     expect(compile(await rendered(awkwardResult(), "latex"))).toContain("Output written");

@@ -99,7 +99,7 @@ test("--table 3 means 3a and 3b, and --table 1 does not mean 10", async () => {
 
 test("the command compares a table, and refuses one that the paper lacks", async () => {
   const { status, stdout } = await mcgrid("reproduce froot --table 1 --reps 100 --threads 1");
-  expect(stdout).toMatch(/published +mcgrid +MCSE +gap +verdict/);
+  expect(stdout).toMatch(/published +ours \(MCSE\) +gap +verdict/);
   expect(stdout).toContain("No miss among 12 exact figures");
   expect(status).toBe(0);
   expect(await mcgrid("reproduce froot --table 9")).toMatchObject({
