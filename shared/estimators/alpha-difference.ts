@@ -16,7 +16,7 @@ export function alphasOfEach(pair: ModelPair, coefficients: Matrix): { first: Ma
 
 /**
  * The difference is d = γ'μ, and its error is the mean of z_t = e_t w1_t - u_t w2_t = c_t U_t + γ'y_t, where U are the
- * joint residuals. The factors that the second model omits enter γ with their signs turned.
+ * joint residuals.
  */
 export interface DifferenceTerms {
   /** c = w1 - w2. */
@@ -25,28 +25,31 @@ export interface DifferenceTerms {
   alphas: Matrix;
   /** y = v w, for each omitted factor. */
   influence: Matrix;
-  /** γ. */
-  slopes: Matrix;
 }
 
-export function differenceTerms(pair: ModelPair, coefficients: Matrix): DifferenceTerms {
-  const { first, second } = pair;
+export function differenceTerms({ first, second, overlap }: ModelPair): DifferenceTerms {
   const contrast = first.weights.minus(second.weights);
   const influence = first.omittedResiduals.timesEach(first.weights);
-  const slopes = slopesOmittedByFirst(pair, coefficients);
-  if (pair.overlap.onlyFirst === 0) return { contrast, alphas: first.omittedAlphas, influence, slopes };
+  if (overlap.onlyFirst === 0) return { contrast, alphas: first.omittedAlphas, influence };
   return {
     contrast,
     alphas: Matrix.stacked(first.omittedAlphas, second.omittedAlphas),
     influence: Matrix.beside(influence, second.omittedResiduals.timesEach(second.weights)),
-    slopes: Matrix.stacked(slopes, slopesOmittedBySecond(pair, coefficients).scaled(-1)),
   };
+}
+
+/** γ, with a row for each omitted factor. Those that the second model omits have their signs turned. */
+export function omittedSlopes(pair: ModelPair, coefficients: Matrix): Matrix {
+  const slopes = slopesOmittedByFirst(pair, coefficients);
+  if (pair.overlap.onlyFirst === 0) return slopes;
+  return Matrix.stacked(slopes, slopesOmittedBySecond(pair, coefficients).scaled(-1));
 }
 
 /** α - δ, with the covariance S(z) / T. That is the paper's P V P' / T, without the covariance of all the moments. */
 export function alphaDifference(pair: ModelPair, { coefficients, residuals }: JointFit, lags: number): Difference {
   const { rows: T, columns: N } = residuals;
-  const { contrast, alphas, influence, slopes } = differenceTerms(pair, coefficients);
+  const { contrast, alphas, influence } = differenceTerms(pair);
+  const slopes = omittedSlopes(pair, coefficients);
   const z = (cut: (series: Matrix) => Matrix): Matrix =>
     addProduct(cut(residuals).timesEach(cut(contrast)), cut(influence), slopes);
   const longRun =

@@ -18,6 +18,7 @@ interface Kernels {
   wideDots: Kernel;
   wideCombination: Kernel;
   fillStaircase: Kernel;
+  pickedProducts: Kernel<Flag>;
   affine: Kernel;
   columnSums: Kernel;
   combine: Kernel;

@@ -3,6 +3,7 @@ import { alphaDifference } from "../../estimators/alpha-difference.js";
 import type { Difference } from "../../estimators/difference-tests.js";
 import { firstPass } from "../../estimators/first-pass.js";
 import { fitJointly, modelPair } from "../../estimators/model-pair.js";
+import { resampledAlphaDifference } from "../../estimators/resampled-difference.js";
 import { resampleRows, type Resampling } from "../../estimators/resampling.js";
 import { Matrix, type Random } from "../../numerics/index.js";
 import type { Shape } from "./comparison.js";
@@ -62,5 +63,6 @@ export function refit(
   { overlap, lags }: Shape,
 ): Difference {
   const pair = modelPair(regressors.pickRows(factorRows), overlap);
+  if (lags === 0) return resampledAlphaDifference(pair, residuals, residualRows, coefficients);
   return alphaDifference(pair, fitJointly(pair, residuals.pickRows(residualRows), coefficients), lags);
 }

@@ -6,6 +6,7 @@ export { cholesky, solveLower, solveLowerTransposed, solveSquare } from "./solve
 export { fillStaircase, wideCombination, wideDots } from "./wide";
 export { addScores } from "./scores";
 export { symmetricEigen } from "./eigen";
+export { pickedProducts } from "./picked-rows";
 export { affine, columnSums, combine, copy, gatherRows, hadamard, squareRoot } from "./elementwise";
 export { groupDots, mixGroups } from "./groups";
 export { regressColumns, residualSquares } from "./regress";

@@ -1,0 +1,35 @@
+import { allocate } from "./arena.js";
+import { UsageError } from "./failure.js";
+import { kernels } from "./kernels/instance.js";
+import { Matrix, misfit } from "./matrix.js";
+
+/**
+ * For P = a.pickRows(indices), gives P' diag(weights²) P and X'P without forming P. A row that is picked several times
+ * is multiplied once, and a bootstrap draw picks only 63% of the rows.
+ */
+export function pickedProducts(a: Matrix, indices: Matrix, weights: Matrix, x: Matrix): { gram: Matrix; cross: Matrix } {
+  if (indices.columns !== 1 || weights.columns !== 1 || weights.rows !== indices.rows) {
+    throw misfit("pickedProducts", indices, weights);
+  }
+  if (x.rows !== indices.rows) throw misfit("pickedProducts", indices, x);
+  const gram = Matrix.uninitialised(a.columns, a.columns);
+  const cross = Matrix.uninitialised(x.columns, a.columns);
+  const scratch = allocate((a.rows + 2) * (a.columns + x.columns + 3) + indices.rows + 1) << 3;
+  const valid = kernels.pickedProducts(
+    gram.address,
+    cross.address,
+    a.address,
+    a.stride,
+    a.rows,
+    a.columns,
+    indices.address,
+    indices.rows,
+    weights.address,
+    x.address,
+    x.stride,
+    x.columns,
+    scratch,
+  );
+  if (!valid) throw new UsageError(`pickedProducts needs whole indices from 0 to ${a.rows - 1}`);
+  return { gram, cross };
+}
