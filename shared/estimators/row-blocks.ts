@@ -1,7 +1,7 @@
 import { Matrix, withScratch } from "../numerics/index.js";
 
-/** A block of a few dozen series, and what is made from it, stays in the processor's second-level cache. */
-const BLOCK_ROWS = 512;
+/** A block of a few dozen series stays in the second-level cache. At 512, every column would compete for the same lines. */
+const BLOCK_ROWS = 504;
 
 /**
  * Adds up a square matrix over blocks of a long sample's rows, so that the series behind it are never held whole.
