@@ -4,17 +4,23 @@ import { kernels } from "./kernels/instance.js";
 import { Matrix, misfit } from "./matrix.js";
 
 /**
- * For P = a.pickRows(indices), gives P' diag(weights²) P and X'P without forming P. A row that is picked several times
- * is multiplied once, and a bootstrap draw picks only 63% of the rows.
+ * For P = a.pickRows(indices), gives P'W²P and [X, WY]'P, with W = diag(weights), without forming P. A row that is
+ * picked several times is multiplied once, and a bootstrap draw picks only 63% of the rows.
  */
-export function pickedProducts(a: Matrix, indices: Matrix, weights: Matrix, x: Matrix): { gram: Matrix; cross: Matrix } {
+export function pickedProducts(
+  a: Matrix,
+  indices: Matrix,
+  weights: Matrix,
+  x: Matrix,
+  y: Matrix,
+): { gram: Matrix; cross: Matrix } {
   if (indices.columns !== 1 || weights.columns !== 1 || weights.rows !== indices.rows) {
     throw misfit("pickedProducts", indices, weights);
   }
-  if (x.rows !== indices.rows) throw misfit("pickedProducts", indices, x);
+  if (x.rows !== indices.rows || y.rows !== indices.rows) throw misfit("pickedProducts", x, y);
   const gram = Matrix.uninitialised(a.columns, a.columns);
-  const cross = Matrix.uninitialised(x.columns, a.columns);
-  const scratch = allocate((a.rows + 2) * (a.columns + x.columns + 3) + indices.rows + 1) << 3;
+  const cross = Matrix.uninitialised(x.columns + y.columns, a.columns);
+  const scratch = allocate((a.rows + 2) * (a.columns + cross.rows + 3) + 3 * indices.rows + 4) << 3;
   const valid = kernels.pickedProducts(
     gram.address,
     cross.address,
@@ -28,6 +34,9 @@ export function pickedProducts(a: Matrix, indices: Matrix, weights: Matrix, x: M
     x.address,
     x.stride,
     x.columns,
+    y.address,
+    y.stride,
+    y.columns,
     scratch,
   );
   if (!valid) throw new UsageError(`pickedProducts needs whole indices from 0 to ${a.rows - 1}`);

@@ -15,7 +15,8 @@ export type Null = "zero-loadings" | "zero-alphas";
 /** A draw's returns are its regressors times `coefficients`, plus its residuals. */
 export interface Population {
   regressors: Matrix;
-  coefficients: Matrix;
+  /** Absent if the returns load only on the models' common factors, which cancel from the difference. */
+  coefficients?: Matrix;
   residuals: Matrix;
 }
 
@@ -29,6 +30,7 @@ function zeroLoadings({ returns, factors, overlap, N }: Observed, { pair }: Obse
   const { onlyFirst, common, onlySecond } = overlap;
   const own = Matrix.fromColumns(factors.values.slice(0, onlyFirst + common));
   const { betas, residuals } = firstPass(Matrix.fromColumns(returns.values), own);
+  if (onlyFirst === 0) return { regressors: pair.regressors, residuals };
   const coefficients = Matrix.beside(
     betas.columnRange(0, onlyFirst),
     Matrix.zeros(N),

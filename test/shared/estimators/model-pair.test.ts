@@ -48,13 +48,13 @@ test("the joint regression gives what two separate ones do, over one block of ro
 
 test("a bootstrap draw from cross-products equals a refit of the returns that it stands for", () => {
   fc.assert(
-    fc.property(overlaps, between(30, 90), between(1, 7), fc.nat(), (overlap, T, N, seed) =>
+    fc.property(overlaps, between(30, 90), between(1, 7), fc.nat(), fc.boolean(), (overlap, T, N, seed, loads) =>
       withScratch(() => {
         const { random, pair, fit } = economy(T, N, overlap, seed);
         const rows = random.integers(T, T);
-        const returns = addProduct(fit.residuals.pickRows(rows), pair.regressors, fit.coefficients);
+        const returns = addProduct(fit.residuals.pickRows(rows), pair.regressors, fit.coefficients, loads ? 1 : 0);
         const expected = alphaDifference(pair, fitJointly(pair, returns), 0);
-        const actual = resampledAlphaDifference(pair, fit.residuals, rows, fit.coefficients);
+        const actual = resampledAlphaDifference(pair, fit.residuals, rows, loads ? fit.coefficients : undefined);
         expectMatrix(actual.estimate, expected.estimate, 1e-8);
         expectMatrix(actual.covariance, expected.covariance, 1e-9);
       }),

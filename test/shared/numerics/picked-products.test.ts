@@ -14,13 +14,15 @@ test("equals the products of the picked rows, for any shape and with weights of 
         const random = randomFor(seed);
         const a = random.normals(rows + 3, columns).rowRange(1, rows + 1);
         const x = random.normals(count + 1, xColumns).rowRange(1);
+        const y = random.normals(count, 10 - xColumns);
         const indices = random.integers(rows, count);
         const weights = random.normals(count).map((value, t) => (t % 3 === 1 ? 0 : value));
-        const { gram, cross } = pickedProducts(a, indices, weights, x);
+        const { gram, cross } = pickedProducts(a, indices, weights, x, y);
         const picked = new Slow(a.toRows()).subMatrixRow(indices.toArray());
         const weighted = picked.clone().mulColumnVector(weights.toArray());
         expectMatrix(gram, weighted.transpose().mmul(weighted));
-        expectMatrix(cross, new Slow(x.toRows()).transpose().mmul(picked));
+        expectMatrix(cross.rowRange(xColumns), new Slow(y.toRows()).transpose().mmul(weighted));
+        expectMatrix(cross.rowRange(0, xColumns), new Slow(x.toRows()).transpose().mmul(picked));
       }),
     ),
   );
@@ -28,5 +30,7 @@ test("equals the products of the picked rows, for any shape and with weights of 
 
 test.each([-1, 3, 0.5, NaN])("refuses the index %s", (index) => {
   const one = Matrix.ones(1);
-  expect(() => pickedProducts(Matrix.ones(3), Matrix.vector([index]), one, one)).toThrow("whole indices from 0 to 2");
+  expect(() => pickedProducts(Matrix.ones(3), Matrix.vector([index]), one, one, one)).toThrow(
+    "whole indices from 0 to 2",
+  );
 });

@@ -15,7 +15,7 @@ function listDistinct(distinct: usize, places: usize, rows: usize): usize {
   return found;
 }
 
-/** sums[targets[t], j] += X[t, j] scales[targets[t]]. */
+/** sums[targets[t], j] += X[t, j] scales[t]. */
 function addUp(
   sums: usize,
   sumStride: usize,
@@ -31,7 +31,7 @@ function addUp(
   for (; j + 4 <= columns; j += 4, sums += 4 * sumStride, x += 4 * xStride) {
     for (let t: usize = 0; t < bytes; t += 8) {
       const target = load<usize>(targets + (t >> 1));
-      const scale = load<f64>(scales + target);
+      const scale = load<f64>(scales + t);
       let to = sums + target;
       let from = x + t;
       store<f64>(to, load<f64>(to) + scale * load<f64>(from));
@@ -49,7 +49,7 @@ function addUp(
   for (; j < columns; j++, sums += sumStride, x += xStride) {
     for (let t: usize = 0; t < bytes; t += 8) {
       const target = load<usize>(targets + (t >> 1));
-      store<f64>(sums + target, load<f64>(sums + target) + load<f64>(scales + target) * load<f64>(x + t));
+      store<f64>(sums + target, load<f64>(sums + target) + load<f64>(scales + t) * load<f64>(x + t));
     }
   }
 }
@@ -88,9 +88,9 @@ function gatherScaled(
 }
 
 /**
- * With P[t] = A[indices[t]]: gram = P' diag(w²) P and cross = X'P. The weights and the rows of X that meet the same row
- * of A are added first, so that each row is multiplied once. `scratch` is room for
- * (rows + 2) (columns + xColumns + 3) + count + 1 numbers. False if an index is not a row of A.
+ * With P[t] = A[indices[t]]: gram = P' diag(w²) P and cross = [X, diag(w) Y]'P. All that meets the same row
+ * of A is added first, so that each row is multiplied once. `scratch` is room for
+ * (rows + 2) (columns + xColumns + yColumns + 3) + 3 count + 4 numbers. False if an index is not a row of A.
  */
 export function pickedProducts(
   gram: usize,
@@ -105,6 +105,9 @@ export function pickedProducts(
   x: usize,
   xStride: usize,
   xColumns: usize,
+  y: usize,
+  yStride: usize,
+  yColumns: usize,
   scratch: usize,
 ): bool {
   const room = (rows + 2) & ~1;
@@ -113,7 +116,9 @@ export function pickedProducts(
   const roots = distinct + (room << 2);
   const reciprocals = roots + (room << 3);
   const targets = reciprocals + (room << 3);
-  const sums = targets + (((count + 3) & ~3) << 2);
+  const xScales = targets + (((count + 3) & ~3) << 2);
+  const yScales = xScales + (count << 3);
+  const sums = yScales + (count << 3);
 
   memory.fill(places, 0, rows << 2);
   for (let t: usize = 0; t < count; t++) {
@@ -141,11 +146,19 @@ export function pickedProducts(
     v128.store(reciprocals + t, f64x2.div(f64x2.splat(1), root));
   }
 
-  const scaled = sums + xColumns * stride;
-  memory.fill(sums, 0, xColumns * stride);
-  addUp(sums, stride, x, xStride, xColumns, targets, count, reciprocals);
+  for (let t: usize = 0; t < count << 3; t += 8) {
+    const reciprocal = load<f64>(reciprocals + load<usize>(targets + (t >> 1)));
+    store<f64>(xScales + t, reciprocal);
+    store<f64>(yScales + t, reciprocal * load<f64>(weights + t));
+  }
+
+  const sumColumns = xColumns + yColumns;
+  const scaled = sums + sumColumns * stride;
+  memory.fill(sums, 0, sumColumns * stride);
+  addUp(sums, stride, x, xStride, xColumns, targets, count, xScales);
+  addUp(sums + xColumns * stride, stride, y, yStride, yColumns, targets, count, yScales);
   gatherScaled(scaled, stride, a, aStride, columns, distinct, roots);
-  crossProduct(cross, sums, stride, xColumns, scaled, stride, columns, found, 1, false);
+  crossProduct(cross, sums, stride, sumColumns, scaled, stride, columns, found, 1, false);
   crossProduct(gram, scaled, stride, columns, scaled, stride, columns, found, 1, true);
   return true;
 }

@@ -30,7 +30,10 @@ function request(options: object = {}, changes: object = {}) {
 
 /** The example's first five portfolios, with one factor as a sixth asset. */
 function withFactorAsAsset(factor: string) {
-  const lines = (path: string) => readFileSync(path, "utf8").split("\n").filter((line) => /^(,|\d{6},)/.test(line));
+  const lines = (path: string) =>
+    readFileSync(path, "utf8")
+      .split("\n")
+      .filter((line) => /^(,|\d{6},)/.test(line));
   const factors = lines(FACTORS).map((line) => line.split(","));
   const rows = lines(request().returns).map((line, t) =>
     [...line.split(",").slice(0, 6), factors[t][factors[0].indexOf(factor)]].join(","),
@@ -70,7 +73,9 @@ describe("estimate", () => {
   test("with an extra factor as an asset, leaves out the tests that invert the residuals' covariance", async () => {
     const result = await estimateOnData(request({}, withFactorAsAsset("SMB")), quiet);
     expect(rowOf(result, "joint", "model", "df").value).toBe(6);
-    expect(result.notes.map(({ text }) => text).join()).toContain("Left out extra-loadings, direction, two-test, union");
+    expect(result.notes.map(({ text }) => text).join()).toContain(
+      "Left out extra-loadings, direction, two-test, union",
+    );
   });
 });
 
@@ -107,11 +112,13 @@ describe("bootstrap", () => {
   });
 
   test.each([
-    ["zero-loadings", 0],
-    ["zero-alphas", 0],
-    ["zero-alphas", 2],
-  ] as const)("%s with %i lags imposes its null", async (hypothesis, lags) => {
-    const { data } = await planned({ lags });
+    ["zero-loadings", 0, "Mkt-RF"],
+    ["zero-loadings", 0, "Mom,Mkt-RF"],
+    ["zero-loadings", 1, "Mom,Mkt-RF"],
+    ["zero-alphas", 0, "Mkt-RF"],
+    ["zero-alphas", 2, "Mkt-RF"],
+  ] as const)("%s with %i lags on %s has the right population", async (hypothesis, lags, use) => {
+    const { data } = await planned({ lags }, { use });
     const population = populationUnder(hypothesis, data, fitObserved(data));
     const all = Matrix.from(data.T, 1, (t) => t);
     const { estimate, covariance } = refit(population, { factorRows: all, residualRows: all }, data);
@@ -120,7 +127,6 @@ describe("bootstrap", () => {
       const observed = fitObserved(data).comparison.difference();
       expectMatrix(estimate, observed.estimate, 1e-9);
       expectMatrix(covariance, observed.covariance, 1e-9);
-      expect(population.coefficients.rowRange(2).toArray()).toEqual(Array(10).fill(0));
     } else {
       const { regressors } = population;
       const { alphas } = firstPass(regressors.columnRange(2), regressors.column(1));

@@ -11,20 +11,25 @@ import { rowOf } from "../../../support/cli.js";
 import { simulate } from "../../../support/in-process.js";
 import { randomFor } from "../../../support/numerics.js";
 
-test.each([{ version: 3, kappa: -2 }, { version: 2, mu: 0.5, lags: 2, N: 25 }, { version: 2, models: "non-nested" }])(
-  "never forming the returns changes no statistic: %o",
-  (settings) => {
-    const design = prepare(withDefaults(study.parameters, settings) as Settings);
-    const sample = draw(design, randomFor(1));
-    const { returns, factors } = observables(design, sample);
-    const pair = modelPair(arrangeRegressors(factors, design.overlap), design.overlap);
-    const literal = tradedComparison(() => pair, () => fitJointly(pair, returns), design.lags);
-    const nested = "models" in settings ? [] : (["extraAlphas", "extraLoadings", "direction"] as const);
-    for (const name of ["joint", "maxIndividual", ...nested] as const) {
-      expect(sample[name]() / literal[name]()).toBeCloseTo(1, 8);
-    }
-  },
-);
+test.each([
+  { version: 3, kappa: -2 },
+  { version: 2, mu: 0.5, lags: 2, N: 25 },
+  { version: 2, models: "non-nested" },
+])("never forming the returns changes no statistic: %o", (settings) => {
+  const design = prepare(withDefaults(study.parameters, settings) as Settings);
+  const sample = draw(design, randomFor(1));
+  const { returns, factors } = observables(design, sample);
+  const pair = modelPair(arrangeRegressors(factors, design.overlap), design.overlap);
+  const literal = tradedComparison(
+    () => pair,
+    () => fitJointly(pair, returns),
+    design.lags,
+  );
+  const nested = "models" in settings ? [] : (["extraAlphas", "extraLoadings", "direction"] as const);
+  for (const name of ["joint", "maxIndividual", ...nested] as const) {
+    expect(sample[name]() / literal[name]()).toBeCloseTo(1, 8);
+  }
+});
 
 // Values and MCSEs from 20,000 replications of a separate NumPy implementation.
 test.each([
