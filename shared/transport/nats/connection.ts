@@ -1,4 +1,6 @@
 // This folder is all that imports `nats`, which is deprecated in favour of packages that need Node 22.
+import { isIP } from "node:net";
+import { checkServerIdentity, type PeerCertificate } from "node:tls";
 import { connect, type ConnectionOptions, credsAuthenticator, ErrorCode, type NatsConnection } from "nats";
 import { codeOf, InputError, messageOf } from "../../errors.js";
 import { type Log, occasionalWarning } from "../log.js";
@@ -28,6 +30,18 @@ function parseUrl(text: string): URL {
   return url;
 }
 
+/** The library checks a server that it dials by IP address against the name "localhost". */
+function identityCheck(servers: URL[]): object {
+  const hosts = servers.map(({ hostname }) => hostname.replace(/^\[|\]$/g, ""));
+  if (!hosts.some(isIP)) return {};
+  return {
+    checkServerIdentity(_: string, certificate: PeerCertificate): Error | undefined {
+      const errors = hosts.map((host) => checkServerIdentity(host, certificate));
+      return errors.includes(undefined) ? undefined : errors[0];
+    },
+  };
+}
+
 function optionsFrom({ urls, user, password, token, credentialsFile, tls }: NatsSettings): ConnectionOptions {
   const servers = urls.split(",").map(parseUrl);
   const [nameInUrl, passwordInUrl] = [servers[0].username, servers[0].password].map(decodeURIComponent);
@@ -38,7 +52,9 @@ function optionsFrom({ urls, user, password, token, credentialsFile, tls }: Nats
     pass: passwordInUrl || password,
     token: nameInUrl && !passwordInUrl ? nameInUrl : token,
     ...(credentialsFile && { authenticator: credsAuthenticator(readCredentialFile(credentialsFile)) }),
-    ...(pem && { tls: { ca: pem.ca?.toString(), cert: pem.cert?.toString(), key: pem.key?.toString() } }),
+    ...(pem && {
+      tls: { ca: pem.ca?.toString(), cert: pem.cert?.toString(), key: pem.key?.toString(), ...identityCheck(servers) },
+    }),
     timeout: 5000,
     pingInterval: 5000,
     maxPingOut: 3,
