@@ -56,11 +56,10 @@ export function replicationsOf(rows: readonly Pick<Row, "n" | "failed">[]): stri
   return counts.length > 1 ? `${withCommas(counts[0])} to ${most}` : most;
 }
 
-function runSummary({ kind, rows, provenance, progress }: Result): string[] {
+function runSummary({ kind, rows, provenance }: Result): string[] {
   if (kind === "estimate") return [];
-  const cells = progress?.cells.planned ?? 1;
-  const each =
-    cells > 1 && rows.length > 0 ? ` in each of ${counted(distinct(rows, (row) => row.cell).length, "cell")}` : "";
+  const cells = distinct(rows, ({ cell }) => cell).length;
+  const each = cells > 1 ? ` in each of ${counted(cells, "cell")}` : "";
   return [`${replicationsOf(rows)}${each}, seed ${provenance.seed}`];
 }
 
