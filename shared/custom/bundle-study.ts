@@ -1,5 +1,6 @@
 // Turns a study's file, and all that it imports, into one script. Only a client does this.
 import { readFileSync, realpathSync, statSync } from "node:fs";
+import { createRequire } from "node:module";
 import { basename, dirname, join } from "node:path";
 import { build, type BuildFailure, type Message, type Plugin } from "esbuild";
 import * as authoring from "../authoring.js";
@@ -19,19 +20,21 @@ const PRODUCT = "mcgrid";
 /** The bundler rewrites each use of Math.random so, which tells it from a mention in a comment or a string. */
 const MARKED_RANDOM = "globalThis.Math.random";
 
-/** Stands in for "mcgrid" with a module that lists its names, so that a misspelt import is refused with its line. */
+function standIn(module: string): string {
+  const names = Object.keys(module === PRODUCT ? authoring : createRequire(import.meta.url)(module));
+  const exported = (name: string): string =>
+    `export ${name === "default" ? name : `const ${name} =`} /* @__PURE__ */ take("${name}");`;
+  return [`const take = (name) => require("${module}")[name];`, ...names.map(exported)].join("\n");
+}
+
+/** The modules that the product supplies stay out of the bundle. Their names are listed, so a misspelt import is refused. */
 const productImports: Plugin = {
   name: PRODUCT,
   setup(bundler) {
-    bundler.onResolve({ filter: /^mcgrid$/ }, ({ namespace }) =>
-      namespace === PRODUCT ? { external: true } : { path: PRODUCT, namespace: PRODUCT },
+    bundler.onResolve({ filter: /^(mcgrid|ml-matrix)$/ }, ({ path, namespace }) =>
+      namespace === PRODUCT ? { external: true } : { path, namespace: PRODUCT },
     );
-    bundler.onLoad({ filter: /./, namespace: PRODUCT }, () => ({
-      contents: [
-        'const take = (name) => require("mcgrid")[name];',
-        ...Object.keys(authoring).map((name) => `export const ${name} = /* @__PURE__ */ take("${name}");`),
-      ].join("\n"),
-    }));
+    bundler.onLoad({ filter: /./, namespace: PRODUCT }, ({ path }) => ({ contents: standIn(path) }));
   },
 };
 
@@ -44,7 +47,7 @@ function reworded({ text, notes }: Message): string {
   if (text.startsWith("Could not resolve")) return `${text}. Check the path, or install the package beside the study.`;
   if (text.startsWith("Top-level await")) return "a study cannot await at its top level. Import data as JSON instead.";
   if (text.startsWith('"import.meta"')) return "import.meta is empty in a study. Import data as JSON instead.";
-  return text;
+  return text.replace(`"${PRODUCT}:`, '"');
 }
 
 function describe(message: Message, path: string): string {
@@ -85,7 +88,6 @@ export async function bundleStudy(path: string): Promise<Bundle> {
     target: "node20.19",
     banner: { js: '"use strict";' },
     define: { "Math.random": MARKED_RANDOM },
-    external: ["ml-matrix"],
     plugins: [productImports],
     loader: { ".csv": "text" },
     sourcemap: "inline",

@@ -23,7 +23,7 @@ describe("bundling", () => {
   });
 
   test.each([
-    ["mine.mjs", studyWith(NORMAL)],
+    ["mine.mjs", studyWith(`title: String(Slow.eye(2).trace()), ${NORMAL}`, 'import Slow from "ml-matrix";')],
     ["my study é.mts", studyWith(NORMAL)],
     ["mine.js", `module.exports = require("mcgrid").defineStudy({ name: "mine", ${NORMAL} });`],
     ["mine.ts", `const console = 1; export default { name: "mine", title: String(console), ${NORMAL} };`],
