@@ -12,9 +12,10 @@ import { shardOf } from "./shard-of.js";
 const MOST_CELLS_TIMED = 24;
 /** Past this, no further cell is timed. */
 const BUDGET_SECONDS = 10;
-const BURST_SECONDS = 0.02;
-/** The fastest burst counts, which leaves out the warm-up. The first cell also waits for the compiler. */
-const BURSTS = { first: 25, later: 4 };
+const BURST_SECONDS = 0.05;
+/** The fastest burst counts, which leaves out the warm-up. The first cell also waits for the optimising compiler. */
+const PROCESSOR_SECONDS = { first: 1, later: 0.1 };
+const MOST_BURSTS_A_SECOND = 150;
 const MOST_CELLS_SHOWN = 50;
 const GOLDEN_RATIO = (Math.sqrt(5) - 1) / 2;
 
@@ -39,19 +40,20 @@ async function secondsPerReplication(
   { experiment, blobs }: Plan,
   cell: number,
   firstPass: boolean,
-  bursts: number,
+  allowance: number,
 ): Promise<number> {
   const shard = shardOf(experiment, cell, { start: 0, end: experiment.replications }, firstPass);
   let fastest = Infinity;
-  for (let burst = 0, spent = 0; burst < bursts && spent < 1; burst++) {
+  for (let burst = 0, spent = 0; spent < allowance && burst < MOST_BURSTS_A_SECOND * allowance; burst++) {
     const before = process.cpuUsage();
     const { summary, seconds = 0, error } = await runShard({ ...shard, timeLimit: BURST_SECONDS }, blobs);
     const { user, system } = process.cpuUsage(before);
+    const processorSeconds = (user + system) / 1e6;
     if (!summary) throw new InputError(`In ${describeCell(JSON.parse(shard.cell.label))}: ${error}`);
     const done = SummaryMessage.decode(summary).nodes.reduce((sum, { size }) => sum + size, 0);
     // The clock runs on while a busy machine does other work, and the processor time includes the compiler's threads.
-    fastest = Math.min(fastest, Math.min(seconds, (user + system) / 1e6 || Infinity) / done);
-    spent += seconds;
+    fastest = Math.min(fastest, Math.min(seconds, processorSeconds || Infinity) / done);
+    spent += processorSeconds;
   }
   return fastest;
 }
@@ -61,9 +63,9 @@ export async function forecast(plan: Plan): Promise<Forecast> {
   const deadline = performance.now() + 1000 * BUDGET_SECONDS;
   const costs = new Map<number, number>();
   for (const cell of sampleOfCells(cells.length)) {
-    const bursts = costs.size === 0 ? BURSTS.first : BURSTS.later;
-    const firstPass = cells[cell].twoPasses ? await secondsPerReplication(plan, cell, true, bursts) : 0;
-    costs.set(cell, firstPass + (await secondsPerReplication(plan, cell, false, bursts)));
+    const allowance = costs.size === 0 ? PROCESSOR_SECONDS.first : PROCESSOR_SECONDS.later;
+    const firstPass = cells[cell].twoPasses ? await secondsPerReplication(plan, cell, true, allowance) : 0;
+    costs.set(cell, firstPass + (await secondsPerReplication(plan, cell, false, allowance)));
     if (performance.now() > deadline) break;
   }
   const meanCost = [...costs.values()].reduce((sum, cost) => sum + cost) / costs.size;
@@ -96,12 +98,7 @@ export function* forecastLines(
 
   const atMost = isLimit ? "at most " : "";
   const timed = cells.filter(({ secondsPerReplication }) => secondsPerReplication !== null).length;
-  const hours =
-    coreHours >= 100
-      ? withCommas(coreHours)
-      : Number(coreHours.toPrecision(2))
-          .toFixed(9)
-          .replace(/\.?0+$/, "");
+  const hours = coreHours.toLocaleString("en-US", { maximumSignificantDigits: 2 });
   yield "";
   yield `${visible(study)}: ${counted(cells.length, "cell")}, ${atMost}${counted(replications, "replication")}.`;
   yield `Estimated cost: ${atMost}${hours} core-hours, or ${duration((3600 * coreHours) / threads)} on ${counted(threads, "thread")}.`;
