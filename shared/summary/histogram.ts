@@ -1,4 +1,4 @@
-import type { Ordered } from "./ordered.js";
+import { firstIndex, type Ordered } from "./ordered.js";
 
 // A bin is a double's exponent and its first 11 mantissa bits, so it is at most 0.049% wide, whatever the data's scale
 // and order. Bins are held in pages of one octave, made on first use.
@@ -84,13 +84,8 @@ export class Histogram {
     let count = 0;
     const ends = counts.map((inBin) => (count += inBin));
     const at = (rank: number): number => {
-      let [low, high] = [0, ends.length - 1];
-      while (low < high) {
-        const middle = (low + high) >> 1;
-        if (ends[middle] > rank) high = middle;
-        else low = middle + 1;
-      }
-      return within(keys[low], 1 - (ends[low] - rank - 0.5) / counts[low]);
+      const bin = firstIndex(ends.length, (index) => ends[index] > rank);
+      return within(keys[bin], 1 - (ends[bin] - rank - 0.5) / counts[bin]);
     };
     return { count, exact: false, at };
   }

@@ -59,6 +59,25 @@ test("any cut into shards, merged in any order, gives the same bits", () => {
   );
 });
 
+test("every rank is that of a full sort, with ties, signed zeros, infinities and any scale", () => {
+  const value = fc.oneof(
+    fc.double({ noNaN: true }),
+    fc.double({ min: -3, max: 3, noNaN: true }),
+    fc.constantFrom(0, -0, 1),
+  );
+  const tame = fc.integer({ min: -50, max: 50 });
+  const series = fc.oneof(
+    ...[value, tame, fc.constant(2)].map((kind) => fc.array(kind, { maxLength: 300, size: "max" })),
+  );
+  fc.assert(
+    fc.property(series, series, (first, second) => {
+      const values = Float64Array.from([...first, ...second]);
+      const { count, at } = orderedValues(values);
+      expect(Array.from({ length: count }, (_, rank) => at(rank))).toEqual([...values.sort()]);
+    }),
+  );
+});
+
 test("quantiles follow R's types 7 and 1", () => {
   // quantile(c(15, 20, 35, 40, 50), c(0, .4, .95, 1), type = 7), and type = 1
   const draws = orderedValues(Float64Array.of(40, 15, 50, 20, 35));
