@@ -7,7 +7,7 @@ export { longRunCovariance } from "./estimators/long-run-covariance.js";
 export { once } from "./estimators/once.js";
 export { centred, ols, standardErrors, withIntercept } from "./estimators/regression.js";
 export { resampleRows, wildWeights } from "./estimators/resampling.js";
-export { twoStageLeastSquares } from "./estimators/two-stage-least-squares.js";
+export { twoStageLeastSquares } from "./estimators/instruments/two-stage-least-squares.js";
 export { withScratch } from "./numerics/arena.js";
 export { chiSquare, fisherF, standardNormal, studentT } from "./numerics/distributions.js";
 export { exp, log, pow } from "./numerics/elementary.js";

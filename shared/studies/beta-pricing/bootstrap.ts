@@ -1,7 +1,7 @@
 // mcgrid's own bootstrap, which the paper does not have: whole months are resampled from returns that obey the null.
 import { InputError } from "../../errors.js";
 import { describeResampling, resampleRows, type Resampling } from "../../estimators/resampling.js";
-import { betasOf, pricingErrors } from "../../estimators/risk-premia.js";
+import { betasOf, pricingErrors } from "../../estimators/risk-premia/two-pass.js";
 import { addProduct, type Matrix } from "../../numerics/index.js";
 import { defineBootstrap } from "../define-study.js";
 import type { CoefficientMeasure, Methods } from "../methods/types.js";

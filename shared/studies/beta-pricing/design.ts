@@ -1,6 +1,6 @@
 // The population that a cell's samples come from.
 import { InputError } from "../../errors.js";
-import type { CrossSection } from "../../estimators/risk-premia.js";
+import type { CrossSection } from "../../estimators/risk-premia/two-pass.js";
 import { addProduct, cholesky, Matrix, solveLower } from "../../numerics/index.js";
 import { unknownName } from "../../wording.js";
 import type { CellContext } from "../define-study.js";

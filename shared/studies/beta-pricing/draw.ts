@@ -2,7 +2,7 @@
 // results are carried over to the assets: N³ operations in place of TN².
 import { firstPass } from "../../estimators/first-pass.js";
 import { once } from "../../estimators/once.js";
-import { betasOf, type CrossSection } from "../../estimators/risk-premia.js";
+import { betasOf, type CrossSection } from "../../estimators/risk-premia/two-pass.js";
 import {
   addProduct,
   bartlettTriangle,

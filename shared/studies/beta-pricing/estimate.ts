@@ -1,5 +1,5 @@
 import { standardErrors } from "../../estimators/regression.js";
-import { type CrossSection, crossSectionalR2 } from "../../estimators/risk-premia.js";
+import { type CrossSection, crossSectionalR2 } from "../../estimators/risk-premia/two-pass.js";
 import { EstimationFailure } from "../../numerics/index.js";
 import { defineEstimate, type EstimateRow } from "../define-study.js";
 import { namedRows, testRows, tTest } from "../estimate-rows.js";

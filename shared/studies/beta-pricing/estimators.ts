@@ -5,7 +5,7 @@ import {
   robustCovariance,
   type SecondPass,
   shankenCovariance,
-} from "../../estimators/risk-premia.js";
+} from "../../estimators/risk-premia/two-pass.js";
 import type { Matrix } from "../../numerics/index.js";
 import type { Fits } from "./fits.js";
 import { identified, type Requirement, weighted } from "./requirements.js";

@@ -2,8 +2,8 @@
 import { firstPass } from "../../estimators/first-pass.js";
 import { once } from "../../estimators/once.js";
 import { withIntercept } from "../../estimators/regression.js";
-import { gmm1Covariance, gmm2, type Periods, type SequentialGmm } from "../../estimators/risk-premia-gmm.js";
-import { likelihoodPremia, truncatedAtGls } from "../../estimators/risk-premia-likelihood.js";
+import { gmm1Covariance, gmm2, type Periods, type SequentialGmm } from "../../estimators/risk-premia/gmm.js";
+import { likelihoodPremia, truncatedAtGls } from "../../estimators/risk-premia/likelihood.js";
 import {
   type CrossSection,
   diagonalSecondPass,
@@ -11,7 +11,7 @@ import {
   type Premia,
   type SecondPass,
   whitened,
-} from "../../estimators/risk-premia.js";
+} from "../../estimators/risk-premia/two-pass.js";
 import { cholesky, gram, Matrix } from "../../numerics/index.js";
 
 export interface Moments {

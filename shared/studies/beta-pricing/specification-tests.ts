@@ -1,5 +1,11 @@
 // Equation numbers are Shanken and Zhou's (2007).
-import { padded, type Premia, premiaOf, type SecondPass, sumOfSquaredErrors } from "../../estimators/risk-premia.js";
+import {
+  padded,
+  type Premia,
+  premiaOf,
+  type SecondPass,
+  sumOfSquaredErrors,
+} from "../../estimators/risk-premia/two-pass.js";
 import {
   chiSquare,
   type Distribution,

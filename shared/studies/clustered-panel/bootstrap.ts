@@ -1,8 +1,8 @@
 import { InputError } from "../../errors.js";
-import { clusterScores, cr1Correction } from "../../estimators/cluster-covariance.js";
-import { fitFixed } from "../../estimators/fixed-regressors.js";
+import { clusterScores, cr1Correction } from "../../estimators/clusters/cluster-covariance.js";
+import { fitFixed } from "../../estimators/clusters/fixed-regressors.js";
 import { signVector, WILD_SCHEMES, type WildScheme, wildWeights } from "../../estimators/resampling.js";
-import { wildClusterRefit } from "../../estimators/wild-cluster.js";
+import { wildClusterRefit } from "../../estimators/clusters/wild-cluster.js";
 import { type Matrix, pow } from "../../numerics/index.js";
 import { withCommas } from "../../wording.js";
 import { defineBootstrap } from "../define-study.js";

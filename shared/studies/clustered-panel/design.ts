@@ -1,7 +1,7 @@
 // One cell's estimators, prepared for its fixed regressor.
-import type { AggregateRegressors, ClusteredRegressors } from "../../estimators/cluster-covariance.js";
-import type { ClusterInstruments } from "../../estimators/cluster-two-step.js";
-import { fixRegressors } from "../../estimators/fixed-regressors.js";
+import type { AggregateRegressors, ClusteredRegressors } from "../../estimators/clusters/cluster-covariance.js";
+import type { ClusterInstruments } from "../../estimators/clusters/cluster-two-step.js";
+import { fixRegressors } from "../../estimators/clusters/fixed-regressors.js";
 import { withIntercept } from "../../estimators/regression.js";
 import { Matrix } from "../../numerics/index.js";
 import { counted } from "../../wording.js";

@@ -1,11 +1,15 @@
 import { InputError } from "../../errors.js";
-import { cr2Adjustment, cr2Variance } from "../../estimators/bell-mccaffrey.js";
-import { clusterScores, cr1Correction, dfCorrection } from "../../estimators/cluster-covariance.js";
-import type { AggregateRegressors, ClusteredRegressors, ClusterScores } from "../../estimators/cluster-covariance.js";
-import { clusterTwoStep, firstStep, windmeijerVariance } from "../../estimators/cluster-two-step.js";
-import type { ClusterInstruments, FirstStep } from "../../estimators/cluster-two-step.js";
-import { arrangeRows } from "../../estimators/clusters.js";
-import { fitFixed, type FixedFit } from "../../estimators/fixed-regressors.js";
+import { cr2Adjustment, cr2Variance } from "../../estimators/clusters/bell-mccaffrey.js";
+import { clusterScores, cr1Correction, dfCorrection } from "../../estimators/clusters/cluster-covariance.js";
+import type {
+  AggregateRegressors,
+  ClusteredRegressors,
+  ClusterScores,
+} from "../../estimators/clusters/cluster-covariance.js";
+import { clusterTwoStep, firstStep, windmeijerVariance } from "../../estimators/clusters/cluster-two-step.js";
+import type { ClusterInstruments, FirstStep } from "../../estimators/clusters/cluster-two-step.js";
+import { arrangeRows } from "../../estimators/clusters/clusters.js";
+import { fitFixed, type FixedFit } from "../../estimators/clusters/fixed-regressors.js";
 import { centred } from "../../estimators/regression.js";
 import { dot, Matrix, studentT, withScratch } from "../../numerics/index.js";
 import { listed } from "../../wording.js";

@@ -1,8 +1,8 @@
 // Which estimators a sample allows, in simulations and on data alike. Text is the reason why one is left out.
-import { aggregateRegressors, type AggregateRegressors } from "../../estimators/cluster-covariance.js";
-import type { ClusteredRegressors } from "../../estimators/cluster-covariance.js";
-import { type ClusterInstruments, clusterInstruments } from "../../estimators/cluster-two-step.js";
-import { polynomialTermCount, polynomialTerms } from "../../estimators/polynomial-terms.js";
+import { aggregateRegressors, type AggregateRegressors } from "../../estimators/clusters/cluster-covariance.js";
+import type { ClusteredRegressors } from "../../estimators/clusters/cluster-covariance.js";
+import { type ClusterInstruments, clusterInstruments } from "../../estimators/clusters/cluster-two-step.js";
+import { polynomialTermCount, polynomialTerms } from "../../estimators/clusters/polynomial-terms.js";
 import { EstimationFailure, type Matrix } from "../../numerics/index.js";
 import { withCommas } from "../../wording.js";
 

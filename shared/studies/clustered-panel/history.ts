@@ -1,5 +1,5 @@
 // Instruments from each group's covariance over past periods. Froot (1989), eq. 28.
-import { arrangeRows } from "../../estimators/clusters.js";
+import { arrangeRows } from "../../estimators/clusters/clusters.js";
 import { withIntercept } from "../../estimators/regression.js";
 import { cholesky, exp, gram, Matrix, multiply, solveCholesky, withScratch } from "../../numerics/index.js";
 import type { CellContext } from "../define-study.js";

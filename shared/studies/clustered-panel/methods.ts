@@ -1,8 +1,8 @@
-import { cr2Adjustment, cr2Variance } from "../../estimators/bell-mccaffrey.js";
-import { type AggregateRegressors, cr1Correction, dfCorrection } from "../../estimators/cluster-covariance.js";
-import { twoStepAsymptoticVariance, windmeijerVariance } from "../../estimators/cluster-two-step.js";
-import { averagingWeights, arrangeRows } from "../../estimators/clusters.js";
-import { sumsOfSquares } from "../../estimators/fixed-regressors.js";
+import { cr2Adjustment, cr2Variance } from "../../estimators/clusters/bell-mccaffrey.js";
+import { type AggregateRegressors, cr1Correction, dfCorrection } from "../../estimators/clusters/cluster-covariance.js";
+import { twoStepAsymptoticVariance, windmeijerVariance } from "../../estimators/clusters/cluster-two-step.js";
+import { averagingWeights, arrangeRows } from "../../estimators/clusters/clusters.js";
+import { sumsOfSquares } from "../../estimators/clusters/fixed-regressors.js";
 import { crossProduct, Matrix, standardNormal, studentT } from "../../numerics/index.js";
 import type { Method, Methods } from "../methods/types.js";
 import { type Design, TWO_STEP_FAMILIES, type TwoStepFamily } from "./design.js";

@@ -1,6 +1,6 @@
 // What stays fixed over replications: the regressor and the errors' covariance. Froot (1989), eqs. 19-21 and 27.
 import { InputError } from "../../errors.js";
-import { arrangeRows, type Clusters, clustersOf } from "../../estimators/clusters.js";
+import { arrangeRows, type Clusters, clustersOf } from "../../estimators/clusters/clusters.js";
 import { exp, Matrix, mixGroups } from "../../numerics/index.js";
 import { withCommas } from "../../wording.js";
 import { refuseCollinear } from "../collinearity.js";

@@ -1,9 +1,9 @@
 // A user's panel, from its file to a regression on clustered rows.
 import type { Columns, DataSource } from "../../data/source.js";
 import { InputError } from "../../errors.js";
-import type { ClusteredRegressors } from "../../estimators/cluster-covariance.js";
-import { arrangeRows, clustersOf } from "../../estimators/clusters.js";
-import { fixRegressors } from "../../estimators/fixed-regressors.js";
+import type { ClusteredRegressors } from "../../estimators/clusters/cluster-covariance.js";
+import { arrangeRows, clustersOf } from "../../estimators/clusters/clusters.js";
+import { fixRegressors } from "../../estimators/clusters/fixed-regressors.js";
 import { withIntercept } from "../../estimators/regression.js";
 import { dot, Matrix } from "../../numerics/index.js";
 import { counted, listed, withCommas } from "../../wording.js";

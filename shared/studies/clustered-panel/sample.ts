@@ -1,7 +1,11 @@
-import { type AggregateRegressors, clusterScores, type ClusterScores } from "../../estimators/cluster-covariance.js";
-import { type ClusterInstruments, clusterTwoStep, firstStep } from "../../estimators/cluster-two-step.js";
-import type { FirstStep, TwoStepFit } from "../../estimators/cluster-two-step.js";
-import { fitFixed, type FixedFit } from "../../estimators/fixed-regressors.js";
+import {
+  type AggregateRegressors,
+  clusterScores,
+  type ClusterScores,
+} from "../../estimators/clusters/cluster-covariance.js";
+import { type ClusterInstruments, clusterTwoStep, firstStep } from "../../estimators/clusters/cluster-two-step.js";
+import type { FirstStep, TwoStepFit } from "../../estimators/clusters/cluster-two-step.js";
+import { fitFixed, type FixedFit } from "../../estimators/clusters/fixed-regressors.js";
 import type { Matrix, Random } from "../../numerics/index.js";
 import type { Design } from "./design.js";
 

@@ -1,9 +1,9 @@
 // Söderlind (2015), section 5: rows of factors and rows of residuals are drawn apart, and joined under the null.
-import { alphaDifference } from "../../estimators/alpha-difference.js";
-import type { Difference } from "../../estimators/difference-tests.js";
+import { alphaDifference } from "../../estimators/model-pairs/alpha-difference.js";
+import type { Difference } from "../../estimators/model-pairs/difference-tests.js";
 import { firstPass } from "../../estimators/first-pass.js";
-import { fitJointly, modelPair } from "../../estimators/model-pair.js";
-import { resampledAlphaDifference } from "../../estimators/resampled-difference.js";
+import { fitJointly, modelPair } from "../../estimators/model-pairs/model-pair.js";
+import { resampledAlphaDifference } from "../../estimators/model-pairs/resampled-difference.js";
 import { resampleRows, type Resampling } from "../../estimators/resampling.js";
 import { Matrix, type Random } from "../../numerics/index.js";
 import type { Shape } from "./comparison.js";

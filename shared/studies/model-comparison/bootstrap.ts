@@ -1,5 +1,9 @@
 import { InputError } from "../../errors.js";
-import { type Difference, jointStatistic, largestIndividualStatistic } from "../../estimators/difference-tests.js";
+import {
+  type Difference,
+  jointStatistic,
+  largestIndividualStatistic,
+} from "../../estimators/model-pairs/difference-tests.js";
 import { once } from "../../estimators/once.js";
 import { describeResampling, type Resampling } from "../../estimators/resampling.js";
 import { EstimationFailure, type Matrix, withScratch } from "../../numerics/index.js";

@@ -1,18 +1,18 @@
 // One sample's comparison of the two models, and the tests that apply to it, for simulated and real data alike.
-import { alphaDifference } from "../../estimators/alpha-difference.js";
+import { alphaDifference } from "../../estimators/model-pairs/alpha-difference.js";
 import {
   type Difference,
   jointStatistic,
   largestIndividualStatistic,
   reducedRankStatistic,
-} from "../../estimators/difference-tests.js";
+} from "../../estimators/model-pairs/difference-tests.js";
 import {
   directionStatistic,
   extraAlphasStatistic,
   extraLoadingsStatistic,
-} from "../../estimators/extra-factor-tests.js";
-import { differenceRank } from "../../estimators/general-factors.js";
-import type { JointFit, ModelPair, Overlap } from "../../estimators/model-pair.js";
+} from "../../estimators/model-pairs/extra-factor-tests.js";
+import { differenceRank } from "../../estimators/model-pairs/general-factors.js";
+import type { JointFit, ModelPair, Overlap } from "../../estimators/model-pairs/model-pair.js";
 import { once } from "../../estimators/once.js";
 import { chiSquare, type Distribution, fisherF } from "../../numerics/index.js";
 

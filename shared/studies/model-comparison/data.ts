@@ -1,7 +1,7 @@
 // A user's returns and two sets of factors, read and checked for `estimate` and `bootstrap`.
 import type { Columns, DataSource } from "../../data/source.js";
 import { InputError } from "../../errors.js";
-import { differenceRank } from "../../estimators/general-factors.js";
+import { differenceRank } from "../../estimators/model-pairs/general-factors.js";
 import { Matrix, withScratch } from "../../numerics/index.js";
 import { counted, listed } from "../../wording.js";
 import { refuseCollinear } from "../collinearity.js";

@@ -1,11 +1,11 @@
-import { alphasOfEach } from "../../estimators/alpha-difference.js";
-import { type Difference, individualStatistics } from "../../estimators/difference-tests.js";
+import { alphasOfEach } from "../../estimators/model-pairs/alpha-difference.js";
+import { type Difference, individualStatistics } from "../../estimators/model-pairs/difference-tests.js";
 import {
   type CrossSection,
   crossSections,
   pricingErrorDifference,
   type Weighting,
-} from "../../estimators/general-factors.js";
+} from "../../estimators/model-pairs/general-factors.js";
 import { longRunCovariance } from "../../estimators/long-run-covariance.js";
 import { centred, standardErrors } from "../../estimators/regression.js";
 import { chiSquare, EstimationFailure, gram, Matrix } from "../../numerics/index.js";

@@ -1,4 +1,4 @@
-import { individualStatistics } from "../../estimators/difference-tests.js";
+import { individualStatistics } from "../../estimators/model-pairs/difference-tests.js";
 import { chiSquare } from "../../numerics/index.js";
 import type { Method, Methods, Statistic } from "../methods/types.js";
 import {

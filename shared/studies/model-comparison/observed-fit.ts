@@ -4,7 +4,7 @@ import {
   type JointFit,
   modelPair,
   type ModelPair,
-} from "../../estimators/model-pair.js";
+} from "../../estimators/model-pairs/model-pair.js";
 import { centred } from "../../estimators/regression.js";
 import { independentColumns, Matrix } from "../../numerics/index.js";
 import { type Comparison, type NestedTest, obstacleTo, tradedComparison } from "./comparison.js";

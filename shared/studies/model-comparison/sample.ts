@@ -1,7 +1,7 @@
 // The simulated economy: g_t = μ + κ f_t + v_t and R_t = β f_t + γ (μ + v_t) + u_t, all iid normal.
 import { InputError } from "../../errors.js";
-import { crossSections, pricingErrorDifference, type Weighting } from "../../estimators/general-factors.js";
-import { fitJointly, modelPair } from "../../estimators/model-pair.js";
+import { crossSections, pricingErrorDifference, type Weighting } from "../../estimators/model-pairs/general-factors.js";
+import { fitJointly, modelPair } from "../../estimators/model-pairs/model-pair.js";
 import { once } from "../../estimators/once.js";
 import { addProductTransposed, Matrix, type Random } from "../../numerics/index.js";
 import {

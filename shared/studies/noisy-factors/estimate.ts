@@ -1,5 +1,5 @@
-import type { EstimatedBetas } from "../../estimators/instrumented-betas.js";
-import { type InstrumentedPremia, instrumentedPremia } from "../../estimators/instrumented-premia.js";
+import type { EstimatedBetas } from "../../estimators/instruments/instrumented-betas.js";
+import { type InstrumentedPremia, instrumentedPremia } from "../../estimators/instruments/instrumented-premia.js";
 import { EstimationFailure, Matrix, withScratch } from "../../numerics/index.js";
 import { refuseCollinear } from "../collinearity.js";
 import { defineEstimate, type EstimateRow, type LoadContext } from "../define-study.js";

@@ -1,4 +1,4 @@
-import { type Dimensions, firstStageFreedom, K_CLASS } from "../../estimators/k-class.js";
+import { type Dimensions, firstStageFreedom, K_CLASS } from "../../estimators/instruments/k-class.js";
 
 /** The joint estimator has N(N - 1) moments. */
 const MOST_JOINT_ASSETS = 10;

@@ -1,4 +1,4 @@
-import { type EstimatedBetas, instrumentedBetas } from "../../estimators/instrumented-betas.js";
+import { type EstimatedBetas, instrumentedBetas } from "../../estimators/instruments/instrumented-betas.js";
 import {
   type Dimensions,
   K_CLASS,
@@ -6,10 +6,10 @@ import {
   kClassInstruments,
   limlRoot,
   projectionsOnOthers,
-} from "../../estimators/k-class.js";
-import { factorStructure, gmmInstruments } from "../../estimators/olive-gmm.js";
-import { jointGmmBetas } from "../../estimators/olive-joint-gmm.js";
-import { oliveInstruments, oliveInstrumentsWithConstant, oliveMoments } from "../../estimators/olive.js";
+} from "../../estimators/instruments/k-class.js";
+import { factorStructure, gmmInstruments } from "../../estimators/instruments/olive-gmm.js";
+import { jointGmmBetas } from "../../estimators/instruments/olive-joint-gmm.js";
+import { oliveInstruments, oliveInstrumentsWithConstant, oliveMoments } from "../../estimators/instruments/olive.js";
 import { centred, withIntercept } from "../../estimators/regression.js";
 import { Matrix } from "../../numerics/index.js";
 

@@ -1,4 +1,4 @@
-import { firstStage } from "../../estimators/two-stage-least-squares.js";
+import { firstStage } from "../../estimators/instruments/two-stage-least-squares.js";
 import { addProductTransposed, gram, Matrix, type Random, withScratch } from "../../numerics/index.js";
 import type { Design } from "./parameters.js";
 

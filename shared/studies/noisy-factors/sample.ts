@@ -3,10 +3,10 @@ import {
   instrumentProducts,
   type PairProducts,
   pairProducts,
-} from "../../estimators/instrumental-variables.js";
-import { pairLimlRoot, type Projection } from "../../estimators/k-class.js";
-import { factorStructure, gmmInstruments } from "../../estimators/olive-gmm.js";
-import { oliveInstruments, oliveMoments } from "../../estimators/olive.js";
+} from "../../estimators/instruments/instrumental-variables.js";
+import { pairLimlRoot, type Projection } from "../../estimators/instruments/k-class.js";
+import { factorStructure, gmmInstruments } from "../../estimators/instruments/olive-gmm.js";
+import { oliveInstruments, oliveMoments } from "../../estimators/instruments/olive.js";
 import { once } from "../../estimators/once.js";
 import { gram, type Random } from "../../numerics/index.js";
 import { drawFullSample, type Panel } from "./full-sample.js";

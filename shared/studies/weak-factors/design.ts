@@ -1,6 +1,6 @@
 // The population of section 7 of Anatolyev and Mikusheva.
-import { fourSplitObstacle, regressorMap } from "../../estimators/four-split.js";
-import { blockSpans, type Span } from "../../estimators/split-panel.js";
+import { fourSplitObstacle, regressorMap } from "../../estimators/split-sample/four-split.js";
+import { blockSpans, type Span } from "../../estimators/split-sample/split-panel.js";
 import { InputError } from "../../errors.js";
 import { cholesky, dot, gram, Matrix, multiply } from "../../numerics/index.js";
 import { unknownName, withCommas } from "../../wording.js";

@@ -1,9 +1,9 @@
 // r_it = β_i'(λ + F_t - E(F)) + μ_i v_t + e_it, drawn whole or already compressed.
-import { splitCompressedPanel } from "../../estimators/compressed-panel.js";
+import { splitCompressedPanel } from "../../estimators/split-sample/compressed-panel.js";
 import { firstPass } from "../../estimators/first-pass.js";
 import { longRunCovariance } from "../../estimators/long-run-covariance.js";
 import { centred, withIntercept } from "../../estimators/regression.js";
-import { type SplitPanel, splitPanel } from "../../estimators/split-panel.js";
+import { type SplitPanel, splitPanel } from "../../estimators/split-sample/split-panel.js";
 import {
   addProduct,
   addProductTransposed,

@@ -5,10 +5,10 @@ import {
   fourSplitObstacle,
   regressorMap,
   specificationStatistic,
-} from "../../estimators/four-split.js";
+} from "../../estimators/split-sample/four-split.js";
 import { standardErrors } from "../../estimators/regression.js";
-import { blockSpans, type SplitPanel, splitPanel } from "../../estimators/split-panel.js";
-import { shankenCovariance, twoPass, whiteCovariance } from "../../estimators/two-pass-through-origin.js";
+import { blockSpans, type SplitPanel, splitPanel } from "../../estimators/split-sample/split-panel.js";
+import { shankenCovariance, twoPass, whiteCovariance } from "../../estimators/split-sample/two-pass-through-origin.js";
 import type { ReturnsSample } from "../../data/source.js";
 import { chiSquare, gram, inverseQuadraticForm, type Matrix } from "../../numerics/index.js";
 import { refuseCollinear } from "../collinearity.js";

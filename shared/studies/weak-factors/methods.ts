@@ -1,6 +1,10 @@
-import { fourSplit, specificationStatistic } from "../../estimators/four-split.js";
+import { fourSplit, specificationStatistic } from "../../estimators/split-sample/four-split.js";
 import { standardErrors } from "../../estimators/regression.js";
-import { attenuationBias, omittedVariableBias, whiteCovariance } from "../../estimators/two-pass-through-origin.js";
+import {
+  attenuationBias,
+  omittedVariableBias,
+  whiteCovariance,
+} from "../../estimators/split-sample/two-pass-through-origin.js";
 import { chiSquare, inverseQuadraticForm, type Matrix } from "../../numerics/index.js";
 import type { EstimatorMeasure, Method, Methods } from "../methods/types.js";
 import type { Design } from "./design.js";

@@ -1,7 +1,12 @@
-import { type FirstStage, firstStages, type FourSplit, fourSplit } from "../../estimators/four-split.js";
+import { type FirstStage, firstStages, type FourSplit, fourSplit } from "../../estimators/split-sample/four-split.js";
 import { once } from "../../estimators/once.js";
-import type { SplitPanel } from "../../estimators/split-panel.js";
-import { shankenCovariance, type TwoPass, twoPass, type Unobserved } from "../../estimators/two-pass-through-origin.js";
+import type { SplitPanel } from "../../estimators/split-sample/split-panel.js";
+import {
+  shankenCovariance,
+  type TwoPass,
+  twoPass,
+  type Unobserved,
+} from "../../estimators/split-sample/two-pass-through-origin.js";
 import { addProduct, type Matrix, type Random } from "../../numerics/index.js";
 import type { Design } from "./design.js";
 import { drawCompressedPanel, drawFullPanel } from "./draw-panel.js";

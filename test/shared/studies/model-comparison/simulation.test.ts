@@ -1,6 +1,6 @@
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
-import { arrangeRegressors, fitJointly, modelPair } from "../../../../shared/estimators/model-pair.js";
+import { arrangeRegressors, fitJointly, modelPair } from "../../../../shared/estimators/model-pairs/model-pair.js";
 import { expandGrid } from "../../../../shared/experiment/grid.js";
 import { withDefaults } from "../../../../shared/experiment/settings.js";
 import { tradedComparison } from "../../../../shared/studies/model-comparison/comparison.js";

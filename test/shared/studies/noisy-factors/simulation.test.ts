@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { expandGrid } from "../../../../shared/experiment/grid.js";
 import { gram, Matrix } from "../../../../shared/numerics/index.js";
 import { KeyedRandom } from "../../../../shared/numerics/random.js";
-import { firstStage } from "../../../../shared/estimators/two-stage-least-squares.js";
+import { firstStage } from "../../../../shared/estimators/instruments/two-stage-least-squares.js";
 import { withDefaults } from "../../../../shared/experiment/settings.js";
 import { drawFullSample } from "../../../../shared/studies/noisy-factors/full-sample.js";
 import { checkedDesign, type Design, parameters } from "../../../../shared/studies/noisy-factors/parameters.js";

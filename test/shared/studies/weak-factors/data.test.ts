@@ -7,7 +7,7 @@ import { planSimulation } from "../../../../shared/experiment/plan-simulation.js
 import type { Result } from "../../../../shared/result.js";
 import { type Calibration, paperCalibration } from "../../../../shared/studies/weak-factors/calibration.js";
 import { resultOf, rowOf, scratchFolder } from "../../../support/cli.js";
-import { expectFigures, missingFactorData } from "../../estimators/missing-factor-data.js";
+import { expectFigures, missingFactorData } from "../../estimators/split-sample/missing-factor-data.js";
 
 const quiet = { note() {} };
 const FACTORS = ["F1", "F2", "F3"];

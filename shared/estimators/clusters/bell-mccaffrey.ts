@@ -1,0 +1,78 @@
+// CR2, the bias-reduced cluster variance of Bell and McCaffrey (2002), with its Satterthwaite degrees of freedom.
+import {
+  addProductTransposed,
+  dot,
+  gram,
+  Matrix,
+  multiply,
+  multiplyTransposed,
+  quadraticForm,
+  symmetricEigen,
+  withScratch,
+} from "../../numerics/index.js";
+import type { ClusteredRegressors } from "./cluster-covariance.js";
+import { clusterDots, clusterRows } from "./clusters.js";
+import { type FixedFit, sumsOfSquares } from "./fixed-regressors.js";
+
+/** An eigenvalue of I - H_gg up to this is a direction that the cluster fits exactly. */
+const NEGLIGIBLE = 1e-10;
+
+export interface Cr2Adjustment {
+  /** n × J: a_g = (I - H_gg)^(-1/2) X_g(X'X)⁻¹, where H is the hat matrix. */
+  weights: Matrix;
+  /** For each coefficient. NaN if no cluster's residuals say anything about its variance. */
+  df: number[];
+}
+
+/** (I - A)^(-1/2), the symmetric root of the pseudo-inverse. */
+function inverseRootOfComplement(a: Matrix): Matrix {
+  const { values, vectors } = symmetricEigen(a);
+  const roots = values.map((value) => (1 - value > NEGLIGIBLE ? 1 / Math.sqrt(1 - value) : 0));
+  return multiplyTransposed(vectors.scaleColumns(Matrix.vector(roots)), vectors);
+}
+
+/** (I - ZZ')^(-1/2) Z, which is also Z (I - Z'Z)^(-1/2): the smaller root is taken. */
+function inflated(rows: Matrix): Matrix {
+  return rows.rows < rows.columns
+    ? multiply(inverseRootOfComplement(multiplyTransposed(rows, rows)), rows)
+    : multiply(rows, inverseRootOfComplement(gram(rows)));
+}
+
+/**
+ * trace(M)² / trace(M²), where M[g, h] = (a_g'a_g if g = h) - c_g'c_h and c_g = Z_g'a_g. Each cluster is paired with
+ * those before it: taking the diagonal out of a sum over all pairs would lose every digit to one of high leverage.
+ */
+function satterthwaite({ clusters, basis }: ClusteredRegressors, weights: Matrix, bread: number): number {
+  const lengths = clusterDots(clusters, weights, weights);
+  const projections = clusterDots(clusters, basis, weights).transposed();
+  const diagonal = lengths.minus(sumsOfSquares(projections));
+  const earlier = Matrix.zeros(basis.columns, basis.columns);
+  let offDiagonal = 0;
+  for (let g = 0; g < clusters.count; g++) {
+    withScratch(() => {
+      const projection = projections.column(g);
+      offDiagonal += 2 * quadraticForm(earlier, projection);
+      earlier.setBlock(0, 0, addProductTransposed(earlier, projection, projection));
+    });
+  }
+  const trace = diagonal.sum();
+  return trace > NEGLIGIBLE * bread ? (trace * trace) / (dot(diagonal, diagonal) + offDiagonal) : NaN;
+}
+
+export function cr2Adjustment(regressors: ClusteredRegressors): Cr2Adjustment {
+  const { clusters, basis, contrasts, bread } = regressors;
+  const weights = Matrix.zeros(basis.rows, contrasts.columns);
+  for (const positions of clusterRows(clusters)) {
+    withScratch(() => {
+      const adjusted = multiply(inflated(basis.pickRows(Matrix.vector(positions))), contrasts);
+      positions.forEach((position, member) => weights.setBlock(position, 0, adjusted.rowRange(member, member + 1)));
+    });
+  }
+  const df = bread.toArray().map((entry, j) => withScratch(() => satterthwaite(regressors, weights.column(j), entry)));
+  return { weights, df };
+}
+
+/** Σ (a_g'e_g)². */
+export function cr2Variance({ clusters }: ClusteredRegressors, { weights }: Cr2Adjustment, fit: FixedFit): Matrix {
+  return sumsOfSquares(clusterDots(clusters, weights, fit.residuals));
+}

@@ -1,0 +1,58 @@
+import { gram, type Matrix, multiply, symmetricEigen } from "../../numerics/index.js";
+import { averagingWeights, clusterDots, type Clusters } from "./clusters.js";
+import { type FixedFit, type FixedRegressors, fixRegressors, sumsOfSquares } from "./fixed-regressors.js";
+
+export interface ClusteredRegressors extends FixedRegressors {
+  clusters: Clusters;
+}
+
+export interface ClusterScores {
+  /** G × K: row g is e_g'Z_g. */
+  scores: Matrix;
+  /** G × J: row g is e_g'X_g(X'X)⁻¹, the cluster's part in the reported coefficients. */
+  influences: Matrix;
+  /** The diagonal of (X'X)⁻¹ (Σ X_g'e_g e_g'X_g) (X'X)⁻¹: Froot's (1989) method-of-moments estimator. */
+  variance: Matrix;
+}
+
+export function clusterScores({ clusters, basis, contrasts }: ClusteredRegressors, fit: FixedFit): ClusterScores {
+  const scores = clusterDots(clusters, basis, fit.residuals);
+  const influences = multiply(scores, contrasts);
+  return { scores, influences, variance: sumsOfSquares(influences) };
+}
+
+/** A factor for a cluster variance, and the degrees of freedom of the t that goes with it. */
+export interface Correction {
+  factor: number;
+  df: number;
+}
+
+/** G/(G - K), which needs G > K. */
+export function dfCorrection({ clusters, basis }: ClusteredRegressors): Correction {
+  const df = clusters.count - basis.columns;
+  return { factor: clusters.count / df, df };
+}
+
+/** G/(G - 1) (n - 1)/(n - K). */
+export function cr1Correction({ clusters, basis }: ClusteredRegressors): Correction {
+  const df = clusters.count - 1;
+  return { factor: ((clusters.count / df) * (basis.rows - 1)) / (basis.rows - basis.columns), df };
+}
+
+/** The regression on cluster means, each counted once whatever its cluster's size. */
+export interface AggregateRegressors extends FixedRegressors {
+  meansOf(y: Matrix): Matrix;
+}
+
+/** The least share of a combination's variation that must lie between clusters; below it is rounding error. */
+const LEAST_SHARE_BETWEEN = 1e-12;
+
+/** Undefined if the means are collinear. */
+export function aggregateRegressors(regressors: ClusteredRegressors): AggregateRegressors | undefined {
+  const { clusters, basis, contrasts } = regressors;
+  const averaging = averagingWeights(clusters);
+  const meansOf = (columns: Matrix): Matrix => clusterDots(clusters, columns, averaging);
+  const means = meansOf(basis);
+  const [leastShare] = symmetricEigen(gram(means, basis.rows / clusters.count)).values;
+  return leastShare > LEAST_SHARE_BETWEEN ? { ...fixRegressors(means, contrasts), meansOf } : undefined;
+}

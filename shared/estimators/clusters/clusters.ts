@@ -1,0 +1,49 @@
+import { type GroupBlock, groupDots, Matrix } from "../../numerics/index.js";
+
+/** G clusters of any sizes. The functions that take it expect the rows in the order that `arrangeRows` gives. */
+export interface Clusters {
+  count: number;
+  sizes: readonly number[];
+  /** Runs of equally large clusters, whose sums are taken side by side. */
+  blocks: readonly GroupBlock[];
+  /** A one for each cluster. */
+  ones: Matrix;
+}
+
+/** Sums are quickest when equal sizes are adjacent. */
+export function clustersOf(sizes: readonly number[]): Clusters {
+  const blocks: GroupBlock[] = [];
+  for (const size of sizes) {
+    const last = blocks.at(-1);
+    if (last?.size === size) last.count++;
+    else blocks.push({ count: 1, size });
+  }
+  return { count: sizes.length, sizes, blocks, ones: Matrix.ones(sizes.length) };
+}
+
+/** For each cluster in turn, the positions of its rows once they are arranged. */
+export function* clusterRows({ blocks }: Clusters): Generator<number[]> {
+  let first = 0;
+  for (const { count, size } of blocks) {
+    for (let g = 0; g < count; g++) yield Array.from({ length: size }, (_, member) => first + member * count + g);
+    first += count * size;
+  }
+}
+
+/** Arranges rows that come cluster after cluster. */
+export function arrangeRows(clusters: Clusters, rows: Matrix): Matrix {
+  const sources = new Float64Array(rows.rows);
+  let source = 0;
+  for (const positions of clusterRows(clusters)) for (const position of positions) sources[position] = source++;
+  return rows.pickRows(Matrix.vector(sources));
+}
+
+/** Row g is b_g'A_g: with residuals for b, the clusters' scores. */
+export function clusterDots({ blocks }: Clusters, a: Matrix, b: Matrix): Matrix {
+  return groupDots(blocks, a, b);
+}
+
+/** The b for which `clusterDots` gives cluster means. */
+export function averagingWeights(clusters: Clusters): Matrix {
+  return arrangeRows(clusters, Matrix.vector(clusters.sizes.flatMap((size) => new Array<number>(size).fill(1 / size))));
+}

@@ -1,0 +1,30 @@
+import { columnDots, Matrix } from "../../numerics/index.js";
+import { centred } from "../regression.js";
+
+/** How many products of 2 to `degree` factors can be made from this many variables, with repetition. */
+export function polynomialTermCount(variables: number, degree: number): number {
+  let upToDegree = 1;
+  for (let power = 1; power <= degree; power++) upToDegree = (upToDegree * (variables + power)) / power;
+  return upToDegree - variables - 1;
+}
+
+/**
+ * Every product of 2 to `degree` columns of X, lowest degree first. The columns are standardised beforehand, which
+ * leaves the span with [1, X] alone and keeps high powers apart.
+ */
+export function polynomialTerms(x: Matrix, degree: number): Matrix {
+  const deviations = centred(x);
+  const spreads = columnDots(deviations, deviations).map((squares) => Math.sqrt(x.rows / squares));
+  const standardised = deviations.scaleColumns(spreads);
+  const terms = Matrix.zeros(x.rows, polynomialTermCount(x.columns, degree));
+  let filled = 0;
+  // A term is multiplied only by its last factor and the later ones, so that no product comes twice.
+  let previous = Array.from({ length: x.columns }, (_, last) => ({ term: standardised.column(last), last }));
+  for (let power = 2; power <= degree; power++) {
+    previous = previous.flatMap(({ term, last }) => {
+      terms.setBlock(0, filled, standardised.columnRange(last).timesEach(term));
+      return Array.from({ length: x.columns - last }, (_, k) => ({ term: terms.column(filled++), last: last + k }));
+    });
+  }
+  return terms;
+}

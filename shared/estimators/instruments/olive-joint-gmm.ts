@@ -1,0 +1,92 @@
+// The joint GMM of Meng, Hu and Bai (2011): all the betas at once, from the moments y_j (y_i - b_i'x) for every i ≠ j.
+import {
+  addProductTransposed,
+  columnDots,
+  EstimationFailure,
+  gram,
+  leastSquares,
+  Matrix,
+  multiply,
+  multiplyTransposed,
+  sandwich,
+  symmetricEigen,
+} from "../../numerics/index.js";
+import type { EstimatedBetas } from "./instrumented-betas.js";
+import { type FactorStructure, factorStructure } from "./olive-gmm.js";
+import { oliveMoments } from "./olive.js";
+import { centred } from "../regression.js";
+
+/** The equation of asset i with the return of asset j as its instrument. */
+type Pair = readonly [i: number, j: number];
+
+function orderedPairs(assets: number): Pair[] {
+  const all = Array.from({ length: assets }, (_, i) => i);
+  return all.flatMap((i) => all.filter((j) => j !== i).map((j): Pair => [i, j]));
+}
+
+/** U, the moments' covariance under the factor structure. */
+function momentCovariance(pairs: Pair[], structure: FactorStructure, factors: Matrix): Matrix {
+  const { loadings, scores, scoreCovariance, errorVariances: w } = structure;
+  const implied = (common: Matrix): Matrix =>
+    sandwich(loadings.transposed(), common).plus(Matrix.identity(w.rows).timesEach(w));
+  const ofReturns = implied(scoreCovariance);
+  const ofErrors = implied(gram(centred(factors.minus(scores)), 1 / factors.rows));
+  return Matrix.from(pairs.length, pairs.length, (row, column) => {
+    const [[i, j], [h, k]] = [pairs[row], pairs[column]];
+    return ofReturns.get(j, k) * ofErrors.get(i, h) + (j === h && k === i ? w.get(i) * w.get(h) : 0);
+  });
+}
+
+/** R with R'R = U⁺, the Moore-Penrose inverse of a U that is known to have `nullity` zero eigenvalues. */
+function pseudoInverseRoot(covariance: Matrix, nullity: number): Matrix {
+  const { values, vectors } = symmetricEigen(covariance);
+  if (!(values[nullity] > 0)) throw new EstimationFailure("the joint moments' covariance has too low a rank");
+  return vectors
+    .columnRange(nullity)
+    .transposed()
+    .overEach(Matrix.vector(values.slice(nullity)).sqrt());
+}
+
+/** I ⊗ v, which turns N stacked blocks of coefficients into each block's product with v. */
+function blockwise(vector: Matrix, blocks: number): Matrix {
+  const matrix = Matrix.zeros(blocks * vector.rows, blocks);
+  for (let block = 0; block < blocks; block++) matrix.setBlock(block * vector.rows, block, vector);
+  return matrix;
+}
+
+/** N blocks, stacked in a vector, as the rows of a matrix. */
+function unstacked(vector: Matrix, blocks: number): Matrix {
+  const size = vector.rows / blocks;
+  return Matrix.from(blocks, size, (block, entry) => vector.get(block * size + entry));
+}
+
+/** The paper inverts U, which is singular once N > M + 1; the pseudo-inverse and the standard errors are ours. */
+export function jointGmmBetas(returns: Matrix, factors: Matrix): EstimatedBetas {
+  const [T, N, M] = [returns.rows, returns.columns, factors.columns];
+  const [y, x, factorMeans] = [centred(returns), centred(factors), factors.columnMeans()];
+  const pairs = orderedPairs(N);
+  const moments = oliveMoments(y, x);
+  const covariance = momentCovariance(pairs, factorStructure(moments, Matrix.ones(T)), x);
+  const root = pseudoInverseRoot(covariance, ((N - M) * (N - M - 1)) / 2);
+
+  const jacobian = Matrix.zeros(pairs.length, N * M);
+  pairs.forEach(([i, j], row) => jacobian.setBlock(row, i * M, moments.comovements.rowRange(j, j + 1)));
+  // J = (D'U⁺D)⁻¹D'U⁺, applied to each period's y_j times a series of asset i.
+  const solution = leastSquares(multiply(root, jacobian), root);
+  const contributionsOf = (series: Matrix): Matrix =>
+    multiplyTransposed(Matrix.beside(...pairs.map(([i, j]) => y.column(j).timesEach(series.column(i)))), solution);
+
+  const slopes = unstacked(contributionsOf(y).columnSums(), N);
+  const residuals = addProductTransposed(y, x, slopes, -1);
+  const onSlopes = contributionsOf(residuals);
+  const onAlphas = residuals.scaled(1 / T).minus(multiply(onSlopes, blockwise(factorMeans, N)));
+  const seOf = (influence: Matrix): Matrix =>
+    columnDots(influence, influence)
+      .scaled(T / (T - M - 1))
+      .sqrt();
+  return {
+    estimates: Matrix.beside(returns.columnMeans().minus(multiply(slopes, factorMeans)), slopes),
+    se: Matrix.beside(seOf(onAlphas), unstacked(seOf(onSlopes), N)),
+    covarianceOfProduct: (k) => gram(multiply(onSlopes, blockwise(k, N))),
+  };
+}

@@ -1,0 +1,63 @@
+// Söderlind (2015), section 2: the difference between two models' intercepts, when the factors are excess returns.
+import { addProduct, crossProduct, gram, Matrix } from "../../numerics/index.js";
+import type { Difference } from "./difference-tests.js";
+import { longRunCovariance } from "../long-run-covariance.js";
+import { type JointFit, type ModelPair, slopesOmittedByFirst, slopesOmittedBySecond } from "./model-pair.js";
+import { sumOverRowBlocks } from "./row-blocks.js";
+
+/** α = a + γ_g μ: the joint regression's intercepts, plus what the omitted factors' own alphas pass on. */
+export function alphasOfEach(pair: ModelPair, coefficients: Matrix): { first: Matrix; second: Matrix } {
+  const joint = coefficients.transposed().column(pair.overlap.onlyFirst);
+  return {
+    first: joint.plus(crossProduct(slopesOmittedByFirst(pair, coefficients), pair.first.omittedAlphas)),
+    second: joint.plus(crossProduct(slopesOmittedBySecond(pair, coefficients), pair.second.omittedAlphas)),
+  };
+}
+
+/**
+ * The difference is d = γ'μ, and its error is the mean of z_t = e_t w1_t - u_t w2_t = c_t U_t + γ'y_t, where U are the
+ * joint residuals.
+ */
+export interface DifferenceTerms {
+  /** c = w1 - w2. */
+  contrast: Matrix;
+  /** μ. */
+  alphas: Matrix;
+  /** y = v w, for each omitted factor. */
+  influence: Matrix;
+}
+
+export function differenceTerms({ first, second, overlap }: ModelPair): DifferenceTerms {
+  const contrast = first.weights.minus(second.weights);
+  const influence = first.omittedResiduals.timesEach(first.weights);
+  if (overlap.onlyFirst === 0) return { contrast, alphas: first.omittedAlphas, influence };
+  return {
+    contrast,
+    alphas: Matrix.stacked(first.omittedAlphas, second.omittedAlphas),
+    influence: Matrix.beside(influence, second.omittedResiduals.timesEach(second.weights)),
+  };
+}
+
+/** γ, with a row for each omitted factor. Those that the second model omits have their signs turned. */
+export function omittedSlopes(pair: ModelPair, coefficients: Matrix): Matrix {
+  const slopes = slopesOmittedByFirst(pair, coefficients);
+  if (pair.overlap.onlyFirst === 0) return slopes;
+  return Matrix.stacked(slopes, slopesOmittedBySecond(pair, coefficients).scaled(-1));
+}
+
+/** α - δ, with the covariance S(z) / T. That is the paper's P V P' / T, without the covariance of all the moments. */
+export function alphaDifference(pair: ModelPair, { coefficients, residuals }: JointFit, lags: number): Difference {
+  const { rows: T, columns: N } = residuals;
+  const { contrast, alphas, influence } = differenceTerms(pair);
+  const slopes = omittedSlopes(pair, coefficients);
+  const z = (cut: (series: Matrix) => Matrix): Matrix =>
+    addProduct(cut(residuals).timesEach(cut(contrast)), cut(influence), slopes);
+  const longRun =
+    lags === 0
+      ? sumOverRowBlocks(T, N, (cut) => gram(z(cut), 1 / T))
+      : longRunCovariance(
+          z((series) => series),
+          lags,
+        );
+  return { estimate: crossProduct(slopes, alphas), covariance: longRun.scaled(1 / T) };
+}

@@ -1,0 +1,58 @@
+import { gram, type Matrix, multiply } from "../../numerics/index.js";
+import { firstPass } from "../first-pass.js";
+import { longRunCovariance } from "../long-run-covariance.js";
+import { once } from "../once.js";
+
+export const BLOCKS = [0, 1, 2, 3] as const;
+
+/** Rows `start` up to but not including `end`. */
+export interface Span {
+  start: number;
+  end: number;
+}
+
+/** The four blocks of T periods: 52, 52, 52 and 53 of 209. */
+export function blockSpans(periods: number): Span[] {
+  return BLOCKS.map((j) => ({ start: Math.floor((j * periods) / 4), end: Math.floor(((j + 1) * periods) / 4) }));
+}
+
+/** All that the two-pass and four-split estimators use of N assets, K factors and T periods. Moments have divisor T. */
+export interface SplitPanel {
+  periods: number;
+  meanReturns: Matrix;
+  /** N × K, from all the periods. */
+  betas: Matrix;
+  factorMeans: Matrix;
+  /** The lower Cholesky factor of the factors' covariance. */
+  factorRoot: Matrix;
+  /** Ω, the factors' long-run covariance. */
+  longRunCovariance(): Matrix;
+  /** N × K for each block, from that block alone and with a constant of its own. */
+  blockBetas(): Matrix[];
+  /** W'SW for N × K portfolio weights W, where S, which is never formed, is the covariance of the residuals. */
+  residualCovarianceOf(portfolios: Matrix): Matrix;
+}
+
+/** From T × N returns and T × K factors. */
+export function splitPanel(returns: Matrix, factorSeries: Matrix, lags: number): SplitPanel {
+  const periods = returns.rows;
+  const { meanReturns, betas, residuals, factors } = firstPass(returns, factorSeries);
+  return {
+    periods,
+    meanReturns,
+    betas,
+    factorMeans: factors.means,
+    factorRoot: factors.root,
+    longRunCovariance: once(() => longRunCovariance(factors.deviations, lags)),
+    blockBetas: () =>
+      blockSpans(periods).map(
+        ({ start, end }) => firstPass(returns.rowRange(start, end), factorSeries.rowRange(start, end)).betas,
+      ),
+    residualCovarianceOf: (portfolios) => gram(multiply(residuals, portfolios), 1 / periods),
+  };
+}
+
+/** V + Ω/T: a cross-sectional estimate's covariance, with the sampling error of the factors' means added. */
+export function withFactorMeanError(covariance: Matrix, panel: SplitPanel): Matrix {
+  return covariance.plus(panel.longRunCovariance(), 1 / panel.periods);
+}

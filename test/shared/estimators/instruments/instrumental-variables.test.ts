@@ -1,0 +1,187 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import {
+  instrumentalFit,
+  instrumentalSlope,
+  instrumentProducts,
+  pairProducts,
+} from "../../../../shared/estimators/instruments/instrumental-variables.js";
+import { instrumentedBetas } from "../../../../shared/estimators/instruments/instrumented-betas.js";
+import { instrumentedPremia } from "../../../../shared/estimators/instruments/instrumented-premia.js";
+import {
+  kClassInstruments,
+  kClassProducts,
+  limlRoot,
+  projectionsOnOthers,
+} from "../../../../shared/estimators/instruments/k-class.js";
+import { factorStructure, gmmInstruments } from "../../../../shared/estimators/instruments/olive-gmm.js";
+import { jointGmmBetas } from "../../../../shared/estimators/instruments/olive-joint-gmm.js";
+import {
+  oliveInstruments,
+  oliveInstrumentsWithConstant,
+  oliveMoments,
+  oliveSlopes,
+} from "../../../../shared/estimators/instruments/olive.js";
+import { centred, ols, withIntercept } from "../../../../shared/estimators/regression.js";
+import { twoStageLeastSquares } from "../../../../shared/estimators/instruments/two-stage-least-squares.js";
+import {
+  addProduct,
+  EstimationFailure,
+  gram,
+  inverseQuadraticForm,
+  Matrix,
+  sumsOfSquares,
+} from "../../../../shared/numerics/index.js";
+import { KeyedRandom } from "../../../../shared/numerics/random.js";
+
+const T = 40;
+
+function panel(seed: number, assets: number, count: number) {
+  const random = new KeyedRandom(new Uint8Array(32).fill(seed));
+  const truth = random.normals(T, count).scaled(1, 0.5);
+  const returns = addProduct(random.normals(T, assets), truth, random.normals(count, assets).scaled(1, 1));
+  return {
+    returns,
+    factors: truth.plus(random.normals(T, count), 0.5),
+    y: returns.column(0),
+    z: returns.columnRange(1),
+  };
+}
+
+/** Checks a claim on panels of one to three factors, with `spare` more instruments than factors. */
+function forPanels(spare: number, claim: (data: ReturnType<typeof panel>) => void) {
+  const property = fc.property(fc.nat(255), fc.integer({ min: 1, max: 3 }), (seed, count) =>
+    claim(panel(seed, count + 1 + spare, count)),
+  );
+  fc.assert(property, { numRuns: 20 });
+}
+
+function expectClose(actual: Matrix | number[], expected: Matrix | number[]) {
+  const [ours, theirs] = [actual, expected].map((values) => (Array.isArray(values) ? values : values.toArray()));
+  expect(ours).toHaveLength(theirs.length);
+  ours.forEach((value, i) => expect(Math.abs(value - theirs[i])).toBeLessThan(1e-6 * (1 + Math.abs(theirs[i]))));
+}
+
+describe("2SLS", () => {
+  test("is OLS when the regressors are among the instruments", () => {
+    forPanels(2, ({ y, z, factors }) => {
+      const fit = twoStageLeastSquares(y, factors, Matrix.beside(z, factors));
+      expectClose(fit.estimate, ols(y, factors).estimate);
+      expectClose(fit.se, ols(y, factors).se);
+    });
+  });
+
+  test("is Wald's ratio of differences in means with a binary instrument", () => {
+    const [y, x, group] = [
+      [1, 3, 8, 12],
+      [0, 2, 2, 4],
+      [0, 0, 1, 1],
+    ].map(Matrix.vector);
+    expectClose(twoStageLeastSquares(y, withIntercept(x), withIntercept(group)).estimate, [-2, (10 - 2) / (3 - 1)]);
+  });
+
+  test("fails with too few instruments, or repeated ones", () => {
+    const { y, z, factors } = panel(1, 3, 2);
+    expect(() => twoStageLeastSquares(y, factors, z.column(0))).toThrow("fewer instruments");
+    expect(() => twoStageLeastSquares(y, factors, Matrix.beside(z, z))).toThrow(EstimationFailure);
+  });
+});
+
+describe("when just identified", () => {
+  test("LIML, OLIVE and two-step GMM are 2SLS", () => {
+    forPanels(0, ({ y, z, returns, factors }) => {
+      const projection = projectionsOnOthers(returns, factors)(0);
+      const moments = oliveMoments(returns, factors);
+      expect(limlRoot(projection)).toBeCloseTo(0, 10);
+      for (const instruments of [
+        kClassInstruments(projection, limlRoot(projection)),
+        oliveInstruments(moments, 0),
+        gmmInstruments(moments, factorStructure(moments, Matrix.ones(T)), 0),
+      ]) {
+        expectClose(instrumentalFit(y, factors, instruments).estimate, instrumentalFit(y, factors, z).estimate);
+      }
+    });
+  });
+
+  test("joint GMM is each asset's own instrumental-variables fit", () => {
+    const { y, z, returns, factors } = panel(2, 3, 2);
+    const alone = instrumentalFit(y, withIntercept(factors), withIntercept(z));
+    expectClose(jointGmmBetas(returns, factors).estimates.rowRange(0, 1), alone.estimate);
+  });
+});
+
+describe("the k-class", () => {
+  test("is OLS at l = -1 and 2SLS at l = 0", () => {
+    forPanels(4, ({ y, z, returns, factors }) => {
+      const at = (l: number) =>
+        instrumentalFit(y, factors, kClassInstruments(projectionsOnOthers(returns, factors)(0), l));
+      expectClose(at(-1).estimate, ols(y, factors).estimate);
+      expectClose(at(0).estimate, twoStageLeastSquares(y, factors, z).estimate);
+      expectClose(at(0).se, twoStageLeastSquares(y, factors, z).se);
+    });
+  });
+
+  test("LIML's root is the variance ratio e'Pe / e'Qe at its estimate, and the ratio is larger at 2SLS", () => {
+    forPanels(4, ({ y, returns, factors }) => {
+      const projection = projectionsOnOthers(returns, factors)(0);
+      const ratioAt = (l: number) => {
+        const { estimate } = instrumentalFit(y, factors, kClassInstruments(projection, l));
+        const lengthOf = (part: Matrix) =>
+          gram(addProduct(part.column(factors.columns), part.columnRange(0, factors.columns), estimate, -1)).get(0);
+        return lengthOf(projection.fitted) / lengthOf(projection.residual);
+      };
+      const root = limlRoot(projection);
+      expect(ratioAt(root)).toBeCloseTo(root, 8);
+      expect(ratioAt(0)).toBeGreaterThan(root);
+    });
+  });
+
+  test("the inner products of one regressor give the general fit", () => {
+    const { y, returns, factors } = panel(3, 8, 1);
+    const pair = Matrix.beside(factors, y);
+    const projection = projectionsOnOthers(returns, factors)(0);
+    const parts = { fitted: pairProducts(gram(projection.fitted)), residual: pairProducts(gram(projection.residual)) };
+    const instrument = kClassInstruments(projection, 0.3);
+    const general = instrumentalFit(y, factors, instrument);
+    for (const products of [kClassProducts(parts, 0.3), instrumentProducts(instrument, pair)]) {
+      const { estimate, se } = instrumentalSlope(pairProducts(gram(pair)), products, T);
+      expectClose([estimate, se], [general.estimate.get(0), general.se.get(0)]);
+    }
+  });
+});
+
+describe("OLIVE", () => {
+  test("finds all the slopes at once as it finds each, with more assets than periods", () => {
+    forPanels(T + 5, ({ returns, factors }) => {
+      const moments = oliveMoments(returns, factors);
+      const slopes = oliveSlopes(moments, sumsOfSquares(returns));
+      for (const asset of [0, 7, returns.columns - 1]) {
+        const alone = instrumentalFit(returns.column(asset), factors, oliveInstruments(moments, asset));
+        expectClose(slopes.rowRange(asset, asset + 1), alone.estimate);
+      }
+    });
+  });
+
+  test("with a huge constant instrument is OLIVE on centred data", () => {
+    forPanels(5, ({ y, returns, factors }) => {
+      const fitWith = (instruments: Matrix) => instrumentalFit(y, withIntercept(factors), instruments);
+      const literal = fitWith(oliveInstrumentsWithConstant(returns, factors, 1e12)(0));
+      const limit = fitWith(withIntercept(oliveInstruments(oliveMoments(centred(returns), centred(factors)), 0)));
+      expectClose(literal.estimate, limit.estimate);
+      expectClose(literal.se, limit.se);
+    });
+  });
+});
+
+test("with OLS betas, the correction for estimated betas is Shanken's (1992)", () => {
+  forPanels(6, ({ returns, factors }) => {
+    const betas = instrumentedBetas(returns, factors, () => withIntercept(factors));
+    const { estimate, se, seShanken } = instrumentedPremia(returns, factors, betas, [...Array(factors.columns).keys()]);
+    const covariance = gram(centred(factors), 1 / T);
+    const c = inverseQuadraticForm(covariance, estimate.rowRange(1));
+    // The part of the variance that is not the factors' own grows by 1 + c; here it has divisor T.
+    const own = Matrix.stacked(Matrix.zeros(1), covariance.diagonal().scaled(1 / T));
+    const variances = se.timesEach(se);
+    expectClose(seShanken, variances.plus(variances.scaled((T - 1) / T).minus(own), c).sqrt());
+  });
+});
