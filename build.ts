@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import { createHash } from "node:crypto";
 import { chmodSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
-import { dirname, join } from "node:path";
+import { dirname, join, normalize } from "node:path";
 import { build } from "esbuild";
 import { z } from "zod";
 import manifest from "./package.json" with { type: "json" };
@@ -63,7 +63,7 @@ function compileProtos(): void {
 
 async function bundle(): Promise<void> {
   rmSync("dist", { recursive: true, force: true });
-  await build({
+  const { metafile } = await build({
     entryPoints: { mcgrid: "cli/main.ts", thread: "worker/thread.ts", index: "index.ts" },
     outdir: "dist",
     bundle: true,
@@ -72,6 +72,11 @@ async function bundle(): Promise<void> {
     format: "esm",
     platform: "node",
     target: "node20.19",
+    metafile: true,
+    // Less to parse at every start. Names stay, for stack traces and profiles.
+    minifyWhitespace: true,
+    minifySyntax: true,
+    legalComments: "none",
     loader: { ".csv": "text" },
     // What is not listed under dependencies (stdlib, with its hundreds of packages) is bundled.
     external: Object.keys(manifest.dependencies),
@@ -81,10 +86,39 @@ async function bundle(): Promise<void> {
     },
   });
   chmodSync(manifest.bin.mcgrid, 0o755);
+  writeFileSync("dist/third-party-licences.txt", licencesOf(Object.keys(metafile.inputs)));
+}
+
+/** The licence and notice texts of the packages that these files belong to, each text once. */
+function licencesOf(files: string[]): string {
+  const packages = new Set(files.flatMap((file) => /.*node_modules\/(@[^/]+\/)?[^/]+/.exec(file)?.[0] ?? []));
+  const packagesByText = new Map<string, string[]>();
+  for (const folder of packages) {
+    const texts = readdirSync(folder)
+      .filter((name) => /^(licen[cs]e|notice)/i.test(name))
+      .map((name) => readFileSync(join(folder, name), "utf8"));
+    const text =
+      texts.join("\n") || `Licence: ${JSON.parse(readFileSync(join(folder, "package.json"), "utf8")).license}`;
+    packagesByText.set(text, [...(packagesByText.get(text) ?? []), folder.replace(/.*node_modules\//, "")]);
+  }
+  return [...packagesByText].map(([text, names]) => `Bundled in mcgrid: ${names.join(", ")}\n\n${text}`).join("\n\n");
+}
+
+/** tsc declares every module that the library loads; only those that its exports' types reach are kept. */
+function declareTypes(): void {
+  runTool(require.resolve("typescript/bin/tsc"), ["--project", "tsconfig.types.json"]);
+  const reached = new Set(["dist/types/index.d.ts"].map(normalize));
+  for (const file of reached) {
+    for (const [, path] of readFileSync(file, "utf8").matchAll(/(?:from |import\()"(\.[^"]*)\.js"/g))
+      reached.add(join(dirname(file), `${path}.d.ts`));
+  }
+  for (const name of readdirSync("dist/types", { recursive: true, encoding: "utf8" })) {
+    if (name.endsWith(".d.ts") && !reached.has(join("dist/types", name))) rmSync(join("dist/types", name));
+  }
 }
 
 compileKernels();
 compileProtos();
 await bundle();
 writeFileSync("dist/experiment.schema.json", JSON.stringify(z.toJSONSchema(experimentSchema), null, 2));
-runTool(require.resolve("typescript/bin/tsc"), ["--project", "tsconfig.types.json"]);
+declareTypes();
