@@ -5,7 +5,7 @@ import { studyOf } from "../shared/experiment/find-study.js";
 import { workHash } from "../shared/experiment/hashing.js";
 import { prepareCell, type PreparedCell } from "../shared/experiment/prepare-cell.js";
 import { Layout, type Shard, type ShardReport, SummaryMessage } from "../shared/messages.js";
-import { arenaMark, releaseTo } from "../shared/numerics/arena.js";
+import { arenaMark, releaseTo, withScratch } from "../shared/numerics/arena.js";
 import type { Study } from "../shared/studies/define-study.js";
 import { replicate } from "./replicate.js";
 
@@ -37,37 +37,53 @@ const lastCell = new LastUsed<PreparedCell>();
 // A custom study may make matrices at its top level.
 const lastStudy = new LastUsed<Study>(lastCell);
 
+function prepareFor(study: Study, { id, work, cell, firstPassMeans }: Shard, blobs: Blobs): PreparedCell {
+  return prepareCell(study, work, cell, blobs, { firstPass: id.firstPass, firstPassMeans });
+}
+
 /** Valid until the next call. */
 export async function preparedFor(shard: Shard, blobs: Blobs): Promise<{ study: Study; cell: PreparedCell }> {
   const { id, work, firstPassMeans } = shard;
   const study = await lastStudy.get(work.bundle || work.study, () => studyOf(work, blobs));
   const key = JSON.stringify([workHash(work), shard.cell.settings, id.firstPass, firstPassMeans]);
-  const pass = { firstPass: id.firstPass, firstPassMeans };
-  return { study, cell: await lastCell.get(key, () => prepareCell(study, work, shard.cell, blobs, pass)) };
+  return { study, cell: await lastCell.get(key, () => prepareFor(study, shard, blobs)) };
+}
+
+function summarise(cell: PreparedCell, { id, wantsHistograms, wantsLayout, timeLimit }: Shard): Partial<ShardReport> {
+  const room = Math.ceil(MOST_DRAWS[wantsHistograms ? "histograms" : "values"] / cell.layout.quantileSeries);
+  const range = { start: id.start, end: Math.min(id.end, id.start + room) };
+  const began = performance.now();
+  const stopAt = timeLimit > 0 ? began + 1000 * timeLimit : Infinity;
+  const summary = replicate(cell, range, { histograms: wantsHistograms, stopAt });
+  return {
+    id,
+    summary: SummaryMessage.encode(summary.toMessage()),
+    layout: wantsLayout ? Layout.encode(cell.layout) : undefined,
+    seconds: (performance.now() - began) / 1000,
+  };
+}
+
+function failureOf({ id }: Shard, error: unknown, study?: Study): Partial<ShardReport> {
+  const message = study ? explainError(study, error) : messageOf(error);
+  return { id, error: message || "an error without a message", errorIsFinal: error instanceof InputError };
 }
 
 /** Runs a shard, or as much of its start as its limits allow. Whatever goes wrong is in the report. */
 export async function runShard(shard: Shard, blobs: Blobs): Promise<Partial<ShardReport>> {
-  const { id, wantsHistograms, wantsLayout, timeLimit } = shard;
   let prepared: { study: Study; cell: PreparedCell } | undefined;
   try {
-    const { cell } = (prepared = await preparedFor(shard, blobs));
-    const room = Math.ceil(MOST_DRAWS[wantsHistograms ? "histograms" : "values"] / cell.layout.quantileSeries);
-    const began = performance.now();
-    const stopAt = timeLimit > 0 ? began + 1000 * timeLimit : Infinity;
-    const summary = replicate(
-      cell,
-      { start: id.start, end: Math.min(id.end, id.start + room) },
-      { histograms: wantsHistograms, stopAt },
-    );
-    return {
-      id,
-      summary: SummaryMessage.encode(summary.toMessage()),
-      layout: wantsLayout ? Layout.encode(cell.layout) : undefined,
-      seconds: (performance.now() - began) / 1000,
-    };
+    prepared = await preparedFor(shard, blobs);
+    return summarise(prepared.cell, shard);
   } catch (error) {
-    const message = prepared ? explainError(prepared.study, error) : messageOf(error);
-    return { id, error: message || "an error without a message", errorIsFinal: error instanceof InputError };
+    return failureOf(shard, error, prepared?.study);
+  }
+}
+
+/** The same on a thread that has other uses for its arena, so that nothing is kept for the next shard. */
+export function runShardOnce(study: Study, shard: Shard, blobs: Blobs): Partial<ShardReport> {
+  try {
+    return withScratch(() => summarise(prepareFor(study, shard, blobs), shard));
+  } catch (error) {
+    return failureOf(shard, error, study);
   }
 }

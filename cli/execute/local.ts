@@ -6,34 +6,30 @@ import { FolderLedger } from "../../coordinator/folder-ledger.js";
 import { readResults } from "../../coordinator/read-results.js";
 import { Scheduler } from "../../coordinator/scheduler.js";
 import { assembleResult } from "../../shared/experiment/assemble-result.js";
-import { blobsNeeded } from "../../shared/experiment/blobs.js";
 import type { Plan } from "../../shared/experiment/plan.js";
-import type { Shard, Status } from "../../shared/messages.js";
+import type { Status } from "../../shared/messages.js";
 import type { Result } from "../../shared/result.js";
-import { defaultThreadCount } from "../../worker/thread-count.js";
-import { shareable, ThreadPool } from "../../worker/thread-pool.js";
 import { refuseOtherExperiment } from "./folder-guard.js";
+import { LocalThreads } from "./local-threads.js";
 import { progressOf, type RunOptions } from "./options.js";
 
 const PROGRESS_MILLISECONDS = 200;
 
 async function runToEnd(
-  { experiment, blobs }: Plan,
+  plan: Plan,
   ledger: FolderLedger,
-  { threads, onProgress, signal }: RunOptions,
+  { threads: asked, onProgress, signal }: RunOptions,
 ): Promise<Status> {
-  const pool = new ThreadPool(threads ?? defaultThreadCount());
-  const shared = [...blobs].map(([hash, bytes]) => [hash, shareable(bytes)] as const);
+  const threads = new LocalThreads(plan, asked);
   let fail: (error: unknown) => void = () => {};
   const abort = (): void => fail(signal?.reason);
-
-  async function work(shard: Shard): Promise<void> {
-    const needed = blobsNeeded(shard.work, shard.cell);
-    await scheduler.report(await pool.run(shard, new Map(shared.filter(([hash]) => needed.includes(hash)))));
-  }
-  const scheduler = new Scheduler(ledger, {
-    publish: (shard) => void work(shard).catch(fail),
-    threadsIn: () => pool.threads,
+  const scheduler: Scheduler = new Scheduler(ledger, {
+    publish: (shard) =>
+      void threads
+        .run(shard)
+        .then((report) => scheduler.report(report))
+        .catch(fail),
+    threadsIn: () => threads.count,
   });
 
   let ticker: NodeJS.Timeout | undefined;
@@ -49,7 +45,7 @@ async function runToEnd(
       };
       scheduler
         .open({ resume: false })
-        .then(() => scheduler.submit(experiment))
+        .then(() => scheduler.submit(plan.experiment))
         .then(follow, reject);
     });
     onProgress?.(progressOf(status));
@@ -58,7 +54,7 @@ async function runToEnd(
     signal?.removeEventListener("abort", abort);
     await scheduler.stop();
     clearInterval(ticker);
-    await pool.close();
+    await threads.close();
   }
 }
 

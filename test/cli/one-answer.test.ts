@@ -22,6 +22,12 @@ test("threads, shard sizes and other cells change no bit; the seed and the gener
   }
 });
 
+test("a small run that starts on the calling thread has the rows of one on worker threads", async () => {
+  for (const small of ["run noisy-factors --reps 100", "run beta-pricing --set T=20000 --reps 150"]) {
+    expect(await rowsOf(small)).toEqual(await rowsOf(`${small} --threads 2`));
+  }
+});
+
 test.each(["SIGINT", "SIGKILL"] as const)(
   "after %s the same command carries on, and a second writer is refused meanwhile",
   async (signal) => {
