@@ -19,7 +19,7 @@ export interface FactorMoments {
   root: Matrix;
 }
 
-export function factorMoments(factors: Matrix): FactorMoments {
+function factorMoments(factors: Matrix): FactorMoments {
   const means = factors.columnMeans();
   const deviations = factors.shiftColumns(means, -1);
   const covariance = gram(deviations, 1 / factors.rows);

@@ -1,5 +1,7 @@
 import type { DataSource } from "../data/source.js";
 import { InputError } from "../errors.js";
+import { cholesky, Matrix, withScratch } from "../numerics/index.js";
+import { orReason } from "./left-out.js";
 
 /** Reads the fields of a file written by `mcgrid calibrate`, refusing one that is missing or of the wrong shape. */
 export interface CalibrationFile {
@@ -8,8 +10,10 @@ export interface CalibrationFile {
   vector(field: string, length: number): number[];
   /** As rows. */
   matrix(field: string, rows: number, columns: number): number[][];
-  /** Also checks that it is symmetric. */
+  /** Also checks that it is symmetric and positive definite. */
   covariance(field: string, order: number): number[][];
+  /** For a study's own checks. `requirement` completes "it must be". */
+  refuse(field: string, requirement: string): never;
 }
 
 function isVector(value: unknown, length: number): value is number[] {
@@ -26,6 +30,10 @@ function isSymmetric(rows: number[][]): boolean {
   );
 }
 
+function isPositiveDefinite(rows: number[][]): boolean {
+  return withScratch(() => typeof orReason(() => cholesky(Matrix.fromRows(rows))) !== "string");
+}
+
 function isNames(value: unknown): boolean {
   return (
     Array.isArray(value) &&
@@ -37,11 +45,13 @@ function isNames(value: unknown): boolean {
 
 export async function openCalibration(path: string, source: DataSource, study: string): Promise<CalibrationFile> {
   const content = (await source.json(path)) as Record<string, unknown> | null;
+  function refuse(field: string, requirement: string): never {
+    const fault = content?.[field] === undefined ? "is missing" : `must be ${requirement}`;
+    throw new InputError(`${path}: "${field}" ${fault}. Write the file with: mcgrid calibrate ${study} ... --out FILE`);
+  }
   function read<Value>(field: string, shape: string, fits: (value: unknown) => boolean): Value {
     const value = content?.[field];
-    if (fits(value)) return value as Value;
-    const fault = value === undefined ? "is missing" : `must be ${shape}`;
-    throw new InputError(`${path}: "${field}" ${fault}. Write the file with: mcgrid calibrate ${study} ... --out FILE`);
+    return fits(value) ? (value as Value) : refuse(field, shape);
   }
   return {
     names: (field) => read(field, "a list of different names", isNames),
@@ -49,11 +59,11 @@ export async function openCalibration(path: string, source: DataSource, study: s
     vector: (field, length) => read(field, `a list of ${length} numbers`, (value) => isVector(value, length)),
     matrix: (field, rows, columns) =>
       read(field, `${rows} rows of ${columns} numbers`, (value) => isMatrix(value, rows, columns)),
-    covariance: (field, order) =>
-      read(
-        field,
-        `a ${order} × ${order} covariance matrix`,
-        (value) => isMatrix(value, order, order) && isSymmetric(value),
-      ),
+    covariance(field, order) {
+      const shape = `a ${order} × ${order} covariance matrix`;
+      const rows = read<number[][]>(field, shape, (value) => isMatrix(value, order, order) && isSymmetric(value));
+      return isPositiveDefinite(rows) ? rows : refuse(field, "positive definite");
+    },
+    refuse,
   };
 }

@@ -41,6 +41,9 @@ export interface Simulation<Input, Design, Sample> {
   methods(design: Design, firstPassMeans?: Matrix): Methods<Sample>;
 }
 
+/** Adds a sentence to the notes under the results. */
+export type Note = (text: string) => void;
+
 export interface LoadContext {
   source: DataSource;
   /** A sentence for the notes under the results. */

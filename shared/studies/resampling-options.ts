@@ -3,6 +3,8 @@ import { InputError } from "../errors.js";
 import { type Resampling, RESAMPLING_SCHEMES } from "../estimators/resampling.js";
 import { choice, integer, optional, type Parameter, type ValuesOf } from "./parameters.js";
 
+export const P_VALUE_RULE = "The p-value is (1 + draws at or above the statistic) / (1 + draws).";
+
 export type ResamplingOptions = {
   resample: Parameter<Resampling["scheme"]>;
   "block-length": Parameter<number> & { optional: true };

@@ -1,6 +1,7 @@
 // CR2, the bias-reduced cluster variance of Bell and McCaffrey (2002), with its Satterthwaite degrees of freedom.
 import {
   addProductTransposed,
+  columnDots,
   dot,
   gram,
   Matrix,
@@ -12,7 +13,7 @@ import {
 } from "../../numerics/index.js";
 import type { ClusteredRegressors } from "./cluster-covariance.js";
 import { clusterDots, clusterRows } from "./clusters.js";
-import { type FixedFit, sumsOfSquares } from "./fixed-regressors.js";
+import { type FixedFit, variancesOf } from "./fixed-regressors.js";
 
 /** An eigenvalue of I - H_gg up to this is a direction that the cluster fits exactly. */
 const NEGLIGIBLE = 1e-10;
@@ -45,7 +46,7 @@ function inflated(rows: Matrix): Matrix {
 function satterthwaite({ clusters, basis }: ClusteredRegressors, weights: Matrix, bread: number): number {
   const lengths = clusterDots(clusters, weights, weights);
   const projections = clusterDots(clusters, basis, weights).transposed();
-  const diagonal = lengths.minus(sumsOfSquares(projections));
+  const diagonal = lengths.minus(columnDots(projections, projections));
   const earlier = Matrix.zeros(basis.columns, basis.columns);
   let offDiagonal = 0;
   for (let g = 0; g < clusters.count; g++) {
@@ -74,5 +75,5 @@ export function cr2Adjustment(regressors: ClusteredRegressors): Cr2Adjustment {
 
 /** Σ (a_g'e_g)². */
 export function cr2Variance({ clusters }: ClusteredRegressors, { weights }: Cr2Adjustment, fit: FixedFit): Matrix {
-  return sumsOfSquares(clusterDots(clusters, weights, fit.residuals));
+  return variancesOf(clusterDots(clusters, weights, fit.residuals));
 }

@@ -1,6 +1,6 @@
 import { gram, type Matrix, multiply, symmetricEigen } from "../../numerics/index.js";
 import { averagingWeights, clusterDots, type Clusters } from "./clusters.js";
-import { type FixedFit, type FixedRegressors, fixRegressors, sumsOfSquares } from "./fixed-regressors.js";
+import { type FixedFit, type FixedRegressors, fixRegressors, variancesOf } from "./fixed-regressors.js";
 
 export interface ClusteredRegressors extends FixedRegressors {
   clusters: Clusters;
@@ -18,7 +18,7 @@ export interface ClusterScores {
 export function clusterScores({ clusters, basis, contrasts }: ClusteredRegressors, fit: FixedFit): ClusterScores {
   const scores = clusterDots(clusters, basis, fit.residuals);
   const influences = multiply(scores, contrasts);
-  return { scores, influences, variance: sumsOfSquares(influences) };
+  return { scores, influences, variance: variancesOf(influences) };
 }
 
 /** A factor for a cluster variance, and the degrees of freedom of the t that goes with it. */

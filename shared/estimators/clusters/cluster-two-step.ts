@@ -13,7 +13,7 @@ import {
 import type { ColumnRegressions } from "../../numerics/index.js";
 import type { ClusteredRegressors, ClusterScores } from "./cluster-covariance.js";
 import { clusterDots } from "./clusters.js";
-import { type FixedFit, sumsOfSquares } from "./fixed-regressors.js";
+import { type FixedFit, variancesOf } from "./fixed-regressors.js";
 
 /** A candidate adds nothing if its part orthogonal to the earlier instruments has under this share of its norm. */
 const LEAST_NEW_SHARE = 1e-8;
@@ -99,12 +99,12 @@ export function windmeijerVariance(instruments: ClusterInstruments, first: First
       entry += products.get(row, last) * coefficients.get(e, j) + products.get(row, j) * coefficients.get(e, last);
     return entry;
   });
-  return sumsOfSquares(addProduct(residuals.columnRange(0, last), first.scores, derivative));
+  return variancesOf(addProduct(residuals.columnRange(0, last), first.scores, derivative));
 }
 
 /** The diagonal of (A'(Q'ΩQ)⁻¹A)⁻¹, given the product with a root of the errors' true covariance Ω. */
 export function twoStepAsymptoticVariance(instruments: ClusterInstruments, timesRoot: (a: Matrix) => Matrix): Matrix {
   const weights = timesRoot(instruments.regressors.weights);
   const { basis } = independentColumns(timesRoot(instruments.extra), 0);
-  return sumsOfSquares(addProduct(weights, basis, crossProduct(basis, weights), -1));
+  return variancesOf(addProduct(weights, basis, crossProduct(basis, weights), -1));
 }

@@ -49,6 +49,6 @@ export function fitFixed({ basis, contrasts, weights, bread }: FixedRegressors, 
 }
 
 /** The diagonal of A'A: a variance, when each row of A is one independent unit's part in the estimates' errors. */
-export function sumsOfSquares(influences: Matrix): Matrix {
+export function variancesOf(influences: Matrix): Matrix {
   return columnDots(influences, influences);
 }

@@ -19,7 +19,7 @@ import { centred } from "../regression.js";
 
 export type Weighting = "ols" | "gls";
 
-export interface CrossSection {
+export interface PricedModel {
   /** λ = H R̄. */
   premia: Matrix;
   /** R̄ - βλ. */
@@ -30,7 +30,7 @@ export interface CrossSection {
 }
 
 /** H = (Bβ)⁻¹B, where B is β' or, given the Cholesky factor of cov(R), β' cov(R)⁻¹. */
-function crossSection(returns: Matrix, factorSeries: Matrix, returnsRoot: Matrix | undefined): CrossSection {
+function priceModel(returns: Matrix, factorSeries: Matrix, returnsRoot: Matrix | undefined): PricedModel {
   const { factors, betas, meanReturns, residuals } = firstPass(returns, factorSeries);
   const weighted = returnsRoot ? solveCholesky(returnsRoot, betas) : betas;
   const H = solveCholesky(cholesky(crossProduct(weighted, betas), "the betas' cross-product"), weighted.transposed());
@@ -47,22 +47,22 @@ function crossSection(returns: Matrix, factorSeries: Matrix, returnsRoot: Matrix
 }
 
 /** `factors` are in the order of `Overlap`. */
-export function crossSections(
+export function priceBothModels(
   returns: Matrix,
   factors: Matrix,
   { onlyFirst, common }: Overlap,
   weighting: Weighting,
-): { first: CrossSection; second: CrossSection } {
+): { first: PricedModel; second: PricedModel } {
   const root =
     weighting === "gls" ? cholesky(gram(centred(returns), 1 / returns.rows), "the returns' covariance") : undefined;
   return {
-    first: crossSection(returns, factors.columnRange(0, onlyFirst + common), root),
-    second: crossSection(returns, factors.columnRange(onlyFirst), root),
+    first: priceModel(returns, factors.columnRange(0, onlyFirst + common), root),
+    second: priceModel(returns, factors.columnRange(onlyFirst), root),
   };
 }
 
 /** Its covariance is singular: see `differenceRank`. */
-export function pricingErrorDifference(first: CrossSection, second: CrossSection, lags: number): Difference {
+export function pricingErrorDifference(first: PricedModel, second: PricedModel, lags: number): Difference {
   const z = first.errorInfluence.minus(second.errorInfluence);
   return {
     estimate: first.pricingErrors.minus(second.pricingErrors),

@@ -4,9 +4,10 @@ import { describeResampling, resampleRows, type Resampling } from "../../estimat
 import { betasOf, pricingErrors } from "../../estimators/risk-premia/two-pass.js";
 import { addProduct, type Matrix } from "../../numerics/index.js";
 import { defineBootstrap } from "../define-study.js";
+import { ifFeasible } from "../left-out.js";
 import type { CoefficientMeasure, Methods } from "../methods/types.js";
-import { resamplingFrom, resamplingOptions } from "../resampling-options.js";
-import { dataOptions, EXAMPLE_FLAGS, loadData, observe, type Observed, type PricingData } from "./data.js";
+import { P_VALUE_RULE, resamplingFrom, resamplingOptions } from "../resampling-options.js";
+import { dataOptions, EXAMPLE, loadData, observe, type Observed, type PricingData } from "./data.js";
 import { type EstimatorName, ESTIMATORS } from "./estimators.js";
 import { type Fits, fitsOf, type Moments, observedMoments } from "./fits.js";
 import { weighted } from "./requirements.js";
@@ -71,14 +72,11 @@ function methods({ dimensions, quantities, fits }: BootstrapDesign): Methods<ByN
     };
   }
   for (const [name, test] of Object.entries(TESTS)) {
-    const reason = test.requires(dimensions);
-    all[name] = reason
-      ? { kind: "infeasible", reason }
-      : {
-          kind: "bootstrap-test",
-          observed: test.statistic(fits, dimensions),
-          compute: (draw) => test.statistic(draw[test.null], dimensions),
-        };
+    all[name] = ifFeasible(test.requires(dimensions), () => ({
+      kind: "bootstrap-test",
+      observed: test.statistic(fits, dimensions),
+      compute: (draw) => test.statistic(draw[test.null], dimensions),
+    }));
   }
   return all;
 }
@@ -86,9 +84,9 @@ function methods({ dimensions, quantities, fits }: BootstrapDesign): Methods<ByN
 export const bootstrap = defineBootstrap({
   input: "returns",
   options: { ...dataOptions, ...resamplingOptions(String(DEFAULT_BLOCK_LENGTH)) },
-  example: `${EXAMPLE_FLAGS} --resample stationary --reps 2000`,
+  example: `${EXAMPLE} --resample stationary --reps 2000`,
   async load(options, { source, note }) {
-    const data = await loadData(options, source, options.resample === "iid" ? undefined : "the bootstrap's blocks");
+    const data = await loadData(options, source, options.resample !== "iid");
     const resampling = resamplingFrom(options, data.factors.values[0].length, DEFAULT_BLOCK_LENGTH);
     note(
       `This bootstrap is mcgrid's own, not Shanken and Zhou's. Scheme: whole periods, ${describeResampling(resampling)}. Newey-West lags of gmm2: ${data.lags}.`,
@@ -96,7 +94,7 @@ export const bootstrap = defineBootstrap({
     note(
       "Null: returns less their alphas for grs and the equality tests, and less their GLS pricing errors for the rest. A coefficient's p-value tests zero, with quantiles of |t*| centred on GLS.",
     );
-    note("p-value: (1 + the draws at least as large as the statistic) / (1 + the draws).");
+    note(P_VALUE_RULE);
     return { data: { ...data, resampling } };
   },
   prepare,

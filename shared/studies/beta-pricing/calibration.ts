@@ -4,7 +4,7 @@ import { firstPass } from "../../estimators/first-pass.js";
 import { gram, Matrix } from "../../numerics/index.js";
 import { openCalibration } from "../calibration-file.js";
 import { defineCalibration } from "../define-study.js";
-import { refuseCollinearSample } from "./data.js";
+import { EXAMPLE_FILES, refuseCollinearAssets, refuseUnfitFactors } from "../returns-data.js";
 import ff25K1 from "./figures/calibration-ff25-K1.json" with { type: "json" };
 import ff25K3 from "./figures/calibration-ff25-K3.json" with { type: "json" };
 import industry48K1 from "./figures/calibration-industry48-K1.json" with { type: "json" };
@@ -44,7 +44,8 @@ function calibrationOf({ dates, returns, factors }: ReturnsSample): object {
   const [T, N, K] = [dates.length, returns.names.length, factors.names.length];
   const tooShort = invertibleResiduals({ T, N, K, P: K + 1 });
   if (tooShort) throw new InputError(`The sample is too short: ${tooShort}. Use a longer window, or fewer --assets.`);
-  refuseCollinearSample(returns, factors);
+  refuseUnfitFactors(factors);
+  refuseCollinearAssets(returns, factors);
   const fit = firstPass(Matrix.fromColumns(returns.values), Matrix.fromColumns(factors.values));
   return {
     from: dates[0],
@@ -63,8 +64,7 @@ function calibrationOf({ dates, returns, factors }: ReturnsSample): object {
 export const calibrate = defineCalibration({
   input: "returns",
   options: {},
-  example:
-    "--returns examples/data/portfolios.csv --factors examples/data/factors.csv --risk-free RF --use Mkt-RF --out design.json",
+  example: `${EXAMPLE_FILES} --use Mkt-RF --out design.json`,
   load: (_, { source }) => source.returns({ missing: "drop-dates" }),
   compute: calibrationOf,
 });

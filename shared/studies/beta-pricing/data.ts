@@ -4,12 +4,14 @@ import { InputError } from "../../errors.js";
 import { Matrix } from "../../numerics/index.js";
 import { didYouMean } from "../../wording.js";
 import { refuseCollinear } from "../collinearity.js";
-import { file, integer, optional, type ValuesOf } from "../parameters.js";
+import { lagsParameter, requireLagsBelow, whatNeedsConsecutiveDates } from "../lags.js";
+import { file, optional, type ValuesOf } from "../parameters.js";
+import { EXAMPLE_FILES, refuseCollinearAssets, refuseUnfitFactors } from "../returns-data.js";
 import { type Moments, observedMoments } from "./fits.js";
-import { type Dimensions, identified } from "./requirements.js";
+import { type Dimensions, identified, invertibleResiduals } from "./requirements.js";
 
 export const dataOptions = {
-  lags: integer({ default: 0, min: 0, description: "Newey-West lags of gmm1 and gmm2" }),
+  lags: lagsParameter("Newey-West lags of gmm1 and gmm2"),
   characteristics: optional(
     file({
       description: "a table with each asset's name, then a column for each extra regressor",
@@ -18,8 +20,7 @@ export const dataOptions = {
   ),
 };
 
-export const EXAMPLE_FLAGS =
-  "--returns examples/data/portfolios.csv --factors examples/data/factors.csv --risk-free RF --use Mkt-RF,SMB,HML";
+export const EXAMPLE = `${EXAMPLE_FILES} --use Mkt-RF,SMB,HML`;
 
 export interface PricingData {
   returns: Columns;
@@ -44,13 +45,12 @@ function byAsset({ rowNames, names, values }: NamedRows, assets: readonly string
 export async function loadData(
   { lags, characteristics }: ValuesOf<typeof dataOptions>,
   source: DataSource,
-  blocks?: string,
+  usesBlocks?: boolean,
 ): Promise<PricingData> {
   const { dates, returns, factors } = await source.returns({
-    needsConsecutiveDates: lags > 0 ? "Newey-West lags" : blocks,
+    needsConsecutiveDates: whatNeedsConsecutiveDates(lags, usesBlocks),
   });
-  if (lags >= dates.length)
-    throw new InputError(`--lags ${lags} must be below the ${dates.length} periods of the sample. Use fewer lags.`);
+  requireLagsBelow(dates.length, lags);
   const repeated = characteristics?.names.find((name) => name === "zero-beta" || factors.names.includes(name));
   if (repeated)
     throw new InputError(`The characteristic ${repeated} has the name of another coefficient. Rename its column.`);
@@ -60,14 +60,6 @@ export async function loadData(
     lags,
     characteristics: characteristics ? byAsset(characteristics, returns.names) : { names: [], values: [] },
   };
-}
-
-/** With T ≤ N + K the returns are bound to be collinear, and only methods that do not mind are run. */
-export function refuseCollinearSample(returns: Columns, factors: Columns): void {
-  refuseCollinear(Matrix.fromColumns(factors.values), factors.names, "Leave it out of --use.");
-  const names = [...factors.names, ...returns.names];
-  if (factors.values[0].length <= names.length) return;
-  refuseCollinear(Matrix.fromColumns([...factors.values, ...returns.values]), names, "Leave it out with --assets.");
 }
 
 export interface Observed {
@@ -83,12 +75,9 @@ export function observe(data: PricingData): Observed {
   const quantities = ["zero-beta", ...data.factors.names, ...data.characteristics.names];
   const [returns, factors] = [Matrix.fromColumns(data.returns.values), Matrix.fromColumns(data.factors.values)];
   const dimensions = { T: returns.rows, N: returns.columns, K: factors.columns, P: quantities.length };
-  if (dimensions.T <= dimensions.K + 1) {
-    throw new InputError(
-      `The sample is too short: the first pass needs T > K + 1, and T = ${dimensions.T}, K = ${dimensions.K}. Use a longer window.`,
-    );
-  }
-  refuseCollinearSample(data.returns, data.factors);
+  refuseUnfitFactors(data.factors);
+  // In a shorter sample, only the methods that do not mind collinear returns are run.
+  if (!invertibleResiduals(dimensions)) refuseCollinearAssets(data.returns, data.factors);
   const characteristics = Matrix.from(
     dimensions.N,
     data.characteristics.names.length,

@@ -4,6 +4,7 @@ import type { CrossSection } from "../../estimators/risk-premia/two-pass.js";
 import { addProduct, cholesky, Matrix, solveLower } from "../../numerics/index.js";
 import { unknownName } from "../../wording.js";
 import type { CellContext } from "../define-study.js";
+import { requireLagsBelow } from "../lags.js";
 import { type Calibration, CALIBRATIONS } from "./calibration.js";
 import characteristicsOfFf25 from "./figures/characteristics-ff25.json" with { type: "json" };
 import pricingErrorFigures from "./figures/pricing-errors.json" with { type: "json" };
@@ -65,7 +66,7 @@ export function prepareDesign(settings: Settings, { wants, note }: CellContext):
   const calibration = settings.calibration ?? CALIBRATIONS[settings.assets][settings.K];
   if (settings.calibration && (settings.assets !== "ff25" || settings.K !== 1))
     note("The calibration file takes the place of assets and K.");
-  if (lags >= T) throw new InputError(`lags = ${lags} must be below T = ${T}. Use fewer lags.`);
+  requireLagsBelow(T, lags);
 
   const priced = ["zero-beta", ...calibration.factors];
   if (powerOf !== "none" && !priced.includes(powerOf))

@@ -1,4 +1,5 @@
 // The rows of a simulated cell.
+import { ifFeasible } from "../left-out.js";
 import type { Estimator, EstimatorMeasure, Methods } from "../methods/types.js";
 import type { Design } from "./design.js";
 import { populationMoments } from "./draw.js";
@@ -48,9 +49,8 @@ export function simulatedMethods(design: Design): Methods<Fits> {
     const isExtra = EXTRAS.includes(name);
     if (isExtra && settings.extras === "none") continue;
     const { requires, compute, variants } = ESTIMATORS[name];
-    const reason = requires(design);
     const add = (method: string, ...parts: Parameters<typeof estimator>): void => {
-      methods[method] = reason ? { kind: "infeasible", reason } : estimator(...parts);
+      methods[method] = ifFeasible(requires(design), () => estimator(...parts));
     };
     add(
       name,
@@ -63,14 +63,11 @@ export function simulatedMethods(design: Design): Methods<Fits> {
     add(`${name}-robust`, variants.robust, variants.robust, STANDARD_ERROR_MEASURES);
   }
   for (const [name, { requires, statistic, distribution }] of Object.entries(TESTS)) {
-    const reason = requires(design);
-    methods[name] = reason
-      ? { kind: "infeasible", reason }
-      : {
-          kind: "statistic",
-          criticalValue: distribution(design).criticalValue(0.05),
-          compute: (fits) => statistic(fits, design),
-        };
+    methods[name] = ifFeasible(requires(design), () => ({
+      kind: "statistic",
+      criticalValue: distribution(design).criticalValue(0.05),
+      compute: (fits) => statistic(fits, design),
+    }));
   }
   return methods;
 }

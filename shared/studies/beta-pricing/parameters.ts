@@ -1,5 +1,6 @@
 import { choice, file, integer, optional, real, text, type ValuesOf } from "../parameters.js";
 import { readCalibration } from "./calibration.js";
+import { dataOptions } from "./data.js";
 
 export const parameters = {
   T: integer({ default: 360, min: 3, max: 1_000_000, description: "months" }),
@@ -23,7 +24,7 @@ export const parameters = {
   characteristic: choice(["none", "log-size", "book-to-market"], {
     description: "a regressor that plays no part in the returns",
   }),
-  lags: integer({ default: 0, min: 0, description: "Newey-West lags of gmm1 and gmm2" }),
+  lags: dataOptions.lags,
   "power-of": text({ default: "none", description: "none, zero-beta or a factor: adds size-adjusted-power for it" }),
   extras: choice(["none", "all"], { description: "all adds the methods ml-untruncated and gmm1" }),
 };

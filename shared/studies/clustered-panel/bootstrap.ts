@@ -8,7 +8,7 @@ import { withCommas } from "../../wording.js";
 import { defineBootstrap } from "../define-study.js";
 import type { BootstrapCoefficients } from "../methods/types.js";
 import { choice, real } from "../parameters.js";
-import { fitsExactly, loadPanel, type PanelData, panelRegression, recordOptions } from "./records.js";
+import { fitsExactly, loadPanel, type PanelData, panelRegression, recordOptions } from "./data.js";
 
 /** With fewer clusters, signs alone give too few different draws. */
 const FEWEST_FOR_SIGNS = 10;

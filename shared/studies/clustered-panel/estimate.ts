@@ -13,14 +13,13 @@ import { fitFixed, type FixedFit } from "../../estimators/clusters/fixed-regress
 import { centred } from "../../estimators/regression.js";
 import { dot, Matrix, studentT, withScratch } from "../../numerics/index.js";
 import { listed } from "../../wording.js";
-import { defineEstimate, type EstimateRow } from "../define-study.js";
+import { defineEstimate, type EstimateRow, type Note } from "../define-study.js";
 import { namedRows, tTest } from "../estimate-rows.js";
-import { infeasibilityNotes } from "../methods/compile.js";
+import { LeftOut, type OrReason } from "../left-out.js";
 import { names, optional } from "../parameters.js";
-import { feasibleAggregate, feasibleInstruments, feasiblePolynomial } from "./feasibility.js";
-import { type OrReason, orReason, tooFewClusters } from "./feasibility.js";
+import { feasibleAggregate, feasibleInstruments, feasiblePolynomial, tooFewClusters } from "./feasibility.js";
 import { degree } from "./parameters.js";
-import { CONSTANT, fitsExactly, loadPanel, type PanelData, panelRegression, recordOptions } from "./records.js";
+import { CONSTANT, fitsExactly, loadPanel, type PanelData, panelRegression, recordOptions } from "./data.js";
 
 /** One method's coefficients. */
 interface Fitted {
@@ -32,11 +31,7 @@ interface Fitted {
   df(coefficient: number): number;
 }
 
-function coefficientRows(
-  method: string,
-  quantities: string[],
-  { estimate, variances, tested, df }: Fitted,
-): EstimateRow[] {
+function fittedRows(method: string, quantities: string[], { estimate, variances, tested, df }: Fitted): EstimateRow[] {
   return quantities.flatMap((quantity, j) => {
     const errors = Object.entries(variances).map(([name, variance]) => [name, variance && Math.sqrt(variance.get(j))]);
     const test = Number.isNaN(df(j)) ? {} : tTest(estimate.get(j), Math.sqrt(tested.get(j)), studentT(df(j)));
@@ -76,7 +71,7 @@ function fittedTwoStep(instruments: OrReason<ClusterInstruments>, first: FirstSt
   return { estimate, variances, tested, df: () => df };
 }
 
-function estimateAll(data: PanelData & { degree: number }, { note }: { note(text: string): void }): EstimateRow[] {
+function estimateAll(data: PanelData & { degree: number }, { note }: { note: Note }): EstimateRow[] {
   const { y, x, regressors } = panelRegression(data);
   if (data.x.names.includes(CONSTANT))
     throw new InputError(`The results keep the name "${CONSTANT}" for the intercept. Rename that column.`);
@@ -86,17 +81,17 @@ function estimateAll(data: PanelData & { degree: number }, { note }: { note(text
   const ols = fittedOls(regressors, fit, scores);
   const deviations = centred(y);
   const r2 = 1 - dot(fit.residuals, fit.residuals) / dot(deviations, deviations);
-  const rows = [...coefficientRows("ols", quantities, ols), ...namedRows("ols", "model", { r2 })];
+  const rows = [...fittedRows("ols", quantities, ols), ...namedRows("ols", "model", { r2 })];
 
-  const reasons: [string, string][] = [];
+  const leftOut = new LeftOut();
   const shortage = tooFewClusters(regressors);
-  if (shortage) reasons.push(["se-cluster-df", shortage]);
+  if (shortage) leftOut.add("se-cluster-df", shortage);
   function add(method: string, compute: () => OrReason<Fitted>): void {
-    withScratch(() => {
-      const fitted = orReason(compute);
-      if (typeof fitted === "string") reasons.push([method, fitted]);
-      else rows.push(...coefficientRows(method, quantities, fitted));
-    });
+    const rowsOrReason = (): OrReason<EstimateRow[]> => {
+      const fitted = compute();
+      return typeof fitted === "string" ? fitted : fittedRows(method, quantities, fitted);
+    };
+    rows.push(...leftOut.attempt(method, undefined, () => withScratch(rowsOrReason)));
   }
   function givenInstruments(): OrReason<ClusterInstruments> {
     const candidates = centred(arrangeRows(regressors.clusters, Matrix.fromColumns(data.instruments.values)));
@@ -120,7 +115,7 @@ function estimateAll(data: PanelData & { degree: number }, { note }: { note(text
     note(`No ols test of ${listed(untested)}: each cluster's part is fitted exactly, so the cluster variance is zero.`);
   if (fitsExactly(y, fit.residuals))
     note(`The regressors fit ${data.y.names[0]} exactly, so the standard errors and tests are rounding error.`);
-  infeasibilityNotes(reasons).forEach((text) => note(text));
+  leftOut.report(note);
   return rows;
 }
 

@@ -1,24 +1,14 @@
-// Which estimators a sample allows, in simulations and on data alike. Text is the reason why one is left out.
+// Which estimators a sample allows, in simulations and on data alike.
 import { aggregateRegressors, type AggregateRegressors } from "../../estimators/clusters/cluster-covariance.js";
 import type { ClusteredRegressors } from "../../estimators/clusters/cluster-covariance.js";
 import { type ClusterInstruments, clusterInstruments } from "../../estimators/clusters/cluster-two-step.js";
 import { polynomialTermCount, polynomialTerms } from "../../estimators/clusters/polynomial-terms.js";
-import { EstimationFailure, type Matrix } from "../../numerics/index.js";
+import type { Matrix } from "../../numerics/index.js";
 import { withCommas } from "../../wording.js";
-
-export type OrReason<Value> = Value | string;
+import type { OrReason } from "../left-out.js";
 
 /** Numbers that one set of instruments may take up, out of the 268 million that a thread can hold. */
 const MOST_NUMBERS = 150_000_000;
-
-export function orReason<Value>(compute: () => OrReason<Value>): OrReason<Value> {
-  try {
-    return compute();
-  } catch (error) {
-    if (error instanceof EstimationFailure) return error.message;
-    throw error;
-  }
-}
 
 export function tooFewClusters({ clusters, basis }: ClusteredRegressors): string | undefined {
   if (clusters.count > basis.columns) return undefined;

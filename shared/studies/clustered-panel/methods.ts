@@ -2,11 +2,11 @@ import { cr2Adjustment, cr2Variance } from "../../estimators/clusters/bell-mccaf
 import { type AggregateRegressors, cr1Correction, dfCorrection } from "../../estimators/clusters/cluster-covariance.js";
 import { twoStepAsymptoticVariance, windmeijerVariance } from "../../estimators/clusters/cluster-two-step.js";
 import { averagingWeights, arrangeRows } from "../../estimators/clusters/clusters.js";
-import { sumsOfSquares } from "../../estimators/clusters/fixed-regressors.js";
+import { variancesOf } from "../../estimators/clusters/fixed-regressors.js";
 import { crossProduct, Matrix, standardNormal, studentT } from "../../numerics/index.js";
+import type { OrReason } from "../left-out.js";
 import type { Method, Methods } from "../methods/types.js";
 import { type Design, TWO_STEP_FAMILIES, type TwoStepFamily } from "./design.js";
-import type { OrReason } from "./feasibility.js";
 import type { Sample } from "./sample.js";
 
 const TRUE_SLOPE = 1;
@@ -51,13 +51,13 @@ function slopeMethod(bases: Bases, { error, asymptoticVariance }: Slope, inferen
   };
 }
 
-function leftOut(reason: string, ...names: string[]): Methods<Sample> {
+function infeasible(reason: string, ...names: string[]): Methods<Sample> {
   return Object.fromEntries(names.map((name) => [name, { kind: "infeasible", reason }]));
 }
 
 /** w'Ωw, for the estimator w'y. */
 function exactVariance({ panel }: Design, weights: Matrix): number {
-  return sumsOfSquares(panel.timesRoot(weights)).get(0);
+  return variancesOf(panel.timesRoot(weights)).get(0);
 }
 
 /** The aggregate slope's weight on each row: its cluster's, shared equally. */
@@ -85,7 +85,7 @@ function olsMethods({ regressors }: Design, bases: Bases, asymptoticVariance: nu
 }
 
 function aggregateMethods(means: OrReason<AggregateRegressors>, bases: Bases, variance: number): Methods<Sample> {
-  if (typeof means === "string") return leftOut(means, "aggregate", "aggregate-white");
+  if (typeof means === "string") return infeasible(means, "aggregate", "aggregate-white");
   const slope: Slope = { error: (sample) => sample.aggregate(means).estimate, asymptoticVariance: variance };
   return {
     aggregate: slopeMethod(bases, slope, {
@@ -105,7 +105,7 @@ function glsMethod(design: Design, bases: Bases): Method<Sample> {
 
 function twoStepMethods(design: Design, bases: Bases, family: TwoStepFamily): Methods<Sample> {
   const instruments = design.instruments[family];
-  if (typeof instruments === "string") return leftOut(instruments, family, `${family}-df`, `${family}-windmeijer`);
+  if (typeof instruments === "string") return infeasible(instruments, family, `${family}-df`, `${family}-windmeijer`);
   const slope: Slope = {
     error: (sample) => sample.twoStep(instruments).estimate,
     asymptoticVariance: twoStepAsymptoticVariance(instruments, design.panel.timesRoot).get(0),

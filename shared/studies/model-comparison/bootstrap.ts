@@ -7,10 +7,10 @@ import {
 import { once } from "../../estimators/once.js";
 import { describeResampling, type Resampling } from "../../estimators/resampling.js";
 import { EstimationFailure, type Matrix, withScratch } from "../../numerics/index.js";
-import { defineBootstrap } from "../define-study.js";
+import { defineBootstrap, type Note } from "../define-study.js";
 import type { Methods } from "../methods/types.js";
 import { choice } from "../parameters.js";
-import { resamplingFrom, resamplingOptions } from "../resampling-options.js";
+import { P_VALUE_RULE, resamplingFrom, resamplingOptions } from "../resampling-options.js";
 import {
   type DrawnRows,
   drawRows,
@@ -78,7 +78,7 @@ function favouredNull(observed: Observed): { hypothesis: Null; why: string } {
   }
 }
 
-function chooseNull(asked: Null | "auto", observed: Observed, note: (text: string) => void): Null {
+function chooseNull(asked: Null | "auto", observed: Observed, note: Note): Null {
   if (asked === "zero-alphas") {
     if (isNested(observed.overlap)) return asked;
     throw new InputError(
@@ -105,7 +105,7 @@ function describeScheme({ hypothesis, resampling, centre }: Data): string[] {
     `Null: ${NULLS[hypothesis]}.`,
     `Resampling: ${describeResampling(resampling)}; factors and residuals are drawn apart. ` +
       `Each draw has its own covariance, and is centred on ${about}.`,
-    "The p-value is (1 + draws at or above the statistic) / (1 + draws).",
+    P_VALUE_RULE,
   ];
 }
 

@@ -5,13 +5,14 @@ import { differenceRank } from "../../estimators/model-pairs/general-factors.js"
 import { Matrix, withScratch } from "../../numerics/index.js";
 import { counted, listed } from "../../wording.js";
 import { refuseCollinear } from "../collinearity.js";
+import { requireLagsBelow, whatNeedsConsecutiveDates } from "../lags.js";
 import { names } from "../parameters.js";
-import type { Shape } from "./comparison.js";
+import { EXAMPLE_FILES, refuseCollinearAssets } from "../returns-data.js";
+import { isNested, type Shape } from "./comparison.js";
 
 export const versus = names({ description: "the second model's factors; --use names the first model's" });
 
-export const EXAMPLE =
-  "--returns examples/data/portfolios.csv --factors examples/data/factors.csv --risk-free RF --use Mkt-RF --versus Mkt-RF,SMB,HML";
+export const EXAMPLE = `${EXAMPLE_FILES} --use Mkt-RF --versus Mkt-RF,SMB,HML`;
 
 export interface Observed extends Shape {
   returns: Columns;
@@ -51,7 +52,7 @@ function refuseTooSmall({ T, N, lags, general, overlap, factors, use, versus }: 
         `(it needs T > ${needed}). Use a longer sample, or fewer --assets.`,
     );
   }
-  if (lags >= T) throw new InputError(`--lags ${lags} must be below the ${T} periods of the sample. Use fewer lags.`);
+  requireLagsBelow(T, lags);
   if (general !== "none" && (N < Math.max(use.length, versus.length) || differenceRank(N, overlap) < 1)) {
     throw new InputError(
       `${counted(N, "asset")} cannot compare general models of ${use.length} and ${versus.length} factors: it needs ` +
@@ -65,19 +66,15 @@ function refuseCollinearData({ returns, factors, overlap, general }: Observed): 
   // An asset made of factors that both models have differs by exactly zero, which only general factors allow for.
   const shared = <Item>(items: Item[]): Item[] =>
     general === "none" ? items.slice(overlap.onlyFirst, overlap.onlyFirst + overlap.common) : [];
-  refuseCollinear(
-    Matrix.fromColumns([...shared(factors.values), ...returns.values]),
-    [...shared(factors.names), ...returns.names],
-    "Leave it out with --assets.",
-  );
+  refuseCollinearAssets(returns, { names: shared(factors.names), values: shared(factors.values) });
 }
 
 export async function readObserved(
   source: DataSource,
   { versus, lags, general }: Pick<Observed, "versus" | "lags" | "general">,
-  usesBlocks: boolean = false,
+  usesBlocks?: boolean,
 ): Promise<Observed> {
-  const needsConsecutiveDates = lags > 0 ? "Newey-West lags" : usesBlocks ? "blocks of periods" : undefined;
+  const needsConsecutiveDates = whatNeedsConsecutiveDates(lags, usesBlocks);
   const { dates, returns, factors, extra } = await source.returns({ alsoNeeds: versus, needsConsecutiveDates });
   const observed: Observed = {
     T: dates.length,
@@ -95,7 +92,7 @@ export async function readObserved(
 }
 
 export function describeModels({ use, versus, overlap, lags }: Observed): string {
-  const relation = overlap.onlyFirst === 0 ? "nested" : "not nested";
+  const relation = isNested(overlap) ? "nested" : "not nested";
   const covariance = lags === 0 ? "White's (no lags)" : `Newey and West's, with ${counted(lags, "lag")}`;
   return `Models: (${listed(use)}) against (${listed(versus)}), ${relation}. Covariances are ${covariance}.`;
 }

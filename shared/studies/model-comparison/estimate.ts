@@ -1,18 +1,18 @@
 import { alphasOfEach } from "../../estimators/model-pairs/alpha-difference.js";
 import { type Difference, individualStatistics } from "../../estimators/model-pairs/difference-tests.js";
 import {
-  type CrossSection,
-  crossSections,
+  type PricedModel,
+  priceBothModels,
   pricingErrorDifference,
   type Weighting,
 } from "../../estimators/model-pairs/general-factors.js";
 import { longRunCovariance } from "../../estimators/long-run-covariance.js";
 import { centred, standardErrors } from "../../estimators/regression.js";
-import { chiSquare, EstimationFailure, gram, Matrix } from "../../numerics/index.js";
+import { chiSquare, gram, Matrix } from "../../numerics/index.js";
 import { listed } from "../../wording.js";
-import { defineEstimate, type EstimateRow } from "../define-study.js";
-import { namedRows } from "../estimate-rows.js";
-import { infeasibilityNotes } from "../methods/compile.js";
+import { defineEstimate, type EstimateRow, type Note } from "../define-study.js";
+import { namedRows, vectorRows } from "../estimate-rows.js";
+import { LeftOut } from "../left-out.js";
 import {
   type Comparison,
   differenceTests,
@@ -30,8 +30,6 @@ import { describeModels, EXAMPLE, type Observed, readObserved, versus } from "./
 import { fitObserved, obstacleInData } from "./observed-fit.js";
 import { general, lags } from "./parameters.js";
 
-type Note = (text: string) => void;
-
 /** A difference whose standard error is this far below the mean return's is rounding error. */
 const NEGLIGIBLE = 1e-9;
 
@@ -45,15 +43,9 @@ function differenceRows(observed: Observed, comparison: GeneralComparison): Esti
   return Object.entries(differenceTests(observed)).flatMap(([method, test]) => rowsOfTest(method, test, comparison));
 }
 
-function assetRows(method: string, names: string[], measures: Record<string, Matrix>): EstimateRow[] {
-  return names.flatMap((quantity, i) =>
-    Object.entries(measures).map(([measure, values]) => ({ method, quantity, measure, value: values.get(i) })),
-  );
-}
-
 function individualRows(names: string[], difference: Difference): EstimateRow[] {
   const statistic = individualStatistics(difference);
-  return assetRows("individual", names, {
+  return vectorRows("individual", names, {
     estimate: difference.estimate,
     se: standardErrors(difference.covariance),
     statistic,
@@ -63,32 +55,24 @@ function individualRows(names: string[], difference: Difference): EstimateRow[] 
 
 function pricingErrorRows({ returns }: Observed, first: Matrix, second: Matrix): EstimateRow[] {
   return [
-    ...assetRows("pricing-error-use", returns.names, { estimate: first }),
-    ...assetRows("pricing-error-versus", returns.names, { estimate: second }),
+    ...vectorRows("pricing-error-use", returns.names, { estimate: first }),
+    ...vectorRows("pricing-error-versus", returns.names, { estimate: second }),
   ];
 }
 
 function nestedRows(observed: Observed, comparison: Comparison, note: Note): EstimateRow[] {
   const tests = nestedTests(observed);
-  const obstacles = new Map<string, string>();
-  const rows = NESTED_TESTS.flatMap((name) => {
-    const obstacle = obstacleInData(name, observed);
-    try {
-      if (!obstacle) return rowsOfTest(name, tests[name], comparison);
-      obstacles.set(name, obstacle);
-    } catch (error) {
-      if (!(error instanceof EstimationFailure)) throw error;
-      obstacles.set(name, error.message);
-    }
-    return [];
-  });
+  const leftOut = new LeftOut();
+  const rows = NESTED_TESTS.flatMap((name) =>
+    leftOut.attempt(name, obstacleInData(name, observed), () => rowsOfTest(name, tests[name], comparison)),
+  );
   const pValue = (name: NestedTest): number => pValueOf(tests[name], tests[name].statistic(comparison));
   for (const [rule, partner] of Object.entries(RULES)) {
-    const obstacle = obstacles.get(partner) ?? obstacles.get("extra-alphas");
-    if (obstacle) obstacles.set(rule, obstacle);
+    const obstacle = leftOut.reasonFor(partner) ?? leftOut.reasonFor("extra-alphas");
+    if (obstacle) leftOut.add(rule, obstacle);
     else rows.push(...namedRows(rule, "model", { "p-value": Math.max(pValue("extra-alphas"), pValue(partner)) }));
   }
-  for (const text of infeasibilityNotes(obstacles)) note(text);
+  leftOut.report(note);
   return rows;
 }
 
@@ -106,13 +90,7 @@ function tradedRows(observed: Observed, note: Note): EstimateRow[] {
 }
 
 /** `fitted` names the factors in the order of the fit, and `shown` in the user's. */
-function premiumRows(
-  method: string,
-  fit: CrossSection,
-  fitted: string[],
-  shown: string[],
-  lags: number,
-): EstimateRow[] {
+function premiumRows(method: string, fit: PricedModel, fitted: string[], shown: string[], lags: number): EstimateRow[] {
   const se = standardErrors(longRunCovariance(fit.premiumInfluence, lags), fit.premiumInfluence.rows);
   return shown.flatMap((name) => {
     const position = fitted.indexOf(name);
@@ -139,7 +117,7 @@ function withoutExactTies(observed: Observed, difference: Difference, note: Note
 
 function generalRows(observed: Observed, weighting: Weighting, note: Note): EstimateRow[] {
   const { returns, factors, overlap, lags } = observed;
-  const fits = crossSections(
+  const fits = priceBothModels(
     Matrix.fromColumns(returns.values),
     Matrix.fromColumns(factors.values),
     overlap,

@@ -1,5 +1,6 @@
 import { individualStatistics } from "../../estimators/model-pairs/difference-tests.js";
 import { chiSquare } from "../../numerics/index.js";
+import { ifFeasible } from "../left-out.js";
 import type { Method, Methods, Statistic } from "../methods/types.js";
 import {
   type Comparison,
@@ -45,13 +46,10 @@ function bothReject(first: Test<Comparison>, second: Test<Comparison>): Statisti
 export function methods(shape: Shape): Methods<Comparison> {
   const { "max-individual": maxIndividual, ...joint } = differenceTests(shape);
   const nested = nestedTests(shape);
-  const ifFeasible = (test: NestedTest, method: () => Method<Comparison>): Method<Comparison> => {
-    const reason = obstacleTo(test, shape);
-    return reason ? { kind: "infeasible", reason } : method();
-  };
-  const single = (test: NestedTest): Method<Comparison> => ifFeasible(test, () => simulated(nested[test]));
+  const single = (test: NestedTest): Method<Comparison> =>
+    ifFeasible(obstacleTo(test, shape), () => simulated(nested[test]));
   const rule = (test: NestedTest): Method<Comparison> =>
-    ifFeasible(test, () => bothReject(nested["extra-alphas"], nested[test]));
+    ifFeasible(obstacleTo(test, shape), () => bothReject(nested["extra-alphas"], nested[test]));
   return {
     ...Object.fromEntries(Object.entries(joint).map(([name, test]) => [name, simulated(test)])),
     individual: simulated(

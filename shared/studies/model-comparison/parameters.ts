@@ -1,6 +1,7 @@
+import { lagsParameter } from "../lags.js";
 import { choice, integer, real, type ValuesOf } from "../parameters.js";
 
-export const lags = integer({ description: "Newey-West lags; 0 gives White's covariance", default: 0, min: 0 });
+export const lags = lagsParameter("Newey-West lags; 0 gives White's covariance");
 
 export const general = choice(["none", "ols", "gls"], {
   description:

@@ -1,9 +1,14 @@
 // The simulated economy: g_t = μ + κ f_t + v_t and R_t = β f_t + γ (μ + v_t) + u_t, all iid normal.
 import { InputError } from "../../errors.js";
-import { crossSections, pricingErrorDifference, type Weighting } from "../../estimators/model-pairs/general-factors.js";
+import {
+  priceBothModels,
+  pricingErrorDifference,
+  type Weighting,
+} from "../../estimators/model-pairs/general-factors.js";
 import { fitJointly, modelPair } from "../../estimators/model-pairs/model-pair.js";
 import { once } from "../../estimators/once.js";
 import { addProductTransposed, Matrix, type Random } from "../../numerics/index.js";
+import { requireLagsBelow } from "../lags.js";
 import {
   type Comparison,
   type GeneralComparison,
@@ -44,7 +49,7 @@ export function prepare({ T, N, version, mu, loadings, kappa, lags, models, gene
   if (T <= N + FACTORS) {
     throw new InputError(`T = ${T} is too short for ${N} assets and ${FACTORS} factors. Raise T above ${N + FACTORS}.`);
   }
-  if (lags >= T) throw new InputError(`lags = ${lags} must be below T = ${T}. Use fewer lags, or raise T.`);
+  requireLagsBelow(T, lags);
   const overlap =
     models === "nested" ? { onlyFirst: 0, common: 1, onlySecond: 2 } : { onlyFirst: 1, common: 1, onlySecond: 1 };
   const assets = calibration.assets[N];
@@ -71,7 +76,7 @@ export function prepare({ T, N, version, mu, loadings, kappa, lags, models, gene
   };
 }
 
-export function drawShocks({ T, N, mu }: Design, random: Random): Shocks {
+function drawShocks({ T, N, mu }: Design, random: Random): Shocks {
   const variance = calibration["factor-variance"];
   const factors = random
     .normals(T, FACTORS)
@@ -90,16 +95,16 @@ export function observables(design: Design, { factors, noise }: Shocks): { retur
 }
 
 /** With excess-return factors no statistic depends on β, κ or an asset's scale, so the returns are never formed. */
-export function compareTraded(design: Design, { factors, noise }: Shocks): Comparison {
+function compareTraded(design: Design, { factors, noise }: Shocks): Comparison {
   const pair = once(() => modelPair(arranged(factors, design, Matrix.ones(design.T)), design.overlap));
   const fit = once(() => fitJointly(pair(), noise, design.standardisedCoefficients));
   return tradedComparison(pair, fit, design.lags);
 }
 
-export function compareGeneral(design: Design, shocks: Shocks, weighting: Weighting): GeneralComparison {
+function compareGeneral(design: Design, shocks: Shocks, weighting: Weighting): GeneralComparison {
   const difference = once(() => {
     const { returns, factors } = observables(design, shocks);
-    const { first, second } = crossSections(returns, factors, design.overlap, weighting);
+    const { first, second } = priceBothModels(returns, factors, design.overlap, weighting);
     return pricingErrorDifference(first, second, design.lags);
   });
   return generalComparison(difference, design);

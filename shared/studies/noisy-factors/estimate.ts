@@ -1,31 +1,27 @@
 import type { EstimatedBetas } from "../../estimators/instruments/instrumented-betas.js";
 import { type InstrumentedPremia, instrumentedPremia } from "../../estimators/instruments/instrumented-premia.js";
-import { EstimationFailure, Matrix, withScratch } from "../../numerics/index.js";
-import { refuseCollinear } from "../collinearity.js";
-import { defineEstimate, type EstimateRow, type LoadContext } from "../define-study.js";
-import { namedRows, tTest } from "../estimate-rows.js";
-import { infeasibilityNotes } from "../methods/compile.js";
+import { Matrix, withScratch } from "../../numerics/index.js";
+import { defineEstimate, type EstimateRow, type Note } from "../define-study.js";
+import { namedRows, tTest, vectorRows } from "../estimate-rows.js";
+import { LeftOut } from "../left-out.js";
+import { EXAMPLE_FILES, refuseCollinearAssets, refuseUnfitFactors } from "../returns-data.js";
 import { whyInfeasible } from "./feasibility.js";
 import { dimensionsOf, firstPasses } from "./first-passes.js";
-import { type Data, INTERCEPT, loadData, options, ZERO_BETA } from "./load-data.js";
+import { type Data, INTERCEPT, loadData, options, ZERO_BETA } from "./data.js";
 
-function refuseCollinearData(data: Data, returns: Matrix, factors: Matrix): void {
-  refuseCollinear(factors, data.factors.names, "Leave it out of --use.");
-  const refuseAmong = (assets: number[]): void =>
-    withScratch(() =>
-      refuseCollinear(
-        Matrix.beside(factors, ...assets.map((asset) => returns.column(asset))),
-        [...data.factors.names, ...assets.map((asset) => data.returns.names[asset])],
-        "Leave it out with --assets.",
-      ),
-    );
-  const assets = data.returns.names.map((_, asset) => asset);
-  if (returns.rows > returns.columns + factors.columns) return refuseAmong(assets);
+function refuseUnfitData({ returns, factors }: Data): void {
+  refuseUnfitFactors(factors);
+  const refuseAmong = (assets: number[]): void => {
+    const chosen = { names: assets.map((i) => returns.names[i]), values: assets.map((i) => returns.values[i]) };
+    withScratch(() => refuseCollinearAssets(chosen, factors));
+  };
+  const assets = returns.names.map((_, asset) => asset);
+  if (returns.values[0].length > assets.length + factors.names.length) return refuseAmong(assets);
 
   // So many assets are bound to be collinear. But none may repeat the factors, or a copy of it would be its instrument.
   const firstWith = new Map<string, number>();
   for (const asset of assets) {
-    const series = data.returns.values[asset].join();
+    const series = returns.values[asset].join();
     const original = firstWith.get(series);
     refuseAmong(original === undefined ? [asset] : [original, asset]);
     firstWith.set(series, asset);
@@ -46,69 +42,52 @@ function firstPassRows(method: string, { returns, factors }: Data, { estimates, 
 }
 
 function secondPassRows(method: string, { factors, priced }: Data, premia: InstrumentedPremia): EstimateRow[] {
-  const coefficients = [ZERO_BETA, ...priced.map((position) => factors.names[position])].flatMap((quantity, j) => {
-    const [estimate, se, shanken, paper] = [premia.estimate, premia.se, premia.seShanken, premia.seShankenPaper].map(
-      (vector) => vector.get(j),
-    );
-    return namedRows(method, quantity, {
-      estimate,
-      se,
-      t: estimate / se,
-      "se-shanken": shanken,
-      "t-shanken": estimate / shanken,
-      "se-shanken-paper": paper,
-      "t-shanken-paper": estimate / paper,
-    });
+  const { estimate, se, seShanken, seShankenPaper } = premia;
+  const coefficients = vectorRows(method, [ZERO_BETA, ...priced.map((position) => factors.names[position])], {
+    estimate,
+    se,
+    t: estimate.overEach(se),
+    "se-shanken": seShanken,
+    "t-shanken": estimate.overEach(seShanken),
+    "se-shanken-paper": seShankenPaper,
+    "t-shanken-paper": estimate.overEach(seShankenPaper),
   });
   return [...coefficients, ...namedRows(method, "model", { r2: premia.rSquared })];
 }
 
-function compute(data: Data, { note }: Pick<LoadContext, "note">): EstimateRow[] {
+function compute(data: Data, { note }: { note: Note }): EstimateRow[] {
+  refuseUnfitData(data);
   const [returns, factors] = [Matrix.fromColumns(data.returns.values), Matrix.fromColumns(data.factors.values)];
-  refuseCollinearData(data, returns, factors);
-  const leftOut: [what: string, reason: string][] = [];
-  function unlessItFails(what: string, rows: () => EstimateRow[]): EstimateRow[] {
-    try {
-      return withScratch(rows);
-    } catch (error) {
-      if (!(error instanceof EstimationFailure)) throw error;
-      leftOut.push([what, `on this data, ${error.message}`]);
-      return [];
-    }
-  }
-
+  const leftOut = new LeftOut();
   const coefficients = data.priced.length + 1;
   const hasSecondPass = returns.columns > coefficients;
   if (hasSecondPass) {
     note("se-shanken and t-shanken are mcgrid's own correction for estimated betas; the -paper rows follow the paper.");
   } else {
-    leftOut.push([
+    leftOut.add(
       "the second pass",
       `it needs more assets than its ${coefficients} coefficients, and N = ${returns.columns}`,
-    ]);
+    );
   }
-  const rows = Object.entries(firstPasses(returns, factors, data.instrumentConstant)).flatMap(([method, firstPass]) => {
-    const reason = whyInfeasible(method, dimensionsOf(returns, factors));
-    if (reason) {
-      leftOut.push([method, reason]);
-      return [];
-    }
-    return unlessItFails(method, () => {
-      const betas = firstPass();
-      const secondPass = (): EstimateRow[] =>
-        secondPassRows(method, data, instrumentedPremia(returns, factors, betas, data.priced));
-      const premia = hasSecondPass ? unlessItFails(`the second pass of ${method}`, secondPass) : [];
-      return [...premia, ...firstPassRows(method, data, betas)];
-    });
-  });
-  for (const text of infeasibilityNotes(leftOut)) note(text);
+  function bothPasses(method: string, betas: EstimatedBetas): EstimateRow[] {
+    const secondPass = (): EstimateRow[] =>
+      secondPassRows(method, data, instrumentedPremia(returns, factors, betas, data.priced));
+    const premia = hasSecondPass ? leftOut.attempt(`the second pass of ${method}`, undefined, secondPass) : [];
+    return [...premia, ...firstPassRows(method, data, betas)];
+  }
+
+  const size = dimensionsOf(returns, factors);
+  const rows = Object.entries(firstPasses(returns, factors, data.instrumentConstant)).flatMap(([method, firstPass]) =>
+    leftOut.attempt(method, whyInfeasible(method, size), () => withScratch(() => bothPasses(method, firstPass()))),
+  );
+  leftOut.report(note);
   return rows;
 }
 
 export const estimate = defineEstimate({
   input: "returns",
   options,
-  example: "--returns examples/data/portfolios.csv --factors examples/data/factors.csv --use Mkt-RF --risk-free RF",
+  example: `${EXAMPLE_FILES} --use Mkt-RF`,
   view: {
     measures: ["estimate", "t", "t-shanken", "t-shanken-paper", "r2"],
     rows: ["quantity", "measure"],

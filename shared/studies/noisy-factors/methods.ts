@@ -45,7 +45,7 @@ export function methods(design: Design): Methods<Sample> {
   for (const method of SIMULATED_METHODS) {
     const reason = whyInfeasible(method, size);
     if (reason) {
-      all[method] = all[withUnitSe(method)] = { kind: "infeasible", reason };
+      all[withUnitSe(method)] = all[method] = { kind: "infeasible", reason };
       continue;
     }
     const instrument = instrumentOf(method, size);

@@ -23,7 +23,7 @@ export interface Sample {
   gmm2(): InstrumentProducts;
 }
 
-export function sampleOf(panel: Panel): Sample {
+function sampleOf(panel: Panel): Sample {
   const { returns, pair, constant } = panel;
   const products = pairProducts(gram(pair));
   const projection = once(() => {

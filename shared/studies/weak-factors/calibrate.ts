@@ -3,8 +3,9 @@ import { centred } from "../../estimators/regression.js";
 import { columnDots, gram, leastSquares, type Matrix } from "../../numerics/index.js";
 import { refuseCollinear } from "../collinearity.js";
 import { defineCalibration } from "../define-study.js";
+import { EXAMPLE_FILES } from "../returns-data.js";
 import type { Calibration } from "./calibration.js";
-import { loadObserved, matricesOf, type Observed, principalComponents } from "./observed.js";
+import { loadObserved, matricesOf, type Observed, principalComponents } from "./data.js";
 
 /** Later digits are rounding error. */
 const rounded = (value: number): number => Number(value.toPrecision(12));
@@ -43,9 +44,7 @@ function fitCalibration(observed: Observed): Calibration {
 export const calibrate = defineCalibration({
   input: "returns",
   options: {},
-  example:
-    "--returns examples/data/portfolios.csv --factors examples/data/factors.csv --risk-free RF " +
-    "--use Mkt-RF,SMB,HML --out design.json",
+  example: `${EXAMPLE_FILES} --use Mkt-RF,SMB,HML --out design.json`,
   load: (_, context) => loadObserved(context),
   compute: fitCalibration,
 });

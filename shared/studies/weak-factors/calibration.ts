@@ -1,6 +1,4 @@
 import type { DataSource } from "../../data/source.js";
-import { InputError } from "../../errors.js";
-import { cholesky, EstimationFailure, Matrix, withScratch } from "../../numerics/index.js";
 import { openCalibration } from "../calibration-file.js";
 import figures from "./figures/calibration.json" with { type: "json" };
 
@@ -30,34 +28,15 @@ export interface Calibration {
 /** Kenneth French's 25 size and book-to-market portfolios and three benchmark factors, over 209 quarters. */
 export const paperCalibration: Calibration = figures;
 
-function isPositiveDefinite(rows: number[][]): boolean {
-  try {
-    withScratch(() => cholesky(Matrix.fromRows(rows)));
-    return true;
-  } catch (error) {
-    if (error instanceof EstimationFailure) return false;
-    throw error;
-  }
-}
-
 export async function readCalibration(path: string, source: DataSource): Promise<Calibration> {
   const file = await openCalibration(path, source, "weak-factors");
-  const refuse = (field: string, requirement: string): never => {
-    throw new InputError(
-      `${path}: "${field}" must be ${requirement}. Correct it, or write the file with mcgrid calibrate weak-factors.`,
-    );
-  };
   const factors = file.names("factors");
   const K = factors.length;
   function countAbove(field: string, floor: number, reason: string): number {
     const count = file.number(field);
     return Number.isSafeInteger(count) && count > floor
       ? count
-      : refuse(field, `a whole number above ${floor} (${reason})`);
-  }
-  function covariance(field: string): number[][] {
-    const rows = file.covariance(field, K);
-    return isPositiveDefinite(rows) ? rows : refuse(field, "positive definite");
+      : file.refuse(field, `a whole number above ${floor} (${reason})`);
   }
 
   const N = countAbove("N", K, "the number of factors");
@@ -67,21 +46,24 @@ export async function readCalibration(path: string, source: DataSource): Promise
     T: countAbove("T", K + 1, "the number of factors, and a constant"),
     premia: file.vector("premia", K),
     "factor-mean": file.vector("factor-mean", K),
-    "factor-cross-product": covariance("factor-cross-product"),
-    "factor-covariance": covariance("factor-covariance"),
+    "factor-cross-product": file.covariance("factor-cross-product", K),
+    "factor-covariance": file.covariance("factor-covariance", K),
     "beta-mean": file.vector("beta-mean", K),
-    "beta-cross-product": covariance("beta-cross-product"),
-    "beta-covariance": covariance("beta-covariance"),
+    "beta-cross-product": file.covariance("beta-cross-product", K),
+    "beta-covariance": file.covariance("beta-covariance", K),
     "residual-variance": file.vector("residual-variance", N),
     "pc-variance": file.number("pc-variance"),
     "pc-loadings": file.vector("pc-loadings", N),
   };
   const common = calibration["pc-variance"];
-  if (common < 0) refuse("pc-variance", "at least 0");
+  if (common < 0) file.refuse("pc-variance", "at least 0");
   calibration["pc-loadings"].forEach((w, asset) => {
     // The allowance is for a file's rounding.
     if (calibration["residual-variance"][asset] < common * w * w * (1 - 1e-9)) {
-      refuse("residual-variance", `at least pc-variance times the squared loading, which fails for asset ${asset + 1}`);
+      file.refuse(
+        "residual-variance",
+        `at least pc-variance times the squared loading, which fails for asset ${asset + 1}`,
+      );
     }
   });
   return calibration;

@@ -5,8 +5,9 @@ import { InputError } from "../../errors.js";
 import { cholesky, dot, gram, Matrix, multiply } from "../../numerics/index.js";
 import { unknownName, withCommas } from "../../wording.js";
 import type { CellContext } from "../define-study.js";
+import { requireLagsBelow } from "../lags.js";
 import { type Calibration, paperCalibration } from "./calibration.js";
-import { MARKET, requireLagsBelow, type Settings } from "./parameters.js";
+import { MARKET, type Settings } from "./parameters.js";
 import { proxyMatrix, secondFactorProxy } from "./proxy.js";
 
 /** The first pass holds several copies of a full panel, and all must fit in 2 GiB. */

@@ -12,11 +12,13 @@ import { shankenCovariance, twoPass, whiteCovariance } from "../../estimators/sp
 import type { ReturnsSample } from "../../data/source.js";
 import { chiSquare, gram, inverseQuadraticForm, type Matrix } from "../../numerics/index.js";
 import { refuseCollinear } from "../collinearity.js";
-import { defineEstimate, type EstimateRow, type LoadContext } from "../define-study.js";
-import { namedRows, testRows, tTest } from "../estimate-rows.js";
-import { infeasibilityNotes } from "../methods/compile.js";
-import { DROP_A_FACTOR, loadObserved, matricesOf, type Observed, principalComponents } from "./observed.js";
-import { lagsParameter, requireLagsBelow } from "./parameters.js";
+import { defineEstimate, type EstimateRow, type Note } from "../define-study.js";
+import { coefficientRows, namedRows, testRows, vectorRows } from "../estimate-rows.js";
+import { requireLagsBelow, whatNeedsConsecutiveDates } from "../lags.js";
+import { LeftOut } from "../left-out.js";
+import { DROP_A_FACTOR, EXAMPLE_FILES } from "../returns-data.js";
+import { loadObserved, matricesOf, type Observed, principalComponents } from "./data.js";
+import { lags } from "./parameters.js";
 import { NO_SECOND_FACTOR, proxyMatrix, proxyParameter, secondFactorProxy } from "./proxy.js";
 
 const COMPONENTS_SHOWN = 5;
@@ -30,34 +32,31 @@ interface Input extends Observed {
   proxy: string;
 }
 
-type Note = LoadContext["note"];
+interface Premia {
+  estimate: Matrix;
+  covariance: Matrix;
+}
 
 function premiumRows(
   method: string,
   names: readonly string[],
-  { estimate, covariance, white }: { estimate: Matrix; covariance: Matrix; white?: Matrix },
+  { estimate, covariance }: Premia,
+  otherErrors: Record<string, Matrix> = {},
 ): EstimateRow[] {
-  const se = standardErrors(covariance);
-  return names.flatMap((name, k) =>
-    namedRows(method, name, {
-      estimate: estimate.get(k),
-      se: se.get(k),
-      ...tTest(estimate.get(k), se.get(k)),
-      "se-white": white && Math.sqrt(white.get(k, k)),
-    }),
-  );
+  return coefficientRows(method, names, { estimate, se: standardErrors(covariance), ...otherErrors });
 }
 
 /** That all the premia are zero. */
-function waldRows(method: string, { estimate, covariance }: { estimate: Matrix; covariance: Matrix }): EstimateRow[] {
+function waldRows(method: string, { estimate, covariance }: Premia): EstimateRow[] {
   const statistic = inverseQuadraticForm(covariance, estimate, "the premia's covariance");
   return testRows(method, statistic, chiSquare(estimate.rows));
 }
 
 function twoPassRows(panel: SplitPanel, names: readonly string[]): EstimateRow[] {
   const fit = twoPass(panel);
-  const premia = { ...fit, covariance: shankenCovariance(fit, panel), white: whiteCovariance(fit, panel) };
-  return [...premiumRows("two-pass", names, premia), ...waldRows("two-pass-wald", premia)];
+  const premia = { ...fit, covariance: shankenCovariance(fit, panel) };
+  const white = standardErrors(whiteCovariance(fit, panel));
+  return [...premiumRows("two-pass", names, premia, { "se-white": white }), ...waldRows("two-pass-wald", premia)];
 }
 
 function refuseCollinearBlocks(factors: Matrix, { dates, factors: { names } }: ReturnsSample): void {
@@ -67,19 +66,16 @@ function refuseCollinearBlocks(factors: Matrix, { dates, factors: { names } }: R
   }
 }
 
-function fourSplitRows(panel: SplitPanel, names: readonly string[], proxy: Matrix, note: Note): EstimateRow[] {
+function fourSplitRows(panel: SplitPanel, names: readonly string[], proxy: Matrix, leftOut: LeftOut): EstimateRow[] {
   const K = names.length;
   const stages = firstStages(panel);
   const fit = fourSplit(panel, stages, regressorMap(proxy));
   const second = K > 1 ? fourSplit(panel, stages, regressorMap(secondFactorProxy(K))) : undefined;
-  if (!second) infeasibilityNotes([["four-split2", NO_SECOND_FACTOR]]).forEach((text) => note(text));
-  note(SPECIFICATION_WARNING);
+  if (!second) leftOut.add("four-split2", NO_SECOND_FACTOR);
   return [
     ...premiumRows("four-split", names, fit),
     ...(second ? premiumRows("four-split2", names, second) : []),
-    ...fit.rotations.flatMap((premia, j) =>
-      names.flatMap((name, k) => namedRows(`rotation-${j + 1}`, name, { estimate: premia.get(k) })),
-    ),
+    ...fit.rotations.flatMap((estimate, j) => vectorRows(`rotation-${j + 1}`, names, { estimate })),
     ...waldRows("four-split-wald", fit),
     ...testRows("four-split-spec", specificationStatistic(fit, panel), chiSquare(K)),
   ];
@@ -93,9 +89,7 @@ function firstPassRows(returns: Matrix, factors: Matrix, observed: Observed): Es
   const { variances } = principalComponents(residuals, observed);
   const total = variances.reduce((sum, variance) => sum + variance);
   return [
-    ...observed.sample.factors.names.map((name, k) =>
-      namedRows("first-pass", name, { "mean-beta": means.get(k), "mean-squared-beta": meanSquares.get(k) }),
-    ),
+    vectorRows("first-pass", observed.sample.factors.names, { "mean-beta": means, "mean-squared-beta": meanSquares }),
     ...Array.from({ length: Math.min(COMPONENTS_SHOWN, betas.rows) }, (_, i) =>
       namedRows("first-pass", `pc-${i + 1}`, { share: (variances[i] ?? 0) / total }),
     ),
@@ -109,27 +103,29 @@ function estimateRows(input: Input, { note }: { note: Note }): EstimateRow[] {
   requireLagsBelow(returns.rows, lags);
   const proxy = proxyMatrix(input.proxy, names);
   const obstacle = fourSplitObstacle(returns.columns, returns.rows, names.length);
-  if (obstacle) infeasibilityNotes(SPLIT_METHODS.map((method) => [method, obstacle])).forEach((text) => note(text));
+  const leftOut = new LeftOut();
+  if (obstacle) SPLIT_METHODS.forEach((method) => leftOut.add(method, obstacle));
   else refuseCollinearBlocks(factors, sample);
 
   const panel = splitPanel(returns, factors, lags);
   const meanCovariance = panel.longRunCovariance().scaled(1 / panel.periods);
-  return [
+  const rows = [
     ...twoPassRows(panel, names),
-    ...(obstacle ? [] : fourSplitRows(panel, names, proxy, note)),
+    ...(obstacle ? [] : fourSplitRows(panel, names, proxy, leftOut)),
     ...premiumRows("factor-mean", names, { estimate: panel.factorMeans, covariance: meanCovariance }),
     ...firstPassRows(returns, factors, input),
   ];
+  leftOut.report(note);
+  if (!obstacle) note(SPECIFICATION_WARNING);
+  return rows;
 }
 
 export const estimate = defineEstimate({
   input: "returns",
-  options: { lags: lagsParameter, proxy: proxyParameter },
-  example:
-    "--returns examples/data/portfolios.csv --factors examples/data/factors.csv --risk-free RF " +
-    "--use Mkt-RF,SMB,HML --lags 4",
+  options: { lags, proxy: proxyParameter },
+  example: `${EXAMPLE_FILES} --use Mkt-RF,SMB,HML --lags 4`,
   async load({ lags, proxy }, context): Promise<Input> {
-    const observed = await loadObserved(context, { needsConsecutiveDates: lags > 0 ? "Newey-West lags" : undefined });
+    const observed = await loadObserved(context, { needsConsecutiveDates: whatNeedsConsecutiveDates(lags) });
     return { ...observed, lags, proxy };
   },
   compute: estimateRows,

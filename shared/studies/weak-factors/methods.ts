@@ -6,6 +6,7 @@ import {
   whiteCovariance,
 } from "../../estimators/split-sample/two-pass-through-origin.js";
 import { chiSquare, inverseQuadraticForm, type Matrix } from "../../numerics/index.js";
+import { ifFeasible } from "../left-out.js";
 import type { EstimatorMeasure, Method, Methods } from "../methods/types.js";
 import type { Design } from "./design.js";
 import { NO_SECOND_FACTOR } from "./proxy.js";
@@ -65,8 +66,7 @@ export function methodsOf(design: Design): Methods<Sample> {
     finiteMoments: Math.floor((assets - K) / 2),
     compute,
   });
-  const ifSplittable = (method: Method<Sample>): Method<Sample> =>
-    obstacle ? { kind: "infeasible", reason: obstacle } : method;
+  const ifSplittable = (method: Method<Sample>): Method<Sample> => ifFeasible(obstacle, () => method);
 
   return {
     "two-pass": estimator(shanken, assets - K),

@@ -1,4 +1,4 @@
-import { InputError } from "../../errors.js";
+import { lagsParameter } from "../lags.js";
 import { choice, file, integer, type Parameter, real, text, type ValuesOf } from "../parameters.js";
 import { readCalibration } from "./calibration.js";
 import { proxyParameter } from "./proxy.js";
@@ -12,16 +12,7 @@ const weakening: Parameter<number | "m"> = {
   parse: (given) => (String(given).trim().toLowerCase() === "m" ? "m" : positive.parse(given)),
 };
 
-export const lagsParameter = integer({
-  description: "Newey-West lags in the factors' long-run covariance",
-  default: 0,
-  min: 0,
-});
-
-export function requireLagsBelow(periods: number, lags: number): void {
-  if (lags >= periods)
-    throw new InputError(`lags = ${lags} is too many for T = ${periods}. Use at most ${periods - 1}.`);
-}
+export const lags = lagsParameter("Newey-West lags in the factors' long-run covariance");
 
 export const MARKET = "Mkt-RF";
 
@@ -45,7 +36,7 @@ export const parameters = {
     description: "the true premia; with factor-means the specification test's null holds",
   }),
   proxy: proxyParameter,
-  lags: lagsParameter,
+  lags,
   calibration: file({
     description: "the paper's, or a file from mcgrid calibrate weak-factors",
     words: ["paper"],

@@ -7,7 +7,7 @@ import {
   extraLoadingsStatistic,
 } from "../../../../shared/estimators/model-pairs/extra-factor-tests.js";
 import { firstPass } from "../../../../shared/estimators/first-pass.js";
-import { crossSections, pricingErrorDifference } from "../../../../shared/estimators/model-pairs/general-factors.js";
+import { priceBothModels, pricingErrorDifference } from "../../../../shared/estimators/model-pairs/general-factors.js";
 import {
   arrangeRegressors,
   fitJointly,
@@ -89,7 +89,7 @@ test("with one extra factor, direction is the exact F test from Wilks' lambda", 
 
 test("GLS with the factors among the assets is the test for excess returns (the paper's footnote 2)", () => {
   const { factors, returns, pair, fit } = economy(200, 5, NESTED);
-  const { first, second } = crossSections(Matrix.beside(returns, factors), factors, NESTED, "gls");
+  const { first, second } = priceBothModels(Matrix.beside(returns, factors), factors, NESTED, "gls");
   const { estimate, covariance } = pricingErrorDifference(first, second, 2);
   const onAssets = jointStatistic({ estimate: estimate.rowRange(0, 5), covariance: covariance.block(0, 0, 5, 5) });
   expect(onAssets / jointStatistic(alphaDifference(pair, fit, 2))).toBeCloseTo(1, 8);

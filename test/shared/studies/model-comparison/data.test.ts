@@ -55,7 +55,7 @@ describe("estimate", () => {
 
   test.each([
     [{ versus: "Mkt-RF" }, { use: "Mkt-RF,SMB" }, "adds no factor to --use"],
-    [{ lags: 120 }, {}, "--lags 120 must be below the 120 periods"],
+    [{ lags: 120 }, {}, "lags = 120 must be below T = 120"],
     [{}, { to: "1964-08" }, "it needs T > 8"],
     [{ general: "ols" }, { assets: "1,2" }, "2 assets cannot compare general models"],
   ])("refuses %o %o", async (options, changes, message) => {

@@ -85,8 +85,8 @@ describe("estimate", () => {
     [withThird((t) => factors[0][t] - factors[1][t]), {}, /F3 is collinear with F1, F2/],
     [withThird((t) => (t < 12 ? 0 : factors[2][t])), {}, /F3 is constant.*2000-01 to 2000-12/],
     [missingFactorData(51, 3), {}, /N = 3 is too few for 3 factors/],
-    [missingFactorData(4), {}, /T = 4 is too short for 3 factors/],
-    [undefined, { lags: 51 }, /lags = 51 is too many for T = 51/],
+    [missingFactorData(4), {}, /T = 4 is too short for a constant and 3 factors/],
+    [undefined, { lags: 51 }, /lags = 51 must be below T = 51/],
     [undefined, { proxy: "1:1" }, /Give each row 3, one for each of F1, F2, F3/],
   ])("refuses unusable input %#", async (data, options, message) => {
     await expect(estimateOnData(requestFor(data, options), quiet)).rejects.toMatchObject(refusal(message));

@@ -51,7 +51,7 @@ test.each(["compressed", "full"])("with panel = %s, a method's rows do not depen
 });
 
 test.each([
-  [{ lags: 209 }, /lags = 209 is too many for T = 209/],
+  [{ lags: 209 }, /lags = 209 must be below T = 209/],
   [{ weakening: 0 }, /a positive number, or the word m/],
   [{ "correlated-with": "HLM" }, /unknown factor "HLM".*Mkt-RF, SMB, HML/],
   [{ proxy: "1:x:0" }, /rows of numbers/],

@@ -4,8 +4,8 @@ import type { ReturnsRequest, ReturnsSample } from "../../data/source.js";
 import { InputError } from "../../errors.js";
 import { dot, gram, Matrix, multiply } from "../../numerics/index.js";
 import { counted } from "../../wording.js";
-import { refuseCollinear } from "../collinearity.js";
 import type { LoadContext } from "../define-study.js";
+import { refuseUnfitFactors } from "../returns-data.js";
 
 export interface Observed {
   sample: ReturnsSample;
@@ -18,24 +18,16 @@ export async function loadObserved({ source }: LoadContext, request?: ReturnsReq
   return { sample, Eigensystem: (await import("ml-matrix")).EigenvalueDecomposition };
 }
 
-export const DROP_A_FACTOR = "Leave it out of --use.";
-
 /** Refuses data that the two passes cannot fit. */
-export function matricesOf({ returns, factors, dates }: ReturnsSample): { returns: Matrix; factors: Matrix } {
-  const [N, T, K] = [returns.names.length, dates.length, factors.names.length];
-  if (T <= K + 1) {
-    throw new InputError(
-      `T = ${T} is too short for ${counted(K, "factor")} (it needs T > ${K + 1}). Use a longer sample or fewer factors.`,
-    );
-  }
+export function matricesOf({ returns, factors }: ReturnsSample): { returns: Matrix; factors: Matrix } {
+  refuseUnfitFactors(factors);
+  const [N, K] = [returns.names.length, factors.names.length];
   if (N <= K) {
     throw new InputError(
       `N = ${N} is too few for ${counted(K, "factor")} (it needs N > ${K}). Use more assets or fewer factors.`,
     );
   }
-  const factorSeries = Matrix.fromColumns(factors.values);
-  refuseCollinear(factorSeries, factors.names, DROP_A_FACTOR);
-  return { returns: Matrix.fromColumns(returns.values), factors: factorSeries };
+  return { returns: Matrix.fromColumns(returns.values), factors: Matrix.fromColumns(factors.values) };
 }
 
 export interface PrincipalComponents {

@@ -2,7 +2,7 @@
 import { columnFinder } from "../../data/names.js";
 import type { Columns } from "../../data/source.js";
 import { InputError } from "../../errors.js";
-import { counted, listed } from "../../wording.js";
+import { listed } from "../../wording.js";
 import type { LoadContext } from "../define-study.js";
 import { names, optional, real, text, toggle, type ValuesOf } from "../parameters.js";
 
@@ -60,12 +60,9 @@ export async function loadData(given: ValuesOf<typeof options>, { source, note }
   const sample = await source.returns(scaleBy ? { alsoNeeds: [scaleBy], needsConsecutiveDates: "--scale-by" } : {});
   const returns = scaleBy ? withoutFirstPeriod(sample.returns) : sample.returns;
   const factors = scaleBy ? scaledFactors(sample.factors, sample.extra, !noLevel) : sample.factors;
-  const [T, M] = [returns.values[0].length, factors.names.length];
-  if (scaleBy) note(`${sample.dates[0]} only supplies the lag, so T = ${T}; the factors are ${listed(factors.names)}.`);
-  if (T <= M + 1) {
-    throw new InputError(
-      `T = ${T} is too short for a constant and ${counted(M, "factor")} (it needs T > ${M + 1}). Widen the dates, or --use fewer factors.`,
-    );
+  if (scaleBy) {
+    const T = sample.dates.length - 1;
+    note(`${sample.dates[0]} only supplies the lag, so T = ${T}; the factors are ${listed(factors.names)}.`);
   }
   const clash = [INTERCEPT, ZERO_BETA, ...factors.names].find((name, position, all) => all.indexOf(name) < position);
   if (clash)
