@@ -59,6 +59,13 @@ export interface View {
   /** Parameter names, "method", "quantity" or "measure". */
   rows?: string[];
   columns?: string[];
+  /** A table for each, in place of one for all the rows, unless the reader chooses quantities or measures. */
+  panels?: Panel[];
+}
+
+/** One measure of one quantity, in the cells that have the values of `cell`. */
+export interface Panel extends Pick<Row, "cell" | "quantity" | "measure"> {
+  title: string;
 }
 
 export interface Counts {
@@ -72,6 +79,8 @@ export interface Provenance {
   node: string;
   /** The resolved experiment, or the flags of a command on data. */
   spec: Record<string, unknown>;
+  /** The defaults of the parameters that some cells set and others do not. */
+  defaults?: CellLabel;
   /** A command line that gives these rows again. */
   command?: string;
   files: { path: string; sha256: string }[];

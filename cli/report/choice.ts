@@ -12,6 +12,8 @@ export const CHOICE_FLAGS = {
   columns: "--columns",
 } as const;
 
+type ListName = keyof typeof CHOICE_FLAGS;
+
 function split(text: string): string[] {
   return text.split(",").map((name) => name.trim());
 }
@@ -19,7 +21,7 @@ function split(text: string): string[] {
 /** What can be refused before any work starts. `given` holds each flag's values as they were typed. */
 export function checkChoice(given: View): void {
   for (const [list, flag] of Object.entries(CHOICE_FLAGS)) {
-    if (given[list as keyof View]?.some((text) => split(text).includes(""))) {
+    if (given[list as ListName]?.some((text) => split(text).includes(""))) {
       throw new InputError(`${flag} has an empty name. Give it names with commas between them.`);
     }
   }
@@ -31,7 +33,7 @@ export function checkChoice(given: View): void {
 export function resolveChoice(given: View, rows: readonly Row[]): { choice: View; refusals: string[] } {
   const choice: View = {};
   const refusals: string[] = [];
-  function resolve(list: keyof View, noun: string, known: string[]): string[] | undefined {
+  function resolve(list: ListName, noun: string, known: string[]): string[] | undefined {
     // A name from a data file may itself hold a comma.
     const names = (given[list] ?? []).flatMap((text) => (known.includes(text) ? [text] : split(text)));
     const unknown = names.find((name) => !known.includes(name));

@@ -8,6 +8,8 @@ export const FIELD_NAMES = Object.keys(FIELDS) as Field[];
 /** Stands for a parameter that other cells set, and this one does not. */
 const UNSET = "default";
 const SETTINGS = "cell settings";
+/** The quantity of a statistic that is about no one coefficient. */
+const WHOLE_MODEL = "model";
 
 export interface Dimension {
   name: string;
@@ -112,13 +114,24 @@ export interface Constant extends Pick<Dimension, "name" | "isParameter"> {
   level: Scalar;
 }
 
-/** "T=60" or "method ols". */
-export function describeLevel({ name, isParameter }: Omit<Constant, "level">, level: Scalar): string {
-  return name === SETTINGS ? String(level) : `${name}${isParameter ? "=" : " "}${level}`;
+export function isParameterName(name: string): boolean {
+  return !Object.hasOwn(FIELDS, name);
 }
 
+/** "T=60", or a method's, quantity's or measure's own name. */
+export function describeLevel({ name, isParameter }: Omit<Constant, "level">, level: Scalar): string {
+  return isParameter && name !== SETTINGS ? `${name}=${level}` : String(level);
+}
+
+/** "T=60, rmse of slope, by ols". */
 export function describeConstants(constants: readonly Constant[]): string {
-  return constants.map((constant) => describeLevel(constant, constant.level)).join(", ");
+  const [method, quantity, measure] = FIELD_NAMES.map((field) => constants.find(({ name }) => name === field)?.level);
+  const subject = [measure, quantity].filter((name) => name !== undefined && name !== WHOLE_MODEL).join(" of ");
+  const settings = constants.filter(({ isParameter }) => isParameter);
+  return [...settings.map((setting) => describeLevel(setting, setting.level)), subject]
+    .concat(method === undefined ? [] : `${subject && "by "}${method}`)
+    .filter(Boolean)
+    .join(", ");
 }
 
 export function dimensionsOf(rows: readonly Row[], view: View): Dimension[] {

@@ -18,6 +18,8 @@ export interface Column {
 export interface Line {
   labels: string[];
   entries: (Entry | undefined)[];
+  /** The heading over a run of lines, which stands for labels that they share. */
+  section?: string;
 }
 
 export interface Table {
@@ -73,6 +75,7 @@ export function headOf(columns: readonly Column[]): Span[][] {
 /** A line's labels, blank where they repeat the line above. */
 export function freshLabels({ lines }: Table, index: number): string[] {
   const { labels } = lines[index];
+  if (lines[index].section !== lines[index - 1]?.section) return labels;
   const repeated = Math.min(sharedStart(labels, lines[index - 1]?.labels), labels.length - 1);
   return labels.map((label, i) => (i < repeated ? "" : label));
 }
@@ -111,7 +114,7 @@ export function panelsOf(table: Table, widths: readonly number[], room: number):
       caption: start === 0 ? table.caption : `${table.caption} (continued)`.trim(),
       columns: columns.slice(start, end),
       lines: lines
-        .map(({ labels, entries }) => ({ labels, entries: entries.slice(start, end) }))
+        .map((line) => ({ ...line, entries: line.entries.slice(start, end) }))
         .filter(({ entries }) => entries.some(Boolean)),
     };
   });

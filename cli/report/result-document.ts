@@ -7,18 +7,19 @@ import type { Document, Table } from "./document.js";
 import { entryMaker } from "./figures.js";
 import { failedCellNotes, failureNotes, legend, studyNotes, warningOf } from "./footnotes.js";
 import { type Pivot, pivot } from "./pivot.js";
-import { families, robustCompanions, selected, withoutSecondaryMeasures } from "./select.js";
+import { families, isInPanel, robustCompanions, selected, withDefaults, withoutSecondaryMeasures } from "./select.js";
 
 /** A view's own layout is kept in one table unless it would be emptier than this. */
 const LEAST_DENSITY = 0.6;
-const MOST_NAMES_IN_HINT = 12;
+const MOST_NAMES_IN_HINT = 6;
 
 /** The user's choice laid over a result's view. A dimension that the user places leaves its old place. */
 export function withChoice(view: View, choice: View): View {
   const rows = view.rows?.filter((name) => !choice.columns?.includes(name));
   const columns = view.columns?.filter((name) => !choice.rows?.includes(name));
   const onlyRows = choice.rows && !choice.columns;
-  return { ...view, rows, columns: onlyRows ? undefined : columns, ...choice };
+  const panels = choice.quantities || choice.measures ? undefined : view.panels;
+  return { ...view, rows, columns: onlyRows ? undefined : columns, panels, ...choice };
 }
 
 export function shownRows({ rows, view, kind }: Result, choice: View): readonly Row[] {
@@ -64,21 +65,38 @@ function runSummary({ kind, rows, provenance }: Result): string[] {
 }
 
 function hintsOf(all: readonly Row[], shown: readonly Row[]): string[] {
-  return FIELD_NAMES.flatMap((field) => {
+  const hidden = FIELD_NAMES.flatMap((field) => {
     const present = new Set(distinct(shown, (row) => row[field]));
-    const hidden = distinct(all, (row) => row[field]).filter((name) => !present.has(name));
-    if (hidden.length === 0) return [];
-    const names = hidden.length > MOST_NAMES_IN_HINT ? `${withCommas(hidden.length)} more, or all` : listed(hidden);
-    return [`Also computed, for ${CHOICE_FLAGS[FIELDS[field]]}: ${names}.`];
+    const names = distinct(all, (row) => row[field]).filter((name) => !present.has(name));
+    if (names.length === 0) return [];
+    const count = `${withCommas(names.length)} ${names.length > 1 ? FIELDS[field] : field}`;
+    const what = names.length > MOST_NAMES_IN_HINT ? count : `${count} (${listed(names)})`;
+    return [{ what, how: `${CHOICE_FLAGS[FIELDS[field]]} all` }];
   });
+  if (hidden.length === 0) return [];
+  const [what, how] = [hidden.map(({ what }) => what), hidden.map(({ how }) => how)];
+  return [`Not shown: ${what.join(", ")}.`, `To see them, add: ${how.join(" ")}`];
+}
+
+/** The view's panels that have rows, or else one without a title. */
+function partsOf(rows: readonly Row[], { panels = [] }: View): { title?: string; rows: readonly Row[] }[] {
+  const parts = panels
+    .map((panel) => ({ title: panel.title, rows: rows.filter(isInPanel(panel)) }))
+    .filter((part) => part.rows.length > 0);
+  return parts.length > 0 ? parts : [{ rows }];
 }
 
 export function resultDocument(result: Result, choice: View = {}): Document {
-  const { rows, ours } = result;
-  const main = shownRows(result, choice);
+  const { rows, ours, provenance } = result;
+  const view = withChoice(result.view, choice);
+  const parts = partsOf(shownRows(result, choice), view);
+  const main = parts.length > 1 ? parts.flatMap((part) => part.rows) : parts[0].rows;
   const companions = robustCompanions(rows, main);
-  const shown = main.concat(companions);
-  const pivots = pivotsOf(main, withChoice(result.view, choice), ours);
+  const shown = companions.length > 0 ? main.concat(companions) : main;
+  const titled = parts.flatMap(({ title, rows }) =>
+    pivotsOf(title ? rows : withDefaults(rows, provenance.defaults), view, ours).map((laidOut) => ({ title, laidOut })),
+  );
+  const pivots = titled.map(({ laidOut }) => laidOut);
 
   const shared = (pivots[0]?.constants ?? []).filter(
     ({ name, level, isParameter }) =>
@@ -91,8 +109,10 @@ export function resultDocument(result: Result, choice: View = {}): Document {
     warning: warningOf(result),
     summary: [describeConstants(shared), ...runSummary(result)].filter(Boolean),
     tables: [
-      ...pivots.map((laidOut) => tableOf(laidOut, inHeading)),
-      ...pivotsOf(companions, {}, ours).map((laidOut) =>
+      ...titled.map(({ title, laidOut }) =>
+        tableOf(laidOut, title ? new Set([...inHeading, "quantity", "measure"]) : inHeading, title),
+      ),
+      ...pivotsOf(withDefaults(companions, provenance.defaults), {}, ours).map((laidOut) =>
         tableOf(laidOut, inHeading, "Medians and ranges, where moments are unstable"),
       ),
     ],

@@ -1,6 +1,6 @@
 // Which rows a table shows, and which of them belong in one table.
-import type { Row, View } from "../../shared/result.js";
-import { FIELD_NAMES, FIELDS, groupBy } from "./dimensions.js";
+import type { CellLabel, Panel, Row, View } from "../../shared/result.js";
+import { distinct, FIELD_NAMES, FIELDS, groupBy } from "./dimensions.js";
 
 /** An estimator with a bias and an RMSE is shown without these, unless they are asked for. */
 const SECONDARY_MEASURES = new Set(["mean", "mae", "median-bias", "iqr", "decile-range"]);
@@ -23,6 +23,19 @@ export function selected(rows: readonly Row[], view: View, first: View = {}): re
     }
   }
   return kept;
+}
+
+export function isInPanel({ cell, quantity, measure }: Panel): (row: Row) => boolean {
+  const settings = Object.entries(cell);
+  return (row) =>
+    row.quantity === quantity && row.measure === measure && settings.every(([name, value]) => row.cell[name] === value);
+}
+
+/** The rows, with the defaults written out in their cells. */
+export function withDefaults(rows: readonly Row[], defaults?: CellLabel): readonly Row[] {
+  if (!defaults) return rows;
+  const cells = new Map(distinct(rows, ({ cell }) => cell).map((cell) => [cell, { ...defaults, ...cell }]));
+  return rows.map((row) => ({ ...row, cell: cells.get(row.cell) ?? row.cell }));
 }
 
 export function withoutSecondaryMeasures(rows: readonly Row[]): readonly Row[] {

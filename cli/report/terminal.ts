@@ -1,4 +1,5 @@
-// Tables for a terminal. MCSEs stand beside their figures if there is room, else beneath; wider tables are split.
+// Tables for a terminal. MCSEs stand beside their figures if there is room, else beneath; wider tables are folded or split.
+import { describeLevel, distinct, isParameterName } from "./dimensions.js";
 import {
   beginsBlock,
   type Document,
@@ -16,6 +17,7 @@ import { padded, visible, widthOf, wrapped } from "./plain-text.js";
 
 const GAP = "  ";
 const DEFAULT_WIDTH = 120;
+const FEWEST_LINES_IN_SECTION = 4;
 
 export function terminalWidth(): number {
   return Math.max(40, process.stdout.columns || Number(process.env.COLUMNS) || DEFAULT_WIDTH);
@@ -85,8 +87,10 @@ function* panelLines(table: Table, beneath: boolean): Iterable<string> {
     yield lineOf(innermost ? table.stub : [], cells);
   }
   yield rule;
-  for (const [index, { entries }] of table.lines.entries()) {
-    if (beginsBlock(table, index)) yield "";
+  for (const [index, { entries, section }] of table.lines.entries()) {
+    const beginsSection = section !== undefined && section !== table.lines[index - 1]?.section;
+    if (beginsSection ? index > 0 : beginsBlock(table, index)) yield "";
+    if (beginsSection) yield* wrapped(section, rule.length);
     const cells = (line: number): string[] =>
       entries.map(
         (entry, i) => GAP + padded(entry ? printers[i].print(entry, line) : "", widths[i] - GAP.length, side(i)),
@@ -104,15 +108,42 @@ function ruled(text: string, width: number): string {
   return `${"─".repeat(Math.floor(spare / 2))} ${text} ${"─".repeat(Math.ceil(spare / 2))}`;
 }
 
+/** The table, then ever narrower forms of it, with its outer labels as headings over their lines. */
+function* foldings(table: Table): Iterable<Table> {
+  yield table;
+  const { stub, lines } = table;
+  for (let depth = 1; depth < stub.length; depth++) {
+    const folded = lines.map(({ labels, entries }) => ({
+      section: stub
+        .slice(0, depth)
+        .map((name, i) => describeLevel({ name, isParameter: isParameterName(name) }, labels[i]))
+        .join(", "),
+      labels: labels.slice(depth),
+      entries,
+    }));
+    if (distinct(folded, ({ section }) => section).length * FEWEST_LINES_IN_SECTION > lines.length) return;
+    yield { ...table, stub: stub.slice(depth), lines: folded };
+  }
+}
+
+/** The fewest panels; among those, MCSEs beside their figures; among those, the least folding. */
+function fitted(whole: Table, width: number): { panels: Table[]; beneath: boolean } {
+  let best = { panels: [whole], beneath: false, cost: Infinity };
+  for (const table of foldings(whole)) {
+    for (const beneath of [false, true]) {
+      const { stubWidths, widths } = layoutOf(table, beneath);
+      const panels = panelsOf(table, widths, width + GAP.length - total(stubWidths));
+      if (panels.length === 1 && !beneath) return { panels, beneath };
+      const cost = 2 * panels.length + Number(beneath);
+      if (cost < best.cost) best = { panels, beneath, cost };
+    }
+  }
+  return best;
+}
+
 function* tableLines(table: Table, width: number): Iterable<string> {
-  const cut = (beneath: boolean): Table[] => {
-    const { stubWidths, widths } = layoutOf(table, beneath);
-    return panelsOf(table, widths, width + GAP.length - total(stubWidths));
-  };
-  const beside = cut(false);
-  const stacked = beside.length > 1 ? cut(true) : beside;
-  const beneath = stacked.length < beside.length;
-  for (const panel of beneath ? stacked : beside) {
+  const { panels, beneath } = fitted(table, width);
+  for (const panel of panels) {
     yield "";
     if (panel.caption) yield* wrapped(panel.caption, width);
     yield* panelLines(panel, beneath);

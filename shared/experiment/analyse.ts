@@ -38,7 +38,7 @@ export async function estimateOnData(request: DataRequest, { note, command }: Pl
       files: [...files, ...opened.files],
       command,
     },
-    view: estimate.view ?? {},
+    view: typeof estimate.view === "function" ? estimate.view(rows) : (estimate.view ?? {}),
     ours: (study.ours ?? []).filter((method) => rows.some((row) => row.method === method)),
     notes: opened.notes.map((text) => ({ text })),
     failures: [],

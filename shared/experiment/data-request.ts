@@ -20,7 +20,8 @@ export function commandOf<Name extends DataCommandName>(study: Study, name: Name
   const command = study[name];
   if (command) return command;
   const others = (["estimate", "calibrate", "bootstrap"] as const).filter((other) => study[other]);
-  throw new InputError(`${study.name} has no ${name} command. It works with ${["run", ...others].join(", ")}.`);
+  const commands = "simulatesNothing" in study.draw ? others : ["run", ...others];
+  throw new InputError(`${study.name} has no ${name} command. It works with ${commands.join(", ")}.`);
 }
 
 export interface OpenedRequest {
@@ -33,7 +34,7 @@ export interface OpenedRequest {
 
 /** `announce` receives the reader's account of the sample as it goes; that is also kept among the notes. */
 export async function openRequest(
-  { options: declared }: DataCommand,
+  { options: declared }: Pick<DataCommand, "options">,
   request: DataRequest,
   announce: (text: string) => void,
 ): Promise<OpenedRequest> {

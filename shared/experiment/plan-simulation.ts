@@ -71,6 +71,15 @@ class FileSettings {
   }
 }
 
+/** What a table shows for a parameter in the cells that leave it unset. A default that follows from others has none. */
+function occasionalDefaults(declared: Parameters, labels: readonly CellLabel[]): CellLabel | undefined {
+  const defaults = [...new Set(labels.flatMap((label) => Object.keys(label)))]
+    .filter((name) => labels.some((label) => !Object.hasOwn(label, name)))
+    .map((name) => [name, parameterNamed(declared, name).default])
+    .filter(([, value]) => ["string", "number", "boolean"].includes(typeof value));
+  return defaults.length > 0 ? Object.fromEntries(defaults) : undefined;
+}
+
 export async function planSimulation(
   { spec: given, origins }: LocatedSpec,
   { note, command }: PlanOptions,
@@ -80,8 +89,9 @@ export async function planSimulation(
   const { study } = found;
   const repetition = resolveRepetition(spec, "simulation", origins);
   const fileSettings = new FileSettings(study.parameters, origins, note);
+  const labels = expandGrid(study.parameters, spec, origins);
   const cells = [];
-  for (const label of expandGrid(study.parameters, spec, origins)) cells.push(await fileSettings.cellOf(label));
+  for (const label of labels) cells.push(await fileSettings.cellOf(label));
 
   const { parameters, grid, exclude } = spec;
   const { seed, replications, generator, exactQuantiles } = repetition;
@@ -103,6 +113,7 @@ export async function planSimulation(
     view: spec.view ?? study.view ?? {},
     notes: [],
     spec: resolved,
+    defaults: occasionalDefaults(study.parameters, labels),
     files: fileSettings.files,
     command,
   };

@@ -3,7 +3,7 @@ import { InputError } from "../errors.js";
 import type { Cell, Experiment, Work } from "../messages.js";
 import { withScratch } from "../numerics/arena.js";
 import { EstimationFailure } from "../numerics/failure.js";
-import { describeCell, type Provenance, type View } from "../result.js";
+import { describeCell, type Provenance, type Row, type View } from "../result.js";
 import type { Study } from "../studies/define-study.js";
 import { unknownName } from "../wording.js";
 import { addBlob, type Blobs } from "./blobs.js";
@@ -16,7 +16,11 @@ import { ENGINE_VERSION, PACKAGE_VERSION } from "./versions.js";
 export interface Plan {
   experiment: Experiment;
   blobs: Blobs;
+  /** The names that its rows will have, so that a wrong choice among them is refused before any work. */
+  rowNames?: RowName[];
 }
+
+type RowName = Pick<Row, "method" | "quantity" | "measure">;
 
 /** What a result shows besides its numbers. It travels with the experiment, so that `report` needs no study. */
 export interface Description {
@@ -34,7 +38,8 @@ export interface PlanParts {
   blobs: Blobs;
   /** The hash of a bootstrap's data. */
   data?: string;
-  description: Pick<Description, "title" | "view" | "notes"> & Pick<Provenance, "spec" | "files" | "command">;
+  description: Pick<Description, "title" | "view" | "notes"> &
+    Pick<Provenance, "spec" | "defaults" | "files" | "command">;
   origins: Origins;
   /** Receives warnings about a custom study, which the result's notes keep too. */
   note(text: string): void;
@@ -64,9 +69,9 @@ function checkCells(
   blobs: Blobs,
   origins: Origins,
   warn?: (text: string) => void,
-): void {
+): RowName[] {
   const methods = new Set<string>();
-  const measures = new Set<string>();
+  const rowNames = new Map<string, RowName>();
   let withoutMethods: string | undefined;
   for (const cell of cells) {
     const { layout, methodNames, twoPasses } = prepareOrRefuse(
@@ -77,11 +82,14 @@ function checkCells(
     );
     cell.twoPasses = twoPasses;
     for (const name of methodNames) methods.add(name);
-    for (const { recipes } of layout.methods) for (const { measure } of recipes) measures.add(measure);
+    for (const { name: method, recipes } of layout.methods) {
+      for (const { quantity, measure } of recipes)
+        if (measure !== "") rowNames.set(`${method}\0${quantity}\0${measure}`, { method, quantity, measure });
+    }
     if (layout.methods.length === 0)
       withoutMethods ??= `${describeCell(JSON.parse(cell.label))}. ${layout.notes.join(" ")}`;
   }
-  measures.delete("");
+  const measures = new Set([...rowNames.values()].map(({ measure }) => measure));
   const unknownMethod = work.methods.find((name) => !methods.has(name));
   if (unknownMethod !== undefined) throw unknownName("method", unknownMethod, [...methods], origins.methods?.place);
   if (withoutMethods)
@@ -95,6 +103,7 @@ function checkCells(
       "This experiment centres its draws on their mean, so their number must be fixed beforehand. Give --reps instead of --precision.",
     );
   }
+  return [...rowNames.values()];
 }
 
 export function assemblePlan({ found, repetition, cells, blobs, data, description, origins, note }: PlanParts): Plan {
@@ -127,7 +136,8 @@ export function assemblePlan({ found, repetition, cells, blobs, data, descriptio
   };
   const warnings = [...(found.warnings ?? [])];
   // A study that is known to use Math.random needs no second warning that it cannot be repeated.
-  checkCells(study, experiment, blobs, origins, warnings.length > 0 ? undefined : (text) => warnings.push(text));
+  const warn = warnings.length > 0 ? undefined : (text: string) => warnings.push(text);
+  const rowNames = checkCells(study, experiment, blobs, origins, warn);
   for (const warning of warnings) note(warning);
   experiment.description = JSON.stringify({
     title,
@@ -136,5 +146,5 @@ export function assemblePlan({ found, repetition, cells, blobs, data, descriptio
     ours: [...(study.ours ?? [])],
     provenance,
   } satisfies Description);
-  return { experiment, blobs };
+  return { experiment, blobs, rowNames };
 }

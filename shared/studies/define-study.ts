@@ -63,11 +63,12 @@ export interface DataCommand<Options extends Parameters = Parameters> {
 export type EstimateRow = Pick<Row, "method" | "quantity" | "measure"> & { value: number };
 
 /** `estimate` (giving rows) or `calibrate` (giving JSON). */
-export interface Analysis<
-  Output,
-  Options extends Parameters = Parameters,
-  Data = unknown,
-> extends DataCommand<Options> {
+export interface Analysis<Output, Options extends Parameters = Parameters, Data = unknown> extends Omit<
+  DataCommand<Options>,
+  "view"
+> {
+  /** A function can choose among names that come from the data. */
+  view?: View | ((output: Output) => View);
   load(options: ValuesOf<Options>, context: LoadContext): Promise<Data>;
   /** Matrices belong here, not in `load`: they are freed when this returns. */
   compute(data: Data, context: Pick<LoadContext, "note">): Output;

@@ -1,4 +1,4 @@
-import type { CellLabel, View } from "../../result.js";
+import type { CellLabel, Panel, View } from "../../result.js";
 import type { Grid, Preset } from "../define-study.js";
 
 const MONTHS = [60, 120, 240, 360, 480, 960];
@@ -27,7 +27,7 @@ function estimates(quantity: string): View {
     methods: ESTIMATORS,
     quantities: [quantity],
     measures: ["mean", "relative-bias", "rmse"],
-    rows: ["assets", "method", "measure"],
+    rows: ["assets", "measure", "method"],
   };
 }
 
@@ -46,16 +46,28 @@ const SPECIFICATION_TESTS: View = {
   rows: ["assets", "method"],
 };
 
+const T_TEST_PANELS: Panel[] = [
+  ["zero-beta", "zero-beta"],
+  ["Mkt-RF", "premium-Mkt-RF"],
+].flatMap(([quantity, parameter]) => [
+  { title: `Size of the test that ${quantity} is 0`, cell: { [parameter]: 0 }, quantity, measure: "rejection" },
+  {
+    title: `Size-adjusted power of the test that ${quantity} is 0`,
+    cell: { "power-of": quantity },
+    quantity,
+    measure: "size-adjusted-power",
+  },
+]);
+
 function tTests(title: string, assetSets: CellLabel[]): Preset {
-  const designs: CellLabel[] = [
-    { "zero-beta": 0 },
-    { "power-of": "zero-beta" },
-    { "premium-Mkt-RF": 0 },
-    { "power-of": "Mkt-RF" },
-    {},
-  ];
+  // For ML, the paper prints as power the plain rejection rate of the default design.
+  const designs = [...T_TEST_PANELS.map(({ cell }) => cell), {}];
   const cells = assetSets.flatMap((assets) => designs.map((design) => ({ ...assets, ...design })));
-  return table(title, cells, { methods: WITH_PRINTED_ERRORS, measures: ["rejection", "size-adjusted-power"] });
+  return table(title, cells, {
+    methods: WITH_PRINTED_ERRORS,
+    measures: ["rejection", "size-adjusted-power"],
+    panels: T_TEST_PANELS,
+  });
 }
 
 const ONE_FACTOR_ERRORS = standardErrors(["zero-beta", "Mkt-RF"]);

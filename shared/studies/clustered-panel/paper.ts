@@ -19,7 +19,7 @@ function ratios(method: string, base: string): View {
   return {
     methods: [method, "gls"],
     measures: ["asymptotic", "simple", "estimated"].map((kind) => `${kind}-vs-${base}`),
-    columns: ["method", "measure"],
+    columns: ["measure"],
   };
 }
 
@@ -29,7 +29,7 @@ const SIZES = ["P", "N", "T"];
 const ERRORS = ["heteroskedasticity", "rho"];
 
 function table(title: string, grid: Grid, view: View, rows: string[]): Preset {
-  return { title, replications: 1000, ...grid, view: { ...view, rows } };
+  return { title, replications: 1000, ...grid, view: { ...view, rows: [...rows, "method"] } };
 }
 
 export const paper: Paper = {

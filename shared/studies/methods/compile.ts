@@ -47,7 +47,7 @@ export function compileMethods<Sample>(methods: Methods<Sample>, notes: readonly
   const infeasible: [string, string][] = [];
   for (const [name, method] of Object.entries(methods)) {
     if (method.kind === "infeasible") {
-      infeasible.push([name, method.reason]);
+      if (methods[method.variantOf ?? ""]?.kind !== "infeasible") infeasible.push([name, method.reason]);
       continue;
     }
     try {

@@ -128,6 +128,8 @@ export interface Infeasible {
   kind: "infeasible";
   /** The numbers and the requirement, such as "it needs T > N + K, and T = 40, N = 48, K = 1". */
   reason: string;
+  /** Another method, which stands for this one in the note when both are left out. */
+  variantOf?: string;
 }
 
 export type Method<Sample> =

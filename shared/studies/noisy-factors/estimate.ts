@@ -88,11 +88,11 @@ export const estimate = defineEstimate({
   input: "returns",
   options,
   example: `${EXAMPLE_FILES} --use Mkt-RF`,
-  view: {
+  // The second pass, if there is one: the first has rows for every asset.
+  view: (rows) => ({
+    quantities: [...new Set(rows.filter(({ measure }) => /^(t-shanken|r2)$/.test(measure)).map((row) => row.quantity))],
     measures: ["estimate", "t", "t-shanken", "t-shanken-paper", "r2"],
-    rows: ["quantity", "measure"],
-    columns: ["method"],
-  },
+  }),
   load: loadData,
   compute,
 });

@@ -45,7 +45,8 @@ export function methods(design: Design): Methods<Sample> {
   for (const method of SIMULATED_METHODS) {
     const reason = whyInfeasible(method, size);
     if (reason) {
-      all[withUnitSe(method)] = all[method] = { kind: "infeasible", reason };
+      all[method] = { kind: "infeasible", reason };
+      all[withUnitSe(method)] = { kind: "infeasible", reason, variantOf: method };
       continue;
     }
     const instrument = instrumentOf(method, size);

@@ -1,6 +1,6 @@
 import type { CellLabel } from "../../result.js";
 import type { Paper, Preset } from "../define-study.js";
-import { SIMULATED_METHODS, withUnitSe } from "./methods.js";
+import { SIMULATED_METHODS } from "./methods.js";
 
 const PRINTED_METHODS = SIMULATED_METHODS.filter((method) => method !== "b2sls-printed");
 
@@ -11,7 +11,7 @@ function table(title: string, parameters: CellLabel): Preset {
     parameters,
     grid: { K: [2, 10, 45, 150, 600] },
     view: {
-      methods: [...PRINTED_METHODS, ...PRINTED_METHODS.map(withUnitSe)],
+      methods: PRINTED_METHODS,
       measures: ["bias", "mae", "rmse", "iqr", "decile-range", "coverage"],
       rows: ["K", "method"],
       columns: ["measure"],

@@ -89,7 +89,7 @@ function simulationOf(definition: Fields): Partial<Study> {
   const refuse = (): never => {
     throw new InputError(`${name} simulates nothing. It works on data, with mcgrid ${commands.join(" or ")}.`);
   };
-  return { prepare: refuse, draw: refuse, methods: refuse };
+  return { prepare: refuse, draw: Object.assign(refuse, { simulatesNothing: true }), methods: refuse };
 }
 
 /** Given a study that is in the full form already, it returns an equal one. */

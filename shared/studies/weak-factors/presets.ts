@@ -19,8 +19,8 @@ function table(
     view: {
       methods: ["design", ...methods],
       measures: ["mean-squared-beta", ...measures],
-      rows: ["method", "measure"],
-      columns: ["m", "quantity"],
+      rows: ["method", "measure", "m"],
+      columns: ["quantity"],
     },
   };
 }

@@ -47,7 +47,7 @@ describe("the pivot", () => {
       "K=1",
       "1,000 replications in each of 6 cells, seed 7",
       "",
-      "quantity slope, measure rmse",
+      "rmse of slope",
       "─".repeat(55),
       "N   method           T=60          T=120          T=240",
       "─".repeat(55),
@@ -112,7 +112,42 @@ describe("the pivot", () => {
   });
 });
 
+describe("a table's shape", () => {
+  test("outer labels become headings when that keeps the MCSEs beside their figures", () => {
+    const result = gridResult({ view: { methods: ["ols", "gls"], rows: ["N", "method"], columns: ["T"] } });
+    const wide = linesOf(result);
+    expect(wide).not.toContain("N=48");
+    const width = wide.find((line) => line.startsWith("─"))!.length - 1;
+    const narrow = linesOf(result, {}, width);
+    expect(narrow[narrow.indexOf("N=48") + 1]).toMatch(/^ols +bias +-0\.800 +\(0\.012\) +-0\.400/);
+  });
+
+  test("a view's panels hold only their own rows, until the reader chooses measures", () => {
+    const panels = [
+      { title: "Small", cell: { N: 25 }, quantity: "slope", measure: "bias" },
+      { title: "Absent", cell: { N: 1 }, quantity: "slope", measure: "bias" },
+      { title: "Large", cell: { N: 48 }, quantity: "model", measure: "q95" },
+    ];
+    const result = gridResult({ view: { columns: ["T"], panels } });
+    const { tables } = resultDocument(result);
+    expect(tables.map(({ caption, lines }) => [caption, lines.map(({ entries }) => entries[0]?.text)])).toEqual([
+      ["Small: N=25", ["-0.417", "-0.208"]],
+      ["Large: N=48, wald", ["4.64"]],
+    ]);
+    expect(resultDocument(result, { measures: ["rmse"] }).tables.map(({ caption }) => caption)).toEqual([
+      "rmse of slope",
+    ]);
+  });
+});
+
 describe("footnotes", () => {
+  test("say what is not shown, and how to see it", () => {
+    expect(resultDocument(gridResult(), { measures: ["bias", "rmse", "coverage", "median-bias"] }).hints).toEqual([
+      "Not shown: 1 method (wald), 1 quantity (model), 2 measures (rejection, q95).",
+      "To see them, add: --show-methods all --quantities all --measures all",
+    ]);
+  });
+
   test("flag an unstable figure and show its median and ranges", () => {
     const cell = { K: 2 };
     const rows = [
