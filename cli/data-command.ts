@@ -28,6 +28,7 @@ export async function addDataFlags(
   }
   const dataCommand = named ? commandOf((await findStudy(studyName)).study, name) : undefined;
   command.argument("<study>", `a study; \`mcgrid ${name} STUDY --help\` adds its own flags to this page`);
+  if (named) command.showHelpAfterError(`See: mcgrid ${name} ${studyName} --help`);
   withExamples(command, `${name} ${dataCommand?.example ? `${studyName} ${dataCommand.example}` : example}`);
 
   const dataOptions = DATA_FLAGS.filter(({ appliesTo }) => appliesTo === "any" || dataCommand?.input !== "records").map(

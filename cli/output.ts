@@ -1,7 +1,9 @@
 // The flags that say how results are printed, and the printing.
+import { fstatSync } from "node:fs";
 import type { Command } from "commander";
 import { InputError } from "../shared/errors.js";
-import type { Result, Row, View } from "../shared/result.js";
+import type { Plan } from "../shared/experiment/plan.js";
+import type { CellLabel, Result, Row, View } from "../shared/result.js";
 import { unknownName } from "../shared/wording.js";
 import { collect, printedNotes, printNote } from "./flags.js";
 import { checkChoice, CHOICE_FLAGS, resolveChoice } from "./report/choice.js";
@@ -54,9 +56,25 @@ export function announceShortfall(result: Pick<Result, "status" | "progress" | "
   if (result.status === "failed") process.exitCode = 1;
 }
 
+/** Refuses a name that no row of the plan will have. */
+export function checkChoiceFor({ experiment, rowNames = [] }: Plan, flags: OutputFlags): void {
+  const cell: CellLabel = {};
+  for (const { label } of experiment.cells) Object.assign(cell, JSON.parse(label));
+  const { refusals } = chooserFor(flags)(rowNames.map((names) => ({ ...names, cell, value: null })));
+  if (refusals.length > 0) throw new InputError(refusals.map(visible).join("\n"));
+}
+
+/** Whether a table and the notes on standard error reach the same screen, file or pipe, where once is enough. */
+export function sharesNotes(format: Format): boolean {
+  if (format !== "table") return false;
+  if (process.stdout.isTTY && process.stderr.isTTY) return true;
+  const [output, notes] = [fstatSync(1), fstatSync(2)];
+  return output.ino !== 0 && output.ino === notes.ino && output.dev === notes.dev;
+}
+
 /**
- * Checks the flags before any work starts, and returns the function that prints a result. A misspelt name is known only
- * afterwards: unless the result is `stored`, it is printed without that flag's limit before the name is refused.
+ * Checks the flags before any work starts, and returns the function that prints a result. A run whose failed cells had
+ * the only rows of a chosen name is printed without that limit before the name is refused, unless it is `stored`.
  */
 export function printerFor(
   flags: OutputFlags,
@@ -64,7 +82,7 @@ export function printerFor(
 ): (result: Result) => Promise<void> {
   const format = formatOf(flags);
   const choose = chooserFor(flags);
-  const onScreen = format === "table" && process.stdout.isTTY && process.stderr.isTTY;
+  const onScreen = sharesNotes(format);
   return async (result) => {
     const { choice, refusals } = choose(result.rows);
     const refusal = refusals.map(visible).join("\n");

@@ -2,6 +2,7 @@ import { Command } from "commander";
 import { InputError, messageOf } from "../shared/errors.js";
 import { PACKAGE_VERSION } from "../shared/experiment/versions.js";
 import { withExamples } from "./flags.js";
+import { withAdvice } from "./usage-advice.js";
 
 interface CommandModule {
   /** `words` are the arguments after the command's name. */
@@ -52,7 +53,9 @@ export async function programFor(args: readonly string[]): Promise<Command> {
   const [called, ...words] = args[0] === "help" ? args.slice(1) : args;
   for (const [name, [summary, load]] of Object.entries(COMMANDS)) {
     const command = program.command(name).description(summary).showHelpAfterError(`See: mcgrid ${name} --help`);
-    if (name === called) await register(await load(), command, words);
+    if (name !== called) continue;
+    command.configureOutput({ outputError: (message, write) => write(withAdvice(command, message)) });
+    await register(await load(), command, words);
   }
   return program;
 }

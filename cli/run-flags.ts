@@ -1,4 +1,5 @@
 // The flags of the commands that run replications, and the running of a plan from a terminal.
+import { existsSync, statSync } from "node:fs";
 import type { Command } from "commander";
 import { InputError } from "../shared/errors.js";
 import { experimentId } from "../shared/experiment/hashing.js";
@@ -93,9 +94,19 @@ export function withProgressBar<Value>(
   );
 }
 
+function namesFile(path: string): boolean {
+  return existsSync(path) ? !statSync(path).isDirectory() : /\.(csv|json|tex|html|md|txt|xlsx)$/i.test(path);
+}
+
 /** Runs a plan with a progress bar, stopping cleanly at Ctrl-C. Undefined if the run was left to go on by itself. */
 export async function executeFromTerminal(plan: Plan, flags: ExecutionFlags): Promise<Result | undefined> {
   if (flags.out === "") throw new InputError("--out is empty. Give it a folder.");
+  if (flags.out !== undefined && namesFile(flags.out)) {
+    throw new InputError(
+      `--out takes a folder for the ledger, and ${flags.out} names a file. ` +
+        "To save the results, add --format csv (or latex, html, json) and > FILE.",
+    );
+  }
   const threads = flags.threads === undefined ? undefined : parseSetting(THREADS, "--threads", flags.threads);
   const shardSize =
     flags.shardSize === undefined ? undefined : parseSetting(SHARD_SIZE, "--shard-size", flags.shardSize);

@@ -8,7 +8,7 @@ import { defaultThreadCount } from "../worker/thread-count.js";
 import { THREADS } from "./execute/execute.js";
 import { printNote } from "./flags.js";
 import { Interrupted } from "./interrupted.js";
-import { formatOf, type OutputFlags } from "./output.js";
+import { checkChoiceFor, formatOf, type OutputFlags } from "./output.js";
 import { withLineEnds, writeAll } from "./report/write.js";
 import { executeFromTerminal, type ExecutionFlags } from "./run-flags.js";
 
@@ -49,6 +49,7 @@ async function saverFor(file: string, plan: Plan, flags: PlanFlags): Promise<(re
 }
 
 export async function runPlan(plan: Plan, flags: PlanFlags, print: (result: Result) => Promise<void>): Promise<void> {
+  checkChoiceFor(plan, flags);
   const save = flags.saveReplications === undefined ? undefined : await saverFor(flags.saveReplications, plan, flags);
   if (flags.dryRun) return printForecast(plan, flags);
   const result = await executeFromTerminal(plan, flags);

@@ -1,4 +1,4 @@
-import { writeFile } from "node:fs/promises";
+import { readFile, stat, writeFile } from "node:fs/promises";
 import { type Command, Option } from "commander";
 import { InputError, messageOf } from "../../shared/errors.js";
 import { calibrateToData } from "../../shared/experiment/analyse.js";
@@ -7,6 +7,24 @@ import { printNote } from "../flags.js";
 
 const EXAMPLE =
   "beta-pricing --returns portfolios.csv --factors factors.csv --risk-free RF --use Mkt-RF --out design.json";
+
+function fieldsOf(json: string): string | undefined {
+  try {
+    return Object.keys(JSON.parse(json) as object).join();
+  } catch {
+    return undefined;
+  }
+}
+
+/** Refuses a file that holds anything but a calibration with the same fields. */
+async function replacesEarlier(file: string, json: string): Promise<boolean> {
+  const found = await stat(file).catch(() => undefined);
+  if (!found?.isFile() || found.size === 0) return false;
+  if (fieldsOf(await readFile(file, "utf8").catch(() => "")) === fieldsOf(json)) return true;
+  throw new InputError(
+    `${file} exists, and is not an earlier calibration. It is left as it is; give --out another file.`,
+  );
+}
 
 export async function register(command: Command, words: readonly string[]): Promise<void> {
   const request = await addDataFlags(command, "calibrate", words, EXAMPLE);
@@ -18,9 +36,10 @@ export async function register(command: Command, words: readonly string[]): Prom
       process.stdout.write(json);
       return;
     }
+    const verb = (await replacesEarlier(out, json)) ? "Replaced the calibration in" : "Wrote";
     await writeFile(out, json).catch((error: unknown) => {
       throw new InputError(`Cannot write ${out} (${messageOf(error)}). Choose another file.`);
     });
-    printNote(`Wrote ${out}. Simulate from it with: mcgrid run ${study} --set calibration=${out}`);
+    printNote(`${verb} ${out}. Simulate from it with: mcgrid run ${study} --set calibration=${out}`);
   });
 }

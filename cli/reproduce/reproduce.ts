@@ -3,7 +3,7 @@ import { InputError } from "../../shared/errors.js";
 import { planSimulation } from "../../shared/experiment/plan-simulation.js";
 import type { Paper, Study } from "../../shared/studies/define-study.js";
 import { commandLine, printNote } from "../flags.js";
-import { announceShortfall, chooserFor, formatOf, type OutputFlags } from "../output.js";
+import { announceShortfall, chooserFor, formatOf, type OutputFlags, sharesNotes } from "../output.js";
 import { distinct } from "../report/dimensions.js";
 import { writeAll } from "../report/write.js";
 import { executeFromTerminal, type ExecutionFlags, type RepetitionFlags, repetitionFrom } from "../run-flags.js";
@@ -50,6 +50,6 @@ export async function reproduce(name: string, study: Study, paper: Paper, flags:
   const reproduction = compare(name, study.parameters, figures, runs);
   await writeAll(renderReproduction(reproduction, paper, format, choice));
   announceShortfall(reproduction);
-  if (format !== "table" || !process.stdout.isTTY) printNote(conclusion(reproduction));
+  if (!sharesNotes(format)) printNote(conclusion(reproduction));
   if (reproduction.missed > 0) process.exitCode = 1;
 }

@@ -79,11 +79,15 @@ export function describeSpan(periods: readonly number[], frequency: Frequency): 
 }
 
 /** "1964-01 to 1969-06, 1971-03", for periods in order. */
-export function describeRuns(periods: readonly number[], frequency: Frequency): string {
+export function describeRuns(periods: readonly number[], frequency: Frequency, among?: readonly number[]): string {
   const mostShown = 4;
   const runs: number[][] = [];
+  // Among a sample's own dates, a holiday does not end a run.
+  const previous = among && new Map(among.map((period, index) => [period, among[index - 1]]));
+  const longestStep = frequency === "daily" ? 3 : LONGEST_STEP[frequency];
   periods.forEach((period, index) => {
-    const follows = index > 0 && period - periods[index - 1] <= (frequency === "daily" ? 3 : LONGEST_STEP[frequency]);
+    const last = periods[index - 1];
+    const follows = index > 0 && (previous ? previous.get(period) === last : period - last <= longestStep);
     if (follows) runs[runs.length - 1].push(period);
     else runs.push([period]);
   });

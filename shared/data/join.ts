@@ -38,7 +38,7 @@ export function sharedPeriods(
     if (absent.length === 0) return;
     for (const period of absent) reported.add(period);
     note(
-      `Dropped ${counted(absent.length, PERIOD_NOUN[frequency])} that ${where} lacks (${describeRuns(absent, frequency)}).`,
+      `Dropped ${counted(absent.length, PERIOD_NOUN[frequency])} that ${where} lacks (${describeRuns(absent, frequency, everyPeriod)}).`,
     );
   });
   return shared;
@@ -51,7 +51,7 @@ function hasMissing({ values }: SampleColumn): boolean {
 function describeMissing(columns: readonly SampleColumn[], periods: readonly number[], frequency: Frequency): string {
   const parts = columns.slice(0, MOST_COLUMNS_DESCRIBED).map(({ where, name, values }, index) => {
     const missing = periods.filter((_, row) => Number.isNaN(values[row]));
-    return `${where === columns[index - 1]?.where ? "" : `${where}: `}${name} is missing for ${describeRuns(missing, frequency)}`;
+    return `${where === columns[index - 1]?.where ? "" : `${where}: `}${name} is missing for ${describeRuns(missing, frequency, periods)}`;
   });
   const spare = columns.length - parts.length;
   return parts.join("; ") + (spare > 0 ? `; and likewise ${counted(spare, "more column")}` : "");

@@ -6,7 +6,7 @@ import type { Paper, Study } from "../studies/define-study.js";
 import { BUILT_IN_STUDIES } from "../studies/registry.js";
 import { unknownName } from "../wording.js";
 import { type Blobs, blobText } from "./blobs.js";
-import { type ExperimentSpec, type Origin } from "./spec.js";
+import { type ExperimentSpec, type Origin, placed } from "./spec.js";
 
 /** A study as the client finds it. */
 export interface FoundStudy {
@@ -26,6 +26,15 @@ async function builtInStudy(name: string, origin?: Origin): Promise<Study> {
   const builtIn = BUILT_IN_STUDIES.find((entry) => entry.name === name);
   if (builtIn) return (await builtIn.load()).default;
   const known = BUILT_IN_STUDIES.map((entry) => entry.name);
+  const ofPaper = BUILT_IN_STUDIES.find(({ paper }) => paper === name.split("/")[0]);
+  if (ofPaper)
+    throw new InputError(placed(origin, `${name} is from a paper, whose study is ${ofPaper.name}. Name that.`));
+  if (/\.(csv|tsv|txt|xlsx?|zip|gz)$/i.test(name)) {
+    throw new InputError(
+      placed(origin, `${name} is data, not a study. Name one of ${known.join(", ")}, and give the file to a flag, `) +
+        `as in: mcgrid estimate ${known[0]} --returns ${name} --factors FILE`,
+    );
+  }
   const { message } = unknownName("study", name, known, origin?.place);
   throw new InputError(`${message} Or give the path of a custom study, which ends in .ts or .js.`);
 }
@@ -69,12 +78,13 @@ export async function findPreset(name: string): Promise<ExperimentSpec> {
   const [paperName, table = ""] = name.split("/");
   const { study, paper } = await findPaper(paperName);
   const found = Object.keys(paper.presets).find((key) => key.toLowerCase() === table.toLowerCase());
-  if (found === undefined)
-    throw unknownName(
-      "preset",
-      name,
-      Object.keys(paper.presets).map((key) => `${paperName}/${key}`),
+  if (found === undefined) {
+    const tables = Object.keys(paper.presets).sort((a, b) => a.localeCompare(b, "en", { numeric: true }));
+    throw new InputError(
+      `${table ? `unknown preset "${name}"` : `${paperName} is a paper`}. ` +
+        `Name one of its tables (${tables.join(", ")}), as in ${paperName}/${tables[0]}.`,
     );
+  }
   const preset = paper.presets[found];
   return { ...preset, study: study.name, title: `${paper.citation}, Table ${found}: ${preset.title}` };
 }

@@ -30,7 +30,9 @@ export function inDeclaredOrder<Value>(declared: Parameters, settings: Record<st
 export function parseSetting<Value>(parameter: Parameter<Value>, name: string, given: Scalar, origin?: Origin): Value {
   const value = parameter.parse(given);
   if (value !== undefined) return value;
-  const hint = didYouMean(String(given), parameter.words?.filter((word) => Number.isNaN(Number(word))) ?? []);
+  const ungrouped = String(given).replace(/(?<=\d),(?=\d{3}\b)/g, "");
+  const words = parameter.words?.filter((word) => Number.isNaN(Number(word))) ?? [];
+  const hint = parameter.parse(ungrouped) === undefined ? didYouMean(String(given), words) : ` Write ${ungrouped}.`;
   throw new InputError(
     placed(origin, `${name} = ${given === "" ? '""' : given} is not allowed: it must be ${parameter.allowed}.${hint}`),
   );

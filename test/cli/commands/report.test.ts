@@ -31,11 +31,11 @@ test("report reads a folder while a run writes to it", async () => {
   expect(status).toBe(0);
 });
 
-test("a misspelt name is refused, and the finished run is printed all the same", async () => {
-  const { status, stdout, stderr } = await mcgrid(`${RUN} --reps 20 --measures decile-rnage`);
+test("a misspelt name is refused before any work", async () => {
+  const out = join(scratchFolder(), "ledger");
+  const { status, stdout, stderr } = await mcgrid(`${RUN} --reps 20 --out ${out} --measures decile-rnage`);
   expect(stderr).toContain("Did you mean decile-range?");
-  expect(stdout).toContain("decile-range");
-  expect(status).toBe(2);
+  expect([status, stdout, existsSync(out)]).toEqual([2, "", false]);
 });
 
 test("what can be refused before the run is", () => {

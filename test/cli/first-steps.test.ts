@@ -1,0 +1,71 @@
+// What a newcomer sees, and the mistakes that are made on the way.
+import { spawnSync } from "node:child_process";
+import { copyFileSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { describeRuns } from "../../shared/data/calendar.js";
+import { commandOf } from "../../shared/experiment/data-request.js";
+import { findPreset, findStudy } from "../../shared/experiment/find-study.js";
+import { parseSetting } from "../../shared/experiment/settings.js";
+import { integer } from "../../shared/studies/parameters.js";
+import { studyFrom } from "../../shared/studies/short-form/study-from.js";
+import { BIN, mcgrid, ROOT, scratchFolder } from "../support/cli.js";
+
+const RETURNS = "--returns examples/data/portfolios.csv --risk-free RF --use Mkt-RF";
+const FACTORS = "examples/data/factors.csv";
+
+test.each([
+  ["run beta-pricing --set T=60 K=3", "--set K=3"],
+  ["run beta-pricing --set T=60, 120", "commas and no spaces"],
+  ["run beta-pricing --T 60", "--set T=VALUE"],
+  ["run shanken-zhou 1", "shanken-zhou/1"],
+  ["run beta-pricing --returns a.csv", "mcgrid estimate"],
+  ["run beta-pricing --out table.csv", "--format csv"],
+  ["estimate beta-pricing --set lags=3", "mcgrid estimate beta-pricing --help"],
+])("%s is told of %s", async (words, remedy) => {
+  expect(await mcgrid(words, { cwd: scratchFolder() })).toEqual({
+    status: 2,
+    stdout: "",
+    stderr: expect.stringContaining(remedy),
+  });
+});
+
+test("a paper, a data file or a grouped number in the wrong place is told the right form", async () => {
+  await expect(findStudy("froot")).rejects.toThrow("whose study is clustered-panel");
+  await expect(findStudy("returns.csv")).rejects.toThrow("--returns returns.csv");
+  await expect(findPreset("meng-hu-bai")).rejects.toThrow("(1A, 1B, 2), as in meng-hu-bai/1A");
+  expect(() => parseSetting(integer({ min: 1 }), "--reps", "10,000")).toThrow("Write 10000.");
+});
+
+test("a study that simulates nothing is not said to work with run", () => {
+  const study = studyFrom(studyFrom({ name: "pairs", bootstrap: { statistic: () => ({ one: 1 }) } }));
+  expect(() => commandOf(study, "estimate")).toThrow("It works with bootstrap.");
+});
+
+test("calibrate replaces an earlier calibration, and no other file", async () => {
+  const [factors, design] = ["factors.csv", "design.json"].map((name) => join(scratchFolder(), name));
+  copyFileSync(join(ROOT, FACTORS), factors);
+  const calibrate = (out: string) => mcgrid(`calibrate beta-pricing ${RETURNS} --factors ${factors} --out ${out}`);
+  expect((await calibrate(factors)).status).toBe(2);
+  expect(readFileSync(factors, "utf8")).toBe(readFileSync(join(ROOT, FACTORS), "utf8"));
+  expect((await calibrate(design)).stderr).toContain("Wrote");
+  expect((await calibrate(design)).stderr).toContain("Replaced");
+});
+
+test("estimate says each note once in one stream, and shows the second pass without every asset's betas", () => {
+  const command = `"$0" "$1" estimate noisy-factors ${RETURNS} --factors ${FACTORS} 2>&1`;
+  const { stdout } = spawnSync("sh", ["-c", command, process.execPath, BIN], { cwd: ROOT, encoding: "utf8" });
+  expect(stdout.match(/^Sample:/gm)).toHaveLength(1);
+  expect(stdout).toMatch(/^olive +zero-beta/m);
+  expect(stdout).toContain("Not shown: 50 quantities");
+});
+
+test("a parameter that a cell leaves unset shows its default", async () => {
+  const { stdout } = await mcgrid("run froot/3 --reps 5 --threads 1");
+  expect(stdout).toMatch(/^variance +0 +0\.1 /m);
+});
+
+test("a holiday does not break a run of dropped days", () => {
+  const days = [0, 1, 5, 6, 7];
+  expect(describeRuns([0, 1, 5, 7], "daily", days)).toBe("1970-01-01 to 1970-01-06, 1970-01-08");
+});
