@@ -81,6 +81,12 @@ export function clusterAdvice(id: string): string {
   return `What was submitted goes on: \`mcgrid watch ${id}\` follows it, and \`mcgrid cancel ${id}\` stops it.`;
 }
 
+/** So that a script does not take for whole the rows of an experiment that someone cancelled. */
+export function failingIfCancelled(result: Result): Result {
+  if (result.status === "cancelled") process.exitCode = 1;
+  return result;
+}
+
 /** `advice` is what to say at Ctrl-C. */
 export function withProgressBar<Value>(
   advice: string,
@@ -114,7 +120,7 @@ export async function executeFromTerminal(plan: Plan, flags: ExecutionFlags): Pr
   const localAdvice = out ? `The same command carries on from ${out}.` : "With --out FOLDER, a run can be resumed.";
   return withProgressBar(coordinator ? clusterAdvice(experimentId(plan.experiment)) : localAdvice, async (listener) => {
     const options = { threads, shardSize, out, coordinator, ...listener };
-    if (!detach) return execute(plan, options);
+    if (!detach) return failingIfCancelled(await execute(plan, options));
     process.stdout.write(`${await executeDetached(plan, options)}\n`);
     return undefined;
   });

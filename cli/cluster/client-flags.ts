@@ -1,4 +1,5 @@
 // What the commands that ask a coordinator have in common.
+import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { InputError } from "../../shared/errors.js";
 import { isExperimentId } from "../../shared/experiment/hashing.js";
@@ -25,6 +26,13 @@ export function addIdArgument(command: Command): Command {
       `"${id}" is not an experiment's id, which is 12 hexadecimal digits. \`mcgrid list\` shows them.`,
     );
   });
+}
+
+export const STORED_ARGUMENT = "the folder that a run's --out named, or the id of an experiment on a cluster";
+
+/** Whether a "folder or id" argument is an id. A folder that is named like one wins, unless --coordinator is given. */
+export function isOnCluster(place: string, { coordinator }: CoordinatorFlag): boolean {
+  return isExperimentId(place) && (Boolean(coordinator) || !existsSync(place));
 }
 
 export async function withCluster<Value>(

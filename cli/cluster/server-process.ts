@@ -45,6 +45,10 @@ export class ServerProcess extends EventEmitter<{ line: [string] }> {
     return new RunError(`${this.name} has stopped:\n${said}`);
   }
 
+  get pid(): number | undefined {
+    return this.child.pid;
+  }
+
   signal(signal: NodeJS.Signals): void {
     this.child.kill(signal);
   }

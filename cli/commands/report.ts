@@ -1,16 +1,18 @@
 import type { Command } from "commander";
 import { readResults } from "../../coordinator/read-results.js";
 import { assembleResult } from "../../shared/experiment/assemble-result.js";
+import { addCoordinatorFlag, type CoordinatorFlag, isOnCluster, STORED_ARGUMENT, withCluster } from "../cluster/client-flags.js";
 import { withExamples } from "../flags.js";
 import { addOutputFlags, type OutputFlags, printerFor } from "../output.js";
 import { experimentInFolder } from "../stored-experiment.js";
 
 export function register(command: Command): void {
-  addOutputFlags(command.argument("<folder>", "the folder that a run's --out named"));
+  addOutputFlags(addCoordinatorFlag(command.argument("<folder|id>", STORED_ARGUMENT)));
   withExamples(command, "report results --format html > report.html", "report results --measures bias,rmse --rows T");
-  command.action(async (folder: string, flags: OutputFlags) => {
+  command.action(async (place: string, flags: OutputFlags & CoordinatorFlag) => {
     const print = printerFor(flags, { stored: true });
-    const { ledger, id } = await experimentInFolder(folder);
+    if (isOnCluster(place, flags)) return print(await withCluster(flags, (cluster) => cluster.result(place)));
+    const { ledger, id } = await experimentInFolder(place);
     await print(await assembleResult(readResults(ledger, id)));
   });
 }

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { addCoordinatorFlag, addIdArgument, type CoordinatorFlag, withCluster } from "../cluster/client-flags.js";
 import { withExamples } from "../flags.js";
 import { addOutputFlags, type OutputFlags, printerFor } from "../output.js";
-import { clusterAdvice, withProgressBar } from "../run-flags.js";
+import { clusterAdvice, failingIfCancelled, withProgressBar } from "../run-flags.js";
 
 export function register(command: Command): void {
   withExamples(addOutputFlags(addCoordinatorFlag(addIdArgument(command))), "watch 3f9a1c07b2d4 --format csv");
@@ -11,6 +11,6 @@ export function register(command: Command): void {
     const result = await withProgressBar(clusterAdvice(id), (listener) =>
       withCluster(flags, (cluster) => cluster.follow(id), listener),
     );
-    await print(result);
+    await print(failingIfCancelled(result));
   });
 }

@@ -1,0 +1,94 @@
+import { randomBytes } from "node:crypto";
+import { expect, test, type TestContext } from "vitest";
+import { StreamLedger } from "../../coordinator/stream-ledger.js";
+import { v1 } from "../../shared/messages.js";
+import { jetStreamOf, StoreFull } from "../../shared/transport/nats/stream.js";
+import { natsConnection, scenario } from "./support/scenario.js";
+
+async function setUp(context: TestContext) {
+  const { cluster } = await scenario(context);
+  await cluster.nats();
+  const jetStream = await jetStreamOf(await natsConnection(cluster, context), 60);
+  const claim = (mostBytes = 0) =>
+    StreamLedger.claim(jetStream, "test", { ledger: { replicas: 1, mostBytes }, blobs: { replicas: 1, mostBytes } });
+  return { jetStream, claim };
+}
+
+async function records(ledger: StreamLedger, experiment: string, topic: string) {
+  const found: string[] = [];
+  for await (const record of ledger.read(experiment, topic)) found.push(Buffer.from(record).toString());
+  return found;
+}
+
+const bytes = (text: string) => Buffer.from(text);
+
+test("writes keep their order without waiting, whatever their size, and a reader sees those called before", async (context) => {
+  const { claim } = await setUp(context);
+  const ledger = await claim();
+  const texts = Array.from({ length: 300 }, (_, i) => randomBytes(i % 100 === 50 ? 1_200_000 : i).toString("hex"));
+  for (const text of texts) void ledger.append("e", "t", bytes(text));
+  expect(await records(ledger, "e", "t")).toEqual(texts);
+  expect(await records(await claim(), "e", "t")).toEqual(texts);
+});
+
+test("superseding and removing spare other topics and later writes", async (context) => {
+  const { claim } = await setUp(context);
+  const ledger = await claim();
+  await Promise.all([
+    ...["a", "b", "c"].flatMap((topic) => ["e", "f"].map((experiment) => ledger.append(experiment, topic, bytes("old")))),
+    ledger.supersede("e", "a", bytes("snapshot")),
+    ledger.append("e", "a", bytes("new")),
+    ledger.remove("e", "b"),
+    ledger.append("e", "b", bytes("again")),
+    ledger.remove("f"),
+  ]);
+  for (const reader of [ledger, await claim()]) {
+    expect(await reader.experiments()).toEqual(["e"]);
+    const found = await Promise.all(["a", "b", "c"].map((topic) => records(reader, "e", topic)));
+    expect(found).toEqual([["snapshot", "new"], ["again"], ["old"]]);
+  }
+});
+
+test("a deposed writer can neither add nor remove, though its second write names the right sequence", async (context) => {
+  const { jetStream, claim } = await setUp(context);
+  const [earliest, old] = [await claim(), await claim()];
+  await old.append("e", "t", bytes("kept"));
+  const successor = await claim();
+  const late = await Promise.allSettled(["one", "two"].map((text) => old.append("e", "t", bytes(text))));
+  expect(late.map(({ status }) => status)).toEqual(["rejected", "rejected"]);
+  await expect(earliest.confirmClaim()).rejects.toThrow(/another coordinator/);
+  await expect(successor.confirmClaim()).resolves.toBeUndefined();
+  // Three claims, "kept", and "two", which must count for nothing.
+  await expect.poll(async () => (await jetStream.manager.streams.info("MCGRID_LEDGER")).state.messages).toBe(5);
+  await claim();
+  await expect(successor.remove("e")).rejects.toThrow(/another coordinator/);
+  expect(await records(await claim(), "e", "t")).toEqual(["kept"]);
+});
+
+test("a record that a full store tears is ignored, and a full store can be pruned", async (context) => {
+  const { claim } = await setUp(context);
+  const ledger = await claim(2 ** 20);
+  await ledger.append("e", "t", bytes("before"));
+  await expect(ledger.append("e", "t", new Uint8Array(2 ** 21))).rejects.toThrow(StoreFull);
+  await expect(ledger.putBlob("large", new Uint8Array(2 ** 21))).rejects.toThrow(StoreFull);
+  const next = await claim(2 ** 20);
+  await next.append("e", "t", bytes("after"));
+  expect(await records(next, "e", "t")).toEqual(["before", "after"]);
+
+  // To the brim, so that not even a claim fits.
+  const fill = (size: number) => Promise.allSettled(Array.from({ length: 2000 }, () => next.append("f", "t", new Uint8Array(size))));
+  await next.append("f", "t", new Uint8Array(2 ** 19 - 20_000));
+  await fill(0);
+  let stuck = await claim(2 ** 20);
+  while (!stuck.full) stuck = await claim(2 ** 20);
+  await stuck.remove("f");
+  expect((await claim(2 ** 20)).full).toBe(false);
+});
+
+test("a ledger of a later format is left alone", async (context) => {
+  const { jetStream, claim } = await setUp(context);
+  await claim();
+  await jetStream.client.publish("mcgrid.ledger.claims", v1.LedgerClaim.encode({ format: 2 }).finish());
+  await expect(claim()).rejects.toThrow(/ledger format 2.*Upgrade/);
+  expect((await jetStream.manager.streams.info("MCGRID_LEDGER")).state.last_seq).toBe(2);
+});

@@ -1,0 +1,175 @@
+// Real NATS servers, coordinators, workers and clients on loopback. The tests and bench/chaos.ts share it.
+import { type ChildProcess, spawn } from "node:child_process";
+import { randomInt } from "node:crypto";
+import { once } from "node:events";
+import { mkdtempSync, rmSync } from "node:fs";
+import { createServer } from "node:net";
+import { tmpdir } from "node:os";
+import { join, resolve } from "node:path";
+import { ServerProcess } from "../../../cli/cluster/server-process.js";
+import { pause } from "../../../shared/transport/waiting.js";
+import { natsBinary } from "./nats-binary.js";
+
+export const ROOT = resolve(import.meta.dirname, "../../..");
+const BIN = join(ROOT, "dist/mcgrid.js");
+const PATIENCE_SECONDS = 180;
+
+export type Variables = Record<string, string | undefined>;
+
+export interface Command {
+  child: ChildProcess;
+  output: { stdout: string; stderr: string };
+  finished: Promise<{ status: number | null; stdout: string; stderr: string }>;
+}
+
+export async function until<Value>(what: string, look: () => Value | Promise<Value>): Promise<NonNullable<Value>> {
+  for (const began = performance.now(); performance.now() - began < 1000 * PATIENCE_SECONDS; await pause(0.1)) {
+    const found = await look();
+    if (found) return found;
+  }
+  throw new Error(`gave up waiting until ${what}`);
+}
+
+export async function isFree(port: number): Promise<boolean> {
+  const server = createServer().listen(port, "127.0.0.1");
+  const free = await once(server, "listening").then(Boolean, () => false);
+  await new Promise((closed) => server.close(closed));
+  return free;
+}
+
+const portsGiven = new Set<number>();
+
+/** Below the range that the system hands out, so that the port is still free when a killed server comes back. */
+export async function freePort(): Promise<number> {
+  const port = randomInt(10_000, 32_000);
+  if (portsGiven.has(port)) return freePort();
+  portsGiven.add(port);
+  return (await isFree(port)) ? port : freePort();
+}
+
+/** A coordinator or a worker. */
+export class Member extends ServerProcess {
+  async get(path: string): Promise<{ status: number; text: string }> {
+    const [, address] = await this.logged(/"address":"([^"]+)","msg":"serving metrics"/);
+    const response = await fetch(`http://${address}${path}`);
+    return { status: response.status, text: await response.text() };
+  }
+
+  async metric(name: string): Promise<number> {
+    const line = (await this.get("/metrics")).text.split("\n").find((line) => line.startsWith(`mcgrid_${name} `));
+    if (!line) throw new Error(`there is no metric ${name}`);
+    return Number(line.split(" ")[1]);
+  }
+
+  async reaches(name: string, wanted: (value: number) => boolean): Promise<void> {
+    await until(`${name} satisfies ${wanted}`, async () => wanted(await this.metric(name)));
+  }
+
+  async ready(): Promise<this> {
+    await until(`${this.name} is ready`, async () => (await this.get("/readyz")).status === 200);
+    return this;
+  }
+}
+
+export class TestCluster {
+  readonly folder = mkdtempSync(join(tmpdir(), "mcgrid-cluster-"));
+  /** Every process gets these. */
+  readonly variables: Variables;
+  private readonly servers: ServerProcess[] = [];
+  private readonly commands: Command[] = [];
+  private closed = false;
+  private readonly killAll = (): void => {
+    for (const server of this.servers) server.signal("SIGKILL");
+    // Gently, since `up` has children to stop.
+    for (const { child } of this.commands) child.kill("SIGTERM");
+  };
+
+  private constructor(
+    readonly natsPorts: number[],
+    private readonly routePorts: number[],
+    /** Clients and workers are given them all. */
+    readonly addresses: string[],
+  ) {
+    // A developer's own settings must not send a test to their cluster.
+    const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith("MCGRID_"));
+    this.variables = {
+      ...Object.fromEntries(inherited),
+      MCGRID_NATS: natsPorts.map((port) => `nats://127.0.0.1:${port}`).join(),
+      MCGRID_COORDINATOR: addresses.join(),
+      MCGRID_METRICS: "127.0.0.1:0",
+      MCGRID_REPLICAS: String(natsPorts.length),
+      MCGRID_WORKER_TIMEOUT: "2",
+      MCGRID_THREADS: "1",
+      MCGRID_ALLOW_CUSTOM_STUDIES: "true",
+      MCGRID_CONNECT_TIMEOUT: String(PATIENCE_SECONDS),
+    };
+    process.setMaxListeners(0).on("exit", this.killAll);
+  }
+
+  /** Chooses the addresses, and starts nothing. */
+  static async plan({ natsServers = 1, coordinators = 1 } = {}): Promise<TestCluster> {
+    const ports = (length: number): Promise<number[]> => Promise.all(Array.from({ length }, freePort));
+    const addresses = (await ports(coordinators)).map((port) => `127.0.0.1:${port}`);
+    return new TestCluster(await ports(natsServers), await ports(natsServers), addresses);
+  }
+
+  /** Starts a NATS server, or starts it again on its old store. */
+  async nats(index: number = 0, ...flags: string[]): Promise<ServerProcess> {
+    const routes = this.routePorts.map((port) => `nats://127.0.0.1:${port}`);
+    if (routes.length > 1) flags.push("--cluster_name", "test", "--cluster", routes[index], "--routes", routes.join());
+    const place = ["--addr", "127.0.0.1", "--port", String(this.natsPorts[index]), "--store_dir", join(this.folder, `nats-${index}`)];
+    const words = [natsBinary(), "--jetstream", "--name", `nats-${index}`, ...place, ...flags];
+    const server = this.add(() => new ServerProcess("NATS", words));
+    await server.logged(/Server is ready/);
+    return server;
+  }
+
+  coordinator(index: number = 0, variables: Variables = {}, bin: string = BIN): Member {
+    return this.member("coordinator", { MCGRID_LISTEN: this.addresses[index], ...variables }, bin);
+  }
+
+  worker(variables: Variables = {}, bin: string = BIN): Member {
+    return this.member("worker", variables, bin);
+  }
+
+  /** Starts a client. `words` are split on spaces. */
+  start(words: string, variables: Variables = {}, bin: string = BIN): Command {
+    if (this.closed) throw new Error("the cluster is closed");
+    const env = { ...this.variables, ...variables };
+    const child = spawn(process.execPath, [bin, ...words.split(" ")], { cwd: ROOT, env });
+    const output = { stdout: "", stderr: "" };
+    for (const stream of ["stdout", "stderr"] as const) child[stream].setEncoding("utf8").on("data", (text) => (output[stream] += text));
+    const finished = once(child, "close").then(([status]) => ({ status: status as number | null, ...output }));
+    this.commands.push({ child, output, finished });
+    return { child, output, finished };
+  }
+
+  mcgrid(...args: Parameters<TestCluster["start"]>): Command["finished"] {
+    return this.start(...args).finished;
+  }
+
+  /** The end of every process's log. */
+  logs(lineCount: number = 25): string {
+    const ofServers = this.servers.map(({ name, lines }) => `--- ${name}\n${lines.slice(-lineCount).join("\n")}`);
+    return [...ofServers, ...this.commands.map(({ output }) => `--- client\n${output.stderr}`)].join("\n");
+  }
+
+  async close(): Promise<void> {
+    this.closed = true;
+    this.killAll();
+    await Promise.all([...this.servers.map(({ exited }) => exited), ...this.commands.map(({ finished }) => finished)]);
+    process.off("exit", this.killAll);
+    rmSync(this.folder, { recursive: true, force: true });
+  }
+
+  private member(role: string, variables: Variables, bin: string): Member {
+    return this.add(() => new Member(role, [process.execPath, bin, role], { ...this.variables, ...variables }));
+  }
+
+  private add<Server extends ServerProcess>(start: () => Server): Server {
+    if (this.closed) throw new Error("the cluster is closed");
+    const server = start();
+    this.servers.push(server);
+    return server;
+  }
+}
