@@ -1,5 +1,6 @@
 // A client has checked its experiment against the study. The coordinator runs no study's code, and trusts no client.
 import { InputError } from "../shared/errors.js";
+import { blobsOf } from "../shared/experiment/blobs.js";
 import { MOST_CELLS, MOST_EXACT_QUANTILE_LIMIT, MOST_REPLICATIONS } from "../shared/experiment/limits.js";
 import { ENGINE_VERSION, PACKAGE_VERSION } from "../shared/experiment/versions.js";
 import type { Experiment } from "../shared/messages.js";
@@ -28,11 +29,6 @@ function isJsonObject(text: string): boolean {
 
 export function isHash(text: string): boolean {
   return /^[0-9a-f]{64}$/.test(text);
-}
-
-export function blobsOf({ work, cells }: Experiment): Set<string> {
-  const hashes = [work.bundle, work.data].filter((hash) => hash !== "");
-  return new Set([...hashes, ...cells.flatMap(({ blobs }) => blobs)]);
 }
 
 export function admit(experiment: Experiment): void {

@@ -22,6 +22,13 @@ export interface HandlerContext {
   log: Log;
 }
 
+const MOST_THREADS_IN_A_WORKER = 65_536;
+
+/** Makes the caller try again, also after a failure such as a full store, which the next term will deal with. */
+function passing(error: unknown): Error {
+  return new Error(messageOf(error), { cause: error });
+}
+
 async function refuseUnwelcomeCustomStudy({ roster, beganAt }: Term, heartbeatSeconds: number): Promise<void> {
   const unwelcome = (): boolean => roster.totals.threads > 0 && roster.totals.customThreads === 0;
   // A new term has yet to hear from every worker.
@@ -83,7 +90,11 @@ export function handlersFor({ term, heartbeatSeconds, metrics, log }: HandlerCon
     List: async () => ({ experiments: term().scheduler.list() }),
 
     async *ReadResults({ id }) {
-      for await (const part of readResults(term().ledger, id)) yield { part: part as ResultPart };
+      try {
+        for await (const part of readResults(term().ledger, id)) yield { part: part as ResultPart };
+      } catch (error) {
+        throw error instanceof InputError ? error : passing(error);
+      }
     },
 
     async Cancel({ id }) {
@@ -99,6 +110,8 @@ export function handlersFor({ term, heartbeatSeconds, metrics, log }: HandlerCon
 
     async Heartbeat(heartbeat) {
       const { roster, suspects, scheduler } = term();
+      if (heartbeat.threads > MOST_THREADS_IN_A_WORKER)
+        throw new InputError(`A worker may have at most ${MOST_THREADS_IN_A_WORKER} threads.`);
       roster.hear(heartbeat);
       if (heartbeat.leaving) suspects.excuse(heartbeat.worker);
       scheduler.publishSoon();
@@ -115,8 +128,7 @@ export function handlersFor({ term, heartbeatSeconds, metrics, log }: HandlerCon
         if (!report) throw new MalformedReport("the report is malformed: it is empty");
         await current.report(report);
       } catch (error) {
-        // Whatever else went wrong, the worker should try again.
-        if (!(error instanceof MalformedReport)) throw new Error(messageOf(error), { cause: error });
+        if (!(error instanceof MalformedReport)) throw passing(error);
         metrics.malformed.inc();
         log.error({ shard: report?.id, reason: error.message }, "report refused");
         throw new InputError(error.message);

@@ -1,11 +1,11 @@
 import { messageOf } from "../shared/errors.js";
+import { blobsOf } from "../shared/experiment/blobs.js";
 import { poolOf } from "../shared/experiment/pool.js";
 import { ENGINE_VERSION } from "../shared/experiment/versions.js";
 import { type Experiment, type Shard, type ShardId, ShardReport, State } from "../shared/messages.js";
 import type { Log } from "../shared/transport/log.js";
 import { type JetStream, StoreFull } from "../shared/transport/nats/stream.js";
 import { pause } from "../shared/transport/waiting.js";
-import { blobsOf } from "./admission.js";
 import { ClusterQueue, shardKey } from "./cluster-queue.js";
 import { submittedExperiment } from "./journal.js";
 import { Scheduler } from "./scheduler.js";

@@ -85,7 +85,9 @@ export class ShardRunner {
     clearTimeout(deadline);
     stopped.throwIfAborted();
     stopTimer();
-    if (report.error !== "") {
+    if (controller.signal.aborted && report.error !== late) {
+      log.info({ shard: id, reason: report.error }, "shard stopped");
+    } else if (report.error !== "") {
       metrics.failed.inc();
       log.warn({ shard: id, reason: report.error }, "shard failed");
     }

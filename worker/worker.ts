@@ -1,7 +1,7 @@
 import { randomBytes } from "node:crypto";
 import { setMaxListeners } from "node:events";
 import { hostname } from "node:os";
-import { messageOf } from "../shared/errors.js";
+import { messageOf, RunError } from "../shared/errors.js";
 import { ENGINE_VERSION } from "../shared/experiment/versions.js";
 import { CoordinatorClient, TokenRefused } from "../shared/transport/grpc/client.js";
 import type { ResponseOf } from "../shared/transport/grpc/service.js";
@@ -79,7 +79,7 @@ export class Worker {
     [this.blobs, this.runner] = [blobs, new ShardRunner(context)];
     const puller = new Puller(connection, this.runner, context);
     try {
-      await this.keepInTouch(puller, signal);
+      await this.keepInTouch(connection, puller, signal);
       log.info("draining");
     } finally {
       drain.abort();
@@ -98,10 +98,11 @@ export class Worker {
     return this.client.call("Heartbeat", { ...about, busyThreads, experiments, leaving }, seconds);
   }
 
-  private async keepInTouch(puller: Puller, signal: AbortSignal): Promise<void> {
+  private async keepInTouch(connection: Connection, puller: Puller, signal: AbortSignal): Promise<void> {
     const warn = occasionalWarning(this.log, "cannot work for the coordinator");
     let accepted = false;
     while (!signal.aborted) {
+      if (connection.isClosed()) throw new RunError("NATS has closed the connection for good. See its log.");
       let seconds = RETRY_SECONDS * (1 + Math.random());
       try {
         const { engine, interval, endedExperiments } = await this.heartbeat(false, REQUEST_SECONDS);

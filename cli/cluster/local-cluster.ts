@@ -50,8 +50,13 @@ export class LocalCluster {
     const flags = ["--nats", nats, "--coordinator", coordinator, "--drain-timeout", "0"];
     if (allowCustomStudies) flags.push("--allow-custom-studies");
     const workers = threads.map((count) => this.startOwn("A worker", "worker", ...flags, "--threads", String(count)));
-    await Promise.all(workers.map((worker) => worker.logged(/"msg":"ready"/)));
+    await Promise.race([Promise.all(workers.map((worker) => worker.logged(/"msg":"ready"/))), this.broken()]);
     return { nats, coordinator, metrics: await addressOf("serving metrics") };
+  }
+
+  /** Rejects when NATS or the coordinator ends. The cluster can do without any one worker. */
+  async broken(): Promise<never> {
+    throw await Promise.race(this.servers.slice(0, 2).map((server) => server.exited.then(() => server.stoppedEarly())));
   }
 
   async stop(): Promise<void> {

@@ -1,6 +1,7 @@
-import { assembleResult } from "../../shared/experiment/assemble-result.js";
-import type { Plan } from "../../shared/experiment/plan.js";
 import { RunError } from "../../shared/errors.js";
+import { assembleResult } from "../../shared/experiment/assemble-result.js";
+import { type Blobs, blobsOf } from "../../shared/experiment/blobs.js";
+import type { Plan } from "../../shared/experiment/plan.js";
 import { type ResultPart, State } from "../../shared/messages.js";
 import type { Result } from "../../shared/result.js";
 import { CoordinatorClient } from "../../shared/transport/grpc/client.js";
@@ -79,7 +80,15 @@ export class RemoteCluster {
     return this.persist(() => assembleResult(this.parts(id), description));
   }
 
-  blob(hash: string): Promise<Uint8Array> {
+  /** The experiment as it was submitted, with its data and its code. */
+  async plan(id: string): Promise<Plan> {
+    const { experiment } = await this.ask("GetExperiment", { id });
+    const blobs: Blobs = new Map();
+    for (const hash of blobsOf(experiment)) blobs.set(hash, await this.blob(hash));
+    return { experiment, blobs };
+  }
+
+  private blob(hash: string): Promise<Uint8Array> {
     return this.persist(async () => {
       const chunks: Uint8Array[] = [];
       for await (const { chunk } of this.client.download("GetBlob", { hash })) chunks.push(chunk);

@@ -1,11 +1,12 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { EventEmitter, once } from "node:events";
 import { createInterface } from "node:readline";
-import { RunError } from "../../shared/errors.js";
+import { InputError, RunError } from "../../shared/errors.js";
 import { within } from "../../shared/transport/waiting.js";
 
 const LINES_KEPT = 2000;
 const STOP_SECONDS = 10;
+const BAD_INPUT = 2;
 
 /** A server that this process has started, and whose log it reads. */
 export class ServerProcess extends EventEmitter<{ line: [string] }> {
@@ -40,7 +41,8 @@ export class ServerProcess extends EventEmitter<{ line: [string] }> {
     }
   }
 
-  stoppedEarly(): RunError {
+  stoppedEarly(): Error {
+    if (this.child.exitCode === BAD_INPUT) return new InputError(this.lines.at(-1));
     const said = this.startFailure?.message ?? this.lines.slice(-3).join("\n");
     return new RunError(`${this.name} has stopped:\n${said}`);
   }

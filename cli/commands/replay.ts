@@ -1,11 +1,18 @@
 import { type Command, Option } from "commander";
 import { submittedExperiment } from "../../coordinator/journal.js";
 import { InputError, RunError } from "../../shared/errors.js";
-import { type Blobs, blobsNeeded } from "../../shared/experiment/blobs.js";
+import { type Blobs, blobsOf } from "../../shared/experiment/blobs.js";
 import type { Plan } from "../../shared/experiment/plan.js";
 import { parseSetting } from "../../shared/experiment/settings.js";
 import { ENGINE_VERSION } from "../../shared/experiment/versions.js";
 import { integer } from "../../shared/studies/parameters.js";
+import {
+  addCoordinatorFlag,
+  type CoordinatorFlag,
+  isOnCluster,
+  STORED_ARGUMENT,
+  withCluster,
+} from "../cluster/client-flags.js";
 import { collect, printNote, splitAssignment, withExamples } from "../flags.js";
 import { replayLines } from "../replications/replay-text.js";
 import { replay } from "../replications/replay.js";
@@ -13,7 +20,7 @@ import { visible } from "../report/plain-text.js";
 import { withLineEnds, writeAll } from "../report/write.js";
 import { experimentInFolder } from "../stored-experiment.js";
 
-interface Flags {
+interface Flags extends CoordinatorFlag {
   cell?: string[];
   rep: string;
   format: "table" | "json";
@@ -26,7 +33,7 @@ async function storedPlan(folder: string): Promise<Plan> {
   const experiment = await submittedExperiment(ledger, id);
   if (!experiment) throw damaged("its experiment");
   const blobs: Blobs = new Map();
-  for (const hash of new Set(experiment.cells.flatMap((cell) => blobsNeeded(experiment.work, cell)))) {
+  for (const hash of blobsOf(experiment)) {
     const bytes = await ledger.getBlob(hash);
     if (!bytes) throw damaged(`its copy of the study's code or data (blobs/${hash})`);
     blobs.set(hash, bytes);
@@ -35,17 +42,20 @@ async function storedPlan(folder: string): Promise<Plan> {
 }
 
 export function register(command: Command): void {
-  command
-    .argument("<folder>", "the folder that --out was given")
+  addCoordinatorFlag(command)
+    .argument("<folder|id>", STORED_ARGUMENT)
     .option("--cell <name=value,...>", "as many parameters as tell the cell from the others (repeatable)", collect)
     .requiredOption("--rep <number>", "the replication, counted from 0")
     .addOption(new Option("--format <format>", "json has every number").choices(["table", "json"]).default("table"));
   withExamples(command, "replay results --cell T=60 --rep 1234");
-  command.action(async (folder: string, { cell = [], rep, format }: Flags) => {
+  command.action(async (place: string, flags: Flags) => {
+    const { cell = [], rep, format } = flags;
     const wanted = cell
       .flatMap((text) => text.split(/,(?=[^,=]+=)/))
       .map((text) => splitAssignment("--cell", text, "T=60"));
-    const plan = await storedPlan(folder);
+    const plan = await (isOnCluster(place, flags)
+      ? withCluster(flags, (cluster) => cluster.plan(place))
+      : storedPlan(place));
     const { work, replications } = plan.experiment;
     const replication = parseSetting(integer({ min: 0, max: replications - 1 }), "--rep", rep);
     if (work.engine !== ENGINE_VERSION)

@@ -1,7 +1,13 @@
 import type { Command } from "commander";
 import { readResults } from "../../coordinator/read-results.js";
 import { assembleResult } from "../../shared/experiment/assemble-result.js";
-import { addCoordinatorFlag, type CoordinatorFlag, isOnCluster, STORED_ARGUMENT, withCluster } from "../cluster/client-flags.js";
+import {
+  addCoordinatorFlag,
+  type CoordinatorFlag,
+  isOnCluster,
+  STORED_ARGUMENT,
+  withCluster,
+} from "../cluster/client-flags.js";
 import { withExamples } from "../flags.js";
 import { addOutputFlags, type OutputFlags, printerFor } from "../output.js";
 import { experimentInFolder } from "../stored-experiment.js";

@@ -52,14 +52,15 @@ async function serve(cluster: LocalCluster, settings: LocalClusterSettings, sign
     `A cluster of ${counted(settings.threads.length, "worker")} with ${counted(threads, "thread")} is up; Ctrl-C stops it.\n` +
       `  NATS     ${nats}\n  metrics  http://${metrics}/metrics\n  store    ${settings.store}\nIn another terminal, run:`,
   );
-  console.log(`mcgrid run shanken-zhou/1 --coordinator ${coordinator}`);
+  console.log(
+    `${process.env.npm_command === "exec" ? "npx " : ""}mcgrid run shanken-zhou/1 --coordinator ${coordinator}`,
+  );
   for (const server of cluster.servers)
     server.on(
       "line",
       (line) => !signal.aborted && /"level":"(warn|error)"|\[(ERR|FTL)\]/.test(line) && printNote(line),
     );
-  const [natsServer, leader] = cluster.servers;
-  throw await Promise.race([natsServer, leader].map((server) => server.exited.then(() => server.stoppedEarly())));
+  return cluster.broken();
 }
 
 export function register(command: Command): void {
@@ -75,6 +76,8 @@ export function register(command: Command): void {
     const settings = settingsFrom(flags);
     const release = takeStore(settings.store);
     const cluster = new LocalCluster();
+    // NATS takes the hang-up of a closed terminal as a request to reload, and would be left running.
+    process.once("SIGHUP", () => process.kill(process.pid, "SIGTERM"));
     try {
       await Interrupted.during("", (signal) => Promise.race([serve(cluster, settings, signal), whenAborted(signal)]));
     } finally {

@@ -1,5 +1,5 @@
 import { InputError } from "../errors.js";
-import type { Cell, Work } from "../messages.js";
+import type { Cell, Experiment, Work } from "../messages.js";
 import { sha256 } from "./hashing.js";
 import { MOST_BLOB_BYTES } from "./limits.js";
 
@@ -26,4 +26,8 @@ export function blobText(blobs: Blobs, hash: string): string {
 
 export function blobsNeeded({ bundle, data }: Work, cell: Cell): string[] {
   return [bundle, data, ...cell.blobs].filter((hash) => hash !== "");
+}
+
+export function blobsOf({ work, cells }: Experiment): Set<string> {
+  return new Set(cells.flatMap((cell) => blobsNeeded(work, cell)));
 }

@@ -25,35 +25,52 @@ describe.concurrent("commands", SLOW, () => {
     expect(await coordinator.metric("replications_merged_total")).toBe(1000);
     for (const worker of workers) expect(await worker.metric("shard_duration_seconds_count")).toBeGreaterThan(0);
 
-    const bootstrap = "bootstrap clustered-panel --data examples/data/panel.csv --y y --x x1,x2 --cluster industry --reps 200";
+    const bootstrap =
+      "bootstrap clustered-panel --data examples/data/panel.csv --y y --x x1,x2 --cluster industry --reps 200";
     await expectLocalRows(follow(bootstrap), bootstrap);
-    expect(await cluster.mcgrid(GATED)).toMatchObject({ status: 2, stderr: expect.stringContaining("--allow-custom-studies") });
+    expect(await cluster.mcgrid(GATED)).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("--allow-custom-studies"),
+    });
 
-    const pages = await Promise.all([coordinator, workers[0]].map(async (member) => (await member.get("/metrics")).text));
+    const pages = await Promise.all(
+      [coordinator, workers[0]].map(async (member) => (await member.get("/metrics")).text),
+    );
     const served = pages.flatMap((text) => [...text.matchAll(/^# TYPE (\S+)/gm)].map(([, name]) => name));
     expect(new Set(served)).toEqual(new Set(MANUAL.match(/mcgrid_[a-z_]+/g)));
-    for (const line of [coordinator, ...workers].flatMap(({ lines }) => lines)) expect(JSON.parse(line)).toHaveProperty("level");
+    for (const line of [coordinator, ...workers].flatMap(({ lines }) => lines))
+      expect(JSON.parse(line)).toHaveProperty("level");
   });
 
-  test("an experiment outlives its client, and is listed, cancelled, resumed, watched and deleted", async (context) => {
+  test("an experiment outlives its client, and is listed, cancelled, resumed, watched, replayed and deleted", async (context) => {
     const { cluster, gate, coordinator, worker, run } = await halfway(context);
     const [, id] = await until("the id is printed", () => /Experiment (\w+) is on the cluster/.exec(run.output.stderr));
     run.child.kill("SIGINT");
     expect(await run.finished).toMatchObject({ status: 130, stderr: expect.stringContaining(`mcgrid watch ${id}`) });
 
-    const [list, status, report] = await Promise.all(["list", `status ${id} --format json`, `report ${id}`].map((words) => cluster.mcgrid(words)));
+    const [list, status, report] = await Promise.all(
+      ["list", `status ${id} --format json`, `report ${id}`].map((words) => cluster.mcgrid(words)),
+    );
     expect(list.stdout).toMatch(new RegExp(`${id} +gated +running +0 done, 0 failed, 1 planned +100 of 200`));
     expect(JSON.parse(status.stdout)).toMatchObject({ state: "running", replications: { done: 100, planned: 200 } });
     expect(report.stdout).toMatch(/Partial results: 0 of 1 cell done, 0 failed; 100 of 200 replications/);
 
     expect((await cluster.mcgrid(`cancel ${id}`)).stderr).toMatch(/kept its 100 replications/);
     await worker.logged(/its experiment has ended/);
-    expect(await cluster.mcgrid(`watch ${id}`)).toMatchObject({ status: 1, stdout: expect.stringContaining("Cancelled, partial") });
+    expect(await cluster.mcgrid(`watch ${id}`)).toMatchObject({
+      status: 1,
+      stdout: expect.stringContaining("Cancelled, partial"),
+    });
 
     gate.open();
     expect((await cluster.mcgrid(`${GATED} --detach`)).stdout).toBe(`${id}\n`);
     await expectLocalRows(cluster.start(`watch ${id} --format json`));
     expect(await coordinator.metric("replications_merged_total")).toBe(200);
+
+    const out = join(cluster.folder, "local");
+    await cluster.mcgrid(`${GATED} --coordinator= --threads 1 --out ${out}`);
+    const [remote, local] = await Promise.all([id, out].map((place) => cluster.mcgrid(`replay ${place} --rep 150`)));
+    expect(remote).toMatchObject({ status: 0, stdout: local.stdout });
 
     const blobs = await BlobStore.open(await jetStreamOf(await natsConnection(cluster, context), 60));
     const other = (await cluster.mcgrid(`${GATED} --seed 2 --detach`)).stdout.trim();
@@ -61,7 +78,10 @@ describe.concurrent("commands", SLOW, () => {
     expect(await blobs.hashes()).toHaveLength(1);
     await cluster.mcgrid(`delete ${id}`);
     expect(await blobs.hashes()).toEqual([]);
-    expect(await cluster.mcgrid(`status ${id}`)).toMatchObject({ status: 2, stderr: expect.stringContaining("There is no experiment") });
+    expect(await cluster.mcgrid(`status ${id}`)).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("There is no experiment"),
+    });
   });
 
   test("a small experiment does not wait for a huge one", async (context) => {
@@ -80,11 +100,14 @@ describe.concurrent("commands", SLOW, () => {
     const { cluster } = await scenario(context);
     const words = `up --workers 2 --listen ${cluster.addresses[0]} --metrics 127.0.0.1:0 --store ${cluster.folder}/store`;
     const missing = await cluster.mcgrid(words, { PATH: cluster.folder });
-    expect(missing).toMatchObject({ status: 2, stderr: expect.stringMatching(/no nats-server on PATH[^]*apt install/) });
+    expect(missing).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/no nats-server on PATH[^]*apt install/),
+    });
 
-    const up = cluster.start(words, { MCGRID_NATS_SERVER: natsBinary() });
+    const up = cluster.start(words, { MCGRID_NATS_SERVER: natsBinary(), npm_command: "exec" });
     await until("it is up", () => up.output.stdout || up.child.exitCode);
-    expect(up.output.stdout).toBe(`mcgrid run shanken-zhou/1 --coordinator ${cluster.addresses[0]}\n`);
+    expect(up.output.stdout).toBe(`npx mcgrid run shanken-zhou/1 --coordinator ${cluster.addresses[0]}\n`);
     await expectLocalRows(cluster.start("run beta-pricing --reps 40 --format json"), "run beta-pricing --reps 40");
     up.child.kill("SIGINT");
     const { status, stderr } = await up.finished;
@@ -103,10 +126,14 @@ describe.concurrent("commands", SLOW, () => {
     ["worker --shard-deadline soon", 2, /--shard-deadline = soon is not allowed/],
   ] as const)("mcgrid %s is refused", async ([words, status, message], context) => {
     const { cluster } = await scenario(context);
-    expect(await cluster.mcgrid(words, { MCGRID_CONNECT_TIMEOUT: "0.1" })).toMatchObject({ status, stderr: expect.stringMatching(message) });
+    expect(await cluster.mcgrid(words, { MCGRID_CONNECT_TIMEOUT: "0.1" })).toMatchObject({
+      status,
+      stderr: expect.stringMatching(message),
+    });
   });
 
   test("the manual has every setting", () => {
-    for (const flag of Object.keys({ ...COORDINATOR_FLAGS, ...WORKER_FLAGS })) expect(MANUAL).toContain(`\`--${flag}\``);
+    for (const flag of Object.keys({ ...COORDINATOR_FLAGS, ...WORKER_FLAGS }))
+      expect(MANUAL).toContain(`\`--${flag}\``);
   });
 });

@@ -1,6 +1,7 @@
 import { execFileSync } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { Readable } from "node:stream";
 import { credentials, makeGenericClientConstructor } from "@grpc/grpc-js";
 import { service as healthService } from "grpc-health-check";
 import { nkeys } from "nats";
@@ -18,8 +19,11 @@ const SMALL = "run beta-pricing --reps 40";
 /** A certificate for localhost that is its own authority. */
 function certificate(folder: string, name: string) {
   const [cert, key] = ["pem", "key"].map((extension) => join(folder, `${name}.${extension}`));
-  const fixed = "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -addext subjectAltName=DNS:localhost";
-  execFileSync("openssl", [...fixed.split(" "), "-subj", `/CN=${name}`, "-out", cert, "-keyout", key], { stdio: "pipe" });
+  const fixed =
+    "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -days 2 -addext subjectAltName=DNS:localhost";
+  execFileSync("openssl", [...fixed.split(" "), "-subj", `/CN=${name}`, "-out", cert, "-keyout", key], {
+    stdio: "pipe",
+  });
   return { cert, key };
 }
 
@@ -34,13 +38,15 @@ describe.concurrent("security", SLOW, () => {
     for (const client of [withoutToken, withPrefix]) {
       for (const name of UNARY) await expect(client.call(name, {})).rejects.toThrow(TokenRefused);
       for (const name of DOWNLOADS)
-        await expect(client.download(name, {} as never)[Symbol.asyncIterator]().next()).rejects.toThrow(TokenRefused);
+        await expect(Readable.from(client.download(name, {} as never)).toArray()).rejects.toThrow(TokenRefused);
       await expect(client.putBlob(new Uint8Array(1))).rejects.toThrow(TokenRefused);
       client.hangUp();
     }
     const Health = makeGenericClientConstructor(healthService, "Health");
     const health = new Health(cluster.addresses[0], credentials.createInsecure(), { "grpc.enable_http_proxy": 0 });
-    expect(await new Promise((done) => health.Check({}, (error, reply) => done(error ?? reply)))).toEqual({ status: "SERVING" });
+    expect(await new Promise((done) => health.Check({}, (error, reply) => done(error ?? reply)))).toEqual({
+      status: "SERVING",
+    });
     health.close();
 
     const strangers = [cluster.worker({ MCGRID_TOKEN: "other" }), cluster.worker({ MCGRID_NATS_TOKEN: "other" })];
@@ -56,13 +62,18 @@ describe.concurrent("security", SLOW, () => {
 
   test("listening beyond loopback without a token is refused", async (context) => {
     const { cluster } = await scenario(context);
-    const refused = await cluster.mcgrid("coordinator --listen 0.0.0.0:0", { MCGRID_ALLOW_UNAUTHENTICATED: "false", MCGRID_TOKEN: "" });
+    const refused = await cluster.mcgrid("coordinator --listen 0.0.0.0:0", {
+      MCGRID_ALLOW_UNAUTHENTICATED: "false",
+      MCGRID_TOKEN: "",
+    });
     expect(refused).toMatchObject({ status: 2, stderr: expect.stringContaining("--allow-unauthenticated") });
   });
 
   test("mutual TLS for gRPC, and mutual TLS with a password for NATS", async (context) => {
     const { cluster, follow } = await scenario(context, { coordinators: 2 });
-    const [server, caller, outsider] = ["server", "caller", "outsider"].map((name) => certificate(cluster.folder, name));
+    const [server, caller, outsider] = ["server", "caller", "outsider"].map((name) =>
+      certificate(cluster.folder, name),
+    );
     const [mutual, oneWay] = cluster.addresses.map((address) => address.replace("127.0.0.1", "localhost"));
     Object.assign(cluster.variables, {
       MCGRID_COORDINATOR: mutual,
@@ -90,7 +101,9 @@ describe.concurrent("security", SLOW, () => {
     await cluster.coordinator(1, { ...own, MCGRID_TLS_CA: "" }).logged(/standing by/);
     await expect(list(oneWay, { ca: server.cert })).rejects.toThrow(/standing by/);
     await cluster.worker({ MCGRID_NATS_TLS_CA: outsider.cert }).logged(/certificate.*cannot reach NATS/);
-    expect(() => list(mutual, { cert: caller.cert, key: outsider.key })).toThrow(/the key that belongs to the certificate/);
+    expect(() => list(mutual, { cert: caller.cert, key: outsider.key })).toThrow(
+      /the key that belongs to the certificate/,
+    );
     expect(cluster.logs(Infinity)).not.toContain("sesame");
   });
 
@@ -100,7 +113,10 @@ describe.concurrent("security", SLOW, () => {
     const [config, creds] = ["nats.conf", "user.creds"].map((name) => join(cluster.folder, name));
     const block = (title: string, text: string) => `-----BEGIN ${title}-----\n${text}\n------END ${title}------\n`;
     writeFileSync(config, `authorization { users = [{ nkey: ${user.getPublicKey()} }] }`);
-    writeFileSync(creds, block("NATS USER JWT", "unused") + block("USER NKEY SEED", Buffer.from(user.getSeed()).toString()));
+    writeFileSync(
+      creds,
+      block("NATS USER JWT", "unused") + block("USER NKEY SEED", Buffer.from(user.getSeed()).toString()),
+    );
     await cluster.nats(0, "--config", config);
     expect(await cluster.coordinator().exited).toBe(2);
     await cluster.coordinator(0, { MCGRID_NATS_CREDS: creds }).ready();
@@ -110,7 +126,10 @@ describe.concurrent("security", SLOW, () => {
     const { cluster, client } = await scenario(context);
     await cluster.nats();
     await cluster.coordinator().ready();
-    const { experiment } = await planSimulation({ spec: { study: "beta-pricing", replications: 10 }, origins: {} }, { note() {} });
+    const { experiment } = await planSimulation(
+      { spec: { study: "beta-pricing", replications: 10 }, origins: {} },
+      { note() {} },
+    );
     const submit = (changes: object) => client.call("Submit", { experiment: { ...experiment, ...changes } });
     await expect(submit({ replications: 4_100_000_000 })).rejects.toThrow(/range is 1 to 4,000,000,000/);
     await expect(client.putBlob(new Uint8Array(MOST_BLOB_BYTES + 1))).rejects.toThrow(/limit of 256 MiB/);
@@ -122,7 +141,9 @@ describe.concurrent("security", SLOW, () => {
       await until("it ends", async () => (await status()).state !== State.STATE_RUNNING);
       return (await status()).failedCells[0]?.reason;
     };
-    const withSettings = (settings: object) => ({ cells: [{ ...experiment.cells[0], settings: JSON.stringify(settings) }] });
+    const withSettings = (settings: object) => ({
+      cells: [{ ...experiment.cells[0], settings: JSON.stringify(settings) }],
+    });
     expect(await failureOf(withSettings({ T: 1e12 }))).toMatch(/T = 1000000000000 is not allowed/);
     // Opening a named pipe would block the worker for good.
     const pipe = join(cluster.folder, "pipe.js");

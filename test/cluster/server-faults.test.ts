@@ -1,5 +1,7 @@
 import { once } from "node:events";
+import { writeFileSync } from "node:fs";
 import { type AddressInfo, connect, createServer } from "node:net";
+import { join } from "node:path";
 import { describe, expect, test, type TestContext } from "vitest";
 import { CLUSTER_POOLS } from "../../shared/experiment/pool.js";
 import { pause } from "../../shared/transport/waiting.js";
@@ -16,7 +18,8 @@ async function relayTo(address: string, { onTestFinished }: TestContext) {
   const server = createServer((caller) => {
     const callee = connect(Number(address.split(":")[1]), "127.0.0.1");
     caller.pipe(callee).on("data", (data) => relay.muted || caller.write(data));
-    for (const socket of [caller, callee]) socket.on("error", () => {}).on("close", () => [caller.destroy(), callee.destroy()]);
+    for (const socket of [caller, callee])
+      socket.on("error", () => {}).on("close", () => [caller.destroy(), callee.destroy()]);
   });
   await once(server.listen(0, "127.0.0.1"), "listening");
   onTestFinished(() => void server.close());
@@ -123,13 +126,20 @@ describe.concurrent("the rows are a local run's after", SLOW, () => {
     });
   });
 
-  test("the store fills up, and an old experiment is deleted", async (context) => {
+  test.for(["the ledger", "NATS"])("%s fills up, and an old experiment is deleted", async (limited, context) => {
     const { cluster, gate, follow } = await scenario(context);
     gate.open();
-    await cluster.nats();
+    const config = join(cluster.folder, "nats.conf");
+    writeFileSync(config, limited === "NATS" ? "jetstream { max_file_store: 1MB }" : "max_payload: 64KB");
+    await cluster.nats(0, "--config", config);
     // Each keeps 8 bytes a replication, so that there is room for one of them and not for two.
-    const [old, large] = [1, 2].map((seed) => `run ${STUDY} --seed ${seed} --reps 80000 --exact-quantiles 80000 --shard-size 8192`);
-    const coordinator = cluster.coordinator(0, { MCGRID_LEDGER_LIMIT: "1", MCGRID_LEASE: "600" });
+    const [old, large] = [1, 2].map(
+      (seed) => `run ${STUDY} --seed ${seed} --reps 80000 --exact-quantiles 80000 --shard-size 8192`,
+    );
+    const coordinator = cluster.coordinator(0, {
+      MCGRID_LEDGER_LIMIT: limited === "NATS" ? "0" : "1",
+      MCGRID_LEASE: "600",
+    });
     cluster.worker();
     const { provenance, rows } = JSON.parse((await follow(old).finished).stdout);
     const run = follow(large);

@@ -35,7 +35,9 @@ test("superseding and removing spare other topics and later writes", async (cont
   const { claim } = await setUp(context);
   const ledger = await claim();
   await Promise.all([
-    ...["a", "b", "c"].flatMap((topic) => ["e", "f"].map((experiment) => ledger.append(experiment, topic, bytes("old")))),
+    ...["a", "b", "c"].flatMap((topic) =>
+      ["e", "f"].map((experiment) => ledger.append(experiment, topic, bytes("old"))),
+    ),
     ledger.supersede("e", "a", bytes("snapshot")),
     ledger.append("e", "a", bytes("new")),
     ledger.remove("e", "b"),
@@ -76,7 +78,8 @@ test("a record that a full store tears is ignored, and a full store can be prune
   expect(await records(next, "e", "t")).toEqual(["before", "after"]);
 
   // To the brim, so that not even a claim fits.
-  const fill = (size: number) => Promise.allSettled(Array.from({ length: 2000 }, () => next.append("f", "t", new Uint8Array(size))));
+  const fill = (size: number) =>
+    Promise.allSettled(Array.from({ length: 2000 }, () => next.append("f", "t", new Uint8Array(size))));
   await next.append("f", "t", new Uint8Array(2 ** 19 - 20_000));
   await fill(0);
   let stuck = await claim(2 ** 20);

@@ -6,7 +6,17 @@ import { MOST_MESSAGE_BYTES } from "../../shared/transport/grpc/service.js";
 import { pullOne } from "../../shared/transport/nats/work-queue.js";
 import { runShard } from "../../worker/run-shard.js";
 import { until } from "./support/cluster.js";
-import { expectLocalRows, GATED, halfway, localRows, natsConnection, nextRelease, scenario, SLOW, STUDY } from "./support/scenario.js";
+import {
+  expectLocalRows,
+  GATED,
+  halfway,
+  localRows,
+  natsConnection,
+  nextRelease,
+  scenario,
+  SLOW,
+  STUDY,
+} from "./support/scenario.js";
 
 describe.concurrent("workers", SLOW, () => {
   test("a shard that keeps killing workers fails its cell, and not its neighbours'", async (context) => {
@@ -31,7 +41,9 @@ describe.concurrent("workers", SLOW, () => {
     // Only the last shard reaches the gate, so it is the one that every worker holds.
     const words = `run ${STUDY} --reps 110 --shard-size 10`;
     const [coordinator, run] = [cluster.coordinator(), follow(words)];
-    await until("the client says that it waits", () => /Waiting for a worker that was started with --allow-custom/.test(run.output.stderr));
+    await until("the client says that it waits", () =>
+      /Waiting for a worker that was started with --allow-custom/.test(run.output.stderr),
+    );
     expect(await coordinator.metric("backlog_seconds")).toBeGreaterThan(0);
     for (const signal of ["SIGKILL", "SIGKILL", "SIGTERM", "SIGKILL", "SIGTERM"] as const) {
       const worker = cluster.worker();
@@ -98,7 +110,10 @@ describe.concurrent("workers", SLOW, () => {
     const { cluster, client, follow } = await scenario(context);
     await cluster.nats();
     const coordinator = await cluster.coordinator(0, { MCGRID_WORKER_TIMEOUT: "600" }).ready();
-    const { experiment } = await planSimulation({ spec: { study: "beta-pricing", replications: 40 }, origins: {} }, { note() {} });
+    const { experiment } = await planSimulation(
+      { spec: { study: "beta-pricing", replications: 40 }, origins: {} },
+      { note() {} },
+    );
     await client.call("Submit", { experiment: { ...experiment, shardSize: 10 } });
     const connection = await natsConnection(cluster, context);
     const take = async () => {
@@ -131,7 +146,10 @@ describe.concurrent("workers", SLOW, () => {
     await until("the client says why it waits", () => /1 worker of another engine/.test(run.output.stderr));
     expect((await stranger.get("/readyz")).status).toBe(503);
     expect(await coordinator.metric("workers_incompatible")).toBe(1);
-    expect(await cluster.mcgrid(GATED, {}, next)).toMatchObject({ status: 2, stderr: expect.stringMatching(/planned for engine/) });
+    expect(await cluster.mcgrid(GATED, {}, next)).toMatchObject({
+      status: 2,
+      stderr: expect.stringMatching(/planned for engine/),
+    });
 
     await coordinator.stop();
     gate.open();

@@ -23,7 +23,7 @@ export interface Command {
 }
 
 export async function until<Value>(what: string, look: () => Value | Promise<Value>): Promise<NonNullable<Value>> {
-  for (const began = performance.now(); performance.now() - began < 1000 * PATIENCE_SECONDS; await pause(0.1)) {
+  for (const began = performance.now(); performance.now() - began < 1000 * PATIENCE_SECONDS; await pause(0.2)) {
     const found = await look();
     if (found) return found;
   }
@@ -117,7 +117,14 @@ export class TestCluster {
   async nats(index: number = 0, ...flags: string[]): Promise<ServerProcess> {
     const routes = this.routePorts.map((port) => `nats://127.0.0.1:${port}`);
     if (routes.length > 1) flags.push("--cluster_name", "test", "--cluster", routes[index], "--routes", routes.join());
-    const place = ["--addr", "127.0.0.1", "--port", String(this.natsPorts[index]), "--store_dir", join(this.folder, `nats-${index}`)];
+    const place = [
+      "--addr",
+      "127.0.0.1",
+      "--port",
+      String(this.natsPorts[index]),
+      "--store_dir",
+      join(this.folder, `nats-${index}`),
+    ];
     const words = [natsBinary(), "--jetstream", "--name", `nats-${index}`, ...place, ...flags];
     const server = this.add(() => new ServerProcess("NATS", words));
     await server.logged(/Server is ready/);
@@ -138,7 +145,8 @@ export class TestCluster {
     const env = { ...this.variables, ...variables };
     const child = spawn(process.execPath, [bin, ...words.split(" ")], { cwd: ROOT, env });
     const output = { stdout: "", stderr: "" };
-    for (const stream of ["stdout", "stderr"] as const) child[stream].setEncoding("utf8").on("data", (text) => (output[stream] += text));
+    for (const stream of ["stdout", "stderr"] as const)
+      child[stream].setEncoding("utf8").on("data", (text) => (output[stream] += text));
     const finished = once(child, "close").then(([status]) => ({ status: status as number | null, ...output }));
     this.commands.push({ child, output, finished });
     return { child, output, finished };
