@@ -132,6 +132,16 @@ describe.concurrent("commands", SLOW, () => {
     });
   });
 
+  test("a local run loads none of the cluster's libraries", async (context) => {
+    const { cluster } = await scenario(context);
+    const { stderr } = await cluster.mcgrid("run beta-pricing --reps 2 --threads 1 --coordinator=", {
+      NODE_DEBUG: "module",
+    });
+    const loaded = new Set(stderr.match(/(?<=load "[^"]*node_modules\/)[^/]+/g));
+    expect(loaded).toContain("protobufjs");
+    expect(["nats", "@grpc", "pino", "prom-client"].filter((name) => loaded.has(name))).toEqual([]);
+  });
+
   test("the manual has every setting", () => {
     for (const flag of Object.keys({ ...COORDINATOR_FLAGS, ...WORKER_FLAGS }))
       expect(MANUAL).toContain(`\`--${flag}\``);

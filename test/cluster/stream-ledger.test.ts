@@ -51,6 +51,18 @@ test("superseding and removing spare other topics and later writes", async (cont
   }
 });
 
+test("snapshots in quick succession give their room back to the server", async (context) => {
+  const { jetStream, claim } = await setUp(context);
+  const ledger = await claim();
+  const write = (_: unknown, i: number) =>
+    ledger[i % 50 === 49 ? "supersede" : "append"]("e", "t", bytes(`${i}`.padEnd(1000)));
+  await Promise.all(Array.from({ length: 200 }, write));
+  expect(await records(ledger, "e", "t")).toEqual(["199".padEnd(1000)]);
+  await expect
+    .poll(async () => (await jetStream.manager.getAccountInfo()).storage, { timeout: 60_000 })
+    .toBeLessThan(2000);
+});
+
 test("a deposed writer can neither add nor remove, though its second write names the right sequence", async (context) => {
   const { jetStream, claim } = await setUp(context);
   const [earliest, old] = [await claim(), await claim()];
@@ -61,7 +73,9 @@ test("a deposed writer can neither add nor remove, though its second write names
   await expect(earliest.confirmClaim()).rejects.toThrow(/another coordinator/);
   await expect(successor.confirmClaim()).resolves.toBeUndefined();
   // Three claims, "kept", and "two", which must count for nothing.
-  await expect.poll(async () => (await jetStream.manager.streams.info("MCGRID_LEDGER")).state.messages).toBe(5);
+  await expect
+    .poll(async () => (await jetStream.manager.streams.info("MCGRID_LEDGER")).state.messages, { timeout: 60_000 })
+    .toBe(5);
   await claim();
   await expect(successor.remove("e")).rejects.toThrow(/another coordinator/);
   expect(await records(await claim(), "e", "t")).toEqual(["kept"]);

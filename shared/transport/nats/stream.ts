@@ -10,12 +10,16 @@ import {
 import { codeOf, InputError, messageOf, RunError } from "../../errors.js";
 import type { Connection } from "./connection.js";
 
+const DELETIONS_AT_ONCE = 64;
+
 const API_ERRORS = {
   accountFull: 10002,
   noConsumer: 10014,
   serverFull: 10023,
   noMessage: 10037,
+  noSequence: 10043,
   cannotReserve: 10047,
+  notDeleted: 10057,
   noStream: 10059,
   wrongSequence: 10071,
   notClustered: 10074,
@@ -157,9 +161,25 @@ export class LogStream {
     return { sequence: message.seq, data: Buffer.from(message.data ?? "", "base64") };
   }
 
-  /** Drops the matching messages that come before `sequence`. */
+  /** Drops the matching messages that come before `sequence`. If it is cut short, the oldest of them are left. */
   async purge(filter: string, sequence: number): Promise<void> {
-    // Until nothing is left, so that a server that stops short cannot leave half an experiment.
-    while ((await this.jetStream.manager.streams.purge(this.name, { filter, seq: sequence })).purged > 0);
+    const { connection, manager } = this.jetStream;
+    if (connection.info?.version.startsWith("2.9.")) await this.deleteEach(filter, sequence);
+    else await manager.streams.purge(this.name, { filter, seq: sequence });
+  }
+
+  /** nats-server 2.9.10 goes on counting what is purged by subject against its storage limit, until it restarts. */
+  private async deleteEach(filter: string, end: number): Promise<void> {
+    const sequences: number[] = [];
+    for await (const { sequence } of this.messages(filter)) {
+      if (sequence >= end) break;
+      sequences.push(sequence);
+    }
+    const deleteOne = (sequence: number): Promise<unknown> =>
+      this.jetStream.manager.streams.deleteMessage(this.name, sequence, false).catch((error: unknown) => {
+        // Another purge of the same subject may have come first.
+        if (!isApiError(error, "notDeleted", "noSequence", "noMessage")) throw error;
+      });
+    while (sequences.length > 0) await Promise.all(sequences.splice(-DELETIONS_AT_ONCE).reverse().map(deleteOne));
   }
 }
