@@ -70,9 +70,10 @@ export function nextRelease({ folder }: TestCluster) {
   const root = join(folder, "next-release");
   for (const part of ["dist", "package.json"]) cpSync(join(ROOT, part), join(root, part), { recursive: true });
   symlinkSync(join(ROOT, "node_modules"), join(root, "node_modules"));
-  for (const name of readdirSync(join(root, "dist")).filter((name) => name.endsWith(".js"))) {
-    const file = join(root, "dist", name);
-    writeFileSync(file, readFileSync(file, "utf8").replace(/(ENGINE_VERSION = \d+)/, "$1 + 1"));
-  }
+  const definition = /(ENGINE_VERSION ?= ?\d+)/;
+  const files = readdirSync(join(root, "dist")).map((name) => join(root, "dist", name));
+  const file = files.find((file) => file.endsWith(".js") && definition.test(readFileSync(file, "utf8")));
+  if (!file) throw new Error("the build no longer defines ENGINE_VERSION by name");
+  writeFileSync(file, readFileSync(file, "utf8").replace(definition, "$1 + 1"));
   return join(root, "dist/mcgrid.js");
 }
