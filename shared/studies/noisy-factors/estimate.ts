@@ -80,6 +80,9 @@ function compute(data: Data, { note }: { note: Note }): EstimateRow[] {
   const rows = Object.entries(firstPasses(returns, factors, data.instrumentConstant)).flatMap(([method, firstPass]) =>
     leftOut.attempt(method, whyInfeasible(method, size), () => withScratch(() => bothPasses(method, firstPass()))),
   );
+  if (!leftOut.reasonFor("gmm-joint")) {
+    note("gmm-joint's pseudo-inverse weight and its standard errors are mcgrid's own: the paper's weight is singular.");
+  }
   leftOut.report(note);
   return rows;
 }
