@@ -23,6 +23,13 @@ export function resampleRows(random: Random, rows: number, { scheme, blockLength
   });
 }
 
+/** Whether a draw holds more than `count` different rows. It stops looking as soon as it does. */
+export function hasMoreDistinctRows(positions: Matrix, count: number): boolean {
+  const seen = new Set<number>();
+  for (let t = 0; t < positions.rows && seen.size <= count; t++) seen.add(positions.get(t));
+  return seen.size > count;
+}
+
 export function describeResampling({ scheme, blockLength }: Resampling): string {
   if (scheme === "iid") return "iid";
   return scheme === "block"

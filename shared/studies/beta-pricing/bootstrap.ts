@@ -1,8 +1,8 @@
 // mcgrid's own bootstrap, which the paper does not have: whole months are resampled from returns that obey the null.
 import { InputError } from "../../errors.js";
-import { describeResampling, resampleRows, type Resampling } from "../../estimators/resampling.js";
+import { describeResampling, hasMoreDistinctRows, resampleRows, type Resampling } from "../../estimators/resampling.js";
 import { betasOf, pricingErrors } from "../../estimators/risk-premia/two-pass.js";
-import { addProduct, type Matrix } from "../../numerics/index.js";
+import { addProduct, EstimationFailure, type Matrix } from "../../numerics/index.js";
 import { defineBootstrap } from "../define-study.js";
 import { ifFeasible } from "../left-out.js";
 import type { CoefficientMeasure, Methods } from "../methods/types.js";
@@ -58,6 +58,11 @@ function fitsWithout(errors: Matrix, moments: Moments): Fits {
   return fitsOf({ ...moments, assets, portfolios: assets }, "plain");
 }
 
+/** Their residual covariance is singular, which rounding error can hide from its factorisation. */
+function tooFewMonths(): never {
+  throw new EstimationFailure("the draw has no more than N + K different periods");
+}
+
 function methods({ dimensions, quantities, fits }: BootstrapDesign): Methods<ByNull<Fits>> {
   const all: Methods<ByNull<Fits>> = {};
   for (const name of BOOTSTRAPPED) {
@@ -101,6 +106,7 @@ export const bootstrap = defineBootstrap({
   draw({ returns, factors, characteristics, lags, resampling, errors }, random): ByNull<Fits> {
     const months = resampleRows(random, returns.rows, resampling);
     const moments = observedMoments(returns.pickRows(months), factors.pickRows(months), characteristics, lags);
+    if (!hasMoreDistinctRows(months, returns.columns + factors.columns)) moments.portfolioRoot = tooFewMonths;
     return { linear: fitsWithout(errors.linear, moments), "zero-alphas": fitsWithout(errors["zero-alphas"], moments) };
   },
   methods,

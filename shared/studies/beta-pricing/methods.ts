@@ -34,6 +34,16 @@ const IN_POPULATION: Partial<Record<EstimatorName, EstimatorName>> = { gmm2: "gl
 /** A true value below this is rounding error around zero. */
 const SMALLEST_TRUTH = 1e-9;
 
+/**
+ * Noisy betas leave as many moments as overidentifying restrictions (Kinal 1980). Weighting by an estimated covariance
+ * makes the error Student's t with T - K - N + P degrees of freedom. And the premia inherit the factors' own tails.
+ */
+function finiteMomentsOf(name: EstimatorName, { T, N, K, P, settings }: Design): number {
+  const ofWeights = name === "ols" || name === "wls" ? Infinity : T - K - N + P - 1;
+  const ofFactors = settings.distribution === "student-t" ? Math.ceil(settings.df) - 1 : Infinity;
+  return Math.min(N - P, ofWeights, ofFactors);
+}
+
 export function simulatedMethods(design: Design): Methods<Fits> {
   const { quantities, settings } = design;
   const population = fitsOf(populationMoments(design), "truncated");
@@ -50,7 +60,8 @@ export function simulatedMethods(design: Design): Methods<Fits> {
     if (isExtra && settings.extras === "none") continue;
     const { requires, compute, variants } = ESTIMATORS[name];
     const add = (method: string, ...parts: Parameters<typeof estimator>): void => {
-      methods[method] = ifFeasible(requires(design), () => estimator(...parts));
+      const finiteMoments = finiteMomentsOf(name, design);
+      methods[method] = ifFeasible(requires(design), () => ({ ...estimator(...parts), finiteMoments }));
     };
     add(
       name,

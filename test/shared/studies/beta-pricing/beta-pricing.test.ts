@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { estimateOnData } from "../../../../shared/experiment/analyse.js";
 import { planSimulation } from "../../../../shared/experiment/plan-simulation.js";
+import ff25 from "../../../../shared/studies/beta-pricing/figures/calibration-ff25-K1.json" with { type: "json" };
 import study from "../../../../shared/studies/beta-pricing/index.js";
 import { mcgrid, resultOf, rowOf, scratchFolder } from "../../../support/cli.js";
 import { simulate } from "../../../support/in-process.js";
@@ -85,6 +86,23 @@ describe("on data", () => {
     );
   });
 
+  test("a calibration whose covariance is singular is refused by field", async () => {
+    const calibration = join(scratchFolder(), "design.json");
+    writeFileSync(calibration, JSON.stringify({ ...ff25, "factor-covariance": [[0]] }));
+    await expect(
+      planSimulation({ spec: { study: "beta-pricing", parameters: { calibration } }, origins: {} }, quiet),
+    ).rejects.toThrow('"factor-covariance" must be positive definite');
+  });
+
+  test("a draw with too few different months fails in every method that inverts their covariance", async () => {
+    const result = await resultOf(`bootstrap ${FLAGS} --from 1970-01 --to 1973-08 --reps 1000`);
+    const failed = (method: string) => result.rows.find((row) => row.method === method)!.failed;
+    expect(failed("ols")).toBe(0);
+    // 44 draws from 44 months give at most N + K = 27 different ones with probability 0.40 (Stirling numbers).
+    expect(Math.abs(failed("gls") / 1000 - 0.4)).toBeLessThan(0.07);
+    for (const method of ["grs", "cst-ml", "lrt"]) expect(failed(method), method).toBe(failed("gls"));
+  });
+
   test("the bootstrap imposes its nulls: GRS's critical value is near F's, and t's near the normal's", async () => {
     const result = await resultOf(`bootstrap ${FLAGS} --assets 1,5,7,13,19,21,25 --reps 4000`);
     const observed = await estimateOnData({ ...DATA, assets: "1,5,7,13,19,21,25" }, quiet);
@@ -144,6 +162,19 @@ describe("in simulation", () => {
       );
       expect(Math.abs(value - 0.05)).toBeLessThan(4 * mcse);
     }
+  });
+
+  test.each([
+    [{ distribution: "student-t", df: 4 }, ["ols", "gls"]],
+    [{ distribution: "student-t", df: 4.5 }, []],
+    [{ T: 28 }, ["gls"]],
+    [{ T: 29 }, []],
+  ])("%j flags the RMSE, but not the bias, of %j", (settings, flagged) => {
+    const { methods } = simulate(study, settings, 20, { methods: ["ols", "gls"] });
+    const unstableIn = (measure: string) =>
+      methods.filter((method) => method.measurements.some((row) => row.measure === measure && row.unstable));
+    expect(unstableIn("rmse").map(({ name }) => name)).toEqual(flagged);
+    expect(unstableIn("bias")).toEqual([]);
   });
 
   test("GMM1 has the estimates of plain ML", () => {
