@@ -9,6 +9,8 @@ COPY . .
 RUN npm run prepare
 RUN npm prune --omit=dev --ignore-scripts --no-audit --no-fund
 RUN mkdir -p image/bin && mv package.json dist node_modules image && ln -s ../dist/mcgrid.js image/bin/mcgrid
+# The checkout may have been made under a strict umask.
+RUN chmod a+r image/package.json
 
 FROM ${NODE_IMAGE}
 COPY --from=build /source/image /opt/mcgrid

@@ -51,7 +51,7 @@ services:
       MCGRID_THREADS: ${MCGRID_THREADS:-}
       MCGRID_ALLOW_CUSTOM_STUDIES: ${MCGRID_ALLOW_CUSTOM_STUDIES:-false}
     # Longer than the worker's drain timeout of 20 s.
-    stop_grace_period: 30s
+    stop_grace_period: 35s
     depends_on: [coordinator]
 
 volumes:

@@ -59,7 +59,7 @@ worker:
   threads: 0
   # Lets whoever has the token run code on the workers.
   allowCustomStudies: false
-  # How long shards may go on after SIGTERM. The pod's grace period is 10 s longer.
+  # How long shards may go on after SIGTERM. The pod's grace period is 15 s longer.
   drainSeconds: 15
   # More flags of `mcgrid worker`. They win over what the chart sets.
   extraArgs: []

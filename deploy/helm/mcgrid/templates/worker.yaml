@@ -19,4 +19,4 @@ spec:
   selector:
     matchLabels: {{- include "mcgrid.selector" $which | nindent 6 }}
   template:
-    {{- include "mcgrid.serverPod" (dict "root" . "component" "worker" "settings" $settings "readiness" "/readyz" "grace" (add .Values.worker.drainSeconds 10)) | nindent 4 }}
+    {{- include "mcgrid.serverPod" (dict "root" . "component" "worker" "settings" $settings "readiness" "/readyz" "grace" (add .Values.worker.drainSeconds 15)) | nindent 4 }}
