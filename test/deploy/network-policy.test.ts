@@ -1,0 +1,84 @@
+import { beforeEach, expect, test } from "vitest";
+import { type Manifest, ofKind, render, selects } from "./support/chart.js";
+import { helm, needs } from "./support/tools.js";
+
+interface Party {
+  name: string;
+  labels: Record<string, string>;
+  ports: number[];
+  inNamespace: boolean;
+}
+
+function includes({ podSelector, namespaceSelector }: Manifest, party: Party): boolean {
+  const namespaceFits = namespaceSelector ? selects(namespaceSelector.matchLabels, {}) : party.inNamespace;
+  return namespaceFits && selects(podSelector?.matchLabels, party.labels);
+}
+
+/** A pod that no policy selects is open; so is a rule's list of peers or of ports when it is empty. */
+function permits(policies: Manifest[], own: Party, direction: "Ingress" | "Egress", other: Party, port: number) {
+  const binding = policies.filter((policy) => policy.policyTypes.includes(direction) && includes(policy, own));
+  const rules = binding.flatMap((policy) => policy[direction.toLowerCase()] ?? []);
+  const fits = (list: Manifest[] = [], match: (entry: Manifest) => boolean) => list.length === 0 || list.some(match);
+  return (
+    binding.length === 0 ||
+    rules.some(
+      ({ from, to, ports }) =>
+        fits(from ?? to, (peer) => includes(peer, other)) && fits(ports, (entry) => entry.port === port),
+    )
+  );
+}
+
+/** Every connection to or from the release's pods that its policies allow. */
+function openPaths(values: object): string[] {
+  const manifests = render(values);
+  const policies = ofKind(manifests, "NetworkPolicy").map(({ spec }) => spec);
+  const ours = ofKind(manifests, "Deployment", "StatefulSet").map(({ spec: { template } }) => ({
+    name: template.spec.containers[0].name,
+    labels: template.metadata.labels,
+    ports: template.spec.containers[0].ports.map(({ containerPort }: Manifest) => containerPort),
+    inNamespace: true,
+  }));
+  const parties = [
+    ...ours,
+    { name: "neighbour", labels: {}, ports: [80], inNamespace: true },
+    { name: "stranger", labels: {}, ports: [53, 80, 4443], inNamespace: false },
+  ];
+  return parties.flatMap((from) =>
+    (ours.includes(from) ? parties : ours).flatMap((to) =>
+      to.ports
+        .filter((port: number) => permits(policies, from, "Egress", to, port))
+        .filter((port: number) => permits(policies, to, "Ingress", from, port))
+        .map((port: number) => `${from.name} > ${to.name}:${port}`),
+    ),
+  );
+}
+
+beforeEach((context) => needs(context, helm));
+
+test("only what the cluster needs is open", () => {
+  expect(openPaths({}).sort()).toEqual([
+    "coordinator > nats:4222",
+    "coordinator > stranger:53",
+    "nats > nats:6222",
+    "nats > stranger:53",
+    "neighbour > coordinator:7420",
+    "neighbour > coordinator:7421",
+    "neighbour > worker:7421",
+    "stranger > coordinator:7421",
+    "stranger > worker:7421",
+    "worker > coordinator:7420",
+    "worker > nats:4222",
+    "worker > stranger:53",
+  ]);
+});
+
+test("an empty list admits nobody, and an external NATS is reached on its port", () => {
+  const nats = { external: { urls: ["tls://nats.example:4443"] } };
+  expect(openPaths({ nats, networkPolicy: { clients: [], scrapers: [] } }).sort()).toEqual([
+    "coordinator > stranger:4443",
+    "coordinator > stranger:53",
+    "worker > coordinator:7420",
+    "worker > stranger:4443",
+    "worker > stranger:53",
+  ]);
+});
