@@ -11,6 +11,7 @@ import { failedCellNotes, warningOf } from "./report/footnotes.js";
 import { type Format, FORMATS, renderResult } from "./report/formats.js";
 import { visible } from "./report/plain-text.js";
 import { writeAll } from "./report/write.js";
+import { spareMemory } from "./spare-memory.js";
 
 export interface OutputFlags {
   format?: string;
@@ -82,6 +83,7 @@ export function printerFor(
 ): (result: Result) => Promise<void> {
   const format = formatOf(flags);
   const choose = chooserFor(flags);
+  if (stored) spareMemory();
   const onScreen = sharesNotes(format);
   return async (result) => {
     const { choice, refusals } = choose(result.rows);
