@@ -36,6 +36,7 @@ export class ProgressBar {
   private history: { time: number; computed: number }[] = [];
   private loggedAt = this.began;
   private saidWaiting = false;
+  private saidFinished = false;
   private drawn = false;
 
   constructor(private readonly stream: NodeJS.WriteStream = process.stderr) {}
@@ -44,6 +45,9 @@ export class ProgressBar {
     const time = performance.now() / 1000;
     const { done, reused } = progress.replications;
     if (progress.finished) {
+      // A last tick may come between the end of a run and the report of it.
+      if (this.saidFinished) return;
+      this.saidFinished = true;
       return this.note(
         `${counted(done, "replication")}${reused > 0 ? ` (${withCommas(reused)} from the ledger)` : ""} in ${duration(time - this.began)}.`,
       );

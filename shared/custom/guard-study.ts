@@ -75,7 +75,8 @@ class Guard {
     const { prepare, draw, drawNull, firstPass, methods } = simulation;
     return {
       prepare: prepare && this.refusing(prepare, simulation),
-      draw: this.tracked(draw, simulation),
+      // Keeps the mark on the draw of a study that simulates nothing.
+      draw: Object.assign(this.tracked(draw, simulation), draw),
       drawNull: drawNull && this.tracked(drawNull, simulation),
       firstPass: firstPass && this.refusing(firstPass, simulation),
       methods: this.refusing(methods, simulation, (offered) => this.methods(offered)),

@@ -8,8 +8,8 @@ import { commandOf } from "../../shared/experiment/data-request.js";
 import { findPreset, findStudy } from "../../shared/experiment/find-study.js";
 import { parseSetting } from "../../shared/experiment/settings.js";
 import { integer } from "../../shared/studies/parameters.js";
-import { studyFrom } from "../../shared/studies/short-form/study-from.js";
 import { BIN, mcgrid, ROOT, scratchFolder } from "../support/cli.js";
+import { folderWith } from "../support/studies.js";
 
 const RETURNS = "--returns examples/data/portfolios.csv --risk-free RF --use Mkt-RF";
 const FACTORS = "examples/data/factors.csv";
@@ -37,8 +37,10 @@ test("a paper, a data file or a grouped number in the wrong place is told the ri
   expect(() => parseSetting(integer({ min: 1 }), "--reps", "10,000")).toThrow("Write 10000.");
 });
 
-test("a study that simulates nothing is not said to work with run", () => {
-  const study = studyFrom(studyFrom({ name: "pairs", bootstrap: { statistic: () => ({ one: 1 }) } }));
+test("a study that simulates nothing is not said to work with run", async () => {
+  const source = `import { defineStudy } from "mcgrid";
+    export default defineStudy({ name: "pairs", bootstrap: { statistic: () => ({ one: 1 }) } });`;
+  const { study } = await findStudy(join(folderWith({ "pairs.ts": source }), "pairs.ts"));
   expect(() => commandOf(study, "estimate")).toThrow("It works with bootstrap.");
 });
 

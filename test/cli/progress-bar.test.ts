@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { progressLine } from "../../cli/progress-bar.js";
+import { ProgressBar, progressLine } from "../../cli/progress-bar.js";
 
 const progress = {
   id: "",
@@ -12,4 +12,11 @@ const progress = {
 test("the bar shows the share done, the rate and the time left, or that it is waiting", () => {
   expect(progressLine(progress, 2000)).toMatch(/^█{9}░{15} 40% {2}4\/11 cells {2}2,000\/s {2}5 min left$/);
   expect(progressLine({ ...progress, threads: 0 }, undefined)).toContain("waiting for workers");
+});
+
+test("the end of a run is told once", () => {
+  const lines: string[] = [];
+  const bar = new ProgressBar({ write: (line: string) => lines.push(line) } as unknown as NodeJS.WriteStream);
+  for (let tick = 0; tick < 2; tick++) bar.update({ ...progress, finished: true });
+  expect(lines).toEqual([expect.stringContaining("400,000 replications in")]);
 });
