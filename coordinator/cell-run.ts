@@ -211,7 +211,7 @@ export class CellRun {
       const range = validateSummary(message, layout);
       if (range.start !== id.start || range.end > id.end)
         throw new Error("it covers other replications than its shard");
-      if (!this.usesHistograms && message.samples.some(({ binSteps }) => binSteps.length > 0))
+      if (!this.usesHistograms && message.samples.some(({ bins }) => bins.length > 0))
         throw new Error("it has histograms in place of draws");
       return { message, range };
     } catch (error) {

@@ -80,7 +80,7 @@ export class PassLog {
       const message = SummaryMessage.decode(record.summary);
       const fits =
         rangesOf(message).every((range) => range.end <= end) &&
-        (histogramsAllowed || message.samples.every(({ binSteps }) => binSteps.length === 0));
+        (histogramsAllowed || message.samples.every(({ bins }) => bins.length === 0));
       if (layout && fits && this.lacks(message)) await this.record(ledger, message, record.summary, layout);
     }
   }

@@ -1,4 +1,5 @@
 import { firstIndex, type Ordered } from "./ordered.js";
+import { LONGEST_VARINT, VarintReader, writeVarint } from "./varints.js";
 
 // A bin is a double's exponent and its first 11 mantissa bits, so it is at most 0.049% wide, whatever the data's scale
 // and order. Bins are held in pages of one octave, made on first use.
@@ -7,7 +8,8 @@ const PAGE_BINS = 1 << MANTISSA_BITS;
 const SHIFT = 20 - MANTISSA_BITS;
 const PAGES_A_SIDE = 2048;
 /** The key of infinity. */
-export const KEY_LIMIT = (PAGES_A_SIDE - 1) * PAGE_BINS;
+const KEY_LIMIT = (PAGES_A_SIDE - 1) * PAGE_BINS;
+const LOWEST_KEY = -PAGES_A_SIDE * PAGE_BINS;
 
 const double = new Float64Array(1);
 const words = new Int32Array(double.buffer);
@@ -31,6 +33,15 @@ function within(key: number, fraction: number): number {
   return edge(key) + fraction * (edge(key + 1) - edge(key));
 }
 
+/** The draws in an encoded histogram. Throws if it is malformed. */
+export function drawsInBins(encoded: Uint8Array): number {
+  let draws = 0;
+  for (let reader = new VarintReader(encoded), key = LOWEST_KEY; !reader.done; draws += reader.next()) {
+    if (Math.abs((key += reader.next())) > KEY_LIMIT) throw new Error("a histogram has an impossible bin");
+  }
+  return draws;
+}
+
 /** Counts in fixed bins: adding is commutative, so the result does not depend on the order of the shards. */
 export class Histogram {
   private readonly pages = new Array<Uint32Array | undefined>(2 * PAGES_A_SIDE);
@@ -46,7 +57,7 @@ export class Histogram {
     this.addToBin(keyOf(value), 1);
   }
 
-  addToBin(key: number, count: number): void {
+  private addToBin(key: number, count: number): void {
     const page = (this.pages[(key >> MANTISSA_BITS) + PAGES_A_SIDE] ??= this.newPage());
     page[key & (PAGE_BINS - 1)] += count;
   }
@@ -56,8 +67,31 @@ export class Histogram {
     return new Uint32Array(PAGE_BINS);
   }
 
+  addEncoded(encoded: Uint8Array): void {
+    for (let reader = new VarintReader(encoded), key = LOWEST_KEY; !reader.done;)
+      this.addToBin((key += reader.next()), reader.next());
+  }
+
+  /** As QuantileSample.bins in proto/mcgrid/v1/summary.proto. */
+  encode(): Uint8Array {
+    const page = new Uint8Array(2 * LONGEST_VARINT * PAGE_BINS);
+    const parts: Uint8Array[] = [];
+    let previous = 0;
+    this.pages.forEach((counts, index) => {
+      let length = 0;
+      for (let bin = 0; counts && bin < PAGE_BINS; bin++) {
+        if (counts[bin] === 0) continue;
+        const key = index * PAGE_BINS + bin;
+        length = writeVarint(page, writeVarint(page, length, key - previous), counts[bin]);
+        previous = key;
+      }
+      parts.push(page.slice(0, length));
+    });
+    return Buffer.concat(parts);
+  }
+
   /** The occupied bins, in ascending order. */
-  bins(): { keys: number[]; counts: number[] } {
+  private bins(): { keys: number[]; counts: number[] } {
     const keys: number[] = [];
     const counts: number[] = [];
     this.pages.forEach((page, index) => {

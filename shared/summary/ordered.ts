@@ -20,28 +20,32 @@ export function firstIndex(count: number, isPast: (index: number) => boolean): n
 const DRAWS_PER_BUCKET = 16;
 const PILOT_DRAWS = 200;
 
-/**
- * A row needs a handful of ranks, so the draws are dealt into ordered buckets, and only the buckets that hold those
- * ranks are sorted. The range of the first few draws sets the buckets; it affects the time and never the result.
- */
-export function orderedValues(values: Float64Array): Ordered {
+/** Bucket b of `dealt` begins at starts[b]. The first few draws set the buckets, which affect only the time. */
+function deal(values: Float64Array): { dealt: Float64Array; starts: Uint32Array } {
   const pilot = values.slice(0, PILOT_DRAWS).sort();
-  const lowest = pilot[0];
   const last = Math.floor(values.length / DRAWS_PER_BUCKET);
-  const scale = last / (pilot[pilot.length - 1] - lowest);
-  const bucketOf = (value: number): number => {
-    const position = (value - lowest) * scale;
-    return position > 0 ? (position < last ? position | 0 : last) : 0;
-  };
+  const [lowest, scale] = [pilot[0], last / (pilot[pilot.length - 1] - pilot[0])];
+  const buckets = new Uint32Array(values.length);
   const starts = new Uint32Array(last + 2);
-  for (let i = 0; i < values.length; i++) starts[bucketOf(values[i])]++;
+  for (let i = 0; i < values.length; i++) {
+    const position = (values[i] - lowest) * scale;
+    starts[(buckets[i] = position > 0 ? (position < last ? position | 0 : last) : 0)]++;
+  }
   for (let bucket = 1; bucket < starts.length; bucket++) starts[bucket] += starts[bucket - 1];
   const dealt = new Float64Array(values.length);
-  for (let i = 0; i < values.length; i++) dealt[--starts[bucketOf(values[i])]] = values[i];
+  for (let i = 0; i < values.length; i++) dealt[--starts[buckets[i]]] = values[i];
+  return { dealt, starts };
+}
 
+/**
+ * A row needs a handful of ranks, so the draws are dealt into ordered buckets, and only the buckets that hold those
+ * ranks are sorted.
+ */
+export function orderedValues(values: Float64Array): Ordered {
+  const { dealt, starts } = deal(values);
   const sorted = new Set<number>();
   function at(rank: number): number {
-    const bucket = firstIndex(last, (index) => starts[index + 1] > rank);
+    const bucket = firstIndex(starts.length - 2, (index) => starts[index + 1] > rank);
     if (!sorted.has(bucket)) dealt.subarray(starts[bucket], starts[bucket + 1]).sort();
     sorted.add(bucket);
     return dealt[rank];

@@ -38,10 +38,9 @@ export class QuantileSample {
     return (this.histogram = histogram);
   }
 
-  absorb({ values, binSteps, binCounts }: QuantileSampleMessage): void {
-    if (binSteps.length > 0) {
-      const histogram = this.useHistogram();
-      for (let i = 0, key = 0; i < binSteps.length; i++) histogram.addToBin((key += binSteps[i]), binCounts[i]);
+  absorb({ values, bins }: QuantileSampleMessage): void {
+    if (bins.length > 0) {
+      this.useHistogram().addEncoded(bins);
     } else if (this.histogram) {
       for (const value of doublesOf(values)) this.histogram.add(value);
     } else {
@@ -52,9 +51,10 @@ export class QuantileSample {
   }
 
   toMessage(): QuantileSampleMessage {
-    const { keys, counts } = this.histogram?.bins() ?? { keys: [], counts: [] };
-    const binSteps = keys.map((key, i) => (i === 0 ? key : key - keys[i - 1]));
-    return { values: bytesOf(this.values.subarray(0, this.count)), binSteps, binCounts: counts };
+    return {
+      values: bytesOf(this.values.subarray(0, this.count)),
+      bins: this.histogram?.encode() ?? new Uint8Array(0),
+    };
   }
 
   ordered(absolute: boolean): Ordered {

@@ -1,7 +1,7 @@
 // Reports come over the network, and one that reached the ledger malformed would break every later restart.
 import { Formula, type Layout, type QuantileSampleMessage, type Recipe, type SummaryMessage } from "../messages.js";
 import { LONGEST_REASON, MOST_REASONS } from "./failure-tally.js";
-import { KEY_LIMIT } from "./histogram.js";
+import { drawsInBins } from "./histogram.js";
 import type { Range } from "./moment-tree.js";
 import { MOMENT_FIELDS } from "./moments.js";
 
@@ -50,15 +50,10 @@ export function validateLayout(layout: Layout): void {
   }
 }
 
-function drawsIn({ values, binSteps, binCounts }: QuantileSampleMessage): number {
-  demand(values.length % 8 === 0 && binSteps.length === binCounts.length, "a quantile sample is cut short");
-  let [key, draws] = [0, values.length / 8];
-  for (let i = 0; i < binSteps.length; i++) {
-    key += binSteps[i];
-    draws += binCounts[i];
-    demand(Math.abs(key) <= KEY_LIMIT, "a histogram has an impossible bin");
-  }
-  return draws;
+function drawsIn({ values, bins }: QuantileSampleMessage): number {
+  demand(values.length % 8 === 0, "a quantile sample is cut short");
+  demand(values.length === 0 || bins.length === 0, "a quantile sample has both draws and a histogram");
+  return values.length / 8 + drawsInBins(bins);
 }
 
 /** Checks that a shard's summary fits the layout and is one run of replications, which it returns. */

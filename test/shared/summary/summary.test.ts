@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { type Layout, SummaryMessage } from "../../../shared/messages.js";
 import { addFailure, addFailures, MOST_REASONS } from "../../../shared/summary/failure-tally.js";
-import { Histogram } from "../../../shared/summary/histogram.js";
+import { drawsInBins, Histogram } from "../../../shared/summary/histogram.js";
 import { bootstrapPValue, quantileError, wilsonInterval } from "../../../shared/summary/measures.js";
 import { momentsOf } from "../../../shared/summary/moments.js";
 import { orderedValues, orderStatistic, quantile } from "../../../shared/summary/ordered.js";
@@ -104,6 +104,17 @@ test.each([
       expect(Math.abs(quantile(binned, p) - quantile(exact, p))).toBeLessThanOrEqual(allowed);
     }
   }
+});
+
+test("a histogram's bytes are as the proto says, hold any count, and are refused when damaged", () => {
+  const histogram = new Histogram();
+  for (const value of [0, 0, 1]) histogram.add(value);
+  // 2^22 and 2 draws, then 1023 × 2^11 further and 1 draw.
+  expect([...histogram.encode()]).toEqual([128, 128, 128, 2, 2, 128, 240, 127, 1]);
+  for (let doubling = 0; doubling < 30; doubling++) histogram.addEncoded(histogram.encode());
+  expect(drawsInBins(histogram.encode())).toBe(3 * 2 ** 30);
+  expect(() => drawsInBins(histogram.encode().subarray(0, -1))).toThrow("cut short");
+  expect(() => drawsInBins(Uint8Array.of(255, 255, 255, 127, 1))).toThrow("impossible bin");
 });
 
 test("Wilson's interval matches the examples of Newcombe (1998)", () => {
