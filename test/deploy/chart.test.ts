@@ -15,7 +15,7 @@ import {
   workload,
 } from "./support/chart.js";
 import { apiTypes, schemaErrors } from "./support/schema.js";
-import { helm, needs } from "./support/tools.js";
+import { helm, needs } from "../support/tools.js";
 
 const external = (auth: string, secretName = "their-nats") => ({
   nats: { replicas: 1, external: { urls: ["tls://nats.example:4443"], auth, secretName } },

@@ -11,7 +11,7 @@ import { tlsSecret } from "./support/certificates.js";
 import { type Manifest, MUTUAL_TLS, render } from "./support/chart.js";
 import { type Container, Loopback } from "./support/loopback.js";
 import { Release } from "./support/release.js";
-import { helm, installed, natsServer, needs } from "./support/tools.js";
+import { helm, installed, natsServer, needs } from "../support/tools.js";
 
 const RUN = "run beta-pricing --set T=60,120 --reps 200 --shard-size 20";
 /** Unquoted, NATS would read it as a faulty number. */

@@ -1,6 +1,6 @@
 import { beforeEach, expect, test } from "vitest";
 import { type Manifest, ofKind, render, selects } from "./support/chart.js";
-import { helm, needs } from "./support/tools.js";
+import { helm, needs } from "../support/tools.js";
 
 interface Party {
   name: string;

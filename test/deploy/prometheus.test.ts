@@ -9,7 +9,7 @@ import { mcgrid, scratchFolder } from "../support/cli.js";
 import { CHART, type Manifest, MONITORED, named, NAMESPACE, ofKind, render, selects } from "./support/chart.js";
 import { Loopback } from "./support/loopback.js";
 import { portOf, Release } from "./support/release.js";
-import { helm, installed, natsServer, needs, outputOf } from "./support/tools.js";
+import { helm, installed, natsServer, needs, outputOf } from "../support/tools.js";
 
 const RULE_TESTS = join(import.meta.dirname, "alerts.promtool.yaml");
 

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { scratchFolder } from "../../support/cli.js";
-import { outputOf } from "./tools.js";
+import { outputOf } from "../../support/tools.js";
 
 /** A TLS Secret's keys. Each certificate is its own authority, so a mix-up of two Secrets cannot pass. */
 export function tlsSecret(addresses: string[]) {

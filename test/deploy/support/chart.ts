@@ -1,7 +1,7 @@
 import { join } from "node:path";
 import { parseAllDocuments } from "yaml";
 import { ROOT } from "../../support/cli.js";
-import { helm, outputOf } from "./tools.js";
+import { helm, outputOf } from "../../support/tools.js";
 
 export const CHART = join(ROOT, "deploy/helm/mcgrid");
 export const NAMESPACE = "research";

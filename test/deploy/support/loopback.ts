@@ -9,7 +9,7 @@ import { pipeline } from "node:stream";
 import type { TestContext } from "vitest";
 import { ServerProcess } from "../../../cli/cluster/server-process.js";
 import { BIN, scratchFolder } from "../../support/cli.js";
-import { NATS_VERSION, natsServer } from "./tools.js";
+import { NATS_VERSION, natsServer } from "../../support/tools.js";
 
 export type Files = Record<string, string>;
 

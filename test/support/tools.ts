@@ -3,7 +3,7 @@ import { rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import type { TestContext } from "vitest";
-import { NotObtainable, pinnedPackage } from "../../support/pinned-package.js";
+import { NotObtainable, pinnedPackage } from "./pinned-package.js";
 
 function onLinuxX64(what: string): void {
   if (process.platform !== "linux" || process.arch !== "x64")

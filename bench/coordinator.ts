@@ -1,0 +1,110 @@
+// How many threads the real coordinator keeps busy, over real NATS and gRPC, when the workers are simulated.
+import { setTimeout as sleep } from "node:timers/promises";
+import { planBootstrap } from "../shared/experiment/plan-bootstrap.js";
+import { planSimulation } from "../shared/experiment/plan-simulation.js";
+import type { Plan } from "../shared/experiment/plan.js";
+import type { ExperimentSpec } from "../shared/experiment/spec.js";
+import { CoordinatorClient } from "../shared/transport/grpc/client.js";
+import { peakMebibytes } from "./support/command.js";
+import { type Servers, withServers } from "./support/servers.js";
+import { SimulatedWorkers } from "./support/simulated-workers.js";
+import { SummaryBank } from "./support/summary-bank.js";
+
+const SECONDS = { bank: 20, settling: 30, measuring: 30 };
+const QUIET = { note(): void {} };
+
+const simulation = (spec: ExperimentSpec): Promise<Plan> => planSimulation({ spec, origins: {} }, QUIET);
+const axis = (count: number): number[] => Array.from({ length: count }, (_, i) => i + 1);
+
+const WORKLOADS: { name: string; threads: number; plan(): Promise<Plan> }[] = [
+  {
+    name: "a long model-comparison bootstrap",
+    threads: 4000,
+    plan: () =>
+      planBootstrap(
+        {
+          study: "model-comparison",
+          returns: "examples/data/portfolios.csv",
+          factors: "examples/data/factors.csv",
+          use: "Mkt-RF",
+          options: { versus: "Mkt-RF,SMB,HML" },
+          replications: 4e9,
+        },
+        QUIET,
+      ),
+  },
+  {
+    name: "model-comparison, T=5000, N=25, in cells of 10,000",
+    threads: 2000,
+    plan: () =>
+      simulation({ study: "model-comparison", parameters: { T: 5000, N: 25 }, grid: { kappa: axis(10_000) } }),
+  },
+  {
+    name: "beta-pricing in one long cell",
+    threads: 1000,
+    plan: () => simulation({ study: "beta-pricing", replications: 4e9 }),
+  },
+  {
+    name: "beta-pricing in cells of 10,000",
+    threads: 200,
+    plan: () => simulation({ study: "beta-pricing", grid: { "zero-beta": axis(12_000) } }),
+  },
+];
+
+async function submit({ address }: Servers, { experiment, blobs }: Plan): Promise<void> {
+  const client = new CoordinatorClient({ addresses: address, tls: {} });
+  for (const bytes of blobs.values()) await client.persist(() => client.putBlob(bytes), { seconds: 30 });
+  await client.persist(() => client.call("Submit", { experiment }), { seconds: 30 });
+  client.hangUp();
+}
+
+async function observe(servers: Servers, workers: SimulatedWorkers): Promise<string> {
+  const totals = async (): Promise<number[]> => [
+    await servers.coordinator.metric("process_cpu_seconds_total"),
+    performance.now() / 1000,
+    workers.reports,
+    workers.reportedBytes,
+  ];
+  const before = await totals();
+  let busy = 0;
+  for (let tick = 0; tick < 10 * SECONDS.measuring; tick++) busy += await sleep(100).then(() => workers.busy);
+  const [cpu, seconds, reports, bytes] = (await totals()).map((total, i) => total - before[i]);
+  return (
+    `${Math.round(busy / (10 * SECONDS.measuring))} busy; ${(reports / seconds).toFixed(0)} reports/s of ${(bytes / reports / 1024).toFixed(0)} KiB, ` +
+    `${((1000 * cpu) / reports).toFixed(1)} ms of the coordinator's CPU each; shards of ${(await servers.coordinator.metric("shard_target_seconds")).toFixed(1)} s; ` +
+    `${peakMebibytes(servers.coordinator.pid).toFixed(0)} MiB`
+  );
+}
+
+export async function measure(): Promise<string[]> {
+  const lines: string[] = [];
+  for (const { name, threads, plan: makePlan } of WORKLOADS.filter(
+    (_, i) => !process.env.ONLY || process.env.ONLY.includes(String(i)),
+  )) {
+    const plan = await makePlan();
+    const { work, cells, replications } = plan.experiment;
+    const shard = {
+      work,
+      cell: cells[0],
+      firstPassMeans: [],
+      wantsLayout: true,
+      wantsHistograms: replications > work.exactQuantileLimit,
+      timeLimit: 0,
+    };
+    const bank = await SummaryBank.fill(shard, plan.blobs, SECONDS.bank, replications);
+    await withServers([], async (servers) => {
+      await submit(servers, plan);
+      const stop = new AbortController();
+      const workers = new SimulatedWorkers(servers, bank, stop.signal);
+      const running = workers.run(threads);
+      try {
+        await sleep(1000 * SECONDS.settling);
+        lines.push(`${name}, ${threads} simulated threads: ${await observe(servers, workers)}`);
+      } finally {
+        stop.abort();
+        await running;
+      }
+    });
+  }
+  return lines;
+}

@@ -1,0 +1,29 @@
+// npm run bench [-- NAME ...]: the figures of docs/performance.md. Run it on an idle machine.
+import { cpus, totalmem } from "node:os";
+import { unknownName } from "../shared/wording.js";
+
+const BENCHMARKS: Record<string, () => Promise<{ measure(): Promise<string[]> }>> = {
+  kernels: () => import("./kernels.js"),
+  studies: () => import("./studies.js"),
+  "start-up": () => import("./start-up.js"),
+  threads: () => import("./threads.js"),
+  cluster: () => import("./cluster.js"),
+  memory: () => import("./memory.js"),
+  coordinator: () => import("./coordinator.js"),
+  chaos: () => import("./chaos.js"),
+  papers: () => import("./papers.js"),
+  "data-reading": () => import("./data-reading.js"),
+};
+
+const asked = process.argv.slice(2);
+const unknown = asked.find((name) => !Object.hasOwn(BENCHMARKS, name));
+if (unknown !== undefined) {
+  console.error(unknownName("benchmark", unknown, Object.keys(BENCHMARKS)).message);
+  process.exit(2);
+}
+
+console.log(`${cpus().length} × ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}`);
+for (const name of asked.length > 0 ? asked : Object.keys(BENCHMARKS)) {
+  console.log(`\n${name}`);
+  for (const line of await (await BENCHMARKS[name]()).measure()) console.log(`  ${line}`);
+}

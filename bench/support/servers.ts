@@ -1,0 +1,38 @@
+import type { ServerProcess } from "../../cli/cluster/server-process.js";
+import { type Member, TestCluster } from "../../test/cluster/support/cluster.js";
+
+export interface Servers {
+  natsUrl: string;
+  address: string;
+  nats: ServerProcess;
+  coordinator: Member;
+  workers: Member[];
+  restartCoordinator(): Promise<void>;
+}
+
+/** Real servers on loopback, with their default settings, for one measurement. There is a worker for each thread count. */
+export async function withServers<Value>(
+  threadCounts: number[],
+  action: (servers: Servers) => Promise<Value>,
+): Promise<Value> {
+  const cluster = await TestCluster.plan();
+  delete cluster.variables.MCGRID_WORKER_TIMEOUT;
+  try {
+    const servers: Servers = {
+      natsUrl: String(cluster.variables.MCGRID_NATS),
+      address: cluster.addresses[0],
+      nats: await cluster.nats(),
+      coordinator: await cluster.coordinator().ready(),
+      workers: await Promise.all(
+        threadCounts.map((threads) => cluster.worker({ MCGRID_THREADS: String(threads) }).ready()),
+      ),
+      async restartCoordinator() {
+        await servers.coordinator.stop();
+        servers.coordinator = cluster.coordinator();
+      },
+    };
+    return await action(servers);
+  } finally {
+    await cluster.close();
+  }
+}

@@ -1,0 +1,82 @@
+// Workers that talk to NATS and the coordinator as real ones do, but wait instead of computing.
+import { setMaxListeners } from "node:events";
+import { CLUSTER_POOLS } from "../../shared/experiment/pool.js";
+import { ENGINE_VERSION } from "../../shared/experiment/versions.js";
+import { Shard, type ShardReport } from "../../shared/messages.js";
+import { CoordinatorClient } from "../../shared/transport/grpc/client.js";
+import { createLog } from "../../shared/transport/log.js";
+import { type Connection, natsDialler } from "../../shared/transport/nats/connection.js";
+import { type Delivery, pullOne } from "../../shared/transport/nats/work-queue.js";
+import { pause } from "../../shared/transport/waiting.js";
+import type { Servers } from "./servers.js";
+import type { SummaryBank } from "./summary-bank.js";
+
+const THREADS_EACH = 50;
+const BEAT_SECONDS = 3;
+
+export class SimulatedWorkers {
+  /** Threads that are "computing" at this moment. */
+  busy = 0;
+  reports = 0;
+  reportedBytes = 0;
+
+  constructor(
+    private readonly servers: Servers,
+    private readonly bank: SummaryBank,
+    private readonly signal: AbortSignal,
+  ) {
+    setMaxListeners(0, signal);
+  }
+
+  /** Resolves once the signal has stopped them all. */
+  async run(threads: number): Promise<void> {
+    await Promise.all(Array.from({ length: threads / THREADS_EACH }, (_, index) => this.worker(`simulated-${index}`)));
+  }
+
+  private async worker(worker: string): Promise<void> {
+    const { signal, servers } = this;
+    const connection = await natsDialler(
+      { urls: servers.natsUrl, tls: {} },
+      { name: worker, reconnect: true },
+      createLog("worker", "error"),
+    )(signal);
+    if (!connection) return;
+    const client = new CoordinatorClient({ addresses: servers.address, tls: {} });
+    const held = new Set<Delivery>();
+    for (let thread = 0; thread < THREADS_EACH; thread++) void this.thread(connection, client, held);
+    while (!signal.aborted) {
+      for (const delivery of held) delivery.working();
+      client.call("Heartbeat", { worker, engine: ENGINE_VERSION, threads: THREADS_EACH }).catch(() => {});
+      await pause(BEAT_SECONDS, signal);
+    }
+    client.hangUp();
+    await connection.close();
+  }
+
+  /** Like a real thread, it takes its next shard while up to two reports are still on their way. */
+  private async thread(connection: Connection, client: CoordinatorClient, held: Set<Delivery>): Promise<void> {
+    const sending: Promise<unknown>[] = [];
+    while (!this.signal.aborted) {
+      const delivery = await pullOne(connection, CLUSTER_POOLS.builtin, BEAT_SECONDS).catch(() =>
+        pause(0.5, this.signal),
+      );
+      if (!delivery) continue;
+      held.add(delivery);
+      const shard = Shard.decode(delivery.data);
+      this.busy++;
+      await pause(this.bank.secondsFor(shard), this.signal);
+      this.busy--;
+      const report = this.bank.reportOn(shard);
+      const sent = client
+        .persist(() => client.call("ReportShard", { report: report as ShardReport }), { signal: this.signal })
+        .then(() => {
+          delivery.done();
+          held.delete(delivery);
+          this.reports++;
+          this.reportedBytes += report.summary?.length ?? 0;
+        });
+      if (sending.push(sent.catch((error: unknown) => this.signal.aborted || Promise.reject(error))) > 2)
+        await sending.shift();
+    }
+  }
+}
