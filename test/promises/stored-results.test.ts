@@ -1,0 +1,80 @@
+// fixtures/ledger-format-1 was written by engine 1 with RUN --reps 40 --out, and its rows beside it with --format json.
+import { cpSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { FolderLedger } from "../../coordinator/folder-ledger.js";
+import { journalRecords } from "../../coordinator/journal.js";
+import { JOURNAL } from "../../coordinator/ledger.js";
+import { experimentId, sha256 } from "../../shared/experiment/hashing.js";
+import { ENGINE_VERSION } from "../../shared/experiment/versions.js";
+import { JournalRecord } from "../../shared/messages.js";
+import { BUILT_IN_STUDIES } from "../../shared/studies/registry.js";
+import { mcgrid, resultOf, scratchFolder } from "../support/cli.js";
+import digests from "./fixtures/row-digests.json" with { type: "json" };
+
+const RUN = "run beta-pricing --set T=30,60 --methods gls,grs --exact-quantiles 50 --shard-size 25";
+const FIXTURE = join(import.meta.dirname, "fixtures/ledger-format-1");
+const storedRows = JSON.parse(readFileSync(`${FIXTURE}.json`, "utf8"));
+
+function copyOfFixture() {
+  const folder = scratchFolder();
+  cpSync(FIXTURE, folder, { recursive: true });
+  return folder;
+}
+
+test("a ledger of format 1 opens with the rows that it was written with", async () => {
+  expect((await resultOf(`report ${FIXTURE}`)).rows).toMatchObject(storedRows);
+});
+
+test("it can be extended, and then equals a fresh run", async () => {
+  const { stdout, stderr } = await mcgrid(`${RUN} --reps 100 --out ${copyOfFixture()} --format json`);
+  expect(stderr).toContain(ENGINE_VERSION === 1 ? "80 from the ledger" : "bits will differ");
+  expect(JSON.parse(stdout).rows).toEqual((await resultOf(`${RUN} --reps 100`)).rows);
+});
+
+test("another engine's results open, and extending them says that the bits will differ", async () => {
+  const ledger = FolderLedger.open(copyOfFixture());
+  const [id] = await ledger.experiments();
+  let olderId = "";
+  for await (const record of journalRecords(ledger, id)) {
+    if (record.submitted)
+      olderId = experimentId(
+        Object.assign(record.submitted, { work: Object.assign(record.submitted.work, { engine: 0 }) }),
+      );
+    await ledger.append(olderId, JOURNAL, JournalRecord.encode(record));
+  }
+  await ledger.remove(id);
+  ledger.close();
+  expect(await resultOf(`report ${ledger.folder}`)).toMatchObject({ rows: storedRows, provenance: { engine: 0 } });
+  const { status, stderr } = await mcgrid(`${RUN} --reps 100 --out ${ledger.folder}`);
+  expect([status, stderr]).toEqual([0, expect.stringContaining("bits will differ")]);
+  expect(stderr).not.toContain("from the ledger");
+});
+
+test("a ledger of a later format is refused", async () => {
+  const folder = copyOfFixture();
+  writeFileSync(join(folder, "mcgrid.json"), '{ "format": 99 }');
+  expect(await mcgrid(`${RUN} --out ${folder}`)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("Upgrade mcgrid"),
+  });
+});
+
+const RETURNS =
+  "--returns examples/data/portfolios.csv --factors examples/data/factors.csv --risk-free RF --use Mkt-RF";
+const COMMANDS = {
+  ...Object.fromEntries(BUILT_IN_STUDIES.map(({ name }) => [name, `run ${name}`])),
+  "seedrandom and histograms":
+    "run beta-pricing --set T=40 --set distribution=student-t --generator seedrandom --exact-quantiles 0",
+  "beta-pricing bootstrap": `bootstrap beta-pricing ${RETURNS} --resample stationary`,
+  "model-comparison bootstrap": `bootstrap model-comparison ${RETURNS} --versus Mkt-RF,SMB,HML`,
+  "clustered-panel bootstrap":
+    "bootstrap clustered-panel --data examples/data/panel.csv --y y --x x1,x2 --cluster firm",
+};
+
+// These digests say nothing of whether the rows are right, only that they are the same on every machine and release.
+test.each(Object.entries(COMMANDS))("this engine's bits have not changed: %s", async (name, command) => {
+  const { rows } = await resultOf(`${command} --reps 200 --threads 1`);
+  const digest = sha256(JSON.stringify(rows.map(({ value, mcse }) => [value, mcse]))).slice(0, 16);
+  expect(`${name}: ${digest}`).toBe(`${name}: ${digests[ENGINE_VERSION]?.[name]}`);
+});
