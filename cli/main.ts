@@ -18,8 +18,19 @@ function complain(error: unknown): number {
   return 1;
 }
 
+function exitEarly(): void {
+  console.error("mcgrid was ended before it had finished. If the study calls process.exit, make it throw instead.");
+  process.exitCode = 1;
+}
+
+// A custom study's code runs on this thread too, and must not end the command in silence.
+process.on("exit", exitEarly).on("uncaughtExceptionMonitor", () => process.off("exit", exitEarly));
 // A reader such as `head` may close the pipe early.
-process.stdout.on("error", (error) => process.exit(codeOf(error) === "EPIPE" ? 0 : complain(error)));
+process.stdout.on("error", (error) =>
+  process.off("exit", exitEarly).exit(codeOf(error) === "EPIPE" ? 0 : complain(error)),
+);
+// A note that cannot be shown is no reason to lose a run.
+process.stderr.on("error", () => {});
 
 try {
   const args = process.argv.slice(2);
@@ -27,3 +38,6 @@ try {
 } catch (error) {
   process.exitCode = complain(error);
 }
+process.off("exit", exitEarly);
+// This fires only if something else, such as a timer that a study left, keeps the process alive.
+setInterval(() => process.stdout.writableLength + process.stderr.writableLength === 0 && process.exit(), 100).unref();
