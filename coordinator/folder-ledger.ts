@@ -3,6 +3,7 @@ import {
   appendFileSync,
   existsSync,
   mkdirSync,
+  mkdtempSync,
   readdirSync,
   readFileSync,
   renameSync,
@@ -10,6 +11,7 @@ import {
   truncateSync,
   writeFileSync,
 } from "node:fs";
+import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { InputError, messageOf, RunError } from "../shared/errors.js";
 import { isExperimentId, sha256 } from "../shared/experiment/hashing.js";
@@ -20,6 +22,7 @@ import { framed, recordsIn } from "./record-file.js";
 export const LEDGER_FORMAT = 1;
 const FORMAT_FILE = "mcgrid.json";
 const EXTENSION = ".log";
+const ELSEWHERE = "Give --out a folder that has room, or set TMPDIR to one.";
 
 function checkFormat(folder: string): void {
   let format: unknown;
@@ -77,7 +80,8 @@ export class FolderReader implements LedgerReader {
 export class FolderLedger extends FolderReader implements Ledger {
   /** Files that are known to end with a whole record. */
   private readonly sound = new Set<string>();
-  readonly close: () => void;
+  private readonly unlock: () => void;
+  private isTemporary = false;
 
   /** Takes a folder for writing. It must be new, empty, or a ledger. */
   static open(folder: string): FolderLedger {
@@ -97,9 +101,27 @@ export class FolderLedger extends FolderReader implements Ledger {
     }
   }
 
+  /** A ledger that is deleted when it is closed. */
+  static temporary(): FolderLedger {
+    let folder: string;
+    try {
+      folder = mkdtempSync(join(tmpdir(), "mcgrid-"));
+    } catch (error) {
+      throw new RunError(`Cannot make a temporary folder (${messageOf(error)}). ${ELSEWHERE}`);
+    }
+    const ledger = FolderLedger.open(folder);
+    ledger.isTemporary = true;
+    return ledger;
+  }
+
   private constructor(folder: string) {
     super(folder);
-    this.close = lockFolder(folder);
+    this.unlock = lockFolder(folder);
+  }
+
+  close(): void {
+    this.unlock();
+    if (this.isTemporary) rmSync(this.folder, { recursive: true, force: true });
   }
 
   async append(experiment: string, topic: string, record: Uint8Array): Promise<void> {
@@ -139,9 +161,8 @@ export class FolderLedger extends FolderReader implements Ledger {
     try {
       change();
     } catch (error) {
-      throw new RunError(
-        `Cannot write to ${this.folder} (${messageOf(error)}). What was recorded is safe: make room, then run the same command.`,
-      );
+      const remedy = this.isTemporary ? ELSEWHERE : "What was recorded is safe: make room, then run the same command.";
+      throw new RunError(`Cannot write to ${this.folder} (${messageOf(error)}). ${remedy}`);
     }
   }
 }

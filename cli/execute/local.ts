@@ -1,7 +1,4 @@
 // A run on this machine: the cluster's scheduler and thread pool, joined directly, with the ledger in a folder.
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { FolderLedger } from "../../coordinator/folder-ledger.js";
 import { readResults } from "../../coordinator/read-results.js";
 import { Scheduler } from "../../coordinator/scheduler.js";
@@ -59,7 +56,7 @@ async function runToEnd(
 }
 
 export async function runLocally(plan: Plan, options: RunOptions): Promise<Result> {
-  const ledger = FolderLedger.open(options.out ?? mkdtempSync(join(tmpdir(), "mcgrid-")));
+  const ledger = options.out === undefined ? FolderLedger.temporary() : FolderLedger.open(options.out);
   try {
     await refuseOtherExperiment(ledger, plan.experiment, options.onNote);
     for (const [hash, bytes] of plan.blobs) await ledger.putBlob(hash, bytes);
@@ -67,6 +64,5 @@ export async function runLocally(plan: Plan, options: RunOptions): Promise<Resul
     return await assembleResult(readResults(ledger, id));
   } finally {
     ledger.close();
-    if (options.out === undefined) rmSync(ledger.folder, { recursive: true, force: true });
   }
 }
