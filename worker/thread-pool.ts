@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import { Piscina } from "piscina";
-import { messageOf } from "../shared/errors.js";
+import { messageOf, RunError } from "../shared/errors.js";
 import type { Blobs } from "../shared/experiment/blobs.js";
 import { Shard, ShardReport } from "../shared/messages.js";
 import type { Listing } from "./list-shard.js";
@@ -14,29 +14,56 @@ export function shareable(bytes: Uint8Array): Uint8Array {
 }
 
 export class ThreadPool {
-  private readonly pool: Piscina<ThreadTask, Uint8Array>;
+  /** Undefined once it has lost all its threads, until the next task. */
+  private pool?: Piscina;
+  private closed = false;
 
   /** `heapMiB` bounds each thread's JavaScript objects, though not its typed arrays. */
   constructor(
     readonly threads: number,
-    heapMiB?: number,
+    private readonly heapMiB?: number,
   ) {
-    const filename = createRequire(import.meta.url).resolve("#thread");
-    this.pool = new Piscina({
-      filename,
-      minThreads: threads,
-      maxThreads: threads,
+    this.pool = this.start();
+  }
+
+  private start(): Piscina {
+    const pool = new Piscina({
+      filename: createRequire(import.meta.url).resolve("#thread"),
+      minThreads: this.threads,
+      maxThreads: this.threads,
       recordTiming: false,
-      resourceLimits: { maxOldGenerationSizeMb: heapMiB },
+      resourceLimits: { maxOldGenerationSizeMb: this.heapMiB },
     });
     // A thread that dies between shards is replaced; one that dies during a shard rejects that shard.
-    this.pool.on("error", () => {});
+    pool.on("error", () => {});
+    // Once a thread has failed to start, piscina replaces no more, and would leave its queue waiting for ever.
+    const dropIfEmpty = (): void => {
+      if (pool !== this.pool || pool.threads.length > 0) return;
+      this.pool = undefined;
+      void pool.destroy();
+    };
+    pool.on("workerDestroy", () => setImmediate(dropIfEmpty));
+    return pool;
+  }
+
+  private async task<Value>(name: string, task?: ThreadTask, signal?: AbortSignal): Promise<Value> {
+    if (this.closed) throw new Error("the threads have been stopped");
+    return (this.pool ??= this.start()).run(task, { name, signal }) as Promise<Value>;
+  }
+
+  /** Rejects if threads cannot start here, which is no fault of any shard. */
+  async check(): Promise<void> {
+    await this.task("idleTask").catch((error: unknown) => {
+      throw new RunError(
+        `Cannot start a worker thread (${messageOf(error)}). Use fewer --threads, or raise the limits on memory and processes.`,
+      );
+    });
   }
 
   /** Never rejects: a thread that dies, or that `signal` kills, gives a report of the error. */
   async run(shard: Shard, blobs: Blobs, signal?: AbortSignal): Promise<ShardReport> {
     try {
-      return ShardReport.decode(await this.pool.run({ shard: Shard.encode(shard), blobs }, { signal }));
+      return ShardReport.decode(await this.task("default", { shard: Shard.encode(shard), blobs }, signal));
     } catch (error) {
       const reason = signal?.aborted ? messageOf(signal.reason) : `its thread died: ${messageOf(error)}`;
       return ShardReport.decode(ShardReport.encode({ id: shard.id, error: reason }));
@@ -45,11 +72,13 @@ export class ThreadPool {
 
   /** Each replication's own outcomes, in place of their summary. */
   list(shard: Shard, blobs: Blobs): Promise<Listing> {
-    return (this.pool as Piscina).run({ shard: Shard.encode(shard), blobs }, { name: "listTask" }) as Promise<Listing>;
+    return this.task("listTask", { shard: Shard.encode(shard), blobs });
   }
 
   /** Stops the threads at once, busy or not. */
   async close(): Promise<void> {
-    await this.pool.destroy();
+    const { pool } = this;
+    [this.pool, this.closed] = [undefined, true];
+    await pool?.destroy();
   }
 }

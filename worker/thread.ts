@@ -16,3 +16,6 @@ export default async function runTask({ shard, blobs }: ThreadTask): Promise<Uin
 export function listTask({ shard, blobs }: ThreadTask): Promise<Listing> {
   return listShard(Shard.decode(shard), blobs);
 }
+
+/** Shows that the thread has started. */
+export function idleTask(): void {}

@@ -79,6 +79,8 @@ export class Worker {
     [this.blobs, this.runner] = [blobs, new ShardRunner(context)];
     const puller = new Puller(connection, this.runner, context);
     try {
+      // Otherwise this worker would use up the attempts of every shard in the cluster.
+      await pool.check();
       await this.keepInTouch(connection, puller, signal);
       log.info("draining");
     } finally {

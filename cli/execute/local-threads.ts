@@ -14,6 +14,7 @@ export class LocalThreads {
   readonly count: number;
   private secondsLeftHere: number;
   private started?: Promise<{ pool: ThreadPool; shared: Blobs }>;
+  private pool?: ThreadPool;
   private closed = false;
 
   constructor(
@@ -44,14 +45,15 @@ export class LocalThreads {
 
   async close(): Promise<void> {
     this.closed = true;
-    await (await this.started)?.pool.close();
+    await this.pool?.close();
   }
 
   private async start(): Promise<{ pool: ThreadPool; shared: Blobs }> {
     const { shareable, ThreadPool } = await import("../../worker/thread-pool.js");
-    return {
-      pool: new ThreadPool(this.count),
-      shared: new Map([...this.plan.blobs].map(([hash, bytes]) => [hash, shareable(bytes)])),
-    };
+    if (this.closed) throw new Error("the run has ended");
+    const pool = (this.pool = new ThreadPool(this.count));
+    const shared = new Map([...this.plan.blobs].map(([hash, bytes]) => [hash, shareable(bytes)]));
+    await pool.check();
+    return { pool, shared };
   }
 }

@@ -69,6 +69,14 @@ describe.concurrent("workers", SLOW, () => {
     expect(await coordinator.metric("shards_mismatched_total")).toBe(0);
   });
 
+  test("a worker whose threads cannot start takes no shard", async (context) => {
+    const { cluster } = await scenario(context);
+    await cluster.nats();
+    const worker = cluster.worker({ NODE_OPTIONS: "--require ./test/support/failing-threads.cjs" });
+    expect(await worker.exited).toBe(1);
+    expect(worker.lines.at(-1)).toMatch(/Cannot start a worker thread/);
+  });
+
   test("a drained worker finishes its shard, takes no other and exits with 0", async (context) => {
     const { cluster, gate, coordinator, worker, run } = await halfway(context, {}, { MCGRID_DRAIN_TIMEOUT: "200" });
     worker.signal("SIGTERM");
