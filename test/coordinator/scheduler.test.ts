@@ -141,6 +141,55 @@ test("shuffled, duplicated, lost and late reports, and restarts, leave the rows 
   );
 });
 
+test("reports that race with cancelling, deleting and submitting again leave the rows as they are", async () => {
+  const experiments = [
+    experimentOf([{ quirk: "centred" }, {}]),
+    // It passes the limit of exact quantiles between its checkpoints, and stops at the third.
+    experimentOf(
+      [{}],
+      { replications: 5000, shardSize: 300, precision: [{ measure: "bias", mcse: 0.024 }] },
+      { exactQuantileLimit: 1200 },
+    ),
+  ];
+  const expected = await Promise.all(experiments.map(async (experiment) => outcome(await fresh(experiment))));
+  const step = fc.record({
+    pick: fc.nat(),
+    turns: fc.nat(3),
+    act: fc.constantFrom("report", "report", "report", "report", "repeat", "cancel", "delete"),
+  });
+  await fc.assert(
+    fc.asyncProperty(fc.array(step, { minLength: 20, maxLength: 60 }), fc.nat(1), async (steps, which) => {
+      const rig = await new Rig().restart();
+      const { scheduler, ledger, queue } = rig;
+      // Reading takes time, as on a cluster, so that reports arrive in the middle of commands and of opening a pass.
+      const read = ledger.read.bind(ledger);
+      ledger.read = async function* (...place) {
+        await turn();
+        yield* read(...place);
+      };
+      const { id } = await scheduler.submit(experiments[which]);
+      const underWay: Promise<unknown>[] = [];
+      // A report from before a deletion may lack the layout, or have histograms too soon.
+      const send = (report: ShardReport) =>
+        scheduler.report(report).catch((error) => expect(error.message).toMatch(/no methods|histograms in place/));
+      for (const { pick, turns, act } of steps) {
+        for (let i = 0; i < turns; i++) await turn();
+        if (act === "cancel" || act === "delete") {
+          underWay.push(scheduler[act](id), scheduler.submit(experiments[which]));
+        } else if (queue.length > 0) {
+          const at = pick % queue.length;
+          underWay.push(send(await reportOn(act === "repeat" ? queue[at] : queue.splice(at, 1)[0])));
+        }
+      }
+      expect(await Promise.all(underWay)).not.toContain("mismatch");
+      for (; scheduler.isRunning(id); await turn()) if (queue.length > 0) await send(await reportOn(queue.shift()!));
+      expect(outcome(await rig.work(id))).toEqual(expected[which]);
+      await scheduler.stop();
+    }),
+    { numRuns: 30 },
+  );
+});
+
 test("a failure is counted for its method alone, with its reason and a replication", async () => {
   const result = await fresh(experimentOf([{}], { replications: 1000 }));
   const [failure] = result.failures;
