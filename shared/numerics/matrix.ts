@@ -44,8 +44,7 @@ export class Matrix {
 
   static filled(rows: number, columns: number, value: number): Matrix {
     const matrix = Matrix.uninitialised(rows, columns);
-    const { numbers } = heap;
-    for (let i = matrix.address >> 3, end = i + rows * columns; i < end; i++) numbers[i] = value;
+    kernels.fill(matrix.address, rows * columns, value);
     return matrix;
   }
 

@@ -23,6 +23,7 @@ interface Kernels {
   columnSums: Kernel;
   combine: Kernel;
   copy: Kernel;
+  fill: Kernel;
   gatherRows: Kernel<Flag>;
   groupDots: Kernel;
   mixGroups: Kernel;

@@ -17,115 +17,86 @@ export function dot(a: usize, b: usize, bytes: usize): f64 {
   return sumOfLanes(f64x2.add(f64x2.add(s0, s1), f64x2.add(s2, s3)));
 }
 
-/** Four columns of A against two of B: eight sums and six operands fill the fifteen vector registers. */
+/**
+ * Four columns of A against two of B: eight sums and six operands fill the fifteen vector registers. Four steps share
+ * their address arithmetic; the exits between them keep V8 from doing all their loads first, and spilling.
+ */
+// prettier-ignore
 function tile4x2(
-  out: usize,
-  outRowStep: usize,
-  outColumnStep: usize,
-  a0: usize,
-  aStride: usize,
-  b0: usize,
-  bStride: usize,
-  bytes: usize,
-  scale: f64,
+  out: usize, outStride: usize, a0: usize, aStride: usize, b0: usize, bStride: usize, bytes: usize, scale: f64,
 ): void {
-  const a1 = a0 + aStride;
-  const a2 = a1 + aStride;
-  const a3 = a2 + aStride;
-  const b1 = b0 + bStride;
+  const a1 = a0 + aStride, a2 = a1 + aStride, a3 = a2 + aStride, b1 = b0 + bStride;
   const paired = bytes & ~15;
-  let s00 = f64x2.splat(0),
-    s10 = s00,
-    s20 = s00,
-    s30 = s00,
-    s01 = s00,
-    s11 = s00,
-    s21 = s00,
-    s31 = s00;
+  let x: v128, y0: v128, y1: v128;
+  let s00 = f64x2.splat(0), s10 = s00, s20 = s00, s30 = s00, s01 = s00, s11 = s00, s21 = s00, s31 = s00;
   if (paired < bytes) {
-    const y0 = loadSingle(b0 + paired),
-      y1 = loadSingle(b1 + paired);
-    const x0 = loadSingle(a0 + paired),
-      x1 = loadSingle(a1 + paired),
-      x2 = loadSingle(a2 + paired),
-      x3 = loadSingle(a3 + paired);
-    s00 = f64x2.mul(x0, y0);
-    s10 = f64x2.mul(x1, y0);
-    s20 = f64x2.mul(x2, y0);
-    s30 = f64x2.mul(x3, y0);
-    s01 = f64x2.mul(x0, y1);
-    s11 = f64x2.mul(x1, y1);
-    s21 = f64x2.mul(x2, y1);
-    s31 = f64x2.mul(x3, y1);
+    y0 = loadSingle(b0 + paired); y1 = loadSingle(b1 + paired);
+    x = loadSingle(a0 + paired); s00 = f64x2.mul(x, y0); s01 = f64x2.mul(x, y1);
+    x = loadSingle(a1 + paired); s10 = f64x2.mul(x, y0); s11 = f64x2.mul(x, y1);
+    x = loadSingle(a2 + paired); s20 = f64x2.mul(x, y0); s21 = f64x2.mul(x, y1);
+    x = loadSingle(a3 + paired); s30 = f64x2.mul(x, y0); s31 = f64x2.mul(x, y1);
   }
-  for (let t: usize = 0; t < paired; t += 16) {
-    const y0 = v128.load(b0 + t),
-      y1 = v128.load(b1 + t);
-    const x0 = v128.load(a0 + t),
-      x1 = v128.load(a1 + t),
-      x2 = v128.load(a2 + t),
-      x3 = v128.load(a3 + t);
-    s00 = multiplyAdd(s00, x0, y0);
-    s01 = multiplyAdd(s01, x0, y1);
-    s10 = multiplyAdd(s10, x1, y0);
-    s11 = multiplyAdd(s11, x1, y1);
-    s20 = multiplyAdd(s20, x2, y0);
-    s21 = multiplyAdd(s21, x2, y1);
-    s30 = multiplyAdd(s30, x3, y0);
-    s31 = multiplyAdd(s31, x3, y1);
+  for (let t: usize = 0; t < paired; t += 64) {
+    const left = paired - t;
+    y0 = v128.load(b0 + t); y1 = v128.load(b1 + t);
+    x = v128.load(a0 + t); s00 = multiplyAdd(s00, x, y0); s01 = multiplyAdd(s01, x, y1);
+    x = v128.load(a1 + t); s10 = multiplyAdd(s10, x, y0); s11 = multiplyAdd(s11, x, y1);
+    x = v128.load(a2 + t); s20 = multiplyAdd(s20, x, y0); s21 = multiplyAdd(s21, x, y1);
+    x = v128.load(a3 + t); s30 = multiplyAdd(s30, x, y0); s31 = multiplyAdd(s31, x, y1);
+    if (left == 16) break;
+    y0 = v128.load(b0 + t, 16); y1 = v128.load(b1 + t, 16);
+    x = v128.load(a0 + t, 16); s00 = multiplyAdd(s00, x, y0); s01 = multiplyAdd(s01, x, y1);
+    x = v128.load(a1 + t, 16); s10 = multiplyAdd(s10, x, y0); s11 = multiplyAdd(s11, x, y1);
+    x = v128.load(a2 + t, 16); s20 = multiplyAdd(s20, x, y0); s21 = multiplyAdd(s21, x, y1);
+    x = v128.load(a3 + t, 16); s30 = multiplyAdd(s30, x, y0); s31 = multiplyAdd(s31, x, y1);
+    if (left == 32) break;
+    y0 = v128.load(b0 + t, 32); y1 = v128.load(b1 + t, 32);
+    x = v128.load(a0 + t, 32); s00 = multiplyAdd(s00, x, y0); s01 = multiplyAdd(s01, x, y1);
+    x = v128.load(a1 + t, 32); s10 = multiplyAdd(s10, x, y0); s11 = multiplyAdd(s11, x, y1);
+    x = v128.load(a2 + t, 32); s20 = multiplyAdd(s20, x, y0); s21 = multiplyAdd(s21, x, y1);
+    x = v128.load(a3 + t, 32); s30 = multiplyAdd(s30, x, y0); s31 = multiplyAdd(s31, x, y1);
+    if (left == 48) break;
+    y0 = v128.load(b0 + t, 48); y1 = v128.load(b1 + t, 48);
+    x = v128.load(a0 + t, 48); s00 = multiplyAdd(s00, x, y0); s01 = multiplyAdd(s01, x, y1);
+    x = v128.load(a1 + t, 48); s10 = multiplyAdd(s10, x, y0); s11 = multiplyAdd(s11, x, y1);
+    x = v128.load(a2 + t, 48); s20 = multiplyAdd(s20, x, y0); s21 = multiplyAdd(s21, x, y1);
+    x = v128.load(a3 + t, 48); s30 = multiplyAdd(s30, x, y0); s31 = multiplyAdd(s31, x, y1);
   }
-  storeSums(out, outRowStep, s00, s10, scale);
-  storeSums(out + 2 * outRowStep, outRowStep, s20, s30, scale);
-  storeSums(out + outColumnStep, outRowStep, s01, s11, scale);
-  storeSums(out + outColumnStep + 2 * outRowStep, outRowStep, s21, s31, scale);
+  storeSums(out, s00, s10, scale);
+  storeSums(out + 16, s20, s30, scale);
+  storeSums(out + outStride, s01, s11, scale);
+  storeSums(out + outStride + 16, s21, s31, scale);
 }
 
-/** Two columns against two. A zero stride (and step) repeats a column, which serves an odd one. */
+// prettier-ignore
 function tile2x2(
-  out: usize,
-  outRowStep: usize,
-  outColumnStep: usize,
-  a0: usize,
-  aStride: usize,
-  b0: usize,
-  bStride: usize,
-  bytes: usize,
-  scale: f64,
+  out: usize, outStride: usize, a0: usize, aStride: usize, b0: usize, bStride: usize, bytes: usize, scale: f64,
 ): void {
-  const a1 = a0 + aStride;
-  const b1 = b0 + bStride;
+  const a1 = a0 + aStride, b1 = b0 + bStride;
   const paired = bytes & ~15;
-  let s00 = f64x2.splat(0),
-    s10 = s00,
-    s01 = s00,
-    s11 = s00;
+  let x: v128, y0: v128, y1: v128;
+  let s00 = f64x2.splat(0), s10 = s00, s01 = s00, s11 = s00;
   if (paired < bytes) {
-    const y0 = loadSingle(b0 + paired),
-      y1 = loadSingle(b1 + paired),
-      x0 = loadSingle(a0 + paired),
-      x1 = loadSingle(a1 + paired);
-    s00 = f64x2.mul(x0, y0);
-    s10 = f64x2.mul(x1, y0);
-    s01 = f64x2.mul(x0, y1);
-    s11 = f64x2.mul(x1, y1);
+    y0 = loadSingle(b0 + paired); y1 = loadSingle(b1 + paired);
+    x = loadSingle(a0 + paired); s00 = f64x2.mul(x, y0); s01 = f64x2.mul(x, y1);
+    x = loadSingle(a1 + paired); s10 = f64x2.mul(x, y0); s11 = f64x2.mul(x, y1);
   }
-  for (let t: usize = 0; t < paired; t += 16) {
-    const y0 = v128.load(b0 + t),
-      y1 = v128.load(b1 + t),
-      x0 = v128.load(a0 + t),
-      x1 = v128.load(a1 + t);
-    s00 = multiplyAdd(s00, x0, y0);
-    s01 = multiplyAdd(s01, x0, y1);
-    s10 = multiplyAdd(s10, x1, y0);
-    s11 = multiplyAdd(s11, x1, y1);
+  for (let t: usize = 0; t < paired; t += 32) {
+    y0 = v128.load(b0 + t); y1 = v128.load(b1 + t);
+    x = v128.load(a0 + t); s00 = multiplyAdd(s00, x, y0); s01 = multiplyAdd(s01, x, y1);
+    x = v128.load(a1 + t); s10 = multiplyAdd(s10, x, y0); s11 = multiplyAdd(s11, x, y1);
+    if (paired - t == 16) break;
+    y0 = v128.load(b0 + t, 16); y1 = v128.load(b1 + t, 16);
+    x = v128.load(a0 + t, 16); s00 = multiplyAdd(s00, x, y0); s01 = multiplyAdd(s01, x, y1);
+    x = v128.load(a1 + t, 16); s10 = multiplyAdd(s10, x, y0); s11 = multiplyAdd(s11, x, y1);
   }
-  storeSums(out, outRowStep, s00, s10, scale);
-  storeSums(out + outColumnStep, outRowStep, s01, s11, scale);
+  storeSums(out, s00, s10, scale);
+  storeSums(out + outStride, s01, s11, scale);
 }
 
-function storeSums(out: usize, step: usize, first: v128, second: v128, scale: f64): void {
-  store<f64>(out, scale * sumOfLanes(first));
-  store<f64>(out + step, scale * sumOfLanes(second));
+function storeSums(out: usize, first: v128, second: v128, scale: f64): void {
+  const sums = f64x2.add(f64x2.shuffle(first, second, 0, 2), f64x2.shuffle(first, second, 1, 3));
+  v128.store(out, f64x2.mul(sums, f64x2.splat(scale)));
 }
 
 /** out = scale A'B. If symmetric, only the lower triangle is computed, and then mirrored. */
@@ -148,11 +119,18 @@ export function crossProduct(
     const column = out + j * outStride;
     const pair = b + j * bStride;
     let i: usize = symmetric ? j : 0;
-    for (; i + 4 <= aColumns; i += 4)
-      tile4x2(column + (i << 3), 8, outStride, a + i * aStride, aStride, pair, bStride, bytes, scale);
-    for (; i < aColumns; i += 2) {
-      const more = usize(i + 1 < aColumns);
-      tile2x2(column + (i << 3), more << 3, outStride, a + i * aStride, more * aStride, pair, bStride, bytes, scale);
+    for (; i + 3 <= aColumns && aColumns >= 4; i += 4) {
+      // Three last columns take the one before them along again.
+      const first = min(i, aColumns - 4);
+      tile4x2(column + (first << 3), outStride, a + first * aStride, aStride, pair, bStride, bytes, scale);
+    }
+    if (i + 2 <= aColumns) {
+      tile2x2(column + (i << 3), outStride, a + i * aStride, aStride, pair, bStride, bytes, scale);
+      i += 2;
+    }
+    if (i < aColumns) {
+      store<f64>(column + (i << 3), scale * dot(a + i * aStride, pair, bytes));
+      store<f64>(column + outStride + (i << 3), scale * dot(a + i * aStride, pair + bStride, bytes));
     }
   }
   if (j < bColumns) {

@@ -19,6 +19,12 @@ export function copy(
   }
 }
 
+export function fill(out: usize, count: usize, value: f64): void {
+  const end = out + (count << 3);
+  for (const pair = f64x2.splat(value); out + 16 <= end; out += 16) v128.store(out, pair);
+  if (out < end) store<f64>(out, value);
+}
+
 /** out = alpha A + beta B. */
 export function combine(
   out: usize,

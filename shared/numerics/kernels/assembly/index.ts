@@ -7,7 +7,7 @@ export { fillStaircase, wideCombination, wideDots } from "./wide";
 export { addScores } from "./scores";
 export { symmetricEigen } from "./eigen";
 export { pickedProducts } from "./picked-rows";
-export { affine, columnSums, combine, copy, gatherRows, hadamard, squareRoot } from "./elementwise";
+export { affine, columnSums, combine, copy, fill, gatherRows, hadamard, squareRoot } from "./elementwise";
 export { groupDots, mixGroups } from "./groups";
 export { regressColumns, residualSquares } from "./regress";
 export { seedStream } from "./xoshiro";
