@@ -37,18 +37,21 @@ export interface FirstPass {
   residuals: Matrix;
 }
 
-export function firstPass(returns: Matrix, factorSeries: Matrix): FirstPass {
+export function firstPassCoefficients(returns: Matrix, factorSeries: Matrix): Omit<FirstPass, "alphas" | "residuals"> {
   const factors = factorMoments(factorSeries);
   // The constant is orthogonal to the deviations, so one pass over the returns gives their means and their slopes.
-  const regressors = withIntercept(factors.deviations);
-  const moments = crossProduct(returns, regressors, 1 / returns.rows);
-  const meanReturns = moments.column(0);
+  const moments = crossProduct(returns, withIntercept(factors.deviations), 1 / returns.rows);
   const betas = solveCholesky(factors.root, moments.columnRange(1).transposed()).transposed();
+  return { factors, meanReturns: moments.column(0), betas };
+}
+
+export function firstPass(returns: Matrix, factorSeries: Matrix): FirstPass {
+  const { factors, meanReturns, betas } = firstPassCoefficients(returns, factorSeries);
   return {
     factors,
     meanReturns,
     alphas: addProduct(meanReturns, betas, factors.means, -1),
     betas,
-    residuals: addProductTransposed(returns, regressors, Matrix.beside(meanReturns, betas), -1),
+    residuals: addProductTransposed(returns, withIntercept(factors.deviations), Matrix.beside(meanReturns, betas), -1),
   };
 }

@@ -1,5 +1,6 @@
 // The two GMM estimators of Shanken and Zhou (2007), which allow for heteroskedasticity and serial correlation.
 import {
+  addProduct,
   addProductTransposed,
   cholesky,
   crossProduct,
@@ -9,7 +10,7 @@ import {
   solveCholesky,
   symmetricCrossProduct,
 } from "../../numerics/index.js";
-import { longRunCovariance } from "../long-run-covariance.js";
+import { drivenLongRunCovariance, type DrivenSeries, longRunCovariance } from "../long-run-covariance.js";
 import { withIntercept } from "../regression.js";
 import {
   betasOf,
@@ -27,7 +28,7 @@ export interface Periods {
   /** T × K: d_t = f_t - f̄. */
   factorDeviations: Matrix;
   /** T × N, for the same assets or portfolios as the cross-section. */
-  residuals: Matrix;
+  residuals: DrivenSeries;
   lags: number;
 }
 
@@ -49,11 +50,9 @@ export function gmm1Covariance(
   const weighted = solveCholesky(residualRoot, restricted);
   const portfolios = multiply(weighted, inversePositive(symmetricCrossProduct(restricted, weighted), "X'WX"));
   const k = discountFactor(periods, likelihood);
-  const scores = addProductTransposed(
-    multiply(periods.residuals, portfolios),
-    k,
-    crossProduct(portfolios, errors),
-  ).timesEach(k);
+  const { base, drivers, loadings } = periods.residuals;
+  const residuals = addProduct(multiply(base, portfolios), drivers, crossProduct(loadings, portfolios));
+  const scores = addProductTransposed(residuals, k, crossProduct(portfolios, errors)).timesEach(k);
   const factorPart = padded(longRunCovariance(periods.factorDeviations, periods.lags), order, "matrix");
   return longRunCovariance(scores, periods.lags).plus(factorPart);
 }
@@ -68,12 +67,14 @@ export interface SequentialGmm {
 
 /** GMM2 (eq. 46): one step from GLS, weighted by the uncentred long-run covariance of u_t = e + βd_t + k_t ε_t. */
 export function gmm2(section: CrossSection, periods: Periods, gls: Premia): SequentialGmm {
-  const moments = addProductTransposed(
-    periods.residuals.timesEach(discountFactor(periods, gls)),
-    withIntercept(periods.factorDeviations),
-    Matrix.beside(pricingErrors(section, gls.estimate), betasOf(section)),
-  );
-  const white = whitened(section, cholesky(longRunCovariance(moments, periods.lags), "the moments' covariance"));
+  const k = discountFactor(periods, gls);
+  const { base, drivers, loadings } = periods.residuals;
+  const moments = {
+    base: base.timesEach(k),
+    drivers: Matrix.beside(withIntercept(periods.factorDeviations), drivers.timesEach(k)),
+    loadings: Matrix.beside(pricingErrors(section, gls.estimate), betasOf(section), loadings),
+  };
+  const white = whitened(section, cholesky(drivenLongRunCovariance(moments, periods.lags), "the moments' covariance"));
   const { estimate, bread } = glsSecondPass(white);
-  return { estimate, covariance: bread, j: moments.rows * sumOfSquaredErrors(white, estimate) };
+  return { estimate, covariance: bread, j: base.rows * sumOfSquaredErrors(white, estimate) };
 }

@@ -1,10 +1,12 @@
 // One sample. Its noise is drawn for the portfolios L⁻¹R, whose residuals are uncorrelated, and only the first pass's
 // results are carried over to the assets: N³ operations in place of TN².
-import { firstPass } from "../../estimators/first-pass.js";
+import { firstPassCoefficients } from "../../estimators/first-pass.js";
 import { once } from "../../estimators/once.js";
+import { withIntercept } from "../../estimators/regression.js";
 import { betasOf, type CrossSection } from "../../estimators/risk-premia/two-pass.js";
 import {
   addProduct,
+  addProductTransposed,
   bartlettTriangle,
   correlate,
   gram,
@@ -37,11 +39,16 @@ function noiseOfMonths({ T, N, K, settings }: Design, factorRoot: Matrix, random
         .sqrt(),
     );
   }
-  const { factors, betas, meanReturns, residuals } = firstPass(
-    shocks.columnRange(K),
-    correlate(shocks.columnRange(0, K), factorRoot),
-  );
-  const covariance = once(() => gram(residuals, 1 / T));
+  const noise = shocks.columnRange(K);
+  const { factors, betas, meanReturns } = firstPassCoefficients(noise, correlate(shocks.columnRange(0, K), factorRoot));
+  // The fit explains next to none of pure noise, so it can be taken from the cross-products without loss of digits.
+  const explained = Matrix.beside(meanReturns, multiply(betas, factors.root));
+  const covariance = once(() => addProductTransposed(gram(noise, 1 / T), explained, explained, -1));
+  const residuals = {
+    base: noise,
+    drivers: withIntercept(factors.deviations),
+    loadings: Matrix.beside(meanReturns, betas).scaled(-1),
+  };
   const periods = { factorDeviations: factors.deviations, residuals, lags: settings.lags };
   return { factors, betas, means: meanReturns, covariance, root: once(() => residualRoot(covariance())), periods };
 }

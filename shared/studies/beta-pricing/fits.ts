@@ -79,6 +79,14 @@ export function observedMoments(returns: Matrix, factorSeries: Matrix, character
     residualCovariance,
     portfolios: assets,
     portfolioRoot: once(() => residualRoot(residualCovariance())),
-    periods: { factorDeviations: factors.deviations, residuals, lags },
+    periods: {
+      factorDeviations: factors.deviations,
+      residuals: {
+        base: residuals,
+        drivers: Matrix.zeros(returns.rows, 0),
+        loadings: Matrix.zeros(returns.columns, 0),
+      },
+      lags,
+    },
   };
 }

@@ -1,10 +1,10 @@
 import { Matrix as Reference, solve } from "ml-matrix";
 import { expect, test } from "vitest";
 import { firstPass } from "../../../shared/estimators/first-pass.js";
-import { longRunCovariance } from "../../../shared/estimators/long-run-covariance.js";
+import { drivenLongRunCovariance, longRunCovariance } from "../../../shared/estimators/long-run-covariance.js";
 import { ols, withIntercept } from "../../../shared/estimators/regression.js";
 import { resampleRows } from "../../../shared/estimators/resampling.js";
-import { crossProduct, Matrix } from "../../../shared/numerics/index.js";
+import { addProductTransposed, crossProduct, Matrix } from "../../../shared/numerics/index.js";
 import { expectMatrix, meanOf, randomFor } from "../../support/numerics.js";
 
 test("OLS gives the regression of the first data set of Anscombe (1973)", () => {
@@ -36,6 +36,9 @@ test.each([0, 1, 4, 22])("moving sums give the Bartlett-weighted autocovariances
     expected = expected.plus(autocovariance.plus(autocovariance.transposed()), 1 - lag / (lags + 1));
   }
   expectMatrix(longRunCovariance(series, lags), expected);
+  const [drivers, loadings] = [randomFor("drivers").normals(23, 2), randomFor("loadings").normals(3, 2)];
+  const base = addProductTransposed(series, drivers, loadings, -1);
+  expectMatrix(drivenLongRunCovariance({ base, drivers, loadings }, lags), expected);
 });
 
 test.each([
