@@ -22,6 +22,8 @@ import { shardEnd, type Sizing } from "./shard-size.js";
 
 /** A shard may run this many times longer than planned before it reports what it has. */
 const OVERRUN = 2;
+/** Fewer draws than this fill too few bins twice to repay a worker for making histograms. */
+const FEWEST_FOR_HISTOGRAMS = 16_384;
 
 export class MalformedReport extends Error {
   override name = "MalformedReport";
@@ -162,7 +164,7 @@ export class CellRun {
       cell: cells[this.index],
       firstPassMeans: this.firstPassMeans,
       wantsLayout: this.log?.summary === undefined,
-      wantsHistograms: this.usesHistograms,
+      wantsHistograms: this.usesHistograms && id.end - id.start > FEWEST_FOR_HISTOGRAMS,
       timeLimit: fixed > 0 ? 0 : OVERRUN * shardSeconds,
     };
   }
@@ -192,6 +194,7 @@ export class CellRun {
       return undefined;
     }
     const stored = log.record(this.context.ledger, message, report.summary, report.layout);
+    if (this.usesHistograms) log.summary?.useHistograms();
     const replications = range.end - range.start;
     this.uncut.remove(range);
     this.release(id);

@@ -60,6 +60,7 @@ const reportOn = async (shard: Shard) => ShardReport.decode(ShardReport.encode(a
 class Rig {
   readonly queue: Shard[] = [];
   computed = 0;
+  histograms = false;
   ledger!: FolderLedger;
   scheduler!: Scheduler;
 
@@ -69,10 +70,20 @@ class Rig {
     await this.scheduler?.stop();
     this.ledger?.close();
     this.ledger = FolderLedger.open(this.folder);
-    this.scheduler = new Scheduler(this.ledger, { publish: (shard) => this.queue.push(shard), threadsIn: () => 4 });
+    this.scheduler = new Scheduler(this.ledger, {
+      publish: (shard) => this.queue.push(this.asIfLarge(shard)),
+      threadsIn: () => 4,
+    });
     this.scheduler.on("report", (_, __, recording) => (this.computed += recording?.replications ?? 0));
     await this.scheduler.open({ resume });
     return this;
+  }
+
+  /** Only large shards are asked for histograms; with `histograms`, every shard of a cell past the limit is. */
+  private asIfLarge(shard: Shard) {
+    const { replicationsPlanned, cellsPlanned } = this.scheduler.status(shard.id.experiment);
+    const pastLimit = this.histograms && replicationsPlanned / cellsPlanned > shard.work.exactQuantileLimit;
+    return { ...shard, wantsHistograms: shard.wantsHistograms || pastLimit };
   }
 
   loseQueue() {
@@ -119,6 +130,7 @@ test("shuffled, duplicated, lost and late reports, and restarts, leave the rows 
       fc.boolean(),
       async (steps, shardSize, histograms) => {
         const rig = await new Rig().restart();
+        rig.histograms = shardSize % 2 === 0;
         const { id } = await rig.scheduler.submit(
           experimentOf(cells, { shardSize }, { exactQuantileLimit: histograms ? 150 : 20_000 }),
         );
@@ -213,6 +225,7 @@ test("more cells and replications compute only what is missing, across the histo
   const grown = (cells: object[], replications: number) =>
     experimentOf(cells, { replications }, { exactQuantileLimit: 250 });
   const rig = await new Rig().restart();
+  rig.histograms = true;
   await rig.run(grown([{ mu: 1 }], 210));
   for (const [cells, replications, missing] of [
     [[{}, { mu: 1 }], 400, 590],
