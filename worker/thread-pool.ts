@@ -4,7 +4,8 @@ import { messageOf, RunError } from "../shared/errors.js";
 import type { Blobs } from "../shared/experiment/blobs.js";
 import { Shard, ShardReport } from "../shared/messages.js";
 import type { Listing } from "./list-shard.js";
-import type { ThreadTask } from "./thread.js";
+import type { TaskName } from "./thread.js";
+import type { ThreadTask } from "./thread-tasks.js";
 
 /** Copies a blob to memory that threads share, so that handing it over with each shard costs nothing. */
 export function shareable(bytes: Uint8Array): Uint8Array {
@@ -31,6 +32,8 @@ export class ThreadPool {
       filename: createRequire(import.meta.url).resolve("#thread"),
       minThreads: this.threads,
       maxThreads: this.threads,
+      // The caller's own flags, such as --eval or a TypeScript loader, are not meant for these threads.
+      execArgv: [],
       recordTiming: false,
       resourceLimits: { maxOldGenerationSizeMb: this.heapMiB },
     });
@@ -46,9 +49,9 @@ export class ThreadPool {
     return pool;
   }
 
-  private async task<Value>(name: string, task?: ThreadTask, signal?: AbortSignal): Promise<Value> {
+  private async task<Value>(name: TaskName, task?: ThreadTask, signal?: AbortSignal): Promise<Value> {
     if (this.closed) throw new Error("the threads have been stopped");
-    return (this.pool ??= this.start()).run(task, { name, signal }) as Promise<Value>;
+    return (this.pool ??= this.start()).run({ name, task }, { signal }) as Promise<Value>;
   }
 
   /** Rejects if threads cannot start here, which is no fault of any shard. */
@@ -63,7 +66,7 @@ export class ThreadPool {
   /** Never rejects: a thread that dies, or that `signal` kills, gives a report of the error. */
   async run(shard: Shard, blobs: Blobs, signal?: AbortSignal): Promise<ShardReport> {
     try {
-      return ShardReport.decode(await this.task("default", { shard: Shard.encode(shard), blobs }, signal));
+      return ShardReport.decode(await this.task("runTask", { shard: Shard.encode(shard), blobs }, signal));
     } catch (error) {
       const reason = signal?.aborted ? messageOf(signal.reason) : `its thread died: ${messageOf(error)}`;
       return ShardReport.decode(ShardReport.encode({ id: shard.id, error: reason }));

@@ -1,21 +1,9 @@
-// The entry point of a worker thread. Messages cross the thread boundary encoded, as they cross the network.
-import type { Blobs } from "../shared/experiment/blobs.js";
-import { Shard, ShardReport } from "../shared/messages.js";
-import { type Listing, listShard } from "./list-shard.js";
-import { runShard } from "./run-shard.js";
+// The entry point of a worker thread. piscina loads it with require(), which a loader such as tsx answers with a
+// CommonJS copy of all that it imports. Studies come by import(), and would then get another arena than the engine's.
+import type * as tasks from "./thread-tasks.js";
 
-export interface ThreadTask {
-  shard: Uint8Array;
-  blobs: Blobs;
+export type TaskName = keyof typeof tasks;
+
+export default async function perform({ name, task }: { name: TaskName; task: tasks.ThreadTask }): Promise<unknown> {
+  return (await import("./thread-tasks.js"))[name](task);
 }
-
-export default async function runTask({ shard, blobs }: ThreadTask): Promise<Uint8Array> {
-  return ShardReport.encode(await runShard(Shard.decode(shard), blobs));
-}
-
-export function listTask({ shard, blobs }: ThreadTask): Promise<Listing> {
-  return listShard(Shard.decode(shard), blobs);
-}
-
-/** Shows that the thread has started. */
-export function idleTask(): void {}

@@ -42,6 +42,21 @@ describe("gives the rows of the command", () => {
   });
 });
 
+test("a TypeScript loader or --eval in the calling process leaves the threads' rows alone", async () => {
+  const { rows } = await resultOf("run noisy-factors --reps 20");
+  const program = `const { run } = await import("mcgrid");
+    console.log(JSON.stringify((await run({ study: "noisy-factors", replications: 20 }, { threads: 1 })).rows));`;
+  for (const NODE_OPTIONS of ["", "--require tsx/cjs"]) {
+    const env = { ...process.env, NODE_OPTIONS };
+    const { stdout, stderr } = spawnSync(process.execPath, ["--input-type=module", "--eval", program], {
+      cwd: ROOT,
+      env,
+      encoding: "utf8",
+    });
+    expect(JSON.parse(stdout || "null"), stderr).toEqual(rows);
+  }
+});
+
 test("a signal stops a run, which rejects with its reason", async () => {
   const controller = new AbortController();
   const options = { threads: 1, signal: controller.signal, onProgress: () => controller.abort("enough") };
