@@ -14,7 +14,7 @@ const SECONDS = { bank: 20, settling: 30, measuring: 30 };
 const QUIET = { note(): void {} };
 
 const simulation = (spec: ExperimentSpec): Promise<Plan> => planSimulation({ spec, origins: {} }, QUIET);
-const axis = (count: number): number[] => Array.from({ length: count }, (_, i) => i + 1);
+const axis = (count: number): number[] => Array.from({ length: count }, (_, i) => i / count);
 
 const WORKLOADS: { name: string; threads: number; plan(): Promise<Plan> }[] = [
   {
@@ -76,11 +76,8 @@ async function observe(servers: Servers, workers: SimulatedWorkers): Promise<str
   );
 }
 
-export async function measure(): Promise<string[]> {
-  const lines: string[] = [];
-  for (const { name, threads, plan: makePlan } of WORKLOADS.filter(
-    (_, i) => !process.env.ONLY || process.env.ONLY.includes(String(i)),
-  )) {
+export async function* measure(): AsyncIterable<string> {
+  for (const { name, threads, plan: makePlan } of WORKLOADS) {
     const plan = await makePlan();
     const { work, cells, replications } = plan.experiment;
     const shard = {
@@ -92,19 +89,18 @@ export async function measure(): Promise<string[]> {
       timeLimit: 0,
     };
     const bank = await SummaryBank.fill(shard, plan.blobs, SECONDS.bank, replications);
-    await withServers([], async (servers) => {
+    yield await withServers([], async (servers) => {
       await submit(servers, plan);
       const stop = new AbortController();
       const workers = new SimulatedWorkers(servers, bank, stop.signal);
       const running = workers.run(threads);
       try {
         await sleep(1000 * SECONDS.settling);
-        lines.push(`${name}, ${threads} simulated threads: ${await observe(servers, workers)}`);
+        return `${name}, ${threads} simulated threads: ${await observe(servers, workers)}`;
       } finally {
         stop.abort();
         await running;
       }
     });
   }
-  return lines;
 }

@@ -2,7 +2,7 @@
 import { cpus, totalmem } from "node:os";
 import { unknownName } from "../shared/wording.js";
 
-const BENCHMARKS: Record<string, () => Promise<{ measure(): Promise<string[]> }>> = {
+const BENCHMARKS: Record<string, () => Promise<{ measure(): Promise<string[]> | AsyncIterable<string> }>> = {
   kernels: () => import("./kernels.js"),
   studies: () => import("./studies.js"),
   "start-up": () => import("./start-up.js"),
@@ -15,6 +15,9 @@ const BENCHMARKS: Record<string, () => Promise<{ measure(): Promise<string[]> }>
   "data-reading": () => import("./data-reading.js"),
 };
 
+// Exiting, unlike dying of the signal, stops the servers.
+for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => process.exit(1));
+
 const asked = process.argv.slice(2);
 const unknown = asked.find((name) => !Object.hasOwn(BENCHMARKS, name));
 if (unknown !== undefined) {
@@ -25,5 +28,5 @@ if (unknown !== undefined) {
 console.log(`${cpus().length} × ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB, Node ${process.version}`);
 for (const name of asked.length > 0 ? asked : Object.keys(BENCHMARKS)) {
   console.log(`\n${name}`);
-  for (const line of await (await BENCHMARKS[name]()).measure()) console.log(`  ${line}`);
+  for await (const line of await (await BENCHMARKS[name]()).measure()) console.log(`  ${line}`);
 }

@@ -36,21 +36,20 @@ async function gridLines(where: string, run: (command: string) => Promise<[Cost,
   ];
 }
 
-export async function measure(): Promise<string[]> {
-  const lines: string[] = [];
+export async function* measure(): AsyncIterable<string> {
   for (const draws of ["1e6", "1e7", "1e8"])
-    lines.push(`a bootstrap of ${draws} draws, locally: ${describe(await mcgrid(`${BOOTSTRAP} --reps ${draws}`))}`);
-  await withServers([2], async (servers) => {
+    yield `a bootstrap of ${draws} draws, locally: ${describe(await mcgrid(`${BOOTSTRAP} --reps ${draws}`))}`;
+  yield await withServers([2], async (servers) => {
     const client = await mcgrid(`${BOOTSTRAP} --reps 1e8 --coordinator ${servers.address}`);
-    lines.push(`a bootstrap of 1e8 draws, on a cluster: ${describe(client)} (${serversMemory(servers)})`);
+    return `a bootstrap of 1e8 draws, on a cluster: ${describe(client)} (${serversMemory(servers)})`;
   });
-  const local = await gridLines("locally", (command) =>
+  yield* await gridLines("locally", (command) =>
     inScratchFolder(async (folder) => {
       const run = (): Promise<Cost> => mcgrid(`${command} --out ${join(folder, "ledger")}`);
       return [await run(), await run(), ""];
     }),
   );
-  const cluster = await gridLines("on a cluster", (command) =>
+  yield* await gridLines("on a cluster", (command) =>
     withServers([2], async (servers) => {
       const run = (): Promise<Cost> => mcgrid(`${command} --coordinator ${servers.address}`);
       const [first, memory] = [await run(), serversMemory(servers)];
@@ -58,5 +57,4 @@ export async function measure(): Promise<string[]> {
       return [first, await run(), ` (${memory})`];
     }),
   );
-  return [...lines, ...local, ...cluster];
 }

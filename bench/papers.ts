@@ -1,13 +1,12 @@
 import { BUILT_IN_STUDIES } from "../shared/studies/registry.js";
 import { mcgrid } from "./support/command.js";
 
-export async function measure(): Promise<string[]> {
-  const lines: string[] = [];
+export async function* measure(): AsyncIterable<string> {
   let total = 0;
   for (const { paper } of BUILT_IN_STUDIES) {
     const { seconds, status } = await mcgrid(`reproduce ${paper}`, [0, 1]);
     total += seconds;
-    lines.push(`reproduce ${paper}: ${seconds.toFixed(1)} s, exit status ${status}`);
+    yield `reproduce ${paper}: ${seconds.toFixed(1)} s, exit status ${status}`;
   }
-  return [...lines, `all five: ${total.toFixed(0)} s`];
+  yield `all five: ${total.toFixed(0)} s`;
 }

@@ -14,14 +14,10 @@ const WORK: [command: string, replications: number][] = [
   [`bootstrap model-comparison ${EXAMPLE_RETURNS} --to 1999-12 --use Mkt-RF --versus Mkt-RF,SMB,HML`, 100_000],
 ];
 
-export async function measure(): Promise<string[]> {
-  const lines: string[] = [];
+export async function* measure(): AsyncIterable<string> {
   for (const [command, replications] of WORK) {
     const run = (count: number) => () => mcgrid(`${command} --threads 1 --reps ${count} --format json`);
     const [long, short] = await medianSeconds(3, run(replications), run(SHORT_RUN));
-    lines.push(
-      `${((1e6 * (long - short)) / (replications - SHORT_RUN)).toFixed(1)} µs: ${command.replace(EXAMPLE_RETURNS, "DATA")}`,
-    );
+    yield `${((1e6 * (long - short)) / (replications - SHORT_RUN)).toFixed(1)} µs: ${command.replace(EXAMPLE_RETURNS, "DATA")}`;
   }
-  return lines;
 }

@@ -3,7 +3,7 @@ import { bootstrap } from "./bootstrap.js";
 import { prepareDesign } from "./design.js";
 import { estimate } from "./estimate.js";
 import { methods } from "./methods.js";
-import { paper } from "./paper.js";
+import { paper } from "./presets.js";
 import { parameters } from "./parameters.js";
 import { Sample } from "./sample.js";
 

@@ -2,7 +2,7 @@ import { defineStudy } from "../define-study.js";
 import { bootstrap } from "./bootstrap.js";
 import { estimate } from "./estimate.js";
 import { methods } from "./methods.js";
-import { paper } from "./paper.js";
+import { paper } from "./presets.js";
 import { parameters } from "./parameters.js";
 import { draw, prepare } from "./sample.js";
 

@@ -147,7 +147,7 @@ describe("bootstrap", () => {
     expect(rowOf(one, "joint", "model", "q95")).toMatchObject({ n: 500, failed: 0 });
   });
 
-  const vintage = join(ROOT, "../shared/data/vintage_2015");
+  const vintage = join(process.env.MCGRID_TEST_DATA ?? join(ROOT, "../shared/data"), "vintage_2015");
   test("reproduces the paper's application on French's 2015 files", async ({ skip }) => {
     skip(!existsSync(vintage), "French's files are not at hand");
     const result = await resultOf(
