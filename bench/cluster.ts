@@ -1,4 +1,4 @@
-// A cluster on this machine against a local run with as many threads, over about a minute's work.
+// A cluster on this machine against a local run with as many threads, over more than a minute's work.
 import { mcgrid } from "./support/command.js";
 import { withServers } from "./support/servers.js";
 

@@ -78,7 +78,7 @@ test.each([
   ["run beta-pricing --set T", "NAME=VALUE"],
   ["run beta-pricing --threads 0", "--threads = 0 is not allowed"],
   ["run beta-pricing --rep 5", "Did you mean --reps?"],
-  ["run shanken-zhou/12", "shanken-zhou/11"],
+  ["run shanken-zhou/12", "9, 10, 11), as in shanken-zhou/1"],
   ["run absent.yaml", "absent.yaml"],
   ["rnu", "Did you mean run?"],
 ])("`%s` exits with 2 and no stack trace", async (words, message) => {
