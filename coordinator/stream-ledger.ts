@@ -4,7 +4,8 @@ import type { mcgrid } from "../shared/generated/protos.js";
 import { codecOf, type Plain, v1 } from "../shared/messages.js";
 import { chunksOf } from "../shared/transport/chunks.js";
 import { BlobStore } from "../shared/transport/nats/blob-store.js";
-import { type JetStream, LogStream, type Storage, StoreFull } from "../shared/transport/nats/stream.js";
+import { LogStream } from "../shared/transport/nats/log-stream.js";
+import { type JetStream, type Storage, StoreFull } from "../shared/transport/nats/stream.js";
 import type { Ledger } from "./ledger.js";
 
 const STREAM_FORMAT = 1;

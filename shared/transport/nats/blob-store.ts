@@ -3,7 +3,8 @@ import { messageOf } from "../../errors.js";
 import { sha256 } from "../../experiment/hashing.js";
 import { chunksOf } from "../chunks.js";
 import { within } from "../waiting.js";
-import { ensureStream, explained, type JetStream, LogStream, type Storage } from "./stream.js";
+import { LogStream } from "./log-stream.js";
+import { ensureStream, explained, type JetStream, type Storage } from "./stream.js";
 
 const BUCKET = "MCGRID_BLOBS";
 const STREAM = `OBJ_${BUCKET}`;

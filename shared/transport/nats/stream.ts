@@ -4,15 +4,12 @@ import {
   type JetStreamClient,
   type JetStreamManager,
   NatsError,
-  RetentionPolicy,
   type StreamConfig,
 } from "nats";
 import { codeOf, InputError, messageOf, RunError } from "../../errors.js";
 import type { Connection } from "./connection.js";
 
-const DELETIONS_AT_ONCE = 64;
-
-const API_ERRORS = {
+export const API_ERRORS = {
   accountFull: 10002,
   noConsumer: 10014,
   serverFull: 10023,
@@ -94,100 +91,5 @@ export async function ensureStream(
         `NATS has no room for ${config.name} (${messageOf(error)}). Lower --ledger-limit or --blob-limit.`,
       );
     throw isApiError(error, "cannotReserve") ? new StoreFull() : explained(error);
-  }
-}
-
-export interface StoredMessage {
-  sequence: number;
-  data: Uint8Array;
-}
-
-/** A stream that keeps its messages until they are purged. */
-export class LogStream {
-  constructor(
-    private readonly jetStream: JetStream,
-    private readonly name: string,
-  ) {}
-
-  static async open(jetStream: JetStream, name: string, subjects: string, storage: Storage): Promise<LogStream> {
-    await ensureStream(jetStream, { name, subjects: [subjects], retention: RetentionPolicy.Limits }, storage);
-    return new LogStream(jetStream, name);
-  }
-
-  get mostMessageBytes(): number {
-    return this.jetStream.connection.info?.max_payload ?? 2 ** 20;
-  }
-
-  async state(): Promise<{ lastSequence: number; bytes: number }> {
-    const { state } = await this.jetStream.manager.streams.info(this.name);
-    return { lastSequence: state.last_seq, bytes: state.bytes };
-  }
-
-  async subjects(filter: string): Promise<string[]> {
-    const { state } = await this.jetStream.manager.streams.info(this.name, { subjects_filter: filter });
-    return Object.keys(state.subjects ?? {});
-  }
-
-  /** Stores a message as number `sequence` of the stream, or fails. Messages are sent in the order of the calls. */
-  async append(subject: string, data: Uint8Array, sequence: number): Promise<void> {
-    const { seq } = await this.jetStream.client
-      .publish(subject, data, { expect: { lastSequence: sequence - 1 } })
-      .catch((error: unknown) => Promise.reject(explained(error)));
-    if (seq !== sequence) throw new Error("another coordinator has written to the ledger");
-  }
-
-  /** Read one by one from the stream's leader: on nats-server 2.9, a purge makes consumers skip other subjects' messages. */
-  async *messages(subject: string): AsyncIterable<StoredMessage> {
-    let message = await this.get({ seq: 1, next_by_subj: subject });
-    while (message) {
-      yield message;
-      message = await this.get({ seq: message.sequence + 1, next_by_subj: subject });
-    }
-  }
-
-  last(subject: string): Promise<StoredMessage | undefined> {
-    return this.get({ last_by_subj: subject });
-  }
-
-  private async get(query: object): Promise<StoredMessage | undefined> {
-    const { connection, timeout } = this.jetStream;
-    const reply = await connection.request(`$JS.API.STREAM.MSG.GET.${this.name}`, JSON.stringify(query), { timeout });
-    const { message, error } = reply.json<{
-      message: { seq: number; data?: string };
-      error?: { err_code: number; description: string };
-    }>();
-    if (error?.err_code === API_ERRORS.noMessage) return undefined;
-    if (error) throw new Error(error.description);
-    return { sequence: message.seq, data: Buffer.from(message.data ?? "", "base64") };
-  }
-
-  /**
-   * Drops the matching messages that come before `sequence`. If it is cut short, the oldest of them are left.
-   * Their `known` numbers spare nats-server 2.9 from sending them all back.
-   */
-  async purge(filter: string, sequence: number, known?: number[]): Promise<void> {
-    const { connection, manager } = this.jetStream;
-    if (connection.info?.version.startsWith("2.9."))
-      await this.deleteEach(known ?? (await this.sequencesOf(filter, sequence)));
-    else await manager.streams.purge(this.name, { filter, seq: sequence });
-  }
-
-  private async sequencesOf(filter: string, end: number): Promise<number[]> {
-    const sequences: number[] = [];
-    for await (const { sequence } of this.messages(filter)) {
-      if (sequence >= end) break;
-      sequences.push(sequence);
-    }
-    return sequences;
-  }
-
-  /** nats-server 2.9.10 goes on counting what is purged by subject against its storage limit, until it restarts. */
-  private async deleteEach(sequences: number[]): Promise<void> {
-    const deleteOne = (sequence: number): Promise<unknown> =>
-      this.jetStream.manager.streams.deleteMessage(this.name, sequence, false).catch((error: unknown) => {
-        // Another purge of the same subject may have come first.
-        if (!isApiError(error, "notDeleted", "noSequence", "noMessage")) throw error;
-      });
-    while (sequences.length > 0) await Promise.all(sequences.splice(-DELETIONS_AT_ONCE).reverse().map(deleteOne));
   }
 }
