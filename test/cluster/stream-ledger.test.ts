@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { expect, test, type TestContext } from "vitest";
 import { StreamLedger } from "../../coordinator/stream-ledger.js";
 import { v1 } from "../../shared/messages.js";
+import { LogStream } from "../../shared/transport/nats/log-stream.js";
 import { jetStreamOf, StoreFull } from "../../shared/transport/nats/stream.js";
 import { natsConnection, scenario } from "./support/scenario.js";
 
@@ -100,6 +101,44 @@ test("a record that a full store tears is ignored, and a full store can be prune
   while (!stuck.full) stuck = await claim(2 ** 20);
   await stuck.remove("f");
   expect((await claim(2 ** 20)).full).toBe(false);
+});
+
+test("a write that would end near the limit is stored or refused, and never displaces an older one", async (context) => {
+  const { jetStream } = await setUp(context);
+  const storage = { replicas: 1, mostBytes: 20_000 };
+  const outcomes = new Set<unknown>();
+  for (let spare = 0; spare < 300; spare += 20) {
+    const name = `spare-${spare}`;
+    const stream = await LogStream.open(jetStream, name, name, storage);
+    await stream.append(name, bytes("oldest"), 1);
+    const data = new Uint8Array(storage.mostBytes - (await stream.state()).bytes - spare);
+    outcomes.add(await stream.append(name, data, 2).catch((error) => error.constructor));
+    expect((await jetStream.manager.streams.info(name)).state.first_seq).toBe(1);
+  }
+  expect([...outcomes]).toEqual([StoreFull, undefined]);
+});
+
+test("a limit that is lowered below the ledger's size drops nothing, and holds once there is room", async (context) => {
+  const { jetStream, claim } = await setUp(context);
+  const roomy = await claim();
+  await roomy.append("e", "t", bytes("oldest"));
+  await roomy.append("f", "t", new Uint8Array(2 ** 21));
+  const cramped = await claim(2 ** 20);
+  expect([cramped.full, await records(cramped, "e", "t")]).toEqual([true, ["oldest"]]);
+  await cramped.remove("f");
+  expect((await claim(2 ** 20)).full).toBe(false);
+  expect((await jetStream.manager.streams.info("MCGRID_LEDGER")).config.max_bytes).toBe(2 ** 20);
+});
+
+test("what is superseded or removed no longer counts against the limit", async (context) => {
+  const { claim } = await setUp(context);
+  const ledger = await claim(100_000);
+  for (const letter of "abcdef") {
+    await ledger.supersede("e", "t", bytes(letter.repeat(30_000)));
+    await ledger.append("f", "t", new Uint8Array(30_000));
+    await ledger.remove("f");
+  }
+  expect(await records(ledger, "e", "t")).toEqual(["f".repeat(30_000)]);
 });
 
 test("a ledger of a later format is left alone", async (context) => {

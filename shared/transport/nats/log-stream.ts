@@ -1,31 +1,44 @@
 import { RetentionPolicy } from "nats";
-import { API_ERRORS, ensureStream, explained, isApiError, type JetStream, type Storage } from "./stream.js";
+import { API_ERRORS, ensureStream, explained, isApiError, type JetStream, type Storage, StoreFull } from "./stream.js";
 
 const DELETIONS_AT_ONCE = 64;
+/** More than the server stores beside a message's subject and data: its frame, and our one header. */
+const OVERHEAD_BYTES = 128;
 
 export interface StoredMessage {
   sequence: number;
   data: Uint8Array;
 }
 
-/** A stream that keeps its messages until they are purged. */
+/**
+ * A stream that keeps its messages until they are purged. Its one writer keeps it within its limit: an older server
+ * leaves the overhead out when it admits a message, and then drops the oldest ones to make room for it.
+ */
 export class LogStream {
+  /** Running totals of what was appended here. The stream holds at most `sent + correction`. */
+  private readonly bytes = { sent: 0, stored: 0, correction: 0 };
+
+  /** `mostBytes` is as in Storage. */
   constructor(
     private readonly jetStream: JetStream,
     private readonly name: string,
+    private readonly mostBytes: number = 0,
   ) {}
 
   static async open(jetStream: JetStream, name: string, subjects: string, storage: Storage): Promise<LogStream> {
     await ensureStream(jetStream, { name, subjects: [subjects], retention: RetentionPolicy.Limits }, storage);
-    return new LogStream(jetStream, name);
+    return new LogStream(jetStream, name, storage.mostBytes);
   }
 
   get mostMessageBytes(): number {
     return this.jetStream.connection.info?.max_payload ?? 2 ** 20;
   }
 
+  /** Call before the first append. */
   async state(): Promise<{ lastSequence: number; bytes: number }> {
+    const { stored } = this.bytes;
     const { state } = await this.jetStream.manager.streams.info(this.name);
+    this.bytes.correction = state.bytes - stored;
     return { lastSequence: state.last_seq, bytes: state.bytes };
   }
 
@@ -36,10 +49,14 @@ export class LogStream {
 
   /** Stores a message as number `sequence` of the stream, or fails. Messages are sent in the order of the calls. */
   async append(subject: string, data: Uint8Array, sequence: number): Promise<void> {
+    const size = subject.length + data.length + OVERHEAD_BYTES;
+    this.bytes.sent += size;
+    if (this.mostBytes > 0 && this.bytes.sent + this.bytes.correction > this.mostBytes) throw new StoreFull();
     const { seq } = await this.jetStream.client
       .publish(subject, data, { expect: { lastSequence: sequence - 1 } })
       .catch((error: unknown) => Promise.reject(explained(error)));
     if (seq !== sequence) throw new Error("another coordinator has written to the ledger");
+    this.bytes.stored += size;
   }
 
   /** Read one by one from the stream's leader: on nats-server 2.9, a purge makes consumers skip other subjects' messages. */
@@ -76,6 +93,7 @@ export class LogStream {
     if (connection.info?.version.startsWith("2.9."))
       await this.deleteEach(known ?? (await this.sequencesOf(filter, sequence)));
     else await manager.streams.purge(this.name, { filter, seq: sequence });
+    if (this.mostBytes > 0) await this.state();
   }
 
   private async sequencesOf(filter: string, end: number): Promise<number[]> {

@@ -67,7 +67,10 @@ export async function jetStreamOf(connection: Connection, timeoutSeconds: number
   return { connection, client: connection.jetstream({ timeout }), manager, timeout };
 }
 
-/** Creates a stream, or brings the replicas and the limit of the existing one into line. */
+/**
+ * Creates a stream, or brings the replicas and the limit of the existing one into line. A limit that the stream has
+ * passed is left to its writer, since nats-server 2.9 would meet it by dropping the oldest messages.
+ */
 export async function ensureStream(
   { manager }: JetStream,
   config: Partial<StreamConfig> & { name: string },
@@ -79,6 +82,7 @@ export async function ensureStream(
       if (!isApiError(error, "noStream")) throw error;
       return manager.streams.add({ ...config, ...wanted, discard: DiscardPolicy.New });
     });
+    if (mostBytes > 0 && found.state.bytes > mostBytes) wanted.max_bytes = found.config.max_bytes;
     if (found.config.num_replicas !== replicas || found.config.max_bytes !== wanted.max_bytes)
       await manager.streams.update(config.name, wanted);
   } catch (error) {
