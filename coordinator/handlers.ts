@@ -58,7 +58,7 @@ export function handlersFor({ term, heartbeatSeconds, metrics, log }: HandlerCon
     },
 
     async PutBlob(requests) {
-      const { ledger } = term();
+      const { blobs } = term();
       const chunks: Uint8Array[] = [];
       const hash = createHash("sha256");
       let length = 0;
@@ -70,7 +70,7 @@ export function handlersFor({ term, heartbeatSeconds, metrics, log }: HandlerCon
         if (chunk.length > 0) chunks.push(chunk);
         hash.update(chunk);
       }
-      await ledger.putBlob(hash.digest("hex"), Buffer.concat(chunks));
+      await blobs.put(hash.digest("hex"), Buffer.concat(chunks));
       return {};
     },
 

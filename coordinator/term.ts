@@ -1,5 +1,4 @@
 import { messageOf } from "../shared/errors.js";
-import { blobsOf } from "../shared/experiment/blobs.js";
 import { experimentId } from "../shared/experiment/hashing.js";
 import { poolOf } from "../shared/experiment/pool.js";
 import { ENGINE_VERSION } from "../shared/experiment/versions.js";
@@ -7,9 +6,9 @@ import { type Experiment, type Shard, type ShardId, ShardReport, State } from ".
 import type { Log } from "../shared/transport/log.js";
 import { type JetStream, StoreFull } from "../shared/transport/nats/stream.js";
 import { pause } from "../shared/transport/waiting.js";
+import { BlobKeeper } from "./blob-keeper.js";
 import { ClusterQueue } from "./cluster-queue.js";
 import { CLUSTER_INTAKE } from "./intake.js";
-import { submittedExperiment } from "./journal.js";
 import { Scheduler } from "./scheduler.js";
 import { BEATS, type CoordinatorSettings } from "./settings.js";
 import { shardKey } from "./shard-key.js";
@@ -17,6 +16,9 @@ import { ShardPace } from "./shard-pace.js";
 import type { StreamLedger } from "./stream-ledger.js";
 import { MOST_WORKERS_LOST, SuspectShards } from "./suspect-shards.js";
 import { WorkerRoster } from "./worker-roster.js";
+
+/** How long a paused term lasts. */
+const PAUSED_LEASES = 4;
 
 /** Ends a paused term, to see whether there is room again. */
 export class TryAgain extends Error {}
@@ -30,11 +32,11 @@ export class Term {
   readonly roster: WorkerRoster;
   readonly suspects: SuspectShards;
   readonly queue: ClusterQueue;
+  readonly blobs: BlobKeeper;
   readonly pace = new ShardPace(() => this.roster.totals.threads);
   readonly beganAt = performance.now();
   ledgerBytes = 0;
   private readonly ending = new AbortController();
-  private lastUseOfBlobs: Promise<unknown> = Promise.resolve();
 
   constructor(
     jetStream: JetStream,
@@ -46,6 +48,7 @@ export class Term {
     this.roster = new WorkerRoster(log);
     this.suspects = new SuspectShards((worker) => this.roster.has(worker));
     this.queue = new ClusterQueue(jetStream, settings);
+    this.blobs = new BlobKeeper(ledger);
     this.scheduler = new Scheduler(ledger, {
       publish: (shard) => this.publish(shard),
       threadsIn: (pool) => this.roster.threadsIn(pool),
@@ -90,7 +93,7 @@ export class Term {
     this.suspects.keepOnly((key) => this.queue.isAwaited(key));
     this.pace.adjust();
     if (this.paused) {
-      if (performance.now() - this.beganAt > 4000 * this.settings.lease) throw new TryAgain();
+      if (performance.now() - this.beganAt > 1000 * PAUSED_LEASES * this.settings.lease) throw new TryAgain();
       return;
     }
     const damage = await this.queue.damage();
@@ -112,17 +115,14 @@ export class Term {
     return pool && this.roster.threadsIn(pool) === 0 ? this.roster.absenceIn(pool) : "";
   }
 
-  submit(experiment: Experiment): Promise<{ id?: string; missingBlobs: string[] }> {
-    return this.usingBlobs(async () => {
-      const { blobs } = this.ledger;
-      const id = experimentId(experiment);
-      // Damage shows only on reading, which is worth the time once cells have failed.
-      const suspect = this.scheduler.list().some((known) => known.id === id && known.failedCells.length > 0);
-      const missingBlobs: string[] = [];
-      for (const hash of blobsOf(experiment))
-        if (!(await (suspect ? blobs.get(hash) : blobs.has(hash)))) missingBlobs.push(hash);
-      return { missingBlobs, id: missingBlobs.length === 0 ? (await this.scheduler.submit(experiment)).id : undefined };
-    });
+  async submit(experiment: Experiment): Promise<{ id?: string; missingBlobs: string[] }> {
+    const id = experimentId(experiment);
+    // Damage shows only on reading, which is worth the time once cells have failed.
+    const readThem = this.scheduler.list().some((known) => known.id === id && known.failedCells.length > 0);
+    const missingBlobs = await this.blobs.whenPresent(experiment, { readThem }, () =>
+      this.scheduler.submit(experiment),
+    );
+    return { missingBlobs, id: missingBlobs.length === 0 ? id : undefined };
   }
 
   async delete(id: string): Promise<void> {
@@ -158,24 +158,9 @@ export class Term {
     return this.report(ShardReport.decode(ShardReport.encode({ id, error, errorIsFinal: true })));
   }
 
-  /** A blob that was uploaded for an experiment still to be submitted goes too; its client is then asked for it again. */
   private dropUnusedBlobs(): Promise<void> {
-    return this.usingBlobs(async () => {
-      const unused = new Set(await this.ledger.blobs.hashes());
-      for (const id of await this.ledger.experiments()) {
-        const experiment = unused.size > 0 ? await submittedExperiment(this.ledger, id) : undefined;
-        for (const hash of experiment ? blobsOf(experiment) : []) unused.delete(hash);
-      }
-      for (const hash of unused) {
-        await this.ledger.confirmClaim();
-        await this.ledger.blobs.delete(hash);
-      }
-    }).catch((error: unknown) => this.log.warn({ reason: messageOf(error) }, "unused blobs were not dropped"));
-  }
-
-  private usingBlobs<Value>(action: () => Promise<Value>): Promise<Value> {
-    const outcome = this.lastUseOfBlobs.then(action);
-    this.lastUseOfBlobs = outcome.catch(() => {});
-    return outcome;
+    return this.blobs
+      .dropUnused()
+      .catch((error: unknown) => this.log.warn({ reason: messageOf(error) }, "unused blobs were not dropped"));
   }
 }

@@ -1,11 +1,11 @@
 import { blobsNeeded } from "../shared/experiment/blobs.js";
 import { ENGINE_VERSION } from "../shared/experiment/versions.js";
 import type { Shard, ShardReport } from "../shared/messages.js";
+import { Permits } from "../shared/permits.js";
 import type { CoordinatorClient } from "../shared/transport/grpc/client.js";
 import type { Log } from "../shared/transport/log.js";
 import { type BlobCache, MissingBlob } from "./blob-cache.js";
 import type { WorkerMetrics } from "./metrics.js";
-import { Permits } from "./permits.js";
 import { ReportSender } from "./report-sender.js";
 import { runBatch } from "./run-batch.js";
 import type { WorkerSettings } from "./settings.js";

@@ -2,7 +2,7 @@ import { randomBytes } from "node:crypto";
 import { describe, expect, test, type TestContext } from "vitest";
 import { sha256 } from "../../shared/experiment/hashing.js";
 import { BlobStore } from "../../shared/transport/nats/blob-store.js";
-import { jetStreamOf } from "../../shared/transport/nats/stream.js";
+import { jetStreamOf, StoreFull } from "../../shared/transport/nats/stream.js";
 import type { TestCluster } from "./support/cluster.js";
 import { expectLocalRows, halfway, natsConnection, scenario, SLOW, STUDY } from "./support/scenario.js";
 
@@ -18,22 +18,78 @@ async function storeOf(cluster: TestCluster, context: TestContext) {
   return { ...jetStream, blobs, storedBytes, objects: await jetStream.client.views.os("MCGRID_BLOBS") };
 }
 
+async function bareStore(context: TestContext, variables = {}) {
+  const { cluster } = await scenario(context);
+  Object.assign(cluster.variables, variables);
+  await cluster.nats();
+  return storeOf(cluster, context);
+}
+
 describe.concurrent("blobs", SLOW, () => {
-  test("are the library's objects, both ways, and storing one again keeps one copy", async (context) => {
-    const { cluster } = await scenario(context);
-    await cluster.nats();
-    const { blobs, objects, storedBytes } = await storeOf(cluster, context);
+  test("are the library's objects, both ways", async (context) => {
+    const { blobs, objects } = await bareStore(context);
     const sizes = [0, 1, 2 ** 17, 5_000_000];
     for (const bytes of sizes.map((size) => randomBytes(size))) {
       const hash = sha256(bytes);
       const { size, chunks, digest } = await objects.putBlob({ name: hash }, bytes);
       expect(sha256((await blobs.get(hash))!)).toBe(hash);
+      await objects.delete(hash);
+      expect([await blobs.has(hash), await blobs.hashes()]).toEqual([false, expect.not.arrayContaining([hash])]);
       await blobs.put(hash, bytes);
       expect(await objects.info(hash)).toMatchObject({ size, chunks, digest });
       expect(sha256((await objects.getBlob(hash))!)).toBe(hash);
     }
+    expect((await objects.list()).map(({ name }) => name)).toEqual(await blobs.hashes());
     expect(await blobs.hashes()).toHaveLength(sizes.length);
-    expect(await storedBytes()).toBeLessThan(5_200_000);
+  });
+
+  test("that are deleted give their room back to the server", async (context) => {
+    const { blobs, objects, manager } = await bareStore(context);
+    const bytes = randomBytes(2 ** 20);
+    await blobs.put(sha256(bytes), bytes);
+    await blobs.delete(sha256(bytes));
+    expect(await objects.getBlob(sha256(bytes))).toBeNull();
+    await expect.poll(async () => (await manager.getAccountInfo()).storage, { timeout: 60_000 }).toBe(0);
+  });
+
+  test("that would end near the limit never displace an older one", async (context) => {
+    const { blobs, storedBytes } = await bareStore(context, { MCGRID_BLOB_LIMIT: "1" });
+    const oldest = randomBytes(2 ** 20 - 10_000);
+    await blobs.put(sha256(oldest), oldest);
+    const outcomes = new Set<unknown>();
+    for (let spare = 0; spare < 2500; spare += 50) {
+      const bytes = randomBytes(2 ** 20 - (await storedBytes()) - spare);
+      outcomes.add(await blobs.put(sha256(bytes), bytes).catch((error) => error.constructor));
+      await blobs.delete(sha256(bytes));
+      expect(await blobs.has(sha256(oldest))).toBe(true);
+    }
+    expect([...outcomes]).toEqual([StoreFull, undefined]);
+  });
+
+  test("that are uploaded twice are kept once, and stay put for whoever is reading them", async (context) => {
+    const { cluster, client } = await scenario(context);
+    await cluster.nats();
+    await cluster.coordinator().ready();
+    const { objects, storedBytes } = await storeOf(cluster, context);
+    const bytes = randomBytes(2 ** 21);
+    await Promise.all([client.putBlob(bytes), client.putBlob(bytes)]);
+    expect(await storedBytes()).toBeLessThan(1.01 * bytes.length);
+    const { nuid } = (await objects.info(sha256(bytes)))!;
+    await client.putBlob(bytes);
+    expect(await objects.info(sha256(bytes))).toMatchObject({ nuid });
+  });
+
+  test("that a killed coordinator left half stored are dropped by the next", async (context) => {
+    const { cluster, gate, coordinator, run } = await halfway(context);
+    const { blobs, client, storedBytes } = await storeOf(cluster, context);
+    const [before, [study]] = [await storedBytes(), await blobs.hashes()];
+    await coordinator.stop("SIGKILL");
+    await client.publish("$O.MCGRID_BLOBS.C.unfinished", randomBytes(1000));
+    cluster.coordinator();
+    await expect.poll(storedBytes, { timeout: 60_000 }).toBe(before);
+    expect(await blobs.has(study)).toBe(true);
+    gate.open();
+    await expectLocalRows(run);
   });
 
   test("that are damaged in any way are healed by submitting again", async (context) => {

@@ -1,39 +1,48 @@
-import { headers, nuid, type ObjectStore } from "nats";
+import { headers, nuid, type ObjectInfo, type ObjectStore } from "nats";
 import { messageOf } from "../../errors.js";
 import { sha256 } from "../../experiment/hashing.js";
 import { chunksOf } from "../chunks.js";
 import { within } from "../waiting.js";
 import { LogStream } from "./log-stream.js";
-import { ensureStream, explained, type JetStream, type Storage } from "./stream.js";
+import { ensureStream, explained, type JetStream, type Storage, StoreFull } from "./stream.js";
 
 const BUCKET = "MCGRID_BLOBS";
 const STREAM = `OBJ_${BUCKET}`;
 const TRANSFER_SECONDS = 120;
 const CHUNK_BYTES = 2 ** 17;
 const CHUNKS_AT_ONCE = 32;
+/** More than the server stores beside each chunk, and for an object's description. */
+const OVERHEAD_BYTES = { chunk: 128, info: 1024 };
 
-const chunkSubject = (id: string): string => `$O.${BUCKET}.C.${id}`;
 /** With the padding that Node's base64url leaves out. */
 const base64Url = (bytes: Buffer): string => bytes.toString("base64").replaceAll("+", "-").replaceAll("/", "_");
+const chunkSubject = (upload: string): string => `$O.${BUCKET}.C.${upload}`;
+const infoSubject = (hash: string): string => `$O.${BUCKET}.M.${base64Url(Buffer.from(hash))}`;
 
 /** Data and custom studies by content hash, in the JetStream object store. */
 export class BlobStore {
+  private readonly stream: LogStream;
+
   private constructor(
     private readonly jetStream: JetStream,
     private readonly objects: ObjectStore,
-  ) {}
+    private readonly mostBytes: number,
+  ) {
+    this.stream = new LogStream(jetStream, STREAM);
+  }
 
   static async create(jetStream: JetStream, storage: Storage): Promise<BlobStore> {
     const subjects = [`$O.${BUCKET}.C.>`, `$O.${BUCKET}.M.>`];
     await ensureStream(jetStream, { name: STREAM, subjects, allow_rollup_hdrs: true, allow_direct: true }, storage);
-    return BlobStore.open(jetStream);
+    return BlobStore.open(jetStream, storage.mostBytes);
   }
 
-  static async open(jetStream: JetStream): Promise<BlobStore> {
+  static async open(jetStream: JetStream, mostBytes: number = 0): Promise<BlobStore> {
     const { connection, manager } = jetStream;
     // Fails if there is no store, where the library would make one with the wrong settings.
     await manager.streams.info(STREAM);
-    return new BlobStore(jetStream, await connection.jetstream({ timeout: 1000 * TRANSFER_SECONDS }).views.os(BUCKET));
+    const objects = await connection.jetstream({ timeout: 1000 * TRANSFER_SECONDS }).views.os(BUCKET);
+    return new BlobStore(jetStream, objects, mostBytes);
   }
 
   /** Whether all its chunks are there, whatever they hold. */
@@ -57,46 +66,75 @@ export class BlobStore {
     return bytes && sha256(bytes) === hash ? bytes : undefined;
   }
 
+  /** Call for one blob at a time. One that is there and sound is left alone, since a worker may be reading it. */
+  async put(hash: string, bytes: Uint8Array): Promise<void> {
+    if (await this.get(hash)) return;
+    await this.delete(hash);
+    const upload = nuid.next();
+    try {
+      await this.write(hash, bytes, upload);
+    } catch (error) {
+      await this.dropUpload(upload).catch(() => {});
+      throw explained(error);
+    }
+  }
+
   /**
    * Writes an object as the library does. Its own put hashes in JavaScript without yielding, which for a large blob
    * holds up the process for seconds, and the hash is known already.
    */
-  async put(hash: string, bytes: Uint8Array): Promise<void> {
-    const { client, connection } = this.jetStream;
-    const [old, id] = [await this.objects.info(hash), nuid.next()];
-    const chunkBytes = Math.min(CHUNK_BYTES, connection.info?.max_payload ?? Infinity);
+  private async write(hash: string, bytes: Uint8Array, upload: string): Promise<void> {
+    const { client } = this.jetStream;
+    const chunkBytes = Math.min(CHUNK_BYTES, this.stream.mostMessageBytes);
     const chunks = bytes.length > 0 ? chunksOf(bytes, chunkBytes) : [];
-    try {
-      for (let at = 0; at < chunks.length; at += CHUNKS_AT_ONCE) {
-        const writes = chunks.slice(at, at + CHUNKS_AT_ONCE).map((chunk) => client.publish(chunkSubject(id), chunk));
-        await Promise.allSettled(writes);
-        await Promise.all(writes);
-      }
-      const digest = `SHA-256=${base64Url(Buffer.from(hash, "hex"))}`;
-      const info = { bucket: BUCKET, name: hash, nuid: id, size: bytes.length, chunks: chunks.length, digest };
-      const rollup = headers();
-      rollup.set("Nats-Rollup", "sub");
-      await client.publish(
-        `$O.${BUCKET}.M.${base64Url(Buffer.from(hash))}`,
-        JSON.stringify({ ...info, deleted: false, mtime: new Date(), options: { max_chunk_size: chunkBytes } }),
-        { headers: rollup },
-      );
-    } catch (error) {
-      await this.dropChunks(id).catch(() => {});
-      throw explained(error);
+    // Not left to the server, for the reason that LogStream gives.
+    const needed = bytes.length + chunks.length * OVERHEAD_BYTES.chunk + OVERHEAD_BYTES.info;
+    if (this.mostBytes > 0 && (await this.stream.state()).bytes + needed > this.mostBytes) throw new StoreFull();
+    for (let at = 0; at < chunks.length; at += CHUNKS_AT_ONCE) {
+      const writes = chunks.slice(at, at + CHUNKS_AT_ONCE).map((chunk) => client.publish(chunkSubject(upload), chunk));
+      // After a failure, none may still be on its way when the upload is dropped.
+      await Promise.allSettled(writes);
+      await Promise.all(writes);
     }
-    if (old) await this.dropChunks(old.nuid);
+    const digest = `SHA-256=${base64Url(Buffer.from(hash, "hex"))}`;
+    const info = { bucket: BUCKET, name: hash, nuid: upload, size: bytes.length, chunks: chunks.length, digest };
+    const rollup = headers();
+    rollup.set("Nats-Rollup", "sub");
+    await client.publish(
+      infoSubject(hash),
+      JSON.stringify({ ...info, deleted: false, mtime: new Date(), options: { max_chunk_size: chunkBytes } }),
+      { headers: rollup },
+    );
   }
 
-  private dropChunks(id: string): Promise<void> {
-    return new LogStream(this.jetStream, STREAM).purge(chunkSubject(id), Number.MAX_SAFE_INTEGER);
+  /** The library's own delete first writes a marker, which a full store refuses, and then purges, which 2.9 miscounts. */
+  async delete(hash: string): Promise<void> {
+    const info = await this.objects.info(hash);
+    if (!info) return;
+    await this.dropUpload(info.nuid);
+    await this.stream.purge(infoSubject(hash), info.revision + 1);
   }
 
   async hashes(): Promise<string[]> {
-    return (await within(TRANSFER_SECONDS, "listing the blobs", this.objects.list())).map(({ name }) => name);
+    return (await this.list()).map(({ name }) => name);
   }
 
-  async delete(hash: string): Promise<void> {
-    await this.objects.delete(hash);
+  /** The uploads whose chunks belong to no blob, as a crash in the middle of `put` leaves them. */
+  async unfinishedUploads(): Promise<string[]> {
+    const uploads = (await this.stream.subjects(chunkSubject("*"))).map((subject) => subject.split(".")[3]);
+    const finished = new Set((await this.list()).map((info) => info.nuid));
+    return uploads.filter((upload) => !finished.has(upload));
+  }
+
+  dropUpload(upload: string): Promise<void> {
+    return this.stream.purge(chunkSubject(upload), Number.MAX_SAFE_INTEGER);
+  }
+
+  /** The library's own list ends early, without an error, if its subscription is closed. */
+  private async list(): Promise<ObjectInfo[]> {
+    const infos: ObjectInfo[] = [];
+    for await (const { data } of this.stream.messages(`$O.${BUCKET}.M.*`))
+      infos.push(JSON.parse(Buffer.from(data).toString()) as ObjectInfo);
+    return infos.filter(({ deleted }) => !deleted);
   }
 }
