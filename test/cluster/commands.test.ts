@@ -123,6 +123,7 @@ describe.concurrent("commands", SLOW, () => {
     ["list", 1, /No coordinator is ready .*ECONNREFUSED/],
     ["run beta-pricing --out results", 2, /--out is for local runs/],
     ["run beta-pricing --coordinator= --detach", 2, /--detach needs a cluster/],
+    ["worker --nats nats://me:50%@127.0.0.1:1", 2, /--nats .* write % as %25/],
     ["worker --shard-deadline soon", 2, /--shard-deadline = soon is not allowed/],
   ] as const)("mcgrid %s is refused", async ([words, status, message], context) => {
     const { cluster } = await scenario(context);

@@ -30,6 +30,14 @@ function parseUrl(text: string): URL {
   return url;
 }
 
+function decodeCredential(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    throw new InputError("--nats has a stray % in its user, password or token. In a URL, write % as %25.");
+  }
+}
+
 /** The library checks a server that it dials by IP address against the name "localhost". */
 function identityCheck(servers: URL[]): object {
   const hosts = servers.map(({ hostname }) => hostname.replace(/^\[|\]$/g, ""));
@@ -44,7 +52,7 @@ function identityCheck(servers: URL[]): object {
 
 function optionsFrom({ urls, user, password, token, credentialsFile, tls }: NatsSettings): ConnectionOptions {
   const servers = urls.split(",").map(parseUrl);
-  const [nameInUrl, passwordInUrl] = [servers[0].username, servers[0].password].map(decodeURIComponent);
+  const [nameInUrl, passwordInUrl] = [servers[0].username, servers[0].password].map(decodeCredential);
   const pem = readTlsFiles(tls) ?? (servers.some(({ protocol }) => protocol === "tls:") ? {} : undefined);
   return {
     servers: servers.map(({ host }) => host),
