@@ -1,37 +1,44 @@
 import { crc32 } from "node:zlib";
-import type { ShardReport } from "../shared/messages.js";
-import { SummaryMessage } from "../shared/messages.js";
+import { type ShardReport, SummaryMessage } from "../shared/messages.js";
 
 const REMEMBERED = 50_000;
 
-/** Checksums of the latest recorded reports. Two reports of the same replications must be the same bytes. */
+/** A shard that is cut again may be asked for another form, and one that runs out of time reports fewer replications. */
+function formOf({ summary, result }: ShardReport): string {
+  if (result.length > 0) return "result";
+  const { nodes, samples } = SummaryMessage.decode(summary);
+  const replications = nodes.reduce((sum, { size }) => sum + size, 0);
+  return `${replications} ${samples.some(({ bins }) => bins.length > 0) ? "histograms" : "draws"}`;
+}
+
+function keyOf(report: ShardReport): string {
+  const { experiment, cell, firstPass, start, end } = report.id;
+  return `${experiment} ${cell} ${firstPass} ${start} ${end} ${formOf(report)}`;
+}
+
+function checksumOf({ summary, result }: ShardReport): number {
+  return crc32(result.length > 0 ? result : summary);
+}
+
+/** Checksums of the latest recorded reports. Two reports of the same replications in the same form must be the same bytes. */
 export class RecentReports {
   private newer = new Map<string, number>();
   private older = new Map<string, number>();
 
-  private static keyOf({ id, result }: ShardReport, replications: number): string {
-    return `${id.experiment} ${id.cell} ${id.firstPass} ${id.start} ${id.end} ${result.length > 0 ? "result" : replications}`;
-  }
-
-  private static checksumOf({ summary, result }: ShardReport): number {
-    return crc32(result.length > 0 ? result : summary);
-  }
-
-  remember(report: ShardReport, replications: number): void {
+  remember(report: ShardReport): void {
     if (this.newer.size >= REMEMBERED) [this.older, this.newer] = [this.newer, new Map<string, number>()];
-    this.newer.set(RecentReports.keyOf(report, replications), RecentReports.checksumOf(report));
+    this.newer.set(keyOf(report), checksumOf(report));
   }
 
   /** True if the same replications were recorded from a report that differs from this one. */
   contradicts(report: ShardReport): boolean {
-    let replications: number;
+    let key: string;
     try {
-      replications = SummaryMessage.decode(report.summary).nodes.reduce((sum, { size }) => sum + size, 0);
+      key = keyOf(report);
     } catch {
       return false;
     }
-    const key = RecentReports.keyOf(report, replications);
     const recorded = this.newer.get(key) ?? this.older.get(key);
-    return recorded !== undefined && recorded !== RecentReports.checksumOf(report);
+    return recorded !== undefined && recorded !== checksumOf(report);
   }
 }

@@ -155,7 +155,7 @@ export class Scheduler extends EventEmitter<SchedulerEvents> {
       throw error;
     }
     if (!recording) return this.announce(this.recentReports.contradicts(report) ? "mismatch" : "duplicate", report);
-    this.recentReports.remember(report, recording.replications);
+    this.recentReports.remember(report);
     await this.guard(recording.stored);
     return this.announce("recorded", report, recording);
   }

@@ -195,6 +195,24 @@ test("a report that differs from the recorded one is an alarm, and a malformed o
   expect(outcome(await (await rig.restart()).work(id))).toEqual(outcome(await fresh(experimentOf([{}]))));
 });
 
+test("the same replications as draws and as histograms are no alarm, and other histograms are", async () => {
+  const rig = await new Rig().restart();
+  await rig.scheduler.submit(experimentOf([{}], {}, { exactQuantileLimit: 100 }));
+  await rig.settle();
+  // Which of the two a shard is asked for depends on the cluster's threads when it is cut.
+  const [first, second] = rig.queue;
+  const outcomes = [];
+  for (const shard of [
+    { ...first, wantsHistograms: false },
+    { ...first, wantsHistograms: true },
+    { ...second, wantsHistograms: true },
+    { ...second, wantsHistograms: false },
+    { ...second, wantsHistograms: true, work: { ...second.work, seed: "2" } },
+  ])
+    outcomes.push(await rig.scheduler.report(await reportOn(shard)));
+  expect(outcomes).toEqual(["recorded", "duplicate", "recorded", "duplicate", "mismatch"]);
+});
+
 test("a report from before a deletion, which lacks the layout, costs its shard no attempt", async () => {
   const rig = await new Rig().restart();
   const experiment = experimentOf([{}], { replications: 50 });
