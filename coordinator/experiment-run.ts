@@ -6,6 +6,7 @@ import { JOURNAL } from "./ledger.js";
 import { checkpointFrom } from "./precision.js";
 import { shardKey } from "./shard-key.js";
 import { cellsInBatch, type Sizing } from "./shard-size.js";
+import type { StoredProgress } from "./stored-progress.js";
 
 /** Cells kept ready ahead of need, so that reading the ledger holds no worker up. */
 const CELLS_READY = 8;
@@ -40,6 +41,7 @@ export class ExperimentRun {
 
   constructor(
     readonly journal: Journal,
+    private readonly stored: StoredProgress,
     readonly context: RunContext,
     private readonly background: Background,
   ) {
@@ -59,19 +61,19 @@ export class ExperimentRun {
     return this.published.size;
   }
 
-  private sumOverCells(amount: (cell: CellRun) => number): number {
-    let sum = 0;
-    for (const cell of this.open.values()) sum += amount(cell);
+  private sumOverUnfinished(amount: (cell: CellRun) => number): number {
+    let sum = this.stored.total;
+    for (const cell of this.open.values()) if (!this.stored.has(cell.index)) sum += amount(cell);
     return sum;
   }
 
   status(threads: number): Status {
-    const done = this.sumOverCells((cell) => cell.done);
+    const done = this.sumOverUnfinished((cell) => cell.done);
     const status = this.journal.status(done);
     const left = this.journal.cellsLeft * this.context.experiment.replications - done;
     return {
       ...status,
-      replicationsReused: Math.floor(this.reused + this.sumOverCells((cell) => cell.reused)),
+      replicationsReused: Math.floor(this.reused + this.sumOverUnfinished((cell) => cell.reused)),
       backlogSeconds: this.running ? left * (this.secondsPerReplication ?? UNMEASURED_SECONDS_PER_REPLICATION) : 0,
       threads,
     };
@@ -119,6 +121,7 @@ export class ExperimentRun {
     try {
       for await (const cellDone of donors.results(ledger, (cell) => !this.journal.hasEnded(cell))) {
         if (!this.running) return;
+        this.stored.forget(cellDone.cell);
         this.reused += cellDone.replications;
         await this.write({ cellDone });
       }
@@ -143,6 +146,7 @@ export class ExperimentRun {
     this.advancing++;
     try {
       const result = await cell.advance();
+      this.stored.forget(cell.index);
       if (!this.running) return;
       if (result) await this.end(cell, { cellDone: result });
       else this.updateReadiness(cell);

@@ -62,7 +62,8 @@ export class FolderReader implements LedgerReader {
   }
 
   async topics(experiment: string): Promise<string[]> {
-    const files = readdirSync(join(this.folder, experiment));
+    const folder = join(this.folder, experiment);
+    const files = existsSync(folder) ? readdirSync(folder) : [];
     return files.filter((name) => name.endsWith(EXTENSION)).map((name) => name.slice(0, -EXTENSION.length));
   }
 

@@ -16,6 +16,14 @@ function rangesOf({ nodes }: SummaryMessage): Range[] {
   return nodes.map(({ start, size }) => ({ start, end: start + size }));
 }
 
+/** How many replications a topic has, without the work of merging them. */
+export async function replicationsIn(ledger: LedgerReader, { experiment, topic }: Place): Promise<number> {
+  const covered = new RangeSet();
+  for await (const bytes of ledger.read(experiment, topic))
+    for (const range of rangesOf(SummaryMessage.decode(PassRecord.decode(bytes).summary))) covered.add(range);
+  return covered.size;
+}
+
 /** The recorded replications of one pass over one cell: their merged summary, kept in step with a ledger topic. */
 export class PassLog {
   /** Undefined until the first shard brings the layout. */

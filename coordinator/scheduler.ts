@@ -11,6 +11,7 @@ import { FINAL_STATUS, type Ledger } from "./ledger.js";
 import { MalformedReport } from "./read-report.js";
 import { unknownExperiment } from "./read-results.js";
 import { RecentReports } from "./recent-reports.js";
+import { StoredProgress } from "./stored-progress.js";
 
 const DEFAULT_SHARD_SECONDS = 0.5;
 const MOST_DONORS = 16;
@@ -54,15 +55,16 @@ export class Scheduler extends EventEmitter<SchedulerEvents> {
 
   /** Reads the ledger. Unfinished experiments carry on if `resume`, and otherwise wait to be submitted again. */
   async open({ resume }: { resume: boolean }): Promise<void> {
-    const unfinished: Journal[] = [];
+    const unfinished: [Journal, StoredProgress][] = [];
     for (const id of await this.ledger.experiments()) {
       for await (const bytes of this.ledger.read(id, FINAL_STATUS)) this.ended.set(id, Status.decode(bytes));
       const journal = this.ended.has(id) ? undefined : await Journal.read(this.ledger, id);
       if (!journal) continue;
-      this.ended.set(id, journal.status(0));
-      if (resume) unfinished.push(journal);
+      const stored = await StoredProgress.read(this.ledger, journal);
+      this.ended.set(id, journal.status(stored.total));
+      if (resume) unfinished.push([journal, stored]);
     }
-    for (const journal of unfinished) this.begin(await this.runOf(journal));
+    for (const [journal, stored] of unfinished) this.begin(await this.runOf(journal, stored));
   }
 
   /** Starts an experiment, or resumes it if the ledger knows it. Its blobs must be in the ledger. */
@@ -73,7 +75,7 @@ export class Scheduler extends EventEmitter<SchedulerEvents> {
       await this.retire(id);
       const journal = (await Journal.read(this.ledger, id)) ?? new Journal(id, experiment);
       journal.experiment = experiment;
-      const run = await this.runOf(journal);
+      const run = await this.runOf(journal, await StoredProgress.read(this.ledger, journal));
       await this.guard(this.ledger.remove(id, FINAL_STATUS));
       await this.guard(run.write({ submitted: experiment }));
       this.begin(run);
@@ -221,7 +223,7 @@ export class Scheduler extends EventEmitter<SchedulerEvents> {
     };
   }
 
-  private async runOf(journal: Journal): Promise<ExperimentRun> {
+  private async runOf(journal: Journal, stored: StoredProgress): Promise<ExperimentRun> {
     const { id, experiment } = journal;
     const work = workHash(experiment.work);
     const donors = new Donors(experiment);
@@ -230,7 +232,7 @@ export class Scheduler extends EventEmitter<SchedulerEvents> {
       const donor = await submittedExperiment(this.ledger, relative.id);
       if (donor) donors.add(relative.id, donor);
     }
-    return new ExperimentRun(journal, { id, experiment, ledger: this.ledger, donors }, (work) => {
+    return new ExperimentRun(journal, stored, { id, experiment, ledger: this.ledger, donors }, (work) => {
       const watched = this.guard(work).catch(() => {});
       this.pending.add(watched);
       void watched.then(() => {

@@ -67,6 +67,7 @@ export class Rig {
   readonly queue: Shard[] = [];
   computed = 0;
   histograms = false;
+  threads = 4;
   intake?: Intake;
   ledger!: FolderLedger;
   scheduler!: Scheduler;
@@ -79,7 +80,7 @@ export class Rig {
     this.ledger = FolderLedger.open(this.folder);
     this.scheduler = new Scheduler(this.ledger, {
       publish: (shard) => this.queue.push(this.asIfLarge(shard)),
-      threadsIn: () => 4,
+      threadsIn: () => this.threads,
       intake: this.intake,
     });
     this.scheduler.on("report", (_, __, recording) => (this.computed += recording?.replications ?? 0));

@@ -213,6 +213,32 @@ test("the same replications as draws and as histograms are no alarm, and other h
   expect(outcomes).toEqual(["recorded", "duplicate", "recorded", "duplicate", "mismatch"]);
 });
 
+test("a new scheduler knows the progress of unfinished cells at once, and as it opens them", async () => {
+  const rig = await new Rig().restart();
+  const cells = Array.from({ length: 20 }, (_, mu) => ({ mu, quirk: mu % 5 === 0 ? "centred" : "none" }));
+  const experiment = experimentOf(cells, { replications: 100 });
+  const { id } = await rig.scheduler.submit(experiment);
+  // Half of every cell's first pass is recorded, and the rest stays in flight.
+  rig.threads = 100;
+  rig.scheduler.publishSoon();
+  while (rig.queue.length < 40) await turn();
+  for (const shard of rig.queue) if (shard.id.start === 0) await rig.scheduler.report(await reportOn(shard));
+  const done = 16 * 50 + 4 * 25;
+  expect(rig.scheduler.status(id).replicationsDone).toBe(done);
+
+  rig.threads = 0;
+  rig.queue.length = 0;
+  await rig.restart(false);
+  expect(rig.scheduler.list()).toMatchObject([{ replicationsDone: done }]);
+  await rig.restart();
+  for (let turns = 0; turns < 8; turns++, await turn())
+    expect(rig.scheduler.list()).toMatchObject([{ replicationsDone: done, replicationsReused: done }]);
+  expect(await rig.scheduler.cancel(id)).toMatchObject({ replicationsDone: done });
+  expect(await rig.scheduler.submit(experiment)).toMatchObject({ replicationsDone: done });
+  await rig.work(id);
+  expect(rig.scheduler.status(id)).toMatchObject({ replicationsDone: 2000 });
+});
+
 test("a report from before a deletion, which lacks the layout, costs its shard no attempt", async () => {
   const rig = await new Rig().restart();
   const experiment = experimentOf([{}], { replications: 50 });
