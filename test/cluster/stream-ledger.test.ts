@@ -6,10 +6,10 @@ import { LogStream } from "../../shared/transport/nats/log-stream.js";
 import { jetStreamOf, StoreFull } from "../../shared/transport/nats/stream.js";
 import { natsConnection, scenario } from "./support/scenario.js";
 
-async function setUp(context: TestContext) {
+async function setUp(context: TestContext, timeoutSeconds = 60) {
   const { cluster } = await scenario(context);
   await cluster.nats();
-  const jetStream = await jetStreamOf(await natsConnection(cluster, context), 60);
+  const jetStream = await jetStreamOf(await natsConnection(cluster, context), timeoutSeconds);
   const claim = (mostBytes = 0) =>
     StreamLedger.claim(jetStream, "test", { ledger: { replicas: 1, mostBytes }, blobs: { replicas: 1, mostBytes } });
   return { jetStream, claim };
@@ -31,6 +31,49 @@ test("writes keep their order without waiting, whatever their size, and a reader
   expect(await records(ledger, "e", "t")).toEqual(texts);
   expect(await records(await claim(), "e", "t")).toEqual(texts);
 });
+
+/** Writes a long topic, between the records of one that is superseded again and again. */
+async function longTopic(ledger: StreamLedger) {
+  const texts = Array.from({ length: 1000 }, (_, i) => `${i}`.padEnd(i === 500 ? 2 ** 20 : 3000 + i));
+  await Promise.all(
+    texts.flatMap((text, i) => [
+      ledger.append("e", "long", bytes(text)),
+      ledger[i % 100 === 0 ? "supersede" : "append"]("e", "other", bytes("other")),
+    ]),
+  );
+  return texts;
+}
+
+test("a long topic is read whole in few requests, and its consumer is removed", async (context) => {
+  const { jetStream, claim } = await setUp(context);
+  const ledger = await claim();
+  const texts = await longTopic(ledger);
+  const before = jetStream.connection.stats().outMsgs;
+  expect(await records(ledger, "e", "long")).toEqual(texts);
+  expect(jetStream.connection.stats().outMsgs - before).toBeLessThan(300);
+  await expect
+    .poll(async () => (await jetStream.manager.streams.info("MCGRID_LEDGER")).state.consumer_count, { timeout: 60_000 })
+    .toBe(0);
+});
+
+test.for(["loses its consumer", "loses a message", "meets the removal of a later topic"])(
+  "a long topic is read whole by a reader that %s",
+  async (mishap, context) => {
+    const { jetStream, claim } = await setUp(context, 2);
+    const ledger = await claim();
+    const texts = await longTopic(ledger);
+    await ledger.append("f", "t", bytes("later"));
+    const found: string[] = [];
+    for await (const record of ledger.read("e", "long")) {
+      if (found.push(Buffer.from(record).toString()) !== 300) continue;
+      const [{ name }] = await jetStream.manager.consumers.list("MCGRID_LEDGER").next();
+      if (mishap === "loses its consumer") await jetStream.manager.consumers.delete("MCGRID_LEDGER", name);
+      else if (mishap === "loses a message") await (await jetStream.client.consumers.get("MCGRID_LEDGER", name)).next();
+      else await ledger.remove("f");
+    }
+    expect(found).toEqual(texts);
+  },
+);
 
 test("superseding and removing spare other topics and later writes", async (context) => {
   const { claim } = await setUp(context);

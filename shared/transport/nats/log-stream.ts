@@ -1,14 +1,21 @@
 import { RetentionPolicy } from "nats";
-import { API_ERRORS, ensureStream, explained, isApiError, type JetStream, type Storage, StoreFull } from "./stream.js";
+import { readInBulk } from "./read-in-bulk.js";
+import {
+  API_ERRORS,
+  ensureStream,
+  explained,
+  isApiError,
+  type JetStream,
+  type Storage,
+  type StoredMessage,
+  StoreFull,
+} from "./stream.js";
 
 const DELETIONS_AT_ONCE = 64;
+/** Most subjects have fewer messages, and would not repay the making of a consumer. */
+const READ_SINGLY = 256;
 /** More than the server stores beside a message's subject and data: its frame, and our one header. */
 const OVERHEAD_BYTES = 128;
-
-export interface StoredMessage {
-  sequence: number;
-  data: Uint8Array;
-}
 
 /**
  * A stream that keeps its messages until they are purged. Its one writer keeps it within its limit: an older server
@@ -59,12 +66,18 @@ export class LogStream {
     this.bytes.stored += size;
   }
 
-  /** Read one by one from the stream's leader: on nats-server 2.9, a purge makes consumers skip other subjects' messages. */
+  /** The first and the last come one by one from the stream's leader, which alone is sure to have them all. */
   async *messages(subject: string): AsyncIterable<StoredMessage> {
-    let message = await this.get({ seq: 1, next_by_subj: subject });
-    while (message) {
+    for (let [next, count] = [1, 1]; ; count++) {
+      const message = await this.get({ seq: next, next_by_subj: subject });
+      if (!message) return;
       yield message;
-      message = await this.get({ seq: message.sequence + 1, next_by_subj: subject });
+      next = message.sequence + 1;
+      if (count !== READ_SINGLY) continue;
+      for await (const another of readInBulk(this.jetStream, this.name, subject, next)) {
+        yield another;
+        next = another.sequence + 1;
+      }
     }
   }
 
@@ -105,7 +118,10 @@ export class LogStream {
     return sequences;
   }
 
-  /** nats-server 2.9.10 goes on counting what is purged by subject against its storage limit, until it restarts. */
+  /**
+   * nats-server 2.9.10 goes on counting what is purged by subject against its storage limit, until it restarts, and such
+   * a purge can make consumers skip other subjects' messages.
+   */
   private async deleteEach(sequences: number[]): Promise<void> {
     const deleteOne = (sequence: number): Promise<unknown> =>
       this.jetStream.manager.streams.deleteMessage(this.name, sequence, false).catch((error: unknown) => {

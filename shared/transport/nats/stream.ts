@@ -97,3 +97,18 @@ export async function ensureStream(
     throw isApiError(error, "cannotReserve") ? new StoreFull() : explained(error);
   }
 }
+
+export interface StoredMessage {
+  sequence: number;
+  data: Uint8Array;
+}
+
+/** Reads the reply subject of a consumer's message: $JS.ACK.[domain.account.]stream.consumer, and then these numbers. */
+export function deliveryOf(
+  reply: string,
+  consumer: string,
+): { count: number; streamSequence: number; consumerSequence: number } {
+  const tokens = reply.split(".");
+  const [count, streamSequence, consumerSequence] = tokens.slice(tokens.lastIndexOf(consumer) + 1).map(Number);
+  return { count, streamSequence, consumerSequence };
+}

@@ -1,7 +1,7 @@
 // One work-queue stream for each pool, with one consumer that all the pool's workers pull from.
 import { AckPolicy, createInbox, nanos, RetentionPolicy } from "nats";
 import type { Connection } from "./connection.js";
-import { ensureStream, explained, isApiError, type JetStream } from "./stream.js";
+import { deliveryOf, ensureStream, explained, isApiError, type JetStream } from "./stream.js";
 
 const CONSUMER = "workers";
 /** The server's defaults, 1000 unacknowledged messages and 512 waiting pulls, would cap the cluster's threads. */
@@ -94,8 +94,6 @@ export async function pullOne(connection: Connection, pool: string, seconds: num
   if (reply.headers?.code === PULL_EXPIRED) return undefined;
   if (reply.headers?.hasError) throw new Error(reply.headers.description);
   const answer = (word: string) => (): void => void (connection.isClosed() || reply.respond(word));
-  // $JS.ACK.[domain.account.]stream.consumer.deliveries.…
-  const tokens = (reply.reply ?? "").split(".");
-  const count = Number(tokens[tokens.lastIndexOf(CONSUMER) + 1]);
+  const { count } = deliveryOf(reply.reply ?? "", CONSUMER);
   return { data: reply.data, count, working: answer("+WPI"), done: answer("+ACK"), giveBack: answer("-NAK") };
 }
