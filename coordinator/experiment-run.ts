@@ -10,6 +10,8 @@ import type { StoredProgress } from "./stored-progress.js";
 
 /** Cells kept ready ahead of need, so that reading the ledger holds no worker up. */
 const CELLS_READY = 8;
+/** Writes that may be on their way while results are copied, each of which may wait for a disk. */
+const INHERITED_AT_ONCE = 64;
 const MOST_ATTEMPTS = 3;
 const LONGEST_REASON = 2000;
 /** A guess that stands until the first shard is measured, so that a backlog is never mistaken for none. */
@@ -119,11 +121,14 @@ export class ExperimentRun {
     this.inheritance = "under way";
     this.advancing++;
     try {
+      let count = 0;
       for await (const cellDone of donors.results(ledger, (cell) => !this.journal.hasEnded(cell))) {
         if (!this.running) return;
         this.stored.forget(cellDone.cell);
         this.reused += cellDone.replications;
-        await this.write({ cellDone });
+        const written = this.write({ cellDone });
+        if (++count % INHERITED_AT_ONCE === 0) await written;
+        else this.background(written);
       }
       this.inheritance = "done";
     } finally {
