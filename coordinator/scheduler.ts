@@ -5,6 +5,7 @@ import { type Experiment, type Shard, type ShardId, type ShardReport, Status, ty
 import type { Recording } from "./cell-run.js";
 import { Donors } from "./donors.js";
 import { ExperimentRun, type Pace } from "./experiment-run.js";
+import { fillWindow } from "./fill-window.js";
 import type { Intake } from "./intake.js";
 import { Journal, submittedExperiment } from "./journal.js";
 import { FINAL_STATUS, type Ledger } from "./ledger.js";
@@ -185,33 +186,15 @@ export class Scheduler extends EventEmitter<SchedulerEvents> {
     await Promise.allSettled([...this.pending, this.lastCommand]);
   }
 
-  /** Fills each pool's window, giving each place to the experiment that has the fewest shards out. */
   private publish(): void {
-    const pools = new Map<string, { run: ExperimentRun; inFlight: number }[]>();
+    const pools = new Map<string, ExperimentRun[]>();
     for (const [id, run] of this.runs) {
       const pool = poolOf(run.context.experiment.work);
-      if (run.running) pools.set(pool, [...(pools.get(pool) ?? []), { run, inFlight: run.inFlight }]);
+      if (run.running) pools.set(pool, [...(pools.get(pool) ?? []), run]);
       else if (run.idle) this.command(() => this.retire(id)).catch(() => {});
     }
-    for (const claims of pools.values()) {
-      const pace = this.paceOf(claims[0].run);
-      let room =
-        pace.threads +
-        Math.max(2, Math.ceil(pace.threads / 2)) -
-        claims.reduce((sum, { inFlight }) => sum + inFlight, 0);
-      while (claims.length > 0) {
-        const claim = claims.reduce((fewest, other) => (other.inFlight < fewest.inFlight ? other : fewest));
-        // An experiment with nothing out never waits for room.
-        const shard = room > 0 || claim.inFlight === 0 ? claim.run.nextShard(pace) : undefined;
-        if (shard) {
-          this.queue.publish(shard);
-          claim.inFlight++;
-          room--;
-        } else {
-          claims.splice(claims.indexOf(claim), 1);
-        }
-      }
-    }
+    for (const runs of pools.values())
+      for (const shard of fillWindow(runs, this.paceOf(runs[0]))) this.queue.publish(shard);
   }
 
   private paceOf(run: ExperimentRun): Pace {
