@@ -98,6 +98,14 @@ export function addProductTransposed(c: Matrix, a: Matrix, b: Matrix, scale: num
   return product(c, a, b, "transposed", scale);
 }
 
+/** C + scale (AB' + BA') for a symmetric C. */
+export function addSymmetricProduct(c: Matrix, a: Matrix, b: Matrix, scale: number): Matrix {
+  if (c.rows !== c.columns) throw misfit("addSymmetricProduct", c);
+  const out = addProductTransposed(c, a, b, 2 * scale);
+  kernels.symmetrise(out.address, out.stride);
+  return out;
+}
+
 /** ZL' for a lower triangular L, at half the work: rows of standard normals become rows with covariance LL'. */
 export function correlate(rows: Matrix, lower: Matrix): Matrix {
   return product(undefined, rows, lower, "transposed-lower", 1);

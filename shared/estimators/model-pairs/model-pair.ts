@@ -2,6 +2,9 @@
 // and a few regressions among the factors give both models' intercepts and residuals.
 import { addProduct, crossProduct, gram, inversePositive, Matrix, multiply } from "../../numerics/index.js";
 
+/** What a failure calls X'X. */
+export const FACTORS_COVARIANCE = "the factors' covariance";
+
 /** How many factors belong to which model. The models are nested when `onlyFirst` is zero. */
 export interface Overlap {
   onlyFirst: number;
@@ -47,7 +50,7 @@ export function arrangeRegressors(factors: Matrix, { onlyFirst }: Overlap): Matr
 export function modelPair(regressors: Matrix, overlap: Overlap): ModelPair {
   const { onlyFirst, common, onlySecond } = overlap;
   const moments = gram(regressors, 1 / regressors.rows);
-  const precision = inversePositive(moments, "the factors' covariance");
+  const precision = inversePositive(moments, FACTORS_COVARIANCE);
   const restrict = (start: number, size: number, omittedStart: number, omitted: number): Restriction => {
     const own = regressors.columnRange(start, start + size);
     const inverse = omitted === 0 ? precision : inversePositive(moments.block(start, start, size, size));

@@ -1,39 +1,72 @@
-// A bootstrap draw's `alphaDifference` with White's covariance, from cross-products alone: z is never formed.
-import { addProduct, crossProduct, gram, Matrix, multiply, symmetricCrossProduct } from "../../numerics/index.js";
-import { pickedProducts } from "../../numerics/picked-products.js";
+// A bootstrap draw's `alphaDifference` with White's covariance, from cross-products alone. E has the drawn `rows` of the
+// residuals, and z = cE - DB' for a few series D, so z is never formed.
+import {
+  addProduct,
+  addSymmetricProduct,
+  cholesky,
+  correlate,
+  crossProduct,
+  gram,
+  Matrix,
+  multiply,
+  multiplyTransposed,
+  solveLower,
+} from "../../numerics/index.js";
+import { pickedProducts, type PickedProducts } from "../../numerics/picked-products.js";
 import { differenceTerms, omittedSlopes } from "./alpha-difference.js";
 import type { Difference } from "./difference-tests.js";
-import type { ModelPair } from "./model-pair.js";
+import { FACTORS_COVARIANCE, type ModelPair, type Overlap } from "./model-pair.js";
 
-/** Without loadings γ is the last rows of b, so y folds into the last columns of cX, and B is -b alone. */
-function folded(scaled: Matrix, influence: Matrix): Matrix {
-  const first = scaled.columns - influence.columns;
-  scaled.setBlock(0, first, scaled.columnRange(first).minus(influence));
-  return scaled;
+/** z'z = E'c²E - BH' - HB', with H = E'cD - BD'D / 2. B is `scale` times `coefficients`. */
+function gramOfInfluence({ gram, weighted, termGram }: PickedProducts, coefficients: Matrix, scale: number): Matrix {
+  return addSymmetricProduct(gram, coefficients, addProduct(weighted, coefficients, termGram, -scale / 2), -scale);
 }
 
-/**
- * The returns are E + X `loadings`, where E has those `rows` of the residuals. With b the coefficients of E on X,
- * z = c (E - Xb) + yγ = cE + DB for D = [cX, y] and B = [-b; γ], so that z'z = E'c²E + B'H + H'B, H = D'cE + D'DB / 2.
- * Loadings on the factors that both models have make no difference, and may be left out.
- */
+/** The returns are E + X `loadings`. With b the coefficients of E on X, z = c (E - Xb) + yγ, so D = [cX, y]. */
 export function resampledAlphaDifference(
   pair: ModelPair,
   transposedResiduals: Matrix,
   rows: Matrix,
-  loadings?: Matrix,
+  loadings: Matrix,
 ): Difference {
   const { regressors: X, precision, overlap } = pair;
-  const T = X.rows;
+  const { rows: T, columns: L } = X;
   const { contrast, alphas, influence } = differenceTerms(pair);
-  const folds = !loadings && overlap.onlyFirst === 0;
-  const D = folds ? folded(X.timesEach(contrast), influence) : Matrix.beside(X.timesEach(contrast), influence);
-  const products = pickedProducts(transposedResiduals, rows, contrast, X, D);
-  const b = multiply(precision, products.cross.rowRange(0, X.columns), 1 / T);
-  const slopes = omittedSlopes(pair, loadings ? b.plus(loadings) : b);
-  const B = folds ? b.scaled(-1) : Matrix.stacked(b.scaled(-1), slopes);
-  const H = addProduct(products.cross.rowRange(X.columns), gram(D, 0.5), B);
-  const scale = 1 / (T * T);
-  const crossTerms = symmetricCrossProduct(Matrix.stacked(B, H), Matrix.stacked(H, B), scale);
-  return { estimate: crossProduct(slopes, alphas), covariance: crossTerms.plus(products.gram, scale) };
+  const terms = {
+    Z: Matrix.beside(X, influence),
+    split: L,
+    constant: overlap.onlyFirst,
+    w: contrast,
+    u: Matrix.ones(T),
+  };
+  const products = pickedProducts(transposedResiduals, rows, terms);
+  const b = multiplyTransposed(precision, products.plain.columnRange(0, L), 1 / T);
+  const slopes = omittedSlopes(pair, b.plus(loadings));
+  const B = Matrix.stacked(b, slopes.scaled(-1)).transposed();
+  return { estimate: crossProduct(slopes, alphas), covariance: gramOfInfluence(products, B, 1).scaled(1 / (T * T)) };
+}
+
+/**
+ * For nested models, when the returns are E plus loadings on the small model alone, which cancel. Let Q = XK' have
+ * Q'Q = TI, with K lower triangular, so that Q₁ spans the small model and Q₂ the rest. The first column (k₁, k₂) of K
+ * gives the intercepts' weights: c = -Q₂k₂ / T and w2 = Q₁k₁ / T - c. Then D = [cQ₁, -w2 Q₂] and B = E'Q / T.
+ */
+export function differenceWithoutLoadings(
+  X: Matrix,
+  { common, onlySecond }: Overlap,
+  transposedResiduals: Matrix,
+  rows: Matrix,
+): Difference {
+  const T = X.rows;
+  const small = 1 + common;
+  const K = solveLower(cholesky(gram(X, 1 / T), FACTORS_COVARIANCE), Matrix.identity(X.columns));
+  const Q = correlate(X, K);
+  const k2 = K.block(small, 0, onlySecond, 1);
+  const c = multiply(Q.columnRange(small), k2, -1 / T);
+  const minusW2 = addProduct(c, Q.columnRange(0, small), K.block(0, 0, small, 1), -1 / T);
+  const products = pickedProducts(transposedResiduals, rows, { Z: Q, split: small, constant: 0, w: c, u: minusW2 });
+  return {
+    estimate: multiply(products.plain.columnRange(small), k2, -1 / T),
+    covariance: gramOfInfluence(products, products.plain, 1 / T),
+  };
 }

@@ -8,6 +8,7 @@ interface Kernels {
   memory: { buffer: ArrayBuffer; grow(pages: number): number };
   firstFreeAddress(): number;
   crossProduct: Kernel;
+  symmetrise: Kernel;
   multiply: Kernel;
   cholesky: Kernel<Flag>;
   solveTriangles: Kernel;
@@ -25,6 +26,7 @@ interface Kernels {
   copy: Kernel;
   fill: Kernel;
   gatherRows: Kernel<Flag>;
+  gatherTransposed: Kernel<Flag>;
   groupDots: Kernel;
   mixGroups: Kernel;
   regressColumns: Kernel<Flag>;

@@ -3,9 +3,13 @@ import { alphaDifference } from "../../estimators/model-pairs/alpha-difference.j
 import type { Difference } from "../../estimators/model-pairs/difference-tests.js";
 import { firstPass } from "../../estimators/first-pass.js";
 import { fitJointly, modelPair } from "../../estimators/model-pairs/model-pair.js";
-import { resampledAlphaDifference } from "../../estimators/model-pairs/resampled-difference.js";
+import {
+  differenceWithoutLoadings,
+  resampledAlphaDifference,
+} from "../../estimators/model-pairs/resampled-difference.js";
 import { resampleRows, type Resampling } from "../../estimators/resampling.js";
 import { Matrix, type Random } from "../../numerics/index.js";
+import { pickTransposed } from "../../numerics/picked-products.js";
 import type { Shape } from "./comparison.js";
 import type { Observed } from "./data.js";
 import type { ObservedFit } from "./observed-fit.js";
@@ -21,6 +25,7 @@ interface Regression {
 }
 
 export interface Population extends Regression {
+  transposedRegressors: Matrix;
   transposedResiduals: Matrix;
 }
 
@@ -56,7 +61,8 @@ function zeroAlphas({ overlap, N }: Observed, { pair, fit }: ObservedFit): Regre
 
 export function populationUnder(hypothesis: Null, observed: Observed, fitted: ObservedFit): Population {
   const regression = (hypothesis === "zero-loadings" ? zeroLoadings : zeroAlphas)(observed, fitted);
-  return { ...regression, transposedResiduals: regression.residuals.transposed() };
+  const { regressors, residuals } = regression;
+  return { ...regression, transposedRegressors: regressors.transposed(), transposedResiduals: residuals.transposed() };
 }
 
 export function drawRows(random: Random, T: number, resampling: Resampling): DrawnRows {
@@ -65,11 +71,16 @@ export function drawRows(random: Random, T: number, resampling: Resampling): Dra
 
 /** d* and V*, from both models refitted to the draw. */
 export function refit(
-  { regressors, coefficients, residuals, transposedResiduals }: Population,
+  { transposedRegressors, coefficients, residuals, transposedResiduals }: Population,
   { factorRows, residualRows }: DrawnRows,
   { overlap, lags }: Shape,
 ): Difference {
-  const pair = modelPair(regressors.pickRows(factorRows), overlap);
-  if (lags === 0) return resampledAlphaDifference(pair, transposedResiduals, residualRows, coefficients);
-  return alphaDifference(pair, fitJointly(pair, residuals.pickRows(residualRows), coefficients), lags);
+  const regressors = pickTransposed(transposedRegressors, factorRows);
+  if (lags > 0) {
+    const pair = modelPair(regressors, overlap);
+    return alphaDifference(pair, fitJointly(pair, residuals.pickRows(residualRows), coefficients), lags);
+  }
+  return coefficients
+    ? resampledAlphaDifference(modelPair(regressors, overlap), transposedResiduals, residualRows, coefficients)
+    : differenceWithoutLoadings(regressors, overlap, transposedResiduals, residualRows);
 }

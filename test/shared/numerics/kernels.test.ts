@@ -40,8 +40,9 @@ describe("against ml-matrix, on awkward shapes", () => {
       expect(n.dot(a.column(0), b.column(0))).toBeCloseTo(reference(a.column(0)).dot(reference(b.column(0))), 11);
     }));
 
-  test("products", () =>
-    forShapes((rows, inner, columns) => {
+  test.each([4, 26])("products of up to %i terms", (most) =>
+    forShapes((rows, terms, columns) => {
+      const inner = 1 + ((terms - 1) % most);
       const [a, b, c, bT] = [
         awkward(rows, inner),
         awkward(inner, columns),
@@ -55,7 +56,11 @@ describe("against ml-matrix, on awkward shapes", () => {
       expectMatrix(n.addProductTransposed(c, a, bT, 2), reference(c).add(abT.mul(2)));
       const lower = awkward(inner, inner).map((value, i, j) => (j > i ? 0 : value));
       expectMatrix(n.correlate(a, lower), reference(a).mmul(reference(lower).transpose()));
-    }));
+      const [other, symmetric] = [awkward(rows, inner), n.gram(awkward(2, rows))];
+      const half = reference(a).mmul(reference(other).transpose()).mul(3);
+      expectMatrix(n.addSymmetricProduct(symmetric, a, other, 3), reference(symmetric).add(half).add(half.transpose()));
+    }),
+  );
 
   test("entrywise operations, sums and gathers", () =>
     forShapes((rows, columns, picks) => {

@@ -1,4 +1,5 @@
 import { loadSingle, multiplyAdd, sumOfLanes } from "./lanes";
+import { mirrorUpperTriangle } from "./symmetry";
 import { tile } from "./tile";
 
 export function dot(a: usize, b: usize, bytes: usize): f64 {
@@ -83,23 +84,4 @@ export function crossProduct(
     else againstOne(target, a, aStride, height, column, bytes, scale);
   }
   if (symmetric && !(isGram && aColumns <= 4)) mirrorUpperTriangle(out, outStride);
-}
-
-function mirrorUpperTriangle(matrix: usize, stride: usize): void {
-  for (let row: usize = 0, column = matrix; row < stride; row += 16, column += 2 * stride) {
-    const paired = row + 8 < stride;
-    let to = matrix + row;
-    for (let from = column; from < column + row; from += 16, to += 2 * stride) {
-      const left = v128.load(from);
-      if (paired) {
-        const right = v128.load(from + stride);
-        v128.store(to, f64x2.shuffle(left, right, 0, 2));
-        v128.store(to + stride, f64x2.shuffle(left, right, 1, 3));
-      } else {
-        v128.store64_lane(to, left, 0);
-        v128.store64_lane(to + stride, left, 1);
-      }
-    }
-    if (paired) store<f64>(to, load<f64>(to + stride), 8);
-  }
 }

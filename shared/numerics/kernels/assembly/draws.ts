@@ -37,20 +37,20 @@ export function fillUniform(stream: usize, out: usize, count: usize): void {
 function fillIntegerFours(stream: usize, out: usize, end: usize, bound: u32): void {
   const bounds = i32x4.splat(bound), rejectedBelow = i32x4.splat((u32(0) - bound) % bound);
   let s0 = v128.load(stream, PAIR), s1 = v128.load(stream, PAIR + 16), s2 = v128.load(stream, PAIR + 32), s3 = v128.load(stream, PAIR + 48);
-  while (out < end) {
+  do {
     const words = i64x2.add(rotateLeft(i64x2.add(s0, s3), 23), s0), shifted = i64x2.shl(s1, 17);
     s2 = v128.xor(s2, s0); s3 = v128.xor(s3, s1); s1 = v128.xor(s1, s2); s0 = v128.xor(s0, s3); s2 = v128.xor(s2, shifted); s3 = rotateLeft(s3, 45);
     const low = i64x2.extmul_low_i32x4_u(words, bounds), high = i64x2.extmul_high_i32x4_u(words, bounds);
     v128.store(out, f64x2.convert_low_i32x4_s(i32x4.shuffle(low, low, 1, 3, 1, 3)));
     v128.store(out, f64x2.convert_low_i32x4_s(i32x4.shuffle(high, high, 1, 3, 1, 3)), 16);
     if (i32x4.bitmask(i32x4.ge_u(i32x4.shuffle(low, high, 0, 2, 4, 6), rejectedBelow)) == 15) out += 32;
-  }
+  } while (out < end);
   v128.store(stream, s0, PAIR); v128.store(stream, s1, PAIR + 16); v128.store(stream, s2, PAIR + 32); v128.store(stream, s3, PAIR + 48);
 }
 
 export function fillInteger(stream: usize, out: usize, count: usize, bound: u32): void {
   const inFours: usize = isForeign(stream) ? 0 : count & ~3;
-  fillIntegerFours(stream, out, out + (inFours << 3), bound);
+  if (inFours) fillIntegerFours(stream, out, out + (inFours << 3), bound);
   for (let i = inFours; i < count; i++) store<f64>(out + (i << 3), f64(integer(stream, bound)));
 }
 

@@ -1,12 +1,14 @@
 // AssemblyScript. Matrices are column-major; addresses and strides are in bytes. Nothing here allocates, and nothing
 // fuses a multiply with an add, so every processor gives the same bits. Callers check shapes.
+// V8 moves what is constant out of a loop only if the test comes last, so hot loops that have such work are do-while.
 export { crossProduct } from "./cross-product";
+export { symmetrise } from "./symmetry";
 export { multiply } from "./multiply";
 export { cholesky, inverseForm, solveSquare, solveTriangles } from "./solve";
 export { fillStaircase, wideCombination, wideDots } from "./wide";
 export { addScores } from "./scores";
 export { symmetricEigen } from "./eigen";
-export { gatherRows } from "./gather";
+export { gatherRows, gatherTransposed } from "./gather";
 export { pickedProducts } from "./picked-rows";
 export { affine, columnSums, combine, copy, diagonalRoots, fill, hadamard, squareRoot } from "./elementwise";
 export { groupDots, mixGroups } from "./groups";

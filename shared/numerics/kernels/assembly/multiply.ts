@@ -1,4 +1,5 @@
 import { multiplyAdd } from "./lanes";
+import { MOST_TERMS, shortColumn } from "./short-product";
 
 // Every tile writes base + scale * sum, where a base of address 0 stands for zero.
 function storePair(out: usize, base: usize, offset: usize, sum: v128, scale: v128): void {
@@ -134,6 +135,13 @@ export function multiply(
   upper: bool,
 ): void {
   const outStride = rows << 3;
+  if (rows >= 8 && inner > 0 && inner <= MOST_TERMS) {
+    for (let j: usize = 0; j < columns; j++, out += outStride, b += bColumnStep) {
+      const terms = upper ? min(inner, j + 1) : inner;
+      shortColumn(out, base ? base + j * baseStride : 0, a, aStride, b, bRowStep, outStride, terms, scale);
+    }
+    return;
+  }
   const panel = inner > 8 ? PANEL_BYTES : outStride;
   for (let top: usize = 0; top < outStride; top += panel) {
     const bytes = min(panel, outStride - top);

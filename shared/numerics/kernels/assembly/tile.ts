@@ -6,7 +6,7 @@ import { loadSingle, multiplyAdd, sumOfLanes } from "./lanes";
  * vector registers. If `square`, B is A, and may have four columns too, since only ten sums differ.
  *
  * It is inlined with constant shapes, and the compiler drops the sums that a shape never stores. Several steps share
- * their address arithmetic; the exits between them keep V8 from doing all their loads first, and spilling.
+ * their address arithmetic. The case labels between them cost nothing, and keep V8 from doing all their loads first.
  */
 // prettier-ignore
 export function tile(
@@ -23,54 +23,61 @@ export function tile(
   let s00 = f64x2.mul(x0, y0), s10 = f64x2.mul(x1, y0), s20 = f64x2.mul(x2, y0), s30 = f64x2.mul(x3, y0);
   let s01 = f64x2.mul(x0, y1), s11 = f64x2.mul(x1, y1), s21 = f64x2.mul(x2, y1), s31 = f64x2.mul(x3, y1);
   let s22 = f64x2.mul(x2, x2), s32 = f64x2.mul(x3, x2), s33 = f64x2.mul(x3, x3);
-  for (let left = isize(paired); left > 0; left -= 128) {
-    x0 = v128.load(a0); if (height > 1) x1 = v128.load(a1); if (height > 2) x2 = v128.load(a2); if (height > 3) x3 = v128.load(a3);
-    y0 = square ? x0 : v128.load(b0); if (width > 1) y1 = square ? x1 : v128.load(b1);
-    s00 = multiplyAdd(s00, x0, y0); s10 = multiplyAdd(s10, x1, y0); s20 = multiplyAdd(s20, x2, y0); s30 = multiplyAdd(s30, x3, y0);
-    s01 = multiplyAdd(s01, x0, y1); s11 = multiplyAdd(s11, x1, y1); s21 = multiplyAdd(s21, x2, y1); s31 = multiplyAdd(s31, x3, y1);
-    s22 = multiplyAdd(s22, x2, x2); s32 = multiplyAdd(s32, x3, x2); s33 = multiplyAdd(s33, x3, x3);
-    if (left == 16) break;
-    x0 = v128.load(a0, 16); if (height > 1) x1 = v128.load(a1, 16); if (height > 2) x2 = v128.load(a2, 16); if (height > 3) x3 = v128.load(a3, 16);
-    y0 = square ? x0 : v128.load(b0, 16); if (width > 1) y1 = square ? x1 : v128.load(b1, 16);
-    s00 = multiplyAdd(s00, x0, y0); s10 = multiplyAdd(s10, x1, y0); s20 = multiplyAdd(s20, x2, y0); s30 = multiplyAdd(s30, x3, y0);
-    s01 = multiplyAdd(s01, x0, y1); s11 = multiplyAdd(s11, x1, y1); s21 = multiplyAdd(s21, x2, y1); s31 = multiplyAdd(s31, x3, y1);
-    s22 = multiplyAdd(s22, x2, x2); s32 = multiplyAdd(s32, x3, x2); s33 = multiplyAdd(s33, x3, x3);
-    if (left == 32) break;
-    x0 = v128.load(a0, 32); if (height > 1) x1 = v128.load(a1, 32); if (height > 2) x2 = v128.load(a2, 32); if (height > 3) x3 = v128.load(a3, 32);
-    y0 = square ? x0 : v128.load(b0, 32); if (width > 1) y1 = square ? x1 : v128.load(b1, 32);
-    s00 = multiplyAdd(s00, x0, y0); s10 = multiplyAdd(s10, x1, y0); s20 = multiplyAdd(s20, x2, y0); s30 = multiplyAdd(s30, x3, y0);
-    s01 = multiplyAdd(s01, x0, y1); s11 = multiplyAdd(s11, x1, y1); s21 = multiplyAdd(s21, x2, y1); s31 = multiplyAdd(s31, x3, y1);
-    s22 = multiplyAdd(s22, x2, x2); s32 = multiplyAdd(s32, x3, x2); s33 = multiplyAdd(s33, x3, x3);
-    if (left == 48) break;
-    x0 = v128.load(a0, 48); if (height > 1) x1 = v128.load(a1, 48); if (height > 2) x2 = v128.load(a2, 48); if (height > 3) x3 = v128.load(a3, 48);
-    y0 = square ? x0 : v128.load(b0, 48); if (width > 1) y1 = square ? x1 : v128.load(b1, 48);
-    s00 = multiplyAdd(s00, x0, y0); s10 = multiplyAdd(s10, x1, y0); s20 = multiplyAdd(s20, x2, y0); s30 = multiplyAdd(s30, x3, y0);
-    s01 = multiplyAdd(s01, x0, y1); s11 = multiplyAdd(s11, x1, y1); s21 = multiplyAdd(s21, x2, y1); s31 = multiplyAdd(s31, x3, y1);
-    s22 = multiplyAdd(s22, x2, x2); s32 = multiplyAdd(s32, x3, x2); s33 = multiplyAdd(s33, x3, x3);
-    if (left == 64) break;
-    x0 = v128.load(a0, 64); if (height > 1) x1 = v128.load(a1, 64); if (height > 2) x2 = v128.load(a2, 64); if (height > 3) x3 = v128.load(a3, 64);
-    y0 = square ? x0 : v128.load(b0, 64); if (width > 1) y1 = square ? x1 : v128.load(b1, 64);
-    s00 = multiplyAdd(s00, x0, y0); s10 = multiplyAdd(s10, x1, y0); s20 = multiplyAdd(s20, x2, y0); s30 = multiplyAdd(s30, x3, y0);
-    s01 = multiplyAdd(s01, x0, y1); s11 = multiplyAdd(s11, x1, y1); s21 = multiplyAdd(s21, x2, y1); s31 = multiplyAdd(s31, x3, y1);
-    s22 = multiplyAdd(s22, x2, x2); s32 = multiplyAdd(s32, x3, x2); s33 = multiplyAdd(s33, x3, x3);
-    if (left == 80) break;
-    x0 = v128.load(a0, 80); if (height > 1) x1 = v128.load(a1, 80); if (height > 2) x2 = v128.load(a2, 80); if (height > 3) x3 = v128.load(a3, 80);
-    y0 = square ? x0 : v128.load(b0, 80); if (width > 1) y1 = square ? x1 : v128.load(b1, 80);
-    s00 = multiplyAdd(s00, x0, y0); s10 = multiplyAdd(s10, x1, y0); s20 = multiplyAdd(s20, x2, y0); s30 = multiplyAdd(s30, x3, y0);
-    s01 = multiplyAdd(s01, x0, y1); s11 = multiplyAdd(s11, x1, y1); s21 = multiplyAdd(s21, x2, y1); s31 = multiplyAdd(s31, x3, y1);
-    s22 = multiplyAdd(s22, x2, x2); s32 = multiplyAdd(s32, x3, x2); s33 = multiplyAdd(s33, x3, x3);
-    if (left == 96) break;
-    x0 = v128.load(a0, 96); if (height > 1) x1 = v128.load(a1, 96); if (height > 2) x2 = v128.load(a2, 96); if (height > 3) x3 = v128.load(a3, 96);
-    y0 = square ? x0 : v128.load(b0, 96); if (width > 1) y1 = square ? x1 : v128.load(b1, 96);
-    s00 = multiplyAdd(s00, x0, y0); s10 = multiplyAdd(s10, x1, y0); s20 = multiplyAdd(s20, x2, y0); s30 = multiplyAdd(s30, x3, y0);
-    s01 = multiplyAdd(s01, x0, y1); s11 = multiplyAdd(s11, x1, y1); s21 = multiplyAdd(s21, x2, y1); s31 = multiplyAdd(s31, x3, y1);
-    s22 = multiplyAdd(s22, x2, x2); s32 = multiplyAdd(s32, x3, x2); s33 = multiplyAdd(s33, x3, x3);
-    if (left == 112) break;
-    x0 = v128.load(a0, 112); if (height > 1) x1 = v128.load(a1, 112); if (height > 2) x2 = v128.load(a2, 112); if (height > 3) x3 = v128.load(a3, 112);
-    y0 = square ? x0 : v128.load(b0, 112); if (width > 1) y1 = square ? x1 : v128.load(b1, 112);
-    s00 = multiplyAdd(s00, x0, y0); s10 = multiplyAdd(s10, x1, y0); s20 = multiplyAdd(s20, x2, y0); s30 = multiplyAdd(s30, x3, y0);
-    s01 = multiplyAdd(s01, x0, y1); s11 = multiplyAdd(s11, x1, y1); s21 = multiplyAdd(s21, x2, y1); s31 = multiplyAdd(s31, x3, y1);
-    s22 = multiplyAdd(s22, x2, x2); s32 = multiplyAdd(s32, x3, x2); s33 = multiplyAdd(s33, x3, x3);
+  // The first round starts late, so that the last one is whole.
+  let skipped = -i32(paired) & 127;
+  const end = a0 + paired;
+  a0 -= skipped; a1 -= skipped; a2 -= skipped; a3 -= skipped; b0 -= skipped; b1 -= skipped;
+  for (; a0 < end; skipped = 0) {
+    switch (skipped) {
+      case 0:
+        x0 = v128.load(a0); if (height > 1) x1 = v128.load(a1); if (height > 2) x2 = v128.load(a2); if (height > 3) x3 = v128.load(a3);
+        y0 = square ? x0 : v128.load(b0); if (width > 1) y1 = square ? x1 : v128.load(b1);
+        s00 = multiplyAdd(s00, x0, y0); s10 = multiplyAdd(s10, x1, y0); s20 = multiplyAdd(s20, x2, y0); s30 = multiplyAdd(s30, x3, y0);
+        s01 = multiplyAdd(s01, x0, y1); s11 = multiplyAdd(s11, x1, y1); s21 = multiplyAdd(s21, x2, y1); s31 = multiplyAdd(s31, x3, y1);
+        s22 = multiplyAdd(s22, x2, x2); s32 = multiplyAdd(s32, x3, x2); s33 = multiplyAdd(s33, x3, x3);
+      case 16:
+        x0 = v128.load(a0, 16); if (height > 1) x1 = v128.load(a1, 16); if (height > 2) x2 = v128.load(a2, 16); if (height > 3) x3 = v128.load(a3, 16);
+        y0 = square ? x0 : v128.load(b0, 16); if (width > 1) y1 = square ? x1 : v128.load(b1, 16);
+        s00 = multiplyAdd(s00, x0, y0); s10 = multiplyAdd(s10, x1, y0); s20 = multiplyAdd(s20, x2, y0); s30 = multiplyAdd(s30, x3, y0);
+        s01 = multiplyAdd(s01, x0, y1); s11 = multiplyAdd(s11, x1, y1); s21 = multiplyAdd(s21, x2, y1); s31 = multiplyAdd(s31, x3, y1);
+        s22 = multiplyAdd(s22, x2, x2); s32 = multiplyAdd(s32, x3, x2); s33 = multiplyAdd(s33, x3, x3);
+      case 32:
+        x0 = v128.load(a0, 32); if (height > 1) x1 = v128.load(a1, 32); if (height > 2) x2 = v128.load(a2, 32); if (height > 3) x3 = v128.load(a3, 32);
+        y0 = square ? x0 : v128.load(b0, 32); if (width > 1) y1 = square ? x1 : v128.load(b1, 32);
+        s00 = multiplyAdd(s00, x0, y0); s10 = multiplyAdd(s10, x1, y0); s20 = multiplyAdd(s20, x2, y0); s30 = multiplyAdd(s30, x3, y0);
+        s01 = multiplyAdd(s01, x0, y1); s11 = multiplyAdd(s11, x1, y1); s21 = multiplyAdd(s21, x2, y1); s31 = multiplyAdd(s31, x3, y1);
+        s22 = multiplyAdd(s22, x2, x2); s32 = multiplyAdd(s32, x3, x2); s33 = multiplyAdd(s33, x3, x3);
+      case 48:
+        x0 = v128.load(a0, 48); if (height > 1) x1 = v128.load(a1, 48); if (height > 2) x2 = v128.load(a2, 48); if (height > 3) x3 = v128.load(a3, 48);
+        y0 = square ? x0 : v128.load(b0, 48); if (width > 1) y1 = square ? x1 : v128.load(b1, 48);
+        s00 = multiplyAdd(s00, x0, y0); s10 = multiplyAdd(s10, x1, y0); s20 = multiplyAdd(s20, x2, y0); s30 = multiplyAdd(s30, x3, y0);
+        s01 = multiplyAdd(s01, x0, y1); s11 = multiplyAdd(s11, x1, y1); s21 = multiplyAdd(s21, x2, y1); s31 = multiplyAdd(s31, x3, y1);
+        s22 = multiplyAdd(s22, x2, x2); s32 = multiplyAdd(s32, x3, x2); s33 = multiplyAdd(s33, x3, x3);
+      case 64:
+        x0 = v128.load(a0, 64); if (height > 1) x1 = v128.load(a1, 64); if (height > 2) x2 = v128.load(a2, 64); if (height > 3) x3 = v128.load(a3, 64);
+        y0 = square ? x0 : v128.load(b0, 64); if (width > 1) y1 = square ? x1 : v128.load(b1, 64);
+        s00 = multiplyAdd(s00, x0, y0); s10 = multiplyAdd(s10, x1, y0); s20 = multiplyAdd(s20, x2, y0); s30 = multiplyAdd(s30, x3, y0);
+        s01 = multiplyAdd(s01, x0, y1); s11 = multiplyAdd(s11, x1, y1); s21 = multiplyAdd(s21, x2, y1); s31 = multiplyAdd(s31, x3, y1);
+        s22 = multiplyAdd(s22, x2, x2); s32 = multiplyAdd(s32, x3, x2); s33 = multiplyAdd(s33, x3, x3);
+      case 80:
+        x0 = v128.load(a0, 80); if (height > 1) x1 = v128.load(a1, 80); if (height > 2) x2 = v128.load(a2, 80); if (height > 3) x3 = v128.load(a3, 80);
+        y0 = square ? x0 : v128.load(b0, 80); if (width > 1) y1 = square ? x1 : v128.load(b1, 80);
+        s00 = multiplyAdd(s00, x0, y0); s10 = multiplyAdd(s10, x1, y0); s20 = multiplyAdd(s20, x2, y0); s30 = multiplyAdd(s30, x3, y0);
+        s01 = multiplyAdd(s01, x0, y1); s11 = multiplyAdd(s11, x1, y1); s21 = multiplyAdd(s21, x2, y1); s31 = multiplyAdd(s31, x3, y1);
+        s22 = multiplyAdd(s22, x2, x2); s32 = multiplyAdd(s32, x3, x2); s33 = multiplyAdd(s33, x3, x3);
+      case 96:
+        x0 = v128.load(a0, 96); if (height > 1) x1 = v128.load(a1, 96); if (height > 2) x2 = v128.load(a2, 96); if (height > 3) x3 = v128.load(a3, 96);
+        y0 = square ? x0 : v128.load(b0, 96); if (width > 1) y1 = square ? x1 : v128.load(b1, 96);
+        s00 = multiplyAdd(s00, x0, y0); s10 = multiplyAdd(s10, x1, y0); s20 = multiplyAdd(s20, x2, y0); s30 = multiplyAdd(s30, x3, y0);
+        s01 = multiplyAdd(s01, x0, y1); s11 = multiplyAdd(s11, x1, y1); s21 = multiplyAdd(s21, x2, y1); s31 = multiplyAdd(s31, x3, y1);
+        s22 = multiplyAdd(s22, x2, x2); s32 = multiplyAdd(s32, x3, x2); s33 = multiplyAdd(s33, x3, x3);
+      default:
+        x0 = v128.load(a0, 112); if (height > 1) x1 = v128.load(a1, 112); if (height > 2) x2 = v128.load(a2, 112); if (height > 3) x3 = v128.load(a3, 112);
+        y0 = square ? x0 : v128.load(b0, 112); if (width > 1) y1 = square ? x1 : v128.load(b1, 112);
+        s00 = multiplyAdd(s00, x0, y0); s10 = multiplyAdd(s10, x1, y0); s20 = multiplyAdd(s20, x2, y0); s30 = multiplyAdd(s30, x3, y0);
+        s01 = multiplyAdd(s01, x0, y1); s11 = multiplyAdd(s11, x1, y1); s21 = multiplyAdd(s21, x2, y1); s31 = multiplyAdd(s31, x3, y1);
+        s22 = multiplyAdd(s22, x2, x2); s32 = multiplyAdd(s32, x3, x2); s33 = multiplyAdd(s33, x3, x3);
+    }
     a0 += 128; a1 += 128; a2 += 128; a3 += 128; b0 += 128; b1 += 128;
   }
   inline.always(storeColumn(out, height, s00, s10, s20, s30, scale));

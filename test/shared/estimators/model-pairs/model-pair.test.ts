@@ -14,7 +14,10 @@ import {
   modelPair,
   type Overlap,
 } from "../../../../shared/estimators/model-pairs/model-pair.js";
-import { resampledAlphaDifference } from "../../../../shared/estimators/model-pairs/resampled-difference.js";
+import {
+  differenceWithoutLoadings,
+  resampledAlphaDifference,
+} from "../../../../shared/estimators/model-pairs/resampled-difference.js";
 import * as numerics from "../../../../shared/numerics/index.js";
 import { expectMatrix, randomFor } from "../../../support/numerics.js";
 
@@ -56,21 +59,43 @@ test("the joint regression gives what two separate ones do, over one block of ro
 
 test("a bootstrap draw from cross-products equals a refit of the returns that it stands for", () => {
   fc.assert(
-    fc.property(overlaps, between(30, 90), between(1, 7), fc.nat(), fc.boolean(), (overlap, T, N, seed, loads) =>
+    fc.property(overlaps, between(30, 1300), between(1, 7), fc.nat(), (overlap, T, N, seed) =>
       withScratch(() => {
         const { random, pair, fit } = economy(T, N, overlap, seed);
         const rows = random.integers(T, T);
-        const returns = addProduct(fit.residuals.pickRows(rows), pair.regressors, fit.coefficients, loads ? 1 : 0);
+        const returns = addProduct(fit.residuals.pickRows(rows), pair.regressors, fit.coefficients);
         const expected = alphaDifference(pair, fitJointly(pair, returns), 0);
-        const actual = resampledAlphaDifference(
-          pair,
-          fit.residuals.transposed(),
-          rows,
-          loads ? fit.coefficients : undefined,
-        );
+        const actual = resampledAlphaDifference(pair, fit.residuals.transposed(), rows, fit.coefficients);
         expectMatrix(actual.estimate, expected.estimate, 1e-8);
         expectMatrix(actual.covariance, expected.covariance, 1e-9);
       }),
+    ),
+  );
+});
+
+test("so does a draw whose returns load on the small model alone", () => {
+  fc.assert(
+    fc.property(
+      between(1, 4),
+      between(1, 4),
+      between(30, 1300),
+      between(1, 11),
+      fc.nat(),
+      (common, onlySecond, T, N, seed) =>
+        withScratch(() => {
+          const overlap = { onlyFirst: 0, common, onlySecond };
+          const { random, factors, pair, fit } = economy(T, N, overlap, seed);
+          const rows = random.integers(T, T);
+          const returns = addProduct(
+            fit.residuals.pickRows(rows),
+            factors.columnRange(0, common),
+            random.normals(common, N),
+          );
+          const expected = alphaDifference(pair, fitJointly(pair, returns), 0);
+          const actual = differenceWithoutLoadings(pair.regressors, overlap, fit.residuals.transposed(), rows);
+          expectMatrix(actual.estimate, expected.estimate, 1e-8);
+          expectMatrix(actual.covariance, expected.covariance, 1e-9);
+        }),
     ),
   );
 });
