@@ -1,4 +1,4 @@
-import { addProduct, addProductTransposed, crossProduct, gram, Matrix, withScratch } from "../numerics/index.js";
+import { addProduct, addSymmetricProduct, crossProduct, gram, Matrix, withScratch } from "../numerics/index.js";
 
 /** The T + lags sums of lags + 1 consecutive rows, with zeros before the first row and after the last. */
 function movingSums(series: Matrix, lags: number): Matrix {
@@ -30,5 +30,5 @@ export function drivenLongRunCovariance({ base, drivers, loadings }: DrivenSerie
   const scale = 1 / (base.rows * (lags + 1));
   const [b, d] = [movingSums(base, lags), movingSums(drivers, lags)];
   const half = addProduct(crossProduct(b, d, scale), loadings, gram(d, scale), 0.5);
-  return addProductTransposed(gram(b, scale), Matrix.beside(half, loadings), Matrix.beside(loadings, half));
+  return addSymmetricProduct(gram(b, scale), half, loadings, 1);
 }

@@ -1,7 +1,7 @@
 // The model E[R] = Xg with X = [1, β, C], and its two-pass estimators. Equation numbers are Shanken and Zhou's (2007).
 import {
   addProduct,
-  addProductTransposed,
+  addSymmetricProduct,
   crossProduct,
   dot,
   gram,
@@ -137,7 +137,7 @@ export function robustCovariance(fit: SecondPass, { factors }: CrossSection): Ma
   const covariance = weightNoise ? withBetaNoise.plus(weightNoise) : withBetaNoise;
   if (!cross) return covariance;
   const shift = crossProduct(premiaRows, fit.z);
-  return addProductTransposed(addProductTransposed(covariance, shift, cross, -1), cross, shift, -1);
+  return addSymmetricProduct(covariance, shift, cross, -1);
 }
 
 /** 1 - e'e / e₀'e₀, where e₀ is left by the first regressor alone. Whiten the cross-section for a weighted R². */
