@@ -111,6 +111,26 @@ export function correlate(rows: Matrix, lower: Matrix): Matrix {
   return product(undefined, rows, lower, "transposed-lower", 1);
 }
 
+/** (AB)(AB)' for lower triangular A and B, at a third of the work. */
+export function squareOfLowerProduct(a: Matrix, b: Matrix): Matrix {
+  const order = a.rows;
+  if (a.columns !== order || b.rows !== order || b.columns !== order) throw misfit("squareOfLowerProduct", a, b);
+  if (order < 8) return gram(multiply(a, b).transposed());
+  const out = Matrix.uninitialised(order, order);
+  const scratch = allocate(order * order) << 3;
+  kernels.squareOfLowerProduct(out.address, a.address, a.stride, b.address, b.stride, order, scratch);
+  return out;
+}
+
+/** diag(scales) (A + 1 shifts'), in one pass. */
+export function shiftAndScale(a: Matrix, shifts: Matrix, scales: Matrix): Matrix {
+  if (shifts.rows !== a.columns || shifts.columns !== 1) throw misfit("shiftAndScale", a, shifts);
+  if (scales.rows !== a.rows || scales.columns !== 1) throw misfit("shiftAndScale", a, scales);
+  const out = Matrix.uninitialised(a.rows, a.columns);
+  kernels.shiftAndScale(out.address, a.address, a.stride, shifts.address, scales.address, a.rows, a.columns);
+  return out;
+}
+
 /** x'Ax for a vector x. */
 export function quadraticForm(a: Matrix, x: Matrix): number {
   return dot(x, multiply(a, x));

@@ -9,6 +9,7 @@ import {
   Matrix,
   multiply,
   regressColumns,
+  shiftAndScale,
   solveCholesky,
   symmetricCrossProduct,
 } from "../../numerics/index.js";
@@ -59,17 +60,20 @@ export interface SequentialGmm {
   j: number;
 }
 
-/** u_t = e + βd_t + k_t ε_t. The fit's part of k_t ε_t is -(m + Bd_t) k_t = -m + mz'd_t - B k_t d_t. */
+/**
+ * u_t = e + βd_t + k_t ε_t. As 1 = k_t + z'd_t, that is k_t (ε_t + e) + (β + ez') d_t, where ε_t is the series less its
+ * fit m + Bd_t.
+ */
 function momentSeries(periods: Periods, gls: Premia): DrivenSeries {
   const { section, series, regressors, coefficients } = periods;
-  const k = discountFactor(periods, gls);
-  const [base, errors, betas] = [series.timesEach(k), pricingErrors(section, gls.estimate), betasOf(section)];
-  if (!coefficients) return { base, drivers: regressors, loadings: Matrix.beside(errors, betas) };
-  const [means, slopes] = [coefficients.column(0), coefficients.columnRange(1)];
+  const [k, d] = [discountFactor(periods, gls), regressors.columnRange(1)];
+  const errors = pricingErrors(section, gls.estimate);
+  const loadings = addProductTransposed(betasOf(section), errors, gls.z);
+  if (!coefficients) return { base: shiftAndScale(series, errors, k), drivers: d, loadings };
   return {
-    base,
-    drivers: Matrix.beside(regressors, regressors.columnRange(1).timesEach(k)),
-    loadings: Matrix.beside(errors.minus(means), addProductTransposed(betas, means, gls.z), slopes.scaled(-1)),
+    base: shiftAndScale(series, errors.minus(coefficients.column(0)), k),
+    drivers: Matrix.beside(d, d.timesEach(k)),
+    loadings: Matrix.beside(loadings, coefficients.columnRange(1).scaled(-1)),
   };
 }
 

@@ -10,6 +10,7 @@ interface Kernels {
   crossProduct: Kernel;
   symmetrise: Kernel;
   multiply: Kernel;
+  squareOfLowerProduct: Kernel;
   cholesky: Kernel<Flag>;
   solveTriangles: Kernel;
   inverseForm: Kernel<Flag>;
@@ -32,6 +33,7 @@ interface Kernels {
   regressColumns: Kernel<Flag>;
   residualSquares: Kernel<number>;
   hadamard: Kernel;
+  shiftAndScale: Kernel;
   squareRoot: Kernel;
   diagonalRoots: Kernel;
   seedStream: Kernel;

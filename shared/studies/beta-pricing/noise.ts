@@ -17,6 +17,7 @@ import {
   regressColumns,
   solveLower,
   solveLowerTransposed,
+  squareOfLowerProduct,
   symmetricCrossProduct,
 } from "../../numerics/index.js";
 import type { Design } from "./design.js";
@@ -126,7 +127,7 @@ function noiseOfStatistics(design: Design, factorRoot: Matrix, random: Random): 
     factors,
     coefficients: Matrix.beside(random.normals(N), betas).scaled(scale),
     root: () => root,
-    covarianceOfAssets: () => gram(correlate(root.transposed(), design.residualRoot)),
+    covarianceOfAssets: () => squareOfLowerProduct(design.residualRoot, root),
     periods: (_, white) => periodsBehind(white, design, random),
   };
 }

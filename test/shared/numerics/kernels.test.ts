@@ -62,6 +62,21 @@ describe("against ml-matrix, on awkward shapes", () => {
     }),
   );
 
+  test("the square of a product of triangles, at every order to 50", () => {
+    for (let order = 1; order <= 50; order++) {
+      const [a, b] = [awkward(order, order), awkward(order, order)];
+      for (const lower of [a, b])
+        lower.setBlock(
+          0,
+          0,
+          lower.map((value, i, j) => (j > i ? 0 : value)),
+        );
+      n.withScratch(() => Matrix.filled(2 * order + 2, order, NaN));
+      const product = reference(a).mmul(reference(b));
+      expectMatrix(n.squareOfLowerProduct(a, b), product.mmul(product.transpose()));
+    }
+  });
+
   test("entrywise operations, sums and gathers", () =>
     forShapes((rows, columns, picks) => {
       const [a, b, down, across] = [
@@ -77,6 +92,10 @@ describe("against ml-matrix, on awkward shapes", () => {
       expectMatrix(a.scaled(2, 1), reference(a).mul(2).add(1));
       expectMatrix(a.scaleColumns(across), reference(a).mulRowVector(across.toArray()));
       expectMatrix(a.shiftColumns(across, -1), reference(a).subRowVector(across.toArray()));
+      expectMatrix(
+        n.shiftAndScale(a, across, down),
+        reference(a).addRowVector(across.toArray()).mulColumnVector(down.toArray()),
+      );
       expectMatrix(a.timesEach(a).sqrt(), reference(a).abs());
       expectMatrix(a.transposed(), reference(a).transpose());
       expectMatrix(a.diagonal(), Reference.columnVector(reference(a).diag()));

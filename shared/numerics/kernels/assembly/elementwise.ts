@@ -92,6 +92,25 @@ export function hadamard(
   }
 }
 
+function storeEightScaled(out: usize, a: usize, scales: usize, shift: v128): void {
+  v128.store(out, f64x2.mul(f64x2.add(v128.load(a), shift), v128.load(scales)));
+  v128.store(out, f64x2.mul(f64x2.add(v128.load(a, 16), shift), v128.load(scales, 16)), 16);
+  v128.store(out, f64x2.mul(f64x2.add(v128.load(a, 32), shift), v128.load(scales, 32)), 32);
+  v128.store(out, f64x2.mul(f64x2.add(v128.load(a, 48), shift), v128.load(scales, 48)), 48);
+}
+
+/** out[i, j] = (A[i, j] + shifts[j]) scales[i]. */
+// prettier-ignore
+export function shiftAndScale(out: usize, a: usize, aStride: usize, shifts: usize, scales: usize, rows: usize, columns: usize): void {
+  const bytes = rows << 3;
+  for (let j: usize = 0; j < columns; j++, out += bytes, a += aStride, shifts += 8) {
+    const shift = v128.load64_splat(shifts);
+    let t: usize = 0;
+    for (; t + 64 <= bytes; t += 64) inline.always(storeEightScaled(out + t, a + t, scales + t, shift));
+    for (; t < bytes; t += 8) store<f64>(out + t, (load<f64>(a + t) + load<f64>(shifts)) * load<f64>(scales + t));
+  }
+}
+
 /** out[i, j] = scale scales[j] A[i, j] + shift shifts[j], where a vector at address 0 stands for ones. */
 export function affine(
   out: usize,

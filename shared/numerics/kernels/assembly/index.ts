@@ -4,13 +4,24 @@
 export { crossProduct } from "./cross-product";
 export { symmetrise } from "./symmetry";
 export { multiply } from "./multiply";
+export { squareOfLowerProduct } from "./triangular";
 export { cholesky, inverseForm, solveSquare, solveTriangles } from "./solve";
 export { fillStaircase, wideCombination, wideDots } from "./wide";
 export { addScores } from "./scores";
 export { symmetricEigen } from "./eigen";
 export { gatherRows, gatherTransposed } from "./gather";
 export { pickedProducts } from "./picked-rows";
-export { affine, columnSums, combine, copy, diagonalRoots, fill, hadamard, squareRoot } from "./elementwise";
+export {
+  affine,
+  columnSums,
+  combine,
+  copy,
+  diagonalRoots,
+  fill,
+  hadamard,
+  shiftAndScale,
+  squareRoot,
+} from "./elementwise";
 export { groupDots, mixGroups } from "./groups";
 export { regressColumns, residualSquares } from "./regress";
 export { seedStream } from "./xoshiro";

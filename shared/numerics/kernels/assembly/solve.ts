@@ -57,15 +57,37 @@ function addMultiple(y: usize, x: usize, factor: f64, from: usize, to: usize): v
   for (; t < to; t += 16) v128.store(y + t, multiplyAdd(v128.load(y + t), v128.load(x + t), factors));
 }
 
-/** Overwrites B with L⁻¹B. */
+/** Overwrites B with L⁻¹B, two rows at a time. An odd row goes first, so that every pass stores the same pairs. */
 export function solveLower(lower: usize, lowerStride: usize, order: usize, b: usize, columns: usize): void {
   const bytes = order << 3;
-  for (let row: usize = 0, pivots = lower; row < bytes; row += 8, pivots += lowerStride) {
-    const reciprocal = 1 / load<f64>(pivots + row);
-    for (let j: usize = 0, column = b; j < columns; j++, column += bytes) {
-      const solved = load<f64>(column + row) * reciprocal;
-      store<f64>(column + row, solved);
-      addMultiple(column, pivots, -solved, row + 8, bytes);
+  const end = b + columns * bytes;
+  let row = bytes & 8;
+  if (row) {
+    const reciprocal = 1 / load<f64>(lower);
+    for (let column = b; column < end; column += bytes) {
+      const solved = load<f64>(column) * reciprocal;
+      store<f64>(column, solved);
+      addMultiple(column, lower, -solved, 8, bytes);
+    }
+    lower += lowerStride;
+  }
+  for (; row < bytes; row += 16, lower += 2 * lowerStride) {
+    const next = lower + lowerStride;
+    const firstReciprocal = 1 / load<f64>(lower + row);
+    const secondReciprocal = 1 / load<f64>(next + row, 8);
+    for (let column = b; column < end; column += bytes) {
+      const first = load<f64>(column + row) * firstReciprocal;
+      const second = (load<f64>(column + row, 8) - first * load<f64>(lower + row, 8)) * secondReciprocal;
+      store<f64>(column + row, first);
+      store<f64>(column + row, second, 8);
+      let t = row + 16;
+      if (t == bytes) continue;
+      const firsts = f64x2.splat(-first);
+      const seconds = f64x2.splat(-second);
+      do {
+        const sum = multiplyAdd(v128.load(column + t), v128.load(lower + t), firsts);
+        v128.store(column + t, multiplyAdd(sum, v128.load(next + t), seconds));
+      } while ((t += 16) < bytes);
     }
   }
 }
