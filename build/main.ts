@@ -1,0 +1,13 @@
+// Makes dist/, which is the whole product.
+import { writeFileSync } from "node:fs";
+import { z } from "zod";
+import { experimentSchema } from "../shared/experiment/spec-schema.js";
+import { bundle } from "./bundle.js";
+import { declareTypes } from "./declare-types.js";
+import { compileKernels, compileProtos } from "./generate.js";
+
+compileKernels();
+compileProtos();
+await bundle();
+writeFileSync("dist/experiment.schema.json", JSON.stringify(z.toJSONSchema(experimentSchema), null, 2));
+declareTypes();
