@@ -19,8 +19,7 @@ export function addFailures(tally: FailureTally, more: FailureTally): void {
 }
 
 export function addFailure(tally: FailureTally, reason: string, replication: number): void {
-  addFailures(tally, {
-    count: 1,
-    reasons: [{ reason: reason.slice(0, LONGEST_REASON), count: 1, firstReplication: replication }],
-  });
+  // protobufjs cannot read back half of a surrogate pair.
+  const text = reason.slice(0, LONGEST_REASON).toWellFormed();
+  addFailures(tally, { count: 1, reasons: [{ reason: text, count: 1, firstReplication: replication }] });
 }

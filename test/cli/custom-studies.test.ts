@@ -72,6 +72,17 @@ test("each way to fail is counted for its method alone, even in the first replic
   expect(rowOf(result, "determinant", "model", "mean").value).toBeCloseTo(98, 10);
 });
 
+test("a reason or an error that holds half an emoji is still reported", async () => {
+  const cwd = folderWith({
+    "reason.ts": studyWith(`replicate: (_, random, r) => ({ m: r ? 1 : new Error("cut 🎲".slice(0, 5)) })`),
+    "error.ts": studyWith(`replicate(_, random, r) { if (r === 5) throw "🎲"[0]; return { m: 1 }; }`),
+  });
+  expect((await resultOf("run reason.ts --reps 10 --threads 1", { cwd })).failures).toMatchObject([
+    { reason: "cut \uFFFD" },
+  ]);
+  expect((await mcgrid("run error.ts --reps 10 --threads 1", { cwd })).stderr).toContain("replication 5: \uFFFD");
+});
+
 test("a folder resumes from any working directory, and refuses an edited study", async () => {
   const source = (scale: number) => studyWith(`replicate: (_, random) => ({ z: ${scale} * random.normal() })`);
   const cwd = folderWith({ "a/mine.ts": source(1), "a/e.yaml": "study: ./mine.ts", "b/mine.ts": source(2) });

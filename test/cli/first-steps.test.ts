@@ -71,3 +71,10 @@ test("a holiday does not break a run of dropped days", () => {
   const days = [0, 1, 5, 6, 7];
   expect(describeRuns([0, 1, 5, 7], "daily", days)).toBe("1970-01-01 to 1970-01-06, 1970-01-08");
 });
+
+test("a short run loads few of the bundle's files, since each costs start-up time", async () => {
+  const { stderr } = await mcgrid("run beta-pricing --reps 2", { env: { NODE_DEBUG: "esm" } });
+  const files = new Set(stderr.match(/\/dist\/[\w-]+\.js/g));
+  expect(files).toContain("/dist/mcgrid.js");
+  expect(files.size).toBeLessThan(20);
+});
