@@ -33,8 +33,8 @@ export default defineConfig(
     },
   },
   { files: ["test/**"], rules: { "@typescript-eslint/no-non-null-assertion": "off" } },
-  // AssemblyScript has 64-bit integer literals.
-  { files: ["shared/numerics/kernels/assembly/**"], rules: { "no-loss-of-precision": "off" } },
+  // AssemblyScript has 64-bit integer literals, and an unrolled loop is entered part-way through a switch.
+  { files: ["shared/numerics/kernels/assembly/**"], rules: { "no-loss-of-precision": "off", "no-fallthrough": "off" } },
   importsRunOneWay(["cli/**"], []),
   importsRunOneWay(["coordinator/**"], ["cli", "worker"]),
   importsRunOneWay(["worker/**"], ["cli", "coordinator"]),

@@ -80,7 +80,11 @@ function summarise(cell: PreparedCell, shard: Shard): Partial<ShardReport> {
 
 function failureOf({ id }: Shard, error: unknown, study?: Study): Partial<ShardReport> {
   const message = study ? explainError(study, error) : messageOf(error);
-  return { id, error: message.toWellFormed() || "an error without a message", errorIsFinal: error instanceof InputError };
+  return {
+    id,
+    error: message.toWellFormed() || "an error without a message",
+    errorIsFinal: error instanceof InputError,
+  };
 }
 
 /** Runs a shard, or as much of its start as its limits allow. Whatever goes wrong is in the report. */

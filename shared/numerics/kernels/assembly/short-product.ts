@@ -19,7 +19,8 @@ function column(
   terms: i32, based: bool, out: usize, base: usize, a0: usize, aStride: usize, b: usize, bRowStep: usize, bytes: usize, scale: f64,
 ): void {
   const scales = f64x2.splat(scale);
-  let b0 = f64x2.mul(scales, v128.load64_splat(b)), b1 = b0, b2 = b0, b3 = b0;
+  const b0 = f64x2.mul(scales, v128.load64_splat(b));
+  let b1 = b0, b2 = b0, b3 = b0;
   if (terms > 1) b1 = f64x2.mul(scales, v128.load64_splat(b + bRowStep));
   if (terms > 2) b2 = f64x2.mul(scales, v128.load64_splat(b + 2 * bRowStep));
   if (terms > 3) b3 = f64x2.mul(scales, v128.load64_splat(b + 3 * bRowStep));
