@@ -2,7 +2,7 @@
 import { mcgrid } from "./support/command.js";
 import { withServers } from "./support/servers.js";
 
-const COMMAND = "run shanken-zhou/1 --reps 120000";
+const COMMAND = "run shanken-zhou/1 --reps 200000";
 
 export async function measure(): Promise<string[]> {
   const local = await mcgrid(`${COMMAND} --threads 2`);
