@@ -7,8 +7,8 @@ import {
   differenceWithoutLoadings,
   resampledAlphaDifference,
 } from "../../estimators/model-pairs/resampled-difference.js";
-import { resampleRows, type Resampling } from "../../estimators/resampling.js";
-import { Matrix, type Random } from "../../numerics/index.js";
+import { hasMoreDistinctRows, resampleRows, type Resampling } from "../../estimators/resampling.js";
+import { EstimationFailure, Matrix, type Random } from "../../numerics/index.js";
 import { pickTransposed } from "../../numerics/picked-products.js";
 import type { Shape } from "./comparison.js";
 import type { Observed } from "./data.js";
@@ -22,6 +22,8 @@ interface Regression {
   /** Absent if the returns load only on the models' common factors, which cancel from the difference. */
   coefficients?: Matrix;
   residuals: Matrix;
+  /** How many of the factors that the returns load on are not in both models. */
+  unsharedFactors: number;
 }
 
 export interface Population extends Regression {
@@ -39,14 +41,14 @@ function zeroLoadings({ returns, factors, overlap, N }: Observed, { pair }: Obse
   const { onlyFirst, common, onlySecond } = overlap;
   const own = Matrix.fromColumns(factors.values.slice(0, onlyFirst + common));
   const { betas, residuals } = firstPass(Matrix.fromColumns(returns.values), own);
-  if (onlyFirst === 0) return { regressors: pair.regressors, residuals };
+  if (onlyFirst === 0) return { regressors: pair.regressors, residuals, unsharedFactors: 0 };
   const coefficients = Matrix.beside(
     betas.columnRange(0, onlyFirst),
     Matrix.zeros(N),
     betas.columnRange(onlyFirst),
     Matrix.zeros(N, onlySecond),
   ).transposed();
-  return { regressors: pair.regressors, coefficients, residuals };
+  return { regressors: pair.regressors, coefficients, residuals, unsharedFactors: onlyFirst };
 }
 
 /** The large model holds, with no intercepts, and the extra factors lose their alphas. For nested models only. */
@@ -56,6 +58,7 @@ function zeroAlphas({ overlap, N }: Observed, { pair, fit }: ObservedFit): Regre
     regressors: pair.regressors.shiftColumns(shifts, -1),
     coefficients: Matrix.stacked(Matrix.zeros(1, N), fit.coefficients.rowRange(1)),
     residuals: fit.residuals,
+    unsharedFactors: overlap.onlySecond,
   };
 }
 
@@ -69,6 +72,18 @@ export function drawRows(random: Random, T: number, resampling: Resampling): Dra
   return { factorRows: resampleRows(random, T, resampling), residualRows: resampleRows(random, T, resampling) };
 }
 
+/** Too few leave a matrix singular, which rounding error can hide from its factorisation. */
+function requireMorePeriods(rows: Matrix, count: number): void {
+  // A long draw next to never repeats itself that much, so it is spared the count.
+  if (rows.rows >= 4 * count + 8 || hasMoreDistinctRows(rows, count)) return;
+  throw new EstimationFailure("the draw has too few different periods");
+}
+
+/** With m different rows of residuals, V* has a rank of at most m - 1 + `unsharedFactors`. */
+export function requireFullRank({ residuals, unsharedFactors }: Population, { residualRows }: DrawnRows): void {
+  requireMorePeriods(residualRows, residuals.columns - unsharedFactors);
+}
+
 /** d* and V*, from both models refitted to the draw. */
 export function refit(
   { transposedRegressors, coefficients, residuals, transposedResiduals }: Population,
@@ -76,6 +91,7 @@ export function refit(
   { overlap, lags }: Shape,
 ): Difference {
   const regressors = pickTransposed(transposedRegressors, factorRows);
+  requireMorePeriods(factorRows, regressors.columns - 1);
   if (lags > 0) {
     const pair = modelPair(regressors, overlap);
     return alphaDifference(pair, fitJointly(pair, residuals.pickRows(residualRows), coefficients), lags);

@@ -18,6 +18,7 @@ import {
   type Population,
   populationUnder,
   refit,
+  requireFullRank,
 } from "./bootstrap-population.js";
 import { isNested, nestedTests, pValueOf } from "./comparison.js";
 import { describeModels, EXAMPLE, type Observed, readObserved, versus } from "./data.js";
@@ -110,9 +111,13 @@ function statisticsOf(difference: Difference, centre?: Matrix): Statistics {
   return { joint: jointStatistic(centred), maxIndividual: largestIndividualStatistic(centred) };
 }
 
-function methods({ data, statistics }: Design, centre?: Matrix): Methods<Draw> {
+function methods({ data, population, statistics }: Design, centre?: Matrix): Methods<Draw> {
   const suffix = data.hypothesis === "zero-alphas" ? "-zero-alphas" : "";
-  const of = (draw: Draw): Statistics => (draw.statistics ??= statisticsOf(draw.difference(), centre));
+  function of(draw: Draw): Statistics {
+    if (draw.statistics) return draw.statistics;
+    requireFullRank(population, draw);
+    return (draw.statistics = statisticsOf(draw.difference(), centre));
+  }
   return {
     [`joint${suffix}`]: { kind: "bootstrap-test", observed: statistics.joint, compute: (draw) => of(draw).joint },
     [`max-individual${suffix}`]: {

@@ -3,9 +3,13 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { estimateOnData } from "../../../../shared/experiment/analyse.js";
 import { planBootstrap } from "../../../../shared/experiment/plan-bootstrap.js";
-import { crossProduct, Matrix } from "../../../../shared/numerics/index.js";
+import { crossProduct, Matrix, symmetricEigen } from "../../../../shared/numerics/index.js";
 import { firstPass } from "../../../../shared/estimators/first-pass.js";
-import { populationUnder, refit } from "../../../../shared/studies/model-comparison/bootstrap-population.js";
+import {
+  populationUnder,
+  refit,
+  requireFullRank,
+} from "../../../../shared/studies/model-comparison/bootstrap-population.js";
 import { fitObserved } from "../../../../shared/studies/model-comparison/observed-fit.js";
 import { resultOf, ROOT, rowOf, scratchFolder } from "../../../support/cli.js";
 import { expectMatrix } from "../../../support/numerics.js";
@@ -133,6 +137,36 @@ describe("bootstrap", () => {
       expect(crossProduct(alphas, alphas).get(0)).toBeLessThan(1e-24);
       expect(crossProduct(estimate, estimate).get(0)).toBeLessThan(1e-24);
     }
+  });
+
+  test.each([
+    ["zero-loadings", "Mkt-RF", 6],
+    ["zero-loadings", "Mom,Mkt-RF", 5],
+    ["zero-alphas", "Mkt-RF", 4],
+  ] as const)("%s on %s needs %i different rows of residuals for five assets", async (hypothesis, use, fewest) => {
+    const { data } = await planned({}, { use, to: "1965-03" });
+    const population = populationUnder(hypothesis, data, fitObserved(data));
+    const cycle = (length: number) => Matrix.from(data.T, 1, (t) => t % length);
+    const drawOf = (distinct: number) => ({ factorRows: cycle(data.T - 2), residualRows: cycle(distinct) });
+    const leastShare = (distinct: number) => {
+      const { values } = symmetricEigen(refit(population, drawOf(distinct), data).covariance);
+      return values[0] / values[data.N - 1];
+    };
+    expect(leastShare(fewest)).toBeGreaterThan(1e-8);
+    expect(leastShare(fewest - 1)).toBeLessThan(1e-13);
+    expect(() => requireFullRank(population, drawOf(fewest))).not.toThrow();
+    expect(() => requireFullRank(population, drawOf(fewest - 1))).toThrow("too few different periods");
+  });
+
+  test("a short sample's singular draws are all caught by counting their periods", async () => {
+    const { failures } = await resultOf(
+      "bootstrap model-comparison --returns examples/data/portfolios.csv --factors examples/data/factors.csv " +
+        "--to 1966-12 --use Mkt-RF --versus Mkt-RF,SMB,HML --reps 1000 --threads 1",
+    );
+    expect(failures.map(({ method, reason }) => `${method}: ${reason}`)).toEqual([
+      "joint: the draw has too few different periods",
+      "max-individual: the draw has too few different periods",
+    ]);
   });
 
   test("two passes give the same rows for any threads and shards", async () => {
