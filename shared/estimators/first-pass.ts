@@ -9,6 +9,9 @@ import {
 } from "../numerics/index.js";
 import { withIntercept } from "./regression.js";
 
+/** What a failure calls it. */
+export const FACTORS_COVARIANCE = "the factors' covariance";
+
 /** The moments of K factors over T periods, with divisor T. */
 export interface FactorMoments {
   means: Matrix;
@@ -23,7 +26,7 @@ export function factorMoments(factors: Matrix): FactorMoments {
   const means = factors.columnMeans();
   const deviations = factors.shiftColumns(means, -1);
   const covariance = gram(deviations, 1 / factors.rows);
-  return { means, deviations, covariance, root: cholesky(covariance, "the factors' covariance") };
+  return { means, deviations, covariance, root: cholesky(covariance, FACTORS_COVARIANCE) };
 }
 
 /** R_t = alpha + beta f_t + e_t, fitted to each of N assets by OLS. */

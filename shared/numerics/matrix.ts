@@ -264,6 +264,15 @@ export class Matrix {
     return this.affine(1, 0, weight, this.perColumn("shiftColumns", shifts));
   }
 
+  /** @internal `shiftColumns` and then `timesEach` with a vector, in one pass. */
+  shiftColumnsTimesEach(shifts: Matrix, scales: Matrix): Matrix {
+    if (scales.rows !== this.rows || scales.columns !== 1) throw misfit("timesEach", this, scales);
+    const shift = this.perColumn("shiftColumns", shifts);
+    const out = Matrix.uninitialised(this.rows, this.columns);
+    kernels.shiftAndScale(out.address, this.address, this.stride, shift, scales.address, this.rows, this.columns);
+    return out;
+  }
+
   private perColumn(operation: string, vector: Matrix): number {
     if (vector.rows !== this.columns || vector.columns !== 1) throw misfit(operation, this, vector);
     return vector.address;

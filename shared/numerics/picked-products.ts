@@ -25,6 +25,9 @@ export interface PickedProducts {
   termGram: Matrix;
 }
 
+/** As STRIDE in kernels/assembly/block.ts. */
+const BLOCK_ROWS = 504;
+
 function badIndex(rows: number): UsageError {
   return new UsageError(`picking rows needs whole indices from 0 to ${rows - 1}`);
 }
@@ -60,7 +63,8 @@ export function pickedProducts(
   const out = Matrix.uninitialised(columns, 2 * width + columns);
   const termGram = Matrix.uninitialised(width, width);
   const inBlock = out.columns + 2;
-  const scratch = allocate((rows + 1) * (2 * width + 3) + count + 504 * (inBlock + 1) + inBlock * inBlock + 24) << 3;
+  const scratch =
+    allocate((rows + 1) * (2 * width + 3) + count + BLOCK_ROWS * (inBlock + 1) + inBlock * inBlock + 24) << 3;
   const valid = kernels.pickedProducts(
     out.address,
     termGram.address,

@@ -52,6 +52,12 @@ export function columnDots(a: Matrix, b: Matrix): Matrix {
   return out;
 }
 
+/** The diagonal of AB', as a vector. */
+export function rowDots(a: Matrix, b: Matrix): Matrix {
+  const products = a.timesEach(b);
+  return products.columns === 1 ? products : multiply(products, Matrix.ones(products.columns));
+}
+
 type SecondFactor = "plain" | "transposed" | "transposed-lower";
 
 function product(base: Matrix | undefined, a: Matrix, b: Matrix, form: SecondFactor, scale: number): Matrix {
@@ -109,26 +115,6 @@ export function addSymmetricProduct(c: Matrix, a: Matrix, b: Matrix, scale: numb
 /** ZL' for a lower triangular L, at half the work: rows of standard normals become rows with covariance LL'. */
 export function correlate(rows: Matrix, lower: Matrix): Matrix {
   return product(undefined, rows, lower, "transposed-lower", 1);
-}
-
-/** (AB)(AB)' for lower triangular A and B, at a third of the work. */
-export function squareOfLowerProduct(a: Matrix, b: Matrix): Matrix {
-  const order = a.rows;
-  if (a.columns !== order || b.rows !== order || b.columns !== order) throw misfit("squareOfLowerProduct", a, b);
-  if (order < 8) return gram(multiply(a, b).transposed());
-  const out = Matrix.uninitialised(order, order);
-  const scratch = allocate(order * order) << 3;
-  kernels.squareOfLowerProduct(out.address, a.address, a.stride, b.address, b.stride, order, scratch);
-  return out;
-}
-
-/** diag(scales) (A + 1 shifts'), in one pass. */
-export function shiftAndScale(a: Matrix, shifts: Matrix, scales: Matrix): Matrix {
-  if (shifts.rows !== a.columns || shifts.columns !== 1) throw misfit("shiftAndScale", a, shifts);
-  if (scales.rows !== a.rows || scales.columns !== 1) throw misfit("shiftAndScale", a, scales);
-  const out = Matrix.uninitialised(a.rows, a.columns);
-  kernels.shiftAndScale(out.address, a.address, a.stride, shifts.address, scales.address, a.rows, a.columns);
-  return out;
 }
 
 /** x'Ax for a vector x. */

@@ -1,7 +1,6 @@
 // For a matrix of many short columns, such as the returns of hundreds of assets, against a few vectors.
 import { kernels } from "./kernels/instance.js";
 import { Matrix, misfit } from "./matrix.js";
-import type { Random } from "./random.js";
 
 /** A'B. */
 export function wideCrossProduct(a: Matrix, b: Matrix): Matrix {
@@ -28,20 +27,5 @@ export function wideProduct(a: Matrix, b: Matrix): Matrix {
 export function sumsOfSquares(a: Matrix): Matrix {
   const out = Matrix.uninitialised(a.columns, 1);
   kernels.wideDots(out.address, a.address, a.stride, a.rows, a.columns, 0);
-  return out;
-}
-
-/**
- * A matrix of standard normals after the rotation of all its rows but the last that makes them triangular (Bartlett 1933),
- * less the rows that this leaves empty. Counting from 0 at the right, column j has j + 1 normals at its foot and, if
- * there is room, the length of all its others above them.
- */
-export function triangularNormals(random: Random, rows: number, columns: number): Matrix {
-  const kept = Math.min(rows, columns + 1);
-  const steps = Math.min(columns, kept - 1);
-  const normals = random.normals((steps * (steps + 1)) / 2 + (columns - steps) * kept);
-  const out = Matrix.uninitialised(kept, columns);
-  kernels.fillStaircase(out.address, kept, columns, normals.address);
-  for (let j = 0; j < steps; j++) out.set(kept - 2 - j, columns - 1 - j, Math.sqrt(random.chiSquare(rows - 1 - j)));
   return out;
 }

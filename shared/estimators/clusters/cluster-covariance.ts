@@ -1,6 +1,6 @@
-import { gram, type Matrix, multiply, symmetricEigen } from "../../numerics/index.js";
-import { averagingWeights, clusterDots, type Clusters } from "./clusters.js";
-import { type FixedFit, type FixedRegressors, fixRegressors, variancesOf } from "./fixed-regressors.js";
+import { type Matrix, multiply } from "../../numerics/index.js";
+import { clusterDots, type Clusters } from "./clusters.js";
+import { type FixedFit, type FixedRegressors, variancesOf } from "./fixed-regressors.js";
 
 export interface ClusteredRegressors extends FixedRegressors {
   clusters: Clusters;
@@ -37,22 +37,4 @@ export function dfCorrection({ clusters, basis }: ClusteredRegressors): Correcti
 export function cr1Correction({ clusters, basis }: ClusteredRegressors): Correction {
   const df = clusters.count - 1;
   return { factor: ((clusters.count / df) * (basis.rows - 1)) / (basis.rows - basis.columns), df };
-}
-
-/** The regression on cluster means, each counted once whatever its cluster's size. */
-export interface AggregateRegressors extends FixedRegressors {
-  meansOf(y: Matrix): Matrix;
-}
-
-/** The least share of a combination's variation that must lie between clusters; below it is rounding error. */
-const LEAST_SHARE_BETWEEN = 1e-12;
-
-/** Undefined if the means are collinear. */
-export function aggregateRegressors(regressors: ClusteredRegressors): AggregateRegressors | undefined {
-  const { clusters, basis, contrasts } = regressors;
-  const averaging = averagingWeights(clusters);
-  const meansOf = (columns: Matrix): Matrix => clusterDots(clusters, columns, averaging);
-  const means = meansOf(basis);
-  const [leastShare] = symmetricEigen(gram(means, basis.rows / clusters.count)).values;
-  return leastShare > LEAST_SHARE_BETWEEN ? { ...fixRegressors(means, contrasts), meansOf } : undefined;
 }

@@ -4,13 +4,13 @@
 // turns the second step into a regression, across clusters, of the OLS influences on the scores of E.
 import {
   addProduct,
+  type ColumnRegressions,
   crossProduct,
   independentColumns,
   Matrix,
   regressColumns,
   withScratch,
 } from "../../numerics/index.js";
-import type { ColumnRegressions } from "../../numerics/index.js";
 import type { ClusteredRegressors, ClusterScores } from "./cluster-covariance.js";
 import { clusterDots } from "./clusters.js";
 import { type FixedFit, variancesOf } from "./fixed-regressors.js";

@@ -9,6 +9,7 @@ import {
   multiply,
   sandwich,
 } from "../../numerics/index.js";
+import { FACTORS_COVARIANCE } from "../first-pass.js";
 import type { EstimatedBetas } from "./instrumented-betas.js";
 import { centred, withIntercept } from "../regression.js";
 
@@ -43,8 +44,7 @@ export function instrumentedPremia(
 
   const premia = multiply(selection, estimate.rowRange(1));
   const fromBetas = sandwich(portfolios, betas.covarianceOfProduct(premia)).diagonal();
-  const inflation =
-    1 + inverseQuadraticForm(gram(centred(factors), 1 / (periods - 1)), premia, "the factors' covariance");
+  const inflation = 1 + inverseQuadraticForm(gram(centred(factors), 1 / (periods - 1)), premia, FACTORS_COVARIANCE);
   const means = returns.columnMeans();
   const [errors, spread] = [addProduct(means, design, estimate, -1), centred(means)];
   return {

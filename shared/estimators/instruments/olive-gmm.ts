@@ -7,12 +7,13 @@ import {
   inversePositive,
   type Matrix,
   multiply,
+  rowDots,
   solve,
   sumsOfSquares,
   wideCrossProduct,
   wideProduct,
 } from "../../numerics/index.js";
-import { type OliveMoments, oliveSlopes, rowDots } from "./olive.js";
+import { type OliveMoments, oliveSlopes } from "./olive.js";
 
 /** y_t = B f_t + e_t. */
 export interface FactorStructure {

@@ -6,6 +6,7 @@ import {
   inversePositive,
   Matrix,
   multiply,
+  rowDots,
   wideCrossProduct,
   wideProduct,
 } from "../../numerics/index.js";
@@ -28,12 +29,6 @@ export function oliveMoments(returns: Matrix, factors: Matrix): OliveMoments {
 
 export function oliveInstruments({ returns, comovements, pooled }: OliveMoments, asset: number): Matrix {
   return addProduct(pooled, returns.column(asset), comovements.rowRange(asset, asset + 1), -1);
-}
-
-/** The diagonal of AB', as a vector. */
-export function rowDots(a: Matrix, b: Matrix): Matrix {
-  const products = a.timesEach(b);
-  return products.columns === 1 ? products : multiply(products, Matrix.ones(products.columns));
 }
 
 /**

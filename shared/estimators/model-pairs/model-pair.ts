@@ -1,9 +1,7 @@
 // Two factor models, seen as restrictions of the regression on all their factors. By Frisch-Waugh, that one regression
 // and a few regressions among the factors give both models' intercepts and residuals.
 import { addProduct, crossProduct, gram, inversePositive, Matrix, multiply } from "../../numerics/index.js";
-
-/** What a failure calls X'X. */
-export const FACTORS_COVARIANCE = "the factors' covariance";
+import { FACTORS_COVARIANCE } from "../first-pass.js";
 
 /** How many factors belong to which model. The models are nested when `onlyFirst` is zero. */
 export interface Overlap {

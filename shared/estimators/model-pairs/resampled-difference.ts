@@ -13,13 +13,15 @@ import {
   solveLower,
 } from "../../numerics/index.js";
 import { pickedProducts, type PickedProducts } from "../../numerics/picked-products.js";
+import { FACTORS_COVARIANCE } from "../first-pass.js";
 import { differenceTerms, omittedSlopes } from "./alpha-difference.js";
 import type { Difference } from "./difference-tests.js";
-import { FACTORS_COVARIANCE, type ModelPair, type Overlap } from "./model-pair.js";
+import type { ModelPair, Overlap } from "./model-pair.js";
 
 /** z'z = E'c²E - BH' - HB', with H = E'cD - BD'D / 2. B is `scale` times `coefficients`. */
-function gramOfInfluence({ gram, weighted, termGram }: PickedProducts, coefficients: Matrix, scale: number): Matrix {
-  return addSymmetricProduct(gram, coefficients, addProduct(weighted, coefficients, termGram, -scale / 2), -scale);
+function gramOfInfluence(products: PickedProducts, coefficients: Matrix, scale: number): Matrix {
+  const H = addProduct(products.weighted, coefficients, products.termGram, -scale / 2);
+  return addSymmetricProduct(products.gram, coefficients, H, -scale);
 }
 
 /** The returns are E + X `loadings`. With b the coefficients of E on X, z = c (E - Xb) + yγ, so D = [cX, y]. */

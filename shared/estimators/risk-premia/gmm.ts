@@ -9,7 +9,6 @@ import {
   Matrix,
   multiply,
   regressColumns,
-  shiftAndScale,
   solveCholesky,
   symmetricCrossProduct,
 } from "../../numerics/index.js";
@@ -69,9 +68,9 @@ function momentSeries(periods: Periods, gls: Premia): DrivenSeries {
   const [k, d] = [discountFactor(periods, gls), regressors.columnRange(1)];
   const errors = pricingErrors(section, gls.estimate);
   const loadings = addProductTransposed(betasOf(section), errors, gls.z);
-  if (!coefficients) return { base: shiftAndScale(series, errors, k), drivers: d, loadings };
+  if (!coefficients) return { base: series.shiftColumnsTimesEach(errors, k), drivers: d, loadings };
   return {
-    base: shiftAndScale(series, errors.minus(coefficients.column(0)), k),
+    base: series.shiftColumnsTimesEach(errors.minus(coefficients.column(0)), k),
     drivers: Matrix.beside(d, d.timesEach(k)),
     loadings: Matrix.beside(loadings, coefficients.columnRange(1).scaled(-1)),
   };

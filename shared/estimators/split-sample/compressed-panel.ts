@@ -11,6 +11,7 @@ import {
   solveCholesky,
   solveLower,
 } from "../../numerics/index.js";
+import { FACTORS_COVARIANCE } from "../first-pass.js";
 import { BLOCKS, type SplitPanel } from "./split-panel.js";
 
 /** Here a column is a rotated period: K + 1 for each block, block after block. */
@@ -37,7 +38,7 @@ export function splitCompressedPanel(panel: CompressedPanel): CompressedFit {
   const K = regressors.rows - 1;
   const design = regressors.transposed();
   // The root of [1, F]'[1, F]/T is [1, 0; means, the root of the covariance].
-  const root = cholesky(gram(design, 1 / periods), "the factors' covariance");
+  const root = cholesky(gram(design, 1 / periods), FACTORS_COVARIANCE);
   const factorRoot = root.block(1, 1, K, K);
   const olsWeights = solveCholesky(root, regressors).scaled(1 / periods);
   const meanAndBetaWeights = olsWeights.transposed();

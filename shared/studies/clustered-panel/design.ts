@@ -1,5 +1,6 @@
 // One cell's estimators, prepared for its fixed regressor.
-import type { AggregateRegressors, ClusteredRegressors } from "../../estimators/clusters/cluster-covariance.js";
+import type { ClusteredRegressors } from "../../estimators/clusters/cluster-covariance.js";
+import type { AggregateRegressors } from "../../estimators/clusters/cluster-means.js";
 import type { ClusterInstruments } from "../../estimators/clusters/cluster-two-step.js";
 import { fixRegressors } from "../../estimators/clusters/fixed-regressors.js";
 import { withIntercept } from "../../estimators/regression.js";

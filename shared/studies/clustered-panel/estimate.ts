@@ -1,13 +1,20 @@
 import { InputError } from "../../errors.js";
 import { cr2Adjustment, cr2Variance } from "../../estimators/clusters/bell-mccaffrey.js";
-import { clusterScores, cr1Correction, dfCorrection } from "../../estimators/clusters/cluster-covariance.js";
-import type {
-  AggregateRegressors,
-  ClusteredRegressors,
-  ClusterScores,
+import {
+  type ClusteredRegressors,
+  type ClusterScores,
+  clusterScores,
+  cr1Correction,
+  dfCorrection,
 } from "../../estimators/clusters/cluster-covariance.js";
-import { clusterTwoStep, firstStep, windmeijerVariance } from "../../estimators/clusters/cluster-two-step.js";
-import type { ClusterInstruments, FirstStep } from "../../estimators/clusters/cluster-two-step.js";
+import type { AggregateRegressors } from "../../estimators/clusters/cluster-means.js";
+import {
+  type ClusterInstruments,
+  clusterTwoStep,
+  type FirstStep,
+  firstStep,
+  windmeijerVariance,
+} from "../../estimators/clusters/cluster-two-step.js";
 import { arrangeRows } from "../../estimators/clusters/clusters.js";
 import { fitFixed, type FixedFit } from "../../estimators/clusters/fixed-regressors.js";
 import { centred } from "../../estimators/regression.js";

@@ -1,6 +1,6 @@
 // Which estimators a sample allows, in simulations and on data alike.
-import { aggregateRegressors, type AggregateRegressors } from "../../estimators/clusters/cluster-covariance.js";
 import type { ClusteredRegressors } from "../../estimators/clusters/cluster-covariance.js";
+import { aggregateRegressors, type AggregateRegressors } from "../../estimators/clusters/cluster-means.js";
 import { type ClusterInstruments, clusterInstruments } from "../../estimators/clusters/cluster-two-step.js";
 import { polynomialTermCount, polynomialTerms } from "../../estimators/clusters/polynomial-terms.js";
 import type { Matrix } from "../../numerics/index.js";

@@ -1,5 +1,6 @@
 import { cr2Adjustment, cr2Variance } from "../../estimators/clusters/bell-mccaffrey.js";
-import { type AggregateRegressors, cr1Correction, dfCorrection } from "../../estimators/clusters/cluster-covariance.js";
+import { cr1Correction, dfCorrection } from "../../estimators/clusters/cluster-covariance.js";
+import type { AggregateRegressors } from "../../estimators/clusters/cluster-means.js";
 import { twoStepAsymptoticVariance, windmeijerVariance } from "../../estimators/clusters/cluster-two-step.js";
 import { averagingWeights, arrangeRows } from "../../estimators/clusters/clusters.js";
 import { variancesOf } from "../../estimators/clusters/fixed-regressors.js";

@@ -1,8 +1,5 @@
-import {
-  type AggregateRegressors,
-  clusterScores,
-  type ClusterScores,
-} from "../../estimators/clusters/cluster-covariance.js";
+import { clusterScores, type ClusterScores } from "../../estimators/clusters/cluster-covariance.js";
+import type { AggregateRegressors } from "../../estimators/clusters/cluster-means.js";
 import { type ClusterInstruments, clusterTwoStep, firstStep } from "../../estimators/clusters/cluster-two-step.js";
 import type { FirstStep, TwoStepFit } from "../../estimators/clusters/cluster-two-step.js";
 import { fitFixed, type FixedFit } from "../../estimators/clusters/fixed-regressors.js";

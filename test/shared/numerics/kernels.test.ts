@@ -93,7 +93,7 @@ describe("against ml-matrix, on awkward shapes", () => {
       expectMatrix(a.scaleColumns(across), reference(a).mulRowVector(across.toArray()));
       expectMatrix(a.shiftColumns(across, -1), reference(a).subRowVector(across.toArray()));
       expectMatrix(
-        n.shiftAndScale(a, across, down),
+        a.shiftColumnsTimesEach(across, down),
         reference(a).addRowVector(across.toArray()).mulColumnVector(down.toArray()),
       );
       expectMatrix(a.timesEach(a).sqrt(), reference(a).abs());

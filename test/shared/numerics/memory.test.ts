@@ -29,7 +29,7 @@ const LONG: Record<string, Case> = {
   },
   "entrywise operations"(place, random, rows, p) {
     const [a, across, down] = [random.normals(rows, p), random.normals(p), random.normals(rows)].map(place);
-    return () => [a.plus(down), a.timesEach(down), a.overEach(down), n.shiftAndScale(a, across, down)];
+    return () => [a.plus(down), a.timesEach(down), a.overEach(down), a.shiftColumnsTimesEach(across, down)];
   },
   gathers(place, random, rows, p, q) {
     const a = random.normals(1 + q, p);
