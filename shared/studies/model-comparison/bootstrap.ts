@@ -146,7 +146,7 @@ export const bootstrap = defineBootstrap({
   async load(options, { source, note }) {
     const observed = await readObserved(source, { ...options, general: "none" }, options.resample !== "iid");
     const resampling = resamplingFrom(options, observed.T, defaultBlockLength(observed.T));
-    note(describeModels(observed));
+    describeModels(observed).forEach((text) => note(text));
     const data: Data = {
       ...observed,
       hypothesis: chooseNull(options.null, observed, note),

@@ -91,8 +91,24 @@ export async function readObserved(
   return observed;
 }
 
-export function describeModels({ use, versus, overlap, lags }: Observed): string {
+/** Rounding to two decimals leaves a mean of up to this share of a factor that varies by one percent. */
+const ROUNDED_MEAN = 0.005;
+
+function isDemeaned(values: number[]): boolean {
+  const sum = values.reduce((total, value) => total + value, 0);
+  const squares = values.reduce((total, value) => total + value * value, 0);
+  return Math.abs(sum) < ROUNDED_MEAN * Math.sqrt(values.length * squares);
+}
+
+const DEMEANED =
+  "Warning: every factor has a mean of zero, so both models' alphas are the mean returns, and cannot differ. " +
+  "Give the factors as excess returns, not demeaned, or use `estimate` with --general.";
+
+export function describeModels({ use, versus, overlap, lags, general, factors }: Observed): string[] {
   const relation = isNested(overlap) ? "nested" : "not nested";
   const covariance = lags === 0 ? "White's (no lags)" : `Newey and West's, with ${counted(lags, "lag")}`;
-  return `Models: (${listed(use)}) against (${listed(versus)}), ${relation}. Covariances are ${covariance}.`;
+  return [
+    `Models: (${listed(use)}) against (${listed(versus)}), ${relation}. Covariances are ${covariance}.`,
+    ...(general === "none" && factors.values.every(isDemeaned) ? [DEMEANED] : []),
+  ];
 }

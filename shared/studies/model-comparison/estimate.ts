@@ -145,7 +145,7 @@ export const estimate = defineEstimate({
   view: { rows: ["method", "quantity"], columns: ["measure"] },
   load: (options, { source }) => readObserved(source, options),
   compute(observed, { note }) {
-    note(describeModels(observed));
+    describeModels(observed).forEach((text) => note(text));
     return observed.general === "none" ? tradedRows(observed, note) : generalRows(observed, observed.general, note);
   },
 });

@@ -74,6 +74,26 @@ describe("estimate", () => {
     expect(notes.map(({ text }) => text).join()).toContain("No individual test for Mkt-RF");
   });
 
+  test("warns of demeaned factors, unless they are general", async () => {
+    const months = readFileSync(FACTORS, "utf8")
+      .match(/^\d{6},.*/gm)!
+      .slice(0, 120)
+      .map((line) => line.split(",").map(Number));
+    const demeaned = (row: number[], j: number) => row[j] - months.reduce((sum, other) => sum + other[j], 0) / 120;
+    const lines = months.map((row) => [row[0], ...[1, 2, 3].map((j) => demeaned(row, j).toFixed(2))].join());
+    const file = join(scratchFolder(), "demeaned.csv");
+    writeFileSync(file, ["date,Mkt-RF,SMB,HML", ...lines].join("\n"));
+    const warns = async (options: object, factors: string) => {
+      const { notes } = await estimateOnData(request(options, { factors: [factors], riskFree: undefined }), quiet);
+      return notes.some(({ text }) => text.includes("every factor has a mean of zero"));
+    };
+    expect([await warns({}, file), await warns({ general: "ols" }, file), await warns({}, FACTORS)]).toEqual([
+      true,
+      false,
+      false,
+    ]);
+  });
+
   test("with an extra factor as an asset, leaves out the tests that invert the residuals' covariance", async () => {
     const result = await estimateOnData(request({}, withFactorAsAsset("SMB")), quiet);
     expect(rowOf(result, "joint", "model", "df").value).toBe(6);
