@@ -71,17 +71,22 @@ const WORKLOADS: Workload[] = [
     plan: () => gridOver("zero-beta", { study: "beta-pricing" }),
   },
   {
+    name: "beta-pricing in cells that run to a precision",
+    threads: 1500,
+    plan: () => gridOver("zero-beta", { study: "beta-pricing", precision: { coverage: 0.0025 } }),
+  },
+  {
     name: "beta-pricing, 48 assets, K=3, T=960, in cells of 10,000",
     threads: 4000,
     plan: () => gridOver("zero-beta", { study: "beta-pricing", parameters: { assets: "industry48", K: 3, T: 960 } }),
   },
 ];
 
-/** Submits it with as many seeds as make up the replications, so that the threads never run out of work. */
-async function submit({ address }: Servers, { experiment, blobs }: Plan, replications: number): Promise<void> {
+/** Submits it with as many seeds as make up the cells, so that the threads never run out of work. */
+async function submit({ address }: Servers, { experiment, blobs }: Plan, cells: number): Promise<void> {
   const client = new CoordinatorClient({ addresses: address, tls: {} });
   for (const bytes of blobs.values()) await client.persist(() => client.putBlob(bytes), { seconds: 30 });
-  for (let seed = 0; seed * experiment.cells.length * experiment.replications < replications; seed++) {
+  for (let seed = 0; seed * experiment.cells.length < cells; seed++) {
     const work = { ...experiment.work, seed: String(seed) };
     await client.persist(() => client.call("Submit", { experiment: { ...experiment, work } }), { seconds: 30 });
   }
@@ -112,7 +117,8 @@ async function observe({ coordinator }: Servers, workers: SimulatedWorkers, wind
 
 function drive(plan: Plan, bank: SummaryBank, threads: number, seconds: typeof SECONDS): Promise<string> {
   return withServers([], async (servers) => {
-    await submit(servers, plan, (2 * threads * (seconds.settling + seconds.measuring)) / bank.secondsPerReplication);
+    const work = 2 * threads * (seconds.settling + seconds.measuring);
+    await submit(servers, plan, work / (bank.cellReplications * bank.secondsPerReplication));
     const stop = new AbortController();
     const workers = new SimulatedWorkers(servers, bank, stop.signal);
     const running = workers.run(threads);
@@ -130,7 +136,7 @@ export async function* measure(): AsyncIterable<string> {
   for (const { name, threads, seconds = SECONDS, plan: makePlan } of WORKLOADS) {
     const plan = await makePlan();
     const bank = await SummaryBank.fill(plan, seconds.bank);
-    const cost = `${(1e6 * bank.secondsPerReplication).toFixed(0)} µs a replication`;
+    const cost = `${(1e6 * bank.secondsPerReplication).toFixed(0)} µs a replication, ${bank.cellReplications} a cell`;
     yield `${name}, ${cost}, ${threads} simulated threads: ${await drive(plan, bank, threads, seconds)}`;
   }
 }

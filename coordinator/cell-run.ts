@@ -1,11 +1,10 @@
+import { checkpointFrom, resultIfStopped } from "../shared/experiment/precision.js";
 import type { CellResult, Experiment, Shard, ShardId, ShardReport } from "../shared/messages.js";
-import { cellResult } from "../shared/summary/cell-result.js";
 import { momentsOf } from "../shared/summary/moments.js";
 import type { Summary } from "../shared/summary/summary.js";
 import type { Donors } from "./donors.js";
 import { type Ledger, passTopic } from "./ledger.js";
 import { PassLog } from "./pass-log.js";
-import { checkpointFrom, missedTargets } from "./precision.js";
 import { RangeSet } from "./range-set.js";
 import { resultIn, summaryIn } from "./read-report.js";
 import { repaysHistograms, shardEnd, type Sizing } from "./shard-size.js";
@@ -75,8 +74,7 @@ export class CellRun {
 
   /** One shard could take it from nothing to its result. */
   get canGoWhole(): boolean {
-    const { replications, precision } = this.context.experiment;
-    return !this.firstPass && precision.length === 0 && this.uncut.size === replications;
+    return !this.firstPass && this.uncut.size === this.target;
   }
 
   private get usesHistograms(): boolean {
@@ -98,10 +96,8 @@ export class CellRun {
         continue;
       }
       if (this.usesHistograms) summary.useHistograms();
-      const result = cellResult(this.index, summary);
-      const missed = missedTargets(result, experiment.precision);
-      if (missed.length === 0 || this.target === experiment.replications)
-        return { ...result, notes: [...result.notes, ...missed] };
+      const result = resultIfStopped(this.index, summary, experiment);
+      if (result) return result;
       await this.aimAt(log, this.target + 1);
     }
     this.log = log;
@@ -151,9 +147,15 @@ export class CellRun {
   }
 
   cutWhole(sizing: Sizing): Shard {
-    const shardSeconds = Math.max(sizing.shardSeconds, this.target * (sizing.secondsPerReplication ?? 0));
+    const { replications, precision } = this.context.experiment;
+    const cellSeconds = sizing.cellReplications * (sizing.secondsPerReplication ?? 0);
     this.wasWhole = true;
-    return { ...this.cut({ ...sizing, fixed: this.target }), wantsResult: true, timeLimit: OVERRUN * shardSeconds };
+    return {
+      ...this.cut({ ...sizing, fixed: this.target }),
+      wantsResult: true,
+      stopping: precision.length > 0 ? { replications, precision } : null,
+      timeLimit: OVERRUN * Math.max(sizing.shardSeconds, cellSeconds),
+    };
   }
 
   send(id: ShardId, sizing: Sizing): Shard {
@@ -169,6 +171,7 @@ export class CellRun {
       timeLimit: sizing.fixed > 0 ? 0 : OVERRUN * sizing.shardSeconds,
       wantsResult: false,
       followers: [],
+      stopping: null,
     };
   }
 

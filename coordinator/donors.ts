@@ -1,7 +1,11 @@
-import type { Cell, CellResult, Experiment } from "../shared/messages.js";
+import type { Cell, CellResult, Experiment, StoppingRule } from "../shared/messages.js";
 import { journalRecords } from "./journal.js";
 import { type LedgerReader, passTopic } from "./ledger.js";
 import type { Place } from "./pass-log.js";
+
+function stoppingKey({ replications, precision }: StoppingRule): string {
+  return JSON.stringify([replications, precision.map(({ measure, mcse }) => [measure, mcse])]);
+}
 
 /** Where other experiments of the same Work have recorded the same cells, so that only what is missing is computed. */
 export class Donors {
@@ -12,8 +16,7 @@ export class Donors {
   constructor(private readonly recipient: Experiment) {}
 
   add(experiment: string, { cells, replications, precision }: Experiment): void {
-    if (replications === this.recipient.replications && precision.length + this.recipient.precision.length === 0)
-      this.equals.set(experiment, cells);
+    if (stoppingKey({ replications, precision }) === stoppingKey(this.recipient)) this.equals.set(experiment, cells);
     cells.forEach(({ settings }, cell) => {
       this.bySettings.set(settings, [...(this.bySettings.get(settings) ?? []), { experiment, cell, replications }]);
     });

@@ -1,9 +1,9 @@
+import { checkpointFrom } from "../shared/experiment/precision.js";
 import { JournalRecord, type Shard, type ShardId, type ShardReport, State, type Status } from "../shared/messages.js";
 import { shardOfBatch, takeBatch } from "./batches.js";
 import { CellRun, type Recording, type RunContext } from "./cell-run.js";
 import { cellDoneRecord, type Journal } from "./journal.js";
 import { JOURNAL } from "./ledger.js";
-import { checkpointFrom } from "./precision.js";
 import { shardKey } from "./shard-key.js";
 import { cellsInBatch, type Sizing } from "./shard-size.js";
 import type { StoredProgress } from "./stored-progress.js";
@@ -38,6 +38,7 @@ export class ExperimentRun {
   private advancing = 0;
   private nextCell = 0;
   private reused: number;
+  private cellReplications: number;
   private secondsPerReplication?: number;
   private abandoned = false;
 
@@ -48,6 +49,7 @@ export class ExperimentRun {
     private readonly background: Background,
   ) {
     this.reused = journal.status(0).replicationsDone;
+    this.cellReplications = checkpointFrom(0, context.experiment);
   }
 
   get running(): boolean {
@@ -97,8 +99,7 @@ export class ExperimentRun {
     const [cell] = this.ready;
     if (!cell) return undefined;
     const sizing = this.sizing(cell, pace);
-    const { replications } = this.context.experiment;
-    this.batchSize = cell.canGoWhole ? cellsInBatch(sizing, replications, this.quantileSeries) : 0;
+    this.batchSize = cell.canGoWhole ? cellsInBatch(sizing, this.quantileSeries) : 0;
     // A larger batch needs more cells open.
     this.openCells();
     const cells = this.batchSize > 0 ? takeBatch(this.ready, this.batchSize, this.advancing > 0) : [cell];
@@ -109,10 +110,10 @@ export class ExperimentRun {
   }
 
   private sizing(cell: CellRun, pace: Pace): Sizing {
-    const { experiment } = this.context;
+    const { cellReplications, secondsPerReplication } = this;
     const untouchedCells = this.journal.cellsLeft - this.open.size + Math.max(0, this.ready.size - 1);
-    const uncut = cell.uncut.size + untouchedCells * checkpointFrom(0, experiment);
-    return { ...pace, fixed: experiment.shardSize, secondsPerReplication: this.secondsPerReplication, uncut };
+    const uncut = cell.uncut.size + untouchedCells * cellReplications;
+    return { ...pace, fixed: this.context.experiment.shardSize, secondsPerReplication, cellReplications, uncut };
   }
 
   /** Copies the results of cells that other experiments have finished, and kept no summaries of. */
@@ -169,6 +170,8 @@ export class ExperimentRun {
     this.open.delete(cell.index);
     this.ready.delete(cell);
     this.reused += cell.reused;
+    if (record.cellDone)
+      this.cellReplications += (record.cellDone.replications - this.cellReplications) / CELLS_AVERAGED;
     return this.write(record, encodedResult);
   }
 

@@ -1,4 +1,5 @@
 import { messageOf } from "../shared/errors.js";
+import { checkpointFrom } from "../shared/experiment/precision.js";
 import { CellResult, type Experiment, Layout, type ShardReport, SummaryMessage } from "../shared/messages.js";
 import type { Range } from "../shared/summary/moment-tree.js";
 import { validateLayout, validateResult, validateSummary } from "../shared/summary/validate.js";
@@ -33,9 +34,9 @@ export function summaryIn(
   });
 }
 
-export function resultIn({ id, result }: ShardReport, { replications, precision }: Experiment): CellResult {
+export function resultIn({ id, result }: ShardReport, experiment: Experiment): CellResult {
   return blamingReport(() => {
-    if (precision.length > 0) throw new Error("it has a result in place of a summary");
-    return validateResult(CellResult.decode(result), id.cell, replications);
+    const decoded = CellResult.decode(result);
+    return validateResult(decoded, id.cell, checkpointFrom(decoded.replications, experiment));
   });
 }

@@ -21,6 +21,8 @@ export interface Sizing {
   /** Replications that no shard has been cut for yet, and the threads that will share them. */
   uncut: number;
   threads: number;
+  /** What a cell is expected to take in all. Under a precision target, that is learned from those that have ended. */
+  cellReplications: number;
   /** Left out where it is negligible. */
   intake?: Intake;
 }
@@ -53,8 +55,8 @@ export function repaysHistograms({ start, end }: Range, { threads, intake }: Siz
  * How many whole cells one thread should take, and report the results of. It is zero unless taking in the summaries
  * of the cells that are left would keep the threads waiting.
  */
-export function cellsInBatch(sizing: Sizing, replications: number, quantileSeries: number): number {
-  const { fixed, secondsPerReplication, uncut, threads, intake } = sizing;
+export function cellsInBatch(sizing: Sizing, quantileSeries: number): number {
+  const { fixed, secondsPerReplication, cellReplications: replications, uncut, threads, intake } = sizing;
   if (fixed > 0 || secondsPerReplication === undefined || !intake) return 0;
   const [cells, cellSeconds] = [uncut / replications, replications * secondsPerReplication];
   const computing = cellSeconds * Math.max(1, cells / Math.max(1, threads));

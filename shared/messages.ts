@@ -38,6 +38,7 @@ export type Recipe = Plain<mcgrid.v1.Recipe>;
 export type Work = Plain<mcgrid.v1.Work>;
 export type Cell = Plain<mcgrid.v1.Cell>;
 export type Precision = Plain<mcgrid.v1.Precision>;
+export type StoppingRule = Plain<mcgrid.v1.StoppingRule>;
 export type Experiment = Plain<mcgrid.v1.Experiment>;
 export type ShardId = Plain<mcgrid.v1.ShardId>;
 export type Shard = Plain<mcgrid.v1.Shard>;

@@ -63,14 +63,15 @@ export interface ReplicateOptions {
   histograms: boolean;
   /** On the clock of performance.now(). The summary then ends early, after at least one replication. */
   stopAt: number;
+  /** One of earlier replications, to be added to. */
+  summary?: Summary;
 }
 
 export function replicate(
   cell: PreparedCell,
   { start, end }: Range,
-  { histograms, stopAt }: ReplicateOptions,
+  { histograms, stopAt, summary = new Summary(cell.layout) }: ReplicateOptions,
 ): Summary {
-  const summary = new Summary(cell.layout);
   if (histograms) summary.useHistograms();
   const { momentSeries, quantileSeries } = cell.layout;
   const frame = {

@@ -3,11 +3,12 @@ import { InputError, messageOf } from "../shared/errors.js";
 import type { Blobs } from "../shared/experiment/blobs.js";
 import { studyOf } from "../shared/experiment/find-study.js";
 import { workHash } from "../shared/experiment/hashing.js";
+import { checkpointFrom, resultIfStopped } from "../shared/experiment/precision.js";
 import { prepareCell, type PreparedCell } from "../shared/experiment/prepare-cell.js";
 import { CellResult, Layout, type Shard, type ShardReport, SummaryMessage } from "../shared/messages.js";
 import { arenaMark, releaseTo, withScratch } from "../shared/numerics/arena.js";
 import type { Study } from "../shared/studies/define-study.js";
-import { cellResult } from "../shared/summary/cell-result.js";
+import type { Summary } from "../shared/summary/summary.js";
 import { replicate } from "./replicate.js";
 
 /**
@@ -59,23 +60,40 @@ export function roomFor({ id, wantsHistograms, wantsResult }: Shard, quantileSer
   return Math.ceil(MOST_DRAWS[wantsHistograms ? "histograms" : "values"] / quantileSeries);
 }
 
+/** Runs on from one checkpoint to the next until the cell stops. It gives nothing if time or room runs out first. */
+function finishCell(cell: PreparedCell, shard: Shard, summary: Summary, stopAt: number): CellResult | undefined {
+  const { id, work } = shard;
+  const rule = shard.stopping ?? { replications: id.end, precision: [] };
+  for (let reached = id.end; summary.replications === reached;) {
+    if (reached > work.exactQuantileLimit) summary.useHistograms();
+    const result = resultIfStopped(id.cell, summary, rule);
+    if (result) return result;
+    const range = { start: reached, end: (reached = checkpointFrom(reached + 1, rule)) };
+    const histograms = reached > work.exactQuantileLimit;
+    if (!histograms && reached * cell.layout.quantileSeries > MOST_DRAWS.result) break;
+    replicate(cell, range, { histograms, stopAt, summary });
+  }
+  return undefined;
+}
+
 function summarise(cell: PreparedCell, shard: Shard): Partial<ShardReport> {
-  const { id, work, wantsHistograms, wantsLayout, wantsResult, timeLimit } = shard;
+  const { id, wantsHistograms, wantsLayout, wantsResult, stopping, timeLimit } = shard;
   const range = { start: id.start, end: Math.min(id.end, id.start + roomFor(shard, cell.layout.quantileSeries)) };
   const began = performance.now();
   const stopAt = timeLimit > 0 ? began + 1000 * timeLimit : Infinity;
   const summary = replicate(cell, range, { histograms: wantsHistograms, stopAt });
   const seconds = (): number => (performance.now() - began) / 1000;
-  if (wantsResult && summary.replications === id.end) {
-    if (id.end > work.exactQuantileLimit) summary.useHistograms();
-    return { id, result: CellResult.encode(cellResult(id.cell, summary)), seconds: seconds() };
-  }
-  return {
+  const reportOfSummary = (): Partial<ShardReport> => ({
     id,
     summary: SummaryMessage.encode(summary.toMessage()),
     layout: wantsLayout ? Layout.encode(cell.layout) : undefined,
     seconds: seconds(),
-  };
+  });
+  // The coordinator takes no summary past the shard's end, so one that may grow is encoded first.
+  const firstCheckpoint = stopping ? reportOfSummary() : undefined;
+  const result = wantsResult ? finishCell(cell, shard, summary, stopAt) : undefined;
+  if (result) return { id, result: CellResult.encode(result), seconds: seconds() };
+  return firstCheckpoint ?? reportOfSummary();
 }
 
 function failureOf({ id }: Shard, error: unknown, study?: Study): Partial<ShardReport> {

@@ -1,6 +1,7 @@
 // Real summaries and the real result of one cell, ready to be passed off as those of any cell and range of replications.
 import { shardOf } from "../../cli/replications/shard-of.js";
 import type { Plan } from "../../shared/experiment/plan.js";
+import { checkpointFrom, resultIfStopped } from "../../shared/experiment/precision.js";
 import {
   CellResult,
   Layout,
@@ -9,7 +10,6 @@ import {
   type ShardReport,
   SummaryMessage,
 } from "../../shared/messages.js";
-import { cellResult } from "../../shared/summary/cell-result.js";
 import { Summary } from "../../shared/summary/summary.js";
 import { roomFor } from "../../worker/run-shard.js";
 import { ThreadPool } from "../../worker/thread-pool.js";
@@ -21,6 +21,8 @@ function nextSize(size: number): number {
 
 export class SummaryBank {
   secondsPerReplication = 0;
+  /** Fewer than the experiment's if the cell met its precision. */
+  cellReplications = 0;
   private layout: Uint8Array = new Uint8Array();
   /** If the whole cell was run. */
   private result?: Uint8Array;
@@ -34,8 +36,9 @@ export class SummaryBank {
     const bank = new SummaryBank();
     const pool = new ThreadPool(1);
     const { replications, work } = experiment;
+    bank.cellReplications = replications;
     let summaries: [exact: Summary, binned: Summary] | undefined;
-    for (let size = 0, spent = 0; spent < seconds && size < replications;) {
+    for (let size = 0, spent = 0; spent < seconds && !bank.result;) {
       const [start, end, spentBefore] = [size, Math.min(replications, nextSize(size)), spent];
       while (size < end) {
         const report = await pool.run({ ...shardOf(experiment, 0, { start: size, end }), wantsLayout: true }, blobs);
@@ -49,8 +52,9 @@ export class SummaryBank {
       bank.secondsPerReplication = (spent - spentBefore) / (end - start);
       const [exact, binned] = summaries as [Summary, Summary];
       bank.keep(exact, binned);
-      if (size === replications)
-        bank.result = CellResult.encode(cellResult(0, size > work.exactQuantileLimit ? binned : exact));
+      if (size !== checkpointFrom(size, experiment)) continue;
+      const result = resultIfStopped(0, size > work.exactQuantileLimit ? binned : exact, experiment);
+      if (result) [bank.result, bank.cellReplications] = [CellResult.encode(result), size];
     }
     await pool.close();
     return bank;
@@ -76,17 +80,21 @@ export class SummaryBank {
     return Math.min(id.end - id.start, roomFor(shard, this.draws.length), inTime, banked);
   }
 
+  private finishes({ wantsResult, timeLimit }: Shard): boolean {
+    return wantsResult && this.result !== undefined && this.cellReplications * this.secondsPerReplication <= timeLimit;
+  }
+
   secondsFor(shard: Shard): number {
-    return this.sizeOf(shard) * this.secondsPerReplication;
+    return (this.finishes(shard) ? this.cellReplications : this.sizeOf(shard)) * this.secondsPerReplication;
   }
 
   /** What a worker would report. Counts and histograms are those of the nearest size in the bank. */
   reportOn(shard: Shard): Partial<ShardReport> {
-    const { id, wantsLayout, wantsHistograms, wantsResult } = shard;
+    const { id, wantsLayout, wantsHistograms } = shard;
     const [count, seconds] = [this.sizeOf(shard), this.secondsFor(shard)];
     const end = id.start + count;
     // Encoded messages, one after the other, decode as their union.
-    if (wantsResult && this.result && end === id.end)
+    if (this.result && this.finishes(shard))
       return { id, result: Buffer.concat([this.result, CellResult.encode({ cell: id.cell })]), seconds };
     const nodes: SummaryMessage["nodes"] = [];
     for (let start = id.start; start < end; start += nodes[nodes.length - 1].size) {

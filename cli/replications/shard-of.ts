@@ -13,5 +13,6 @@ export function shardOf({ work, cells }: Experiment, cell: number, range: Range,
     timeLimit: 0,
     wantsResult: false,
     followers: [],
+    stopping: null,
   };
 }

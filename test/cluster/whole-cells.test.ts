@@ -64,6 +64,14 @@ describe.concurrent("workers that finish whole cells", SLOW, () => {
     expect([replay.status, replay.stdout]).toEqual([0, local.stdout]);
   });
 
+  test("stop each cell at a local run's precision", async (context) => {
+    const { cluster, follow, coordinator } = await crowded(context, 20);
+    const words = `run ${STUDY} --precision bias=0.031 --set mean=${axis(400)}`;
+    cluster.worker({ TEST_GATE: "" });
+    await expectLocalRows(follow(words), words);
+    expect(await coordinator.metric("cells_rows_only_total")).toBeGreaterThan(50);
+  });
+
   test("fail only the cell that kills them", async (context) => {
     const { cluster, gate, follow, coordinator } = await crowded(context, 20);
     gate.open();

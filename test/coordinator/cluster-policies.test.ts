@@ -70,5 +70,5 @@ test.for([
   ["a local run", false, { intake: undefined }],
 ] as const)("%s: workers make the rows is %s", ([, whole, changes]) => {
   const sizing = { fixed: 0, secondsPerReplication: 7e-5, shardSeconds: 16, uncut: 1e9, threads: 1000 };
-  expect(cellsInBatch({ ...sizing, intake: CLUSTER_INTAKE, ...changes }, 10_000, 20) > 0).toBe(whole);
+  expect(cellsInBatch({ ...sizing, intake: CLUSTER_INTAKE, cellReplications: 10_000, ...changes }, 20) > 0).toBe(whole);
 });

@@ -6,7 +6,7 @@ import type { Intake } from "../../coordinator/intake.js";
 import { readResults } from "../../coordinator/read-results.js";
 import { Scheduler } from "../../coordinator/scheduler.js";
 import { assembleResult } from "../../shared/experiment/assemble-result.js";
-import { type Experiment, Shard, ShardReport, State, type Work } from "../../shared/messages.js";
+import { CellResult, type Experiment, Shard, ShardReport, State, type Work } from "../../shared/messages.js";
 import { EstimationFailure } from "../../shared/numerics/index.js";
 import { defineStudy } from "../../shared/studies/define-study.js";
 import { choice, real } from "../../shared/studies/parameters.js";
@@ -55,7 +55,9 @@ export function experimentOf(
 
 /** It claims a millisecond a replication, so that how work is cut does not depend on this machine. */
 async function compute(shard: Shard) {
-  return { ...(await runShard(shard, new Map())), seconds: (shard.id.end - shard.id.start) / 1000 };
+  const report = await runShard(shard, new Map());
+  const replications = report.result ? CellResult.decode(report.result).replications : shard.id.end - shard.id.start;
+  return { ...report, seconds: replications / 1000 };
 }
 
 export async function reportOn(shard: Shard) {

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { setImmediate as turn } from "node:timers/promises";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { checkpointFrom } from "../../coordinator/precision.js";
+import { checkpointFrom } from "../../shared/experiment/precision.js";
 import type { ShardReport } from "../../shared/messages.js";
 import { rowOf } from "../support/cli.js";
 import { experimentOf, fresh, outcome, reportOn, Rig } from "./rig.js";

@@ -1,7 +1,8 @@
 // A scheduler that cannot take in every summary has workers finish whole cells, several to a message.
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { CellResult, type Shard } from "../../shared/messages.js";
+import type { Result } from "../../shared/result.js";
 import { experimentOf, fresh, outcome, reportOn, Rig } from "./rig.js";
 
 const cellsFrom = (first: number, length: number) => Array.from({ length }, (_, i) => ({ mu: first + i }));
@@ -12,12 +13,12 @@ function busyRig() {
   return Object.assign(new Rig(), { intake: { report: 1, cell: 10, draw: 0 } }).restart();
 }
 
-/** Works until a message with followers is at the head of the queue, and takes it. */
-async function nextBatch(rig: Rig): Promise<Shard> {
+/** Works until a whole cell with enough followers is at the head of the queue, and takes it. */
+async function nextBatch(rig: Rig, followers = 2): Promise<Shard> {
   for (;;) {
     await rig.settle();
     const shard = rig.queue.shift()!;
-    if (shard.followers.length > 1) return shard;
+    if (shard.wantsResult && shard.followers.length >= followers) return shard;
     await rig.scheduler.report(await reportOn(shard));
   }
 }
@@ -81,13 +82,54 @@ test("more cells reuse the results, and more replications compute those cells af
   }
 });
 
-test("cells with a precision target keep their summaries, and inherit no result", async () => {
-  const rig = await busyRig();
-  await rig.run(gridOf(cellsFrom(0, 20)));
-  const experiment = gridOf(cellsFrom(0, 20), { precision: [{ measure: "bias", mcse: 1e-3 }] });
-  const [result, expected] = [await rig.run(experiment), await fresh(experiment)];
-  expect([result.rows, result.notes]).toEqual([expected.rows, expected.notes]);
-  expect(await cellsWithSummaries(rig, result.provenance.id!)).toBe(20);
+describe("with a precision target", () => {
+  // The bias has an MCSE of about 1/√n, which is near the target at the third checkpoint, so cells stop on either side.
+  const preciseGrid = (cells: object[], mcse = 0.0221, replications = 5000, work = {}) =>
+    gridOf(cells, { replications, precision: [{ measure: "bias", mcse }] }, work);
+  const withNotes = (result: Result) => ({ ...outcome(result), notes: result.notes });
+
+  test.each([
+    { replications: 5000, exactQuantileLimit: 20_000, stops: [2048, 3072] },
+    { replications: 5000, exactQuantileLimit: 2048, stops: [2048, 3072] },
+    { replications: 2100, exactQuantileLimit: 50, stops: [2048, 2100] },
+    { replications: 900, exactQuantileLimit: 20_000, stops: [900] },
+  ])("workers stop each cell where a scheduler would: %o", async ({ replications, exactQuantileLimit, stops }) => {
+    const experiment = preciseGrid(cellsFrom(0, 24), 0.0221, replications, { exactQuantileLimit });
+    const rig = await busyRig();
+    const result = await rig.run(experiment);
+    expect(withNotes(result)).toEqual(withNotes(await fresh(experiment)));
+    const plain = result.rows.filter(({ method }) => method === "plain");
+    expect(new Set(plain.map((row) => row.n))).toEqual(new Set(stops));
+    expect(await cellsWithSummaries(rig, result.provenance.id!)).toBeLessThan(10);
+  });
+
+  test("a cell that runs out of time past its first checkpoint reports that one, and goes on in shards", async () => {
+    const experiment = preciseGrid(cellsFrom(0, 24));
+    const rig = await busyRig();
+    const { id } = await rig.scheduler.submit(experiment);
+    const whole = await nextBatch(rig, 0);
+    const clock = vi.spyOn(performance, "now").mockReturnValue(0);
+    onTestFinished(() => clock.mockRestore());
+    const firstCheckpoint = await reportOn({ ...whole, wantsResult: false });
+    // Time is up a little after as many readings of the clock as the first checkpoint takes.
+    const readings = 2 * clock.mock.calls.length + 3;
+    clock.mockImplementation(() => (clock.mock.calls.length < readings ? 0 : 1e9));
+    const report = await reportOn(whole);
+    clock.mockRestore();
+    expect(report.summary).toEqual(firstCheckpoint.summary);
+    expect(await rig.scheduler.report(report)).toBe("recorded");
+    expect(withNotes(await rig.work(id))).toEqual(withNotes(await fresh(experiment)));
+  });
+
+  test("results are inherited only under the same target", async () => {
+    const rig = await busyRig();
+    await rig.run(gridOf(cellsFrom(0, 20), { replications: 5000 }));
+    for (const experiment of [0.1, 0.03].map((mcse) => preciseGrid(cellsFrom(0, 20), mcse)))
+      expect(withNotes(await rig.run(experiment))).toEqual(withNotes(await fresh(experiment)));
+    const wider = preciseGrid(cellsFrom(0, 22), 0.03);
+    expect(withNotes(await rig.run(wider))).toEqual(withNotes(await fresh(wider)));
+    expect(rig.computed).toBe(2 * 1536);
+  });
 });
 
 test("a bug in one cell of a batch fails that cell alone", async () => {

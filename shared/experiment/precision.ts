@@ -1,12 +1,14 @@
 // When a cell with precision targets stops. It is decided only at fixed checkpoints, on exactly the replications before
 // them, so it does not depend on timing.
-import type { CellResult, Experiment, Measurement, Precision } from "../shared/messages.js";
-import { Z_95 } from "../shared/summary/measures.js";
+import type { CellResult, Measurement, Precision, StoppingRule } from "../messages.js";
+import { cellResult } from "../summary/cell-result.js";
+import { Z_95 } from "../summary/measures.js";
+import type { Summary } from "../summary/summary.js";
 
 const FIRST_CHECKPOINT = 1024;
 
 /** The replications to have before the next decision, given that `reached` are needed: 1024, 1536, 2048, 3072, ... */
-export function checkpointFrom(reached: number, { replications, precision }: Experiment): number {
+export function checkpointFrom(reached: number, { replications, precision }: StoppingRule): number {
   if (precision.length === 0) return replications;
   let power = FIRST_CHECKPOINT;
   while (1.5 * power < reached) power *= 2;
@@ -20,7 +22,7 @@ function errorOf({ mcse, interval, unstable }: Measurement): number {
 }
 
 /** A sentence on each target that some row misses. */
-export function missedTargets({ methods }: CellResult, targets: readonly Precision[]): string[] {
+function missedTargets({ methods }: CellResult, targets: readonly Precision[]): string[] {
   return targets.flatMap(({ measure, mcse }) => {
     const missed = methods.flatMap(({ name, measurements }) =>
       measurements
@@ -33,4 +35,12 @@ export function missedTargets({ methods }: CellResult, targets: readonly Precisi
       ? `The MCSE of ${measure} does not exist for ${unbounded.join(", ")}, so all the replications were used. Target a quantile measure, or leave those methods out.`
       : `The replications ran out before the MCSE of ${measure} fell to ${mcse}. Raise --reps to go on.`;
   });
+}
+
+/** The cell's result if it stops at the checkpoint that `summary` has reached. */
+export function resultIfStopped(cell: number, summary: Summary, rule: StoppingRule): CellResult | undefined {
+  const result = cellResult(cell, summary);
+  const missed = missedTargets(result, rule.precision);
+  if (missed.length > 0 && summary.replications < rule.replications) return undefined;
+  return { ...result, notes: [...result.notes, ...missed] };
 }
