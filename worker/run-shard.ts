@@ -68,10 +68,10 @@ function finishCell(cell: PreparedCell, shard: Shard, summary: Summary, stopAt: 
     if (reached > work.exactQuantileLimit) summary.useHistograms();
     const result = resultIfStopped(id.cell, summary, rule);
     if (result) return result;
-    const range = { start: reached, end: (reached = checkpointFrom(reached + 1, rule)) };
+    reached = checkpointFrom(reached + 1, rule);
     const histograms = reached > work.exactQuantileLimit;
     if (!histograms && reached * cell.layout.quantileSeries > MOST_DRAWS.result) break;
-    replicate(cell, range, { histograms, stopAt, summary });
+    replicate(cell, { start: summary.replications, end: reached }, { histograms, stopAt, summary });
   }
   return undefined;
 }
