@@ -1,4 +1,6 @@
 // An experiment that has been checked and is ready to submit: nothing in it refers to a file any more.
+import { explainError } from "../custom/guard-study.js";
+import { surplusWatcher } from "../custom/untyped-slips.js";
 import { InputError } from "../errors.js";
 import type { Cell, Experiment, Work } from "../messages.js";
 import { withScratch } from "../numerics/arena.js";
@@ -8,7 +10,7 @@ import type { Study } from "../studies/define-study.js";
 import { unknownName } from "../wording.js";
 import { addBlob, type Blobs } from "./blobs.js";
 import type { FoundStudy } from "./find-study.js";
-import { prepareCell, type PreparedCell } from "./prepare-cell.js";
+import { type PassChoice, prepareCell, type PreparedCell } from "./prepare-cell.js";
 import type { ResolvedRepetition } from "./repetition.js";
 import { type Origins, placed } from "./spec.js";
 import { ENGINE_VERSION, PACKAGE_VERSION } from "./versions.js";
@@ -68,14 +70,14 @@ function checkCells(
   { work, cells, precision }: Experiment,
   blobs: Blobs,
   origins: Origins,
-  warn?: (text: string) => void,
+  pass: PassChoice,
 ): RowName[] {
   const methods = new Set<string>();
   const rowNames = new Map<string, RowName>();
   let withoutMethods: string | undefined;
   for (const cell of cells) {
     const { layout, methodNames, twoPasses } = prepareOrRefuse(
-      () => prepareCell(study, work, cell, blobs, { warn }),
+      () => prepareCell(study, work, cell, blobs, pass),
       work,
       cell,
       origins,
@@ -137,7 +139,9 @@ export function assemblePlan({ found, repetition, cells, blobs, data, descriptio
   const warnings = [...(found.warnings ?? [])];
   // A study that is known to use Math.random needs no second warning that it cannot be repeated.
   const warn = warnings.length > 0 ? undefined : (text: string) => warnings.push(text);
-  const rowNames = checkCells(study, experiment, blobs, origins, warn);
+  const watch = surplusWatcher((slip) => warnings.push(`Warning: ${explainError(study, slip)}`));
+  const pass: PassChoice = bundle === undefined ? { warn } : { warn, watch, watchFixed: watch };
+  const rowNames = checkCells(study, experiment, blobs, origins, pass);
   for (const warning of warnings) note(warning);
   experiment.description = JSON.stringify({
     title,

@@ -28,8 +28,10 @@ export interface PreparedCell extends CompiledMethods<unknown> {
 export interface PassChoice {
   firstPass?: boolean;
   firstPassMeans?: readonly number[];
-  /** Stands between the study and its replications' stream, for a replay. */
+  /** Stands between the study and its replications' stream, for a replay or a check. */
   watch?(random: Random): Random;
+  /** The same for the streams of its design. */
+  watchFixed?(random: Random): Random;
   /** Receives doubts about a custom study, on the client. */
   warn?(text: string): void;
 }
@@ -64,7 +66,10 @@ export function prepareCell(study: Study, work: Work, cell: Cell, blobs: Blobs, 
   };
   const context: CellContext = {
     // Always the default generator, so that changing the generator changes the replications and not the design.
-    fixedRandom: (label, seed = work.seed) => new KeyedRandom(streamKey("fixed", String(seed), label)),
+    fixedRandom: (label, seed = work.seed) => {
+      const fixed = new KeyedRandom(streamKey("fixed", String(seed), label));
+      return pass.watchFixed?.(fixed) ?? fixed;
+    },
     wants: (method) => work.methods.length === 0 || work.methods.includes(method),
     note: (text) => notes.push(text),
     streamOf,

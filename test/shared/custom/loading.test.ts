@@ -154,6 +154,24 @@ describe("warnings", () => {
     expect(JSON.parse(experiment.description).notes).toEqual(notes);
   });
 
+  test("arguments that a draw ignores, once, in a replication or in the design", async () => {
+    const { notes } = await planOf(
+      studyWith(
+        "prepare: (_, { fixedRandom }) => fixedRandom('x').uniform(-1, 1),\n" +
+          "replicate: (x, random) => ({ m: x + random.normal(5, 2) + random.gamma(2) }),",
+      ),
+    );
+    expect(notes).toEqual([
+      expect.stringMatching(/^Warning: mine.ts:3:\d+: random.uniform ignores its arguments/),
+      expect.stringMatching(/^Warning: mine.ts:4:\d+: random.normal .* mean \+ sd \* random.normal\(\)/),
+    ]);
+  });
+
+  test("brackets on a matrix, which would leave its entries alone, are refused", async () => {
+    const study = studyWith("replicate() { const y = Matrix.zeros(3); y[1] = 2; return { m: y.sum() }; },");
+    await expect(planOf(study)).rejects.toThrow(/mine.ts:3:.*a Matrix has no \[i\]/);
+  });
+
   test.each([
     [
       "a matrix that is kept",

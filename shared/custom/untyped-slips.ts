@@ -1,0 +1,49 @@
+// A study's types are stripped, not checked. These are the slips that would then give wrong numbers in silence.
+import { UsageError } from "../numerics/failure.js";
+import { Matrix } from "../numerics/matrix.js";
+import type { Random } from "../numerics/random.js";
+
+/** How many arguments each draw reads, and what to write for the further ones that R and NumPy take. */
+const DRAWS: Record<keyof Random, [count: number, remedy: string]> = {
+  normal: [0, "mean + sd * random.normal()"],
+  uniform: [0, "low + (high - low) * random.uniform()"],
+  integer: [1, "low + random.integer(count)"],
+  gamma: [1, "scale * random.gamma(shape)"],
+  chiSquare: [1, "random.chiSquare(df), or random.chiSquares(df, rows)"],
+  studentT: [1, "random.studentT(df), once for each draw"],
+  normals: [2, "random.normals(rows, columns), and scale and shift that"],
+  uniforms: [2, "random.uniforms(rows, columns), and scale and shift that"],
+  signs: [2, "random.signs(rows, columns)"],
+  integers: [3, "random.integers(bound, rows, columns)"],
+  chiSquares: [3, "random.chiSquares(df, rows, columns)"],
+};
+
+/** Wraps generators, so that the first call of each draw with too many arguments is reported. */
+export function surplusWatcher(report: (slip: UsageError) => void): (random: Random) => Random {
+  const reported = new Set<string>();
+  return (random) => {
+    const watched = Object.entries(DRAWS).map(([name, [count, remedy]]) => {
+      const draw = (random[name as keyof Random] as (...args: unknown[]) => unknown).bind(random);
+      const checked = (...args: unknown[]): unknown => {
+        if (args.length > count && !reported.has(name)) {
+          reported.add(name);
+          const ignored = count === 0 ? "its arguments" : `any argument after the first${count > 1 ? ` ${count}` : ""}`;
+          report(new UsageError(`random.${name} ignores ${ignored}. Write ${remedy}.`));
+        }
+        return draw(...args);
+      };
+      return [name, checked];
+    });
+    return Object.assign(Object.create(random) as Random, Object.fromEntries(watched));
+  };
+}
+
+function refuseBrackets(): never {
+  throw new UsageError("a Matrix has no [i]. Use get(row, column) and set(row, column, value), or toArray()");
+}
+
+/** `y[t] = 1` would set a property and leave the entries alone. A loop starts at 0 or 1. */
+export function refuseBracketsOnMatrices(): void {
+  for (const index of [0, 1])
+    Object.defineProperty(Matrix.prototype, index, { get: refuseBrackets, set: refuseBrackets });
+}
