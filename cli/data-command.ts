@@ -29,7 +29,10 @@ export async function addDataFlags(
   const dataCommand = named ? commandOf((await findStudy(studyName)).study, name) : undefined;
   command.argument("<study>", `a study; \`mcgrid ${name} STUDY --help\` adds its own flags to this page`);
   if (named) command.showHelpAfterError(`See: mcgrid ${name} ${studyName} --help`);
-  withExamples(command, `${name} ${dataCommand?.example ? `${studyName} ${dataCommand.example}` : example}`);
+  const shown = dataCommand?.example ? `${studyName} ${dataCommand.example}` : example;
+  withExamples(command, `${name} ${shown}`);
+  if (shown.includes("examples/data"))
+    command.addHelpText("after", "\nexamples/data is in mcgrid's repository. Elsewhere, name your own files.");
 
   const dataOptions = DATA_FLAGS.filter(({ appliesTo }) => appliesTo === "any" || dataCommand?.input !== "records").map(
     ({ flag, description, repeatable }) =>

@@ -1,8 +1,9 @@
 import { Command } from "commander";
 import { InputError, messageOf } from "../shared/errors.js";
 import { PACKAGE_VERSION } from "../shared/experiment/versions.js";
+import { watchForSlips } from "./flag-slips.js";
 import { withExamples } from "./flags.js";
-import { withAdvice } from "./usage-advice.js";
+import { withAdvice, withOrderAdvice } from "./usage-advice.js";
 
 interface CommandModule {
   /** `words` are the arguments after the command's name. */
@@ -51,11 +52,14 @@ export async function programFor(args: readonly string[]): Promise<Command> {
     .exitOverride();
   withExamples(program, "run shanken-zhou/1", "studies", "run --help");
   const [called, ...words] = args[0] === "help" ? args.slice(1) : args;
+  const commandNames = Object.keys(COMMANDS);
+  program.configureOutput({ outputError: (message, write) => write(withOrderAdvice(args, commandNames, message)) });
   for (const [name, [summary, load]] of Object.entries(COMMANDS)) {
     const command = program.command(name).description(summary).showHelpAfterError(`See: mcgrid ${name} --help`);
     if (name !== called) continue;
     command.configureOutput({ outputError: (message, write) => write(withAdvice(command, message)) });
     await register(await load(), command, words);
+    watchForSlips(command);
   }
   return program;
 }

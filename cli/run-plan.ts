@@ -12,7 +12,7 @@ import { Interrupted } from "./interrupted.js";
 import { checkChoiceFor, formatOf, type OutputFlags } from "./output.js";
 import { withLineEnds, writeAll } from "./report/write.js";
 import type { ExecutionFlags } from "./run-flags.js";
-import { compileSooner, MANY_ROWS, spareMemory } from "./v8-settings.js";
+import { MANY_ROWS, spareMemory } from "./v8-settings.js";
 
 export interface PlanFlags extends ExecutionFlags, OutputFlags {
   dryRun?: boolean;
@@ -55,7 +55,6 @@ export async function runPlan(plan: Plan, flags: PlanFlags, print: (result: Resu
   const save = flags.saveReplications === undefined ? undefined : await saverFor(flags.saveReplications, plan, flags);
   if (flags.dryRun) return printForecast(plan, flags);
   if (plan.experiment.cells.length * (plan.rowNames?.length ?? 0) > MANY_ROWS) spareMemory();
-  compileSooner();
   const result = await executeFromTerminal(plan, flags);
   if (!result) return;
   await print(result);

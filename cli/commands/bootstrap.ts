@@ -1,13 +1,13 @@
 import type { Command } from "commander";
 import { planBootstrap } from "../../shared/experiment/plan-bootstrap.js";
+import { EXAMPLE_FILES } from "../../shared/studies/returns-data.js";
 import { addDataFlags } from "../data-command.js";
 import { commandLine, printNote } from "../flags.js";
 import { addOutputFlags, printerFor } from "../output.js";
 import { addExecutionFlags, addRepetitionFlags, type RepetitionFlags, repetitionFrom } from "../run-flags.js";
 import { addPlanFlags, type PlanFlags, runPlan } from "../run-plan.js";
 
-const EXAMPLE =
-  "model-comparison --returns portfolios.csv --factors factors.csv --risk-free RF --use Mkt-RF --versus Mkt-RF,SMB,HML";
+const EXAMPLE = `model-comparison ${EXAMPLE_FILES} --use Mkt-RF --versus Mkt-RF,SMB,HML`;
 
 export async function register(command: Command, words: readonly string[]): Promise<void> {
   const request = await addDataFlags(command, "bootstrap", words, EXAMPLE);

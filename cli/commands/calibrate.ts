@@ -2,11 +2,11 @@ import { readFile, stat, writeFile } from "node:fs/promises";
 import { type Command, Option } from "commander";
 import { InputError, messageOf } from "../../shared/errors.js";
 import { calibrateToData } from "../../shared/experiment/analyse.js";
+import { EXAMPLE_FILES } from "../../shared/studies/returns-data.js";
 import { addDataFlags } from "../data-command.js";
 import { printNote } from "../flags.js";
 
-const EXAMPLE =
-  "beta-pricing --returns portfolios.csv --factors factors.csv --risk-free RF --use Mkt-RF --out design.json";
+const EXAMPLE = `beta-pricing ${EXAMPLE_FILES} --use Mkt-RF --out design.json`;
 
 function fieldsOf(json: string): string | undefined {
   try {

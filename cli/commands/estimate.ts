@@ -1,10 +1,11 @@
 import type { Command } from "commander";
 import { estimateOnData } from "../../shared/experiment/analyse.js";
+import { EXAMPLE_FILES } from "../../shared/studies/returns-data.js";
 import { addDataFlags } from "../data-command.js";
 import { commandLine, printNote } from "../flags.js";
 import { addOutputFlags, type OutputFlags, printerFor } from "../output.js";
 
-const EXAMPLE = "beta-pricing --returns portfolios.csv --factors factors.csv --risk-free RF --use Mkt-RF,SMB,HML";
+const EXAMPLE = `beta-pricing ${EXAMPLE_FILES} --use Mkt-RF,SMB,HML`;
 
 export async function register(command: Command, words: readonly string[]): Promise<void> {
   const request = await addDataFlags(command, "estimate", words, EXAMPLE);

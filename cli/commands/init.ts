@@ -1,9 +1,10 @@
-import { mkdir, writeFile } from "node:fs/promises";
+import { writeFile } from "node:fs/promises";
 import { basename, dirname, extname } from "node:path";
 import type { Command } from "commander";
 import { codeOf, InputError, messageOf } from "../../shared/errors.js";
 import { isStudyPath } from "../../shared/experiment/find-study.js";
 import { printNote, withExamples } from "../flags.js";
+import { makeFolder } from "../make-folder.js";
 
 /** Its types are all inferred, so it is both TypeScript and JavaScript. */
 function template(name: string): string {
@@ -47,7 +48,7 @@ export function register(command: Command): void {
     if (!isStudyPath(file) || basename(file).startsWith("."))
       throw new InputError(`"${file}" is no name for a study's file. End it in .ts or .js, as in my-study.ts.`);
     try {
-      await mkdir(dirname(file), { recursive: true });
+      makeFolder(dirname(file));
       await writeFile(file, template(basename(file, extname(file)).slice(0, 100)), { flag: "wx" });
     } catch (error) {
       const exists = codeOf(error) === "EEXIST" && (error as NodeJS.ErrnoException).syscall === "open";

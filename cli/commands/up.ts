@@ -1,4 +1,3 @@
-import { mkdirSync } from "node:fs";
 import type { Command } from "commander";
 import { lockFolder } from "../../coordinator/folder-lock.js";
 import { InputError, messageOf } from "../../shared/errors.js";
@@ -12,6 +11,7 @@ import { LocalCluster, type LocalClusterSettings } from "../cluster/local-cluste
 import { THREADS } from "../execute/execute.js";
 import { printNote, withExamples } from "../flags.js";
 import { Interrupted } from "../interrupted.js";
+import { makeFolder } from "../make-folder.js";
 
 interface Flags {
   workers: string;
@@ -36,7 +36,7 @@ function settingsFrom(flags: Flags): LocalClusterSettings {
 /** Two NATS servers on one folder would ruin it. */
 function takeStore(store: string): () => void {
   try {
-    mkdirSync(store, { recursive: true });
+    makeFolder(store);
     return lockFolder(store);
   } catch (error) {
     throw new InputError(

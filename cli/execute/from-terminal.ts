@@ -9,6 +9,7 @@ import { fromEnvironment } from "../cluster/environment.js";
 import { Interrupted } from "../interrupted.js";
 import { ProgressBar } from "../progress-bar.js";
 import type { ExecutionFlags } from "../run-flags.js";
+import { compileSooner } from "../v8-settings.js";
 import { execute, executeDetached, SHARD_SIZE, THREADS } from "./execute.js";
 import type { RunOptions } from "./options.js";
 
@@ -52,6 +53,7 @@ export async function executeFromTerminal(plan: Plan, flags: ExecutionFlags): Pr
   const shardSize =
     flags.shardSize === undefined ? undefined : parseSetting(SHARD_SIZE, "--shard-size", flags.shardSize);
   const { out, detach, coordinator = fromEnvironment("coordinator") } = flags;
+  if (!coordinator) compileSooner();
   const localAdvice = out ? `The same command carries on from ${out}.` : "With --out FOLDER, a run can be resumed.";
   return withProgressBar(coordinator ? clusterAdvice(experimentId(plan.experiment)) : localAdvice, async (listener) => {
     const options = { threads, shardSize, out, coordinator, ...listener };

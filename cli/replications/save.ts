@@ -1,9 +1,12 @@
 // --save-replications: a line for each cell, replication, method and quantity, in the long layout that rsimsum reads.
 import {
   accessSync,
+  closeSync,
   constants,
   createWriteStream,
   existsSync,
+  openSync,
+  readSync,
   realpathSync,
   renameSync,
   rmSync,
@@ -19,6 +22,15 @@ import { csvField } from "../report/csv.js";
 import { Recomputation } from "./recompute.js";
 
 const FIELDS = ["rep", "method", "quantity", ...LISTED_NUMBERS, "failure"];
+
+/** Whether a file is empty, or has the header that is written here. */
+function isReplaceable(file: string): boolean {
+  const start = Buffer.alloc(1 << 16);
+  const descriptor = openSync(file, "r");
+  const length = readSync(descriptor, start);
+  closeSync(descriptor);
+  return length === 0 || start.includes(`${FIELDS.join(",")}\n`);
+}
 
 /** Refuses, before the run, a file that could not be written after it. */
 export function checkTarget(file: string, { experiment }: Plan): void {
@@ -36,6 +48,7 @@ export function checkTarget(file: string, { experiment }: Plan): void {
   const { files } = (JSON.parse(experiment.description) as Description).provenance;
   if (files.some(({ path }) => existsSync(path) && realpathSync(path) === realpathSync(file)))
     refuse("this run reads that file");
+  if (!isReplaceable(file)) refuse("it holds something other than replications, and is left as it is");
 }
 
 async function* csvText({ experiment }: Plan, { rows }: Result, recomputation: Recomputation): AsyncIterable<string> {

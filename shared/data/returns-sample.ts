@@ -112,6 +112,12 @@ function describeSample({ dates, frequency, units, returns, factors }: ReturnsSa
   return `Sample: ${dates[0]} to ${dates.at(-1)}, ${frequency}, ${size}; ${kind}; ${used}.`;
 }
 
+/** French's portfolios are raw returns, and his factors excess ones: alphas are then wrong by the rate. */
+function noteUnusedRate(factorFiles: readonly Series[], { note }: Options): void {
+  const rate = factorFiles.flatMap(({ names }) => names).find(isRiskFreeName);
+  if (rate) note(`${rate} is not subtracted. Unless the returns are excess returns, add --risk-free ${rate}.`);
+}
+
 /** Reads the files that the flags name, and joins them on their dates. */
 export async function readReturnsSample(
   sheetsOf: (path: string) => Promise<Sheet[]>,
@@ -150,6 +156,7 @@ export async function readReturnsSample(
     extra: { names: extra.map(({ name }) => name), values: extra.map(factor).map(valuesOf) },
   };
   noteGaps(periods, frequency, request.needsConsecutiveDates, options);
+  if (!riskFree) noteUnusedRate(factorFiles, options);
   options.note(describeSample(sample, riskFree?.name));
   return sample;
 }

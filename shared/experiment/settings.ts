@@ -32,7 +32,8 @@ export function parseSetting<Value>(parameter: Parameter<Value>, name: string, g
   if (value !== undefined) return value;
   const ungrouped = String(given).replace(/(?<=\d),(?=\d{3}\b)/g, "");
   const words = parameter.words?.filter((word) => Number.isNaN(Number(word))) ?? [];
-  const hint = parameter.parse(ungrouped) === undefined ? didYouMean(String(given), words) : ` Write ${ungrouped}.`;
+  let hint = parameter.parse(ungrouped) === undefined ? didYouMean(String(given), words) : ` Write ${ungrouped}.`;
+  if (origin?.place === "--set" && String(given).includes("=")) hint = " Each parameter needs its own --set.";
   throw new InputError(
     placed(origin, `${name} = ${given === "" ? '""' : given} is not allowed: it must be ${parameter.allowed}.${hint}`),
   );

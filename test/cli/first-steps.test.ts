@@ -21,6 +21,15 @@ test.each([
   ["run shanken-zhou 1", "shanken-zhou/1"],
   ["run beta-pricing --returns a.csv", "mcgrid estimate"],
   ["run beta-pricing --out table.csv", "--format csv"],
+  ["run beta-pricing --set T=60,K=3", "its own --set"],
+  ["run beta-pricing --seed --dry-run", "--seed has no value"],
+  ["run beta-pricing -reps 10", "--reps, with two hyphens"],
+  ["run beta-pricing \u2013reps 10", "two hyphens: --reps"],
+  ["run beta-pricing --out /proc/results", "Choose another folder"],
+  ["beta-pricing", "mcgrid run beta-pricing"],
+  ["--reps 10 run beta-pricing", "The command comes first"],
+  ["estimate beta-pricing a.csv b.csv", "--returns FILE"],
+  ["estimate beta-pricing --reps 10", "mcgrid bootstrap"],
   ["estimate beta-pricing --set lags=3", "mcgrid estimate beta-pricing --help"],
 ])("%s is told of %s", async (words, remedy) => {
   expect(await mcgrid(words, { cwd: scratchFolder() })).toEqual({
@@ -52,6 +61,29 @@ test("calibrate replaces an earlier calibration, and no other file", async () =>
   expect(readFileSync(factors, "utf8")).toBe(readFileSync(join(ROOT, FACTORS), "utf8"));
   expect((await calibrate(design)).stderr).toContain("Wrote");
   expect((await calibrate(design)).stderr).toContain("Replaced");
+});
+
+test("--save-replications replaces earlier replications, and no other file", async () => {
+  const cwd = folderWith({ "data.csv": "y,x\n1,2\n" });
+  const save = (file: string) => mcgrid(`run beta-pricing --set T=60 --reps 2 --save-replications ${file}`, { cwd });
+  expect((await save("data.csv")).status).toBe(2);
+  expect(readFileSync(join(cwd, "data.csv"), "utf8")).toBe("y,x\n1,2\n");
+  expect([(await save("r.csv")).status, (await save("r.csv")).status]).toEqual([0, 0]);
+});
+
+test("a flag that drops its earlier value says so, as does a risk-free rate that is left in", async () => {
+  const files = `--returns examples/data/portfolios.csv --factors ${FACTORS}`;
+  const { status, stderr } = await mcgrid(
+    `estimate beta-pricing ${files} --use Mkt-RF --use SMB --rows method --rows quantity`,
+  );
+  expect([status, stderr.match(/^Warning: .*?\./gm)]).toEqual([0, ["Warning: --use SMB replaces --use Mkt-RF."]]);
+  expect(stderr).toContain("add --risk-free RF");
+});
+
+test.each(["estimate", "bootstrap", "calibrate"])("the example in %s --help runs", async (command) => {
+  const example = /^ {2}mcgrid (.*)/m.exec((await mcgrid(`${command} --help`)).stdout)![1];
+  const { status } = await mcgrid(example.replace("design.json", join(scratchFolder(), "design.json")));
+  expect(status).toBe(0);
 });
 
 test("estimate says each note once in one stream, and shows the second pass without every asset's betas", () => {
