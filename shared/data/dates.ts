@@ -19,6 +19,7 @@ type Days = { days: number[]; frequency?: Frequency };
 
 const SERIAL_ORIGINS = { excel: dayNumber(1899, 12, 30), stata: dayNumber(1960, 1, 1) };
 const MATLAB_ORIGIN = -719_529;
+const LATE_IN_UTC = /[t ](?:1[3-9]|2[0-3]):[03]0(?::00(?:\.0+)?)? ?(?:z|utc|gmt|\+00:?00)$/i;
 const FREQUENCY_OF_STEP: Partial<Record<number, Frequency>> = { 1: "monthly", 3: "quarterly", 12: "annual" };
 
 function refuse(column: DateColumn, index: number, problem: string): never {
@@ -194,12 +195,22 @@ function frequencyOf(days: number[], column: DateColumn): Frequency {
   return frequency;
 }
 
+/** Midnight on the 1st in Berlin is saved in UTC as 23:00 the day before, which is in the month before. */
+function warnOfUtc({ cells, note }: DateColumn): void {
+  if (!cells.every((cell) => LATE_IN_UTC.test(cell))) return;
+  note(
+    `Warning: ${cells[0]} is read as that day, whatever the time. If these are local midnights saved in UTC, ` +
+      "every date is a day early and may join the wrong period: save the dates without times.",
+  );
+}
+
 /** The period of each cell. A monthly, quarterly or annual date stands for the calendar period that holds it. */
 export function readDates(column: DateColumn): { frequency: Frequency; periods: number[] } {
   const dates = column.cells.map(
     (cell, index) => spellDate(cell) ?? refuse(column, index, "is not a date. Write it as 1964-01-31 or 1964-01."),
   );
   supplyCentury(dates, column);
+  warnOfUtc(column);
   const { days, frequency = frequencyOf(days, column) } = toDays(dates, column);
   return { frequency, periods: days.map((day) => periodOf(day, frequency)) };
 }

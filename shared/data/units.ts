@@ -22,6 +22,8 @@ const UNKNOWN_FACTOR_SIZES = { decimal: [0.015, 0.1], percent: [1.5, 10] };
 const TRADED_FACTOR =
   /^(?:(?:ex)?(?:mkt|market|rm)[-._ ]?(?:rf|excess)?|smb|hml|rmw|cma|mom|umd|wml|[sl]t[-._ ]?rev|bab|qmj)$/;
 const RISK_FREE = /^(?:rf|r_f|rfree|risk[-._ ]?free|t[-._ ]?bill)(?![a-z])/;
+/** A month's. A stock portfolio in basis points has about 500. */
+const HIGHEST_PERCENT_VOLATILITY = 100;
 /** A bill rate above this much a month is not in decimals. */
 const HIGHEST_DECIMAL_RATE = 0.05;
 
@@ -88,6 +90,10 @@ export function unitsOfReturns({ where, frequency, names, columns }: UsedColumns
   if (columns.every(({ values }) => values.length >= 24 && !values.some((value) => value <= 0))) {
     options.note(
       `Warning: ${where}: every value is positive. Check that these are net returns, not prices, counts or gross returns.`,
+    );
+  } else if (size > HIGHEST_PERCENT_VOLATILITY) {
+    options.note(
+      `Warning: ${where}: the returns are very large even for percent. If they are basis points, divide by 100.`,
     );
   }
   if (options.returnUnits && apparent && apparent !== options.returnUnits) {

@@ -132,6 +132,13 @@ describe("units", () => {
     expect((await read(bonds, FACTORS, { returnUnits: "percent" })).units).toBe("percent");
   });
 
+  test("basis points, and local midnights that were saved in UTC, draw a warning", async () => {
+    expect((await read(table({ A: VALUES[0].map((value) => 100 * value) }))).notes).toContain("basis points");
+    const stamped = (time: string) => lines([HEADER, ...monthly(VALUES, ({ compact }) => `${compact}28 ${time}`)]);
+    expect((await read(stamped("23:00:00+00:00"))).notes).toContain("a day early");
+    expect((await read(stamped("00:00:00+00:00"))).notes).not.toContain("Warning");
+  });
+
   test("prices, and a rate a year, draw a warning", async () => {
     expect((await read(table({ A: VALUES[0].map((value) => 100 + value) }))).notes).toContain("not prices");
     const yields = table({ "Mkt-RF": MARKET, RF: RATE.map((rate) => 12 * rate) });
