@@ -36,9 +36,10 @@ function exitAtStrayError(error: unknown): void {
 // A custom study's code runs on this thread too, and must not end the command in silence or with Node's own stack.
 process.on("exit", exitEarly).on("uncaughtException", exitAtStrayError).on("unhandledRejection", exitAtStrayError);
 // A reader such as `head` may close the pipe early.
-process.stdout.on("error", (error) =>
-  process.off("exit", exitEarly).exit(codeOf(error) === "EPIPE" ? 0 : complain(error)),
-);
+process.stdout.on("error", (error) => {
+  const failure = new RunError(`Cannot write the output (${messageOf(error)}). Send it somewhere else.`);
+  process.off("exit", exitEarly).exit(codeOf(error) === "EPIPE" ? 0 : complain(failure));
+});
 // A note that cannot be shown is no reason to lose a run.
 process.stderr.on("error", () => {});
 

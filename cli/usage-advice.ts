@@ -25,6 +25,7 @@ function forUnknownFlag(command: Command, flag: string): string | undefined {
   const has = (wanted: string): boolean => command.options.some(({ long }) => long === wanted);
   if (has(`-${flag}`)) return `Write -${flag}, with two hyphens.`;
   if (flag === "--replications" && has("--reps")) return "Write --reps.";
+  if (flag === "--methods" && has("--show-methods")) return "To choose what is shown, write --show-methods.";
   if (name === "estimate" && ["--reps", "--seed"].includes(flag))
     return "estimate draws nothing. To resample your data, use mcgrid bootstrap.";
   if (["--returns", "--factors", "--data"].includes(flag)) {

@@ -25,7 +25,9 @@ function refusal(issue: z.core.$ZodIssue, content: unknown, placeOf: (path: Path
   const value = valueAt(content, issue.path);
   const found =
     value === undefined ? "is missing" : value === null ? "is empty" : `is ${JSON.stringify(value).slice(0, 60)}`;
-  return new InputError(`${placeOf(issue.path)}: ${field} ${found}; it must be ${issue.message}.`);
+  const remedy =
+    issue.path[0] === "parameters" && issue.path.length > 1 && Array.isArray(value) ? " Put a list under grid." : "";
+  return new InputError(`${placeOf(issue.path)}: ${field} ${found}; it must be ${issue.message}.${remedy}`);
 }
 
 /** Evens out what YAML would trip over: old line ends, and the no-break spaces with which web pages indent. */

@@ -167,6 +167,11 @@ describe("warnings", () => {
     ]);
   });
 
+  test("a number in place of a matrix is told so", async () => {
+    const study = studyWith("replicate: () => ({ m: Matrix.zeros(3).plus(1).sum() }),");
+    await expect(planOf(study)).rejects.toThrow("An argument is not a Matrix");
+  });
+
   test("brackets on a matrix, which would leave its entries alone, are refused", async () => {
     const study = studyWith("replicate() { const y = Matrix.zeros(3); y[1] = 2; return { m: y.sum() }; },");
     await expect(planOf(study)).rejects.toThrow(/mine.ts:3:.*a Matrix has no \[i\]/);
