@@ -1,7 +1,6 @@
 // Two slips that the parser accepts in silence: a flag without its value, and a flag whose first value is dropped.
 import type { EventEmitter } from "node:events";
 import type { Command } from "commander";
-import { InputError } from "../shared/errors.js";
 import { collect, printNote } from "./flags.js";
 
 export function watchForSlips(command: Command): void {
@@ -9,7 +8,8 @@ export function watchForSlips(command: Command): void {
   for (const option of command.options.filter(({ required }) => required)) {
     let earlier: string | undefined;
     (command as unknown as EventEmitter).prependListener(`option:${option.name()}`, (value: string) => {
-      if (flags.includes(value)) throw new InputError(`${option.long} has no value: ${value} follows it. Give it one.`);
+      if (flags.includes(value))
+        printNote(`Warning: ${value} is taken as the value of ${option.long}. Give that flag a value of its own.`);
       if (option.parseArg !== collect && earlier !== undefined && earlier !== value) {
         printNote(
           `Warning: ${option.long} ${value} replaces ${option.long} ${earlier}. ` +

@@ -18,6 +18,7 @@ import { codeOf, InputError, messageOf, RunError } from "../../shared/errors.js"
 import type { Description, Plan } from "../../shared/experiment/plan.js";
 import type { CellLabel, Result } from "../../shared/result.js";
 import { LISTED_NUMBERS } from "../../worker/list-shard.js";
+import { printNote } from "../flags.js";
 import { csvField } from "../report/csv.js";
 import { Recomputation } from "./recompute.js";
 
@@ -30,6 +31,15 @@ function isReplaceable(file: string): boolean {
   const length = readSync(descriptor, start);
   closeSync(descriptor);
   return length === 0 || start.includes(`${FIELDS.join(",")}\n`);
+}
+
+/** A slip of the name must not cost anybody their data. */
+function setAsideUnlessReplaceable(file: string): void {
+  if (!existsSync(file) || isReplaceable(file)) return;
+  let copy = 1;
+  while (existsSync(`${file}.old${copy}`)) copy++;
+  renameSync(file, `${file}.old${copy}`);
+  printNote(`Warning: ${file} held something other than replications, which is now in ${file}.old${copy}.`);
 }
 
 /** Refuses, before the run, a file that could not be written after it. */
@@ -48,7 +58,6 @@ export function checkTarget(file: string, { experiment }: Plan): void {
   const { files } = (JSON.parse(experiment.description) as Description).provenance;
   if (files.some(({ path }) => existsSync(path) && realpathSync(path) === realpathSync(file)))
     refuse("this run reads that file");
-  if (!isReplaceable(file)) refuse("it holds something other than replications, and is left as it is");
 }
 
 async function* csvText({ experiment }: Plan, { rows }: Result, recomputation: Recomputation): AsyncIterable<string> {
@@ -90,6 +99,7 @@ export async function saveReplications(
   signal.addEventListener("abort", stop);
   try {
     await pipeline(csvText(plan, result, recomputation), createWriteStream(partial));
+    setAsideUnlessReplaceable(file);
     renameSync(partial, file);
   } catch (error) {
     rmSync(partial, { force: true });

@@ -11,7 +11,6 @@ import { studyFrom } from "../studies/short-form/study-from.js";
 import { guardStudy } from "./guard-study.js";
 import { blameStrayErrorsOn } from "./stray-errors.js";
 import { SCRIPT_NAME, StudySource } from "./study-source.js";
-import { refuseBracketsOnMatrices } from "./untyped-slips.js";
 
 /** The study's matrices must be in the engine's arena, so it gets this very instance of the product. */
 function requireForStudy(name: string): unknown {
@@ -38,7 +37,6 @@ const studyConsole = new Console(
 export function loadStudy(code: string): Study {
   const source = new StudySource(code);
   blameStrayErrorsOn(source);
-  refuseBracketsOnMatrices();
   const module: { exports: { default?: unknown } | undefined } = { exports: {} };
   try {
     // `console` comes from an enclosing scope, where it cannot clash with a variable of the study's.

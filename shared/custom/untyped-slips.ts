@@ -38,12 +38,25 @@ export function surplusWatcher(report: (slip: UsageError) => void): (random: Ran
   };
 }
 
-function refuseBrackets(): never {
-  throw new UsageError("a Matrix has no [i]. Use get(row, column) and set(row, column, value), or toArray()");
-}
+/** A loop starts at one of these. */
+const FIRST_INDICES = [0, 1];
+const BRACKETS = "[i] sets no entry of a Matrix. Use set(row, column, value) and get(row, column), or an array.";
 
-/** `y[t] = 1` would set a property and leave the entries alone. A loop starts at 0 or 1. */
-export function refuseBracketsOnMatrices(): void {
-  for (const index of [0, 1])
-    Object.defineProperty(Matrix.prototype, index, { get: refuseBrackets, set: refuseBrackets });
+/** Runs `check`, and reports the first `y[t] = ...` on a matrix, which sets a property and leaves the entries alone. */
+export function watchingBrackets<Value>(report: (slip: UsageError) => void, check: () => Value): Value {
+  let seen = 0;
+  for (const index of FIRST_INDICES) {
+    Object.defineProperty(Matrix.prototype, index, {
+      configurable: true,
+      set(this: Matrix, value: unknown): void {
+        if (seen++ === 0) report(new UsageError(BRACKETS));
+        Object.defineProperty(this, index, { value, writable: true, enumerable: true, configurable: true });
+      },
+    });
+  }
+  try {
+    return check();
+  } finally {
+    for (const index of FIRST_INDICES) Reflect.deleteProperty(Matrix.prototype, index);
+  }
 }

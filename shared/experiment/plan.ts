@@ -1,6 +1,6 @@
 // An experiment that has been checked and is ready to submit: nothing in it refers to a file any more.
 import { explainError } from "../custom/guard-study.js";
-import { surplusWatcher } from "../custom/untyped-slips.js";
+import { surplusWatcher, watchingBrackets } from "../custom/untyped-slips.js";
 import { InputError } from "../errors.js";
 import type { Cell, Experiment, Work } from "../messages.js";
 import { withScratch } from "../numerics/arena.js";
@@ -136,12 +136,14 @@ export function assemblePlan({ found, repetition, cells, blobs, data, descriptio
     shardSize: 0,
     description: "",
   };
-  const warnings = [...(found.warnings ?? [])];
+  const warnings = new Set(found.warnings);
   // A study that is known to use Math.random needs no second warning that it cannot be repeated.
-  const warn = warnings.length > 0 ? undefined : (text: string) => warnings.push(text);
-  const watch = surplusWatcher((slip) => warnings.push(`Warning: ${explainError(study, slip)}`));
-  const pass: PassChoice = bundle === undefined ? { warn } : { warn, watch, watchFixed: watch };
-  const rowNames = checkCells(study, experiment, blobs, origins, pass);
+  const warn = warnings.size > 0 ? undefined : (text: string) => warnings.add(text);
+  const report = (slip: Error): unknown => warnings.add(`Warning: ${explainError(study, slip)}`);
+  const watch = surplusWatcher(report);
+  const check = (pass: PassChoice): RowName[] => checkCells(study, experiment, blobs, origins, pass);
+  const rowNames =
+    bundle === undefined ? check({ warn }) : watchingBrackets(report, () => check({ warn, watch, watchFixed: watch }));
   for (const warning of warnings) note(warning);
   experiment.description = JSON.stringify({
     title,

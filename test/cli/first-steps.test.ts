@@ -1,6 +1,6 @@
 // What a newcomer sees, and the mistakes that are made on the way.
 import { spawnSync } from "node:child_process";
-import { copyFileSync, readFileSync } from "node:fs";
+import { copyFileSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { describeRuns } from "../../shared/data/calendar.js";
@@ -22,7 +22,7 @@ test.each([
   ["run beta-pricing --returns a.csv", "mcgrid estimate"],
   ["run beta-pricing --out table.csv", "--format csv"],
   ["run beta-pricing --set T=60,K=3", "its own --set"],
-  ["run beta-pricing --seed --dry-run", "--seed has no value"],
+  ["run beta-pricing --reps --dry-run", "--dry-run is taken as the value of --reps"],
   ["run beta-pricing -reps 10", "--reps, with two hyphens"],
   ["run beta-pricing \u2013reps 10", "two hyphens: --reps"],
   ["run beta-pricing --out /proc/results", "Choose another folder"],
@@ -63,12 +63,13 @@ test("calibrate replaces an earlier calibration, and no other file", async () =>
   expect((await calibrate(design)).stderr).toContain("Replaced");
 });
 
-test("--save-replications replaces earlier replications, and no other file", async () => {
+test("--save-replications replaces earlier replications, and keeps any other file", async () => {
   const cwd = folderWith({ "data.csv": "y,x\n1,2\n" });
   const save = (file: string) => mcgrid(`run beta-pricing --set T=60 --reps 2 --save-replications ${file}`, { cwd });
-  expect((await save("data.csv")).status).toBe(2);
-  expect(readFileSync(join(cwd, "data.csv"), "utf8")).toBe("y,x\n1,2\n");
-  expect([(await save("r.csv")).status, (await save("r.csv")).status]).toEqual([0, 0]);
+  expect(await save("data.csv")).toMatchObject({ status: 0, stderr: expect.stringContaining("now in data.csv.old1") });
+  expect((await save("data.csv")).status).toBe(0);
+  expect(readdirSync(cwd).sort()).toEqual(["data.csv", "data.csv.old1"]);
+  expect(readFileSync(join(cwd, "data.csv.old1"), "utf8")).toBe("y,x\n1,2\n");
 });
 
 test("a flag that drops its earlier value says so, as does a risk-free rate that is left in", async () => {

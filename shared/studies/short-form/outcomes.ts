@@ -87,6 +87,8 @@ export function mainField<Field extends string>(outcome: unknown, known: Record<
     if (hint) throw new UsageError(`it has the unknown field "${field}".${hint}`);
   }
   if (found.length === 1) return found[0];
+  if (typeof outcome === "boolean")
+    throw new UsageError(`it is ${outcome}. Return Number(...) of it: the mean is then the share`);
   throw new UsageError(`it must be a number, or an object with ${mains.join(" or ")}, not ${describeValue(outcome)}`);
 }
 

@@ -46,7 +46,10 @@ class Probe {
       return leftOut("not wanted");
     }
     try {
-      const { method, succeeded } = inMethod(name, () => methodLike(name, resolved(entry)));
+      const outcome = inMethod(name, () => resolved(entry));
+      const { method, succeeded } = inMethod(name, () => methodLike(name, outcome));
+      if (typeof outcome === "object" && "level" in outcome && !("pValue" in outcome))
+        this.context.warn?.(`Warning: method ${name}: level counts only beside pValue. Give a criticalValue instead.`);
       this.methods[name] = method;
       if (succeeded) this.settled.add(name);
     } catch (error) {

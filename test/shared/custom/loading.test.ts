@@ -4,6 +4,7 @@ import { shardOf } from "../../../cli/replications/shard-of.js";
 import { bundleStudy } from "../../../shared/custom/bundle-study.js";
 import { InputError } from "../../../shared/errors.js";
 import { findStudy, studyOf } from "../../../shared/experiment/find-study.js";
+import { Matrix } from "../../../shared/numerics/matrix.js";
 import { runShard } from "../../../worker/run-shard.js";
 import { listShard } from "../../../worker/list-shard.js";
 import { folderWith, planOf, studyWith } from "../../support/studies.js";
@@ -172,9 +173,20 @@ describe("warnings", () => {
     await expect(planOf(study)).rejects.toThrow("An argument is not a Matrix");
   });
 
-  test("brackets on a matrix, which would leave its entries alone, are refused", async () => {
-    const study = studyWith("replicate() { const y = Matrix.zeros(3); y[1] = 2; return { m: y.sum() }; },");
-    await expect(planOf(study)).rejects.toThrow(/mine.ts:3:.*a Matrix has no \[i\]/);
+  test("brackets on a matrix, which leave its entries alone", async () => {
+    const study = studyWith("replicate() { const y = Matrix.zeros(3); y[1] = 2; return { m: y[1] }; },");
+    expect((await planOf(study)).notes).toEqual([expect.stringMatching(/^Warning: mine.ts:3:.*sets no entry/)]);
+    expect(1 in Matrix.prototype).toBe(false);
+  });
+
+  test("a level that no p-value uses", async () => {
+    const outcomes = "{ m: { estimate: 1, se: 1, truth: 1, level: 0.1 }, p: { pValue: 0.5, level: 0.1 } }";
+    const { notes } = await planOf(studyWith(`replicate: () => (${outcomes}),`));
+    expect(notes).toEqual([expect.stringContaining("method m: level counts only beside pValue")]);
+  });
+
+  test("a boolean in place of a number is told so", async () => {
+    await expect(planOf(studyWith("replicate: () => ({ m: true }),"))).rejects.toThrow("Return Number(...)");
   });
 
   test.each([
