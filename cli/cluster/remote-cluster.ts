@@ -1,4 +1,4 @@
-import { RunError } from "../../shared/errors.js";
+import { InputError, RunError } from "../../shared/errors.js";
 import { assembleResult } from "../../shared/experiment/assemble-result.js";
 import { type Blobs, blobsOf } from "../../shared/experiment/blobs.js";
 import type { Plan } from "../../shared/experiment/plan.js";
@@ -73,6 +73,16 @@ export class RemoteCluster {
       if (result && result.status !== "partial") return result;
       await pause(seconds, signal);
     }
+  }
+
+  /** A call that is repeated may find that its first attempt did the work, so the id is checked beforehand. */
+  async delete(id: string): Promise<void> {
+    await this.ask("GetStatus", { id });
+    await this.ask("Delete", { id }).catch(async (error: unknown) => {
+      if (!(error instanceof InputError)) throw error;
+      const { experiments } = await this.ask("List", {});
+      if (experiments.some((experiment) => experiment.id === id)) throw error;
+    });
   }
 
   /** What there is so far. */
