@@ -1,7 +1,8 @@
 import { type Cost, mcgrid, medianSeconds } from "./support/command.js";
 
-const COMMAND = "run shanken-zhou/1";
-const ROUNDS = 5;
+/** Long enough that start-up, which no thread shares, counts for little. */
+const COMMAND = "run shanken-zhou/1 --reps 30000";
+const ROUNDS = 3;
 
 /** Two cores may share their arithmetic units, or their clock, and then no program gains twofold. */
 async function twoProcesses(): Promise<Cost> {
