@@ -1,6 +1,7 @@
 import { CLUSTER_INTAKE } from "./intake.js";
 
-const SECONDS = { shortest: 0.5, longestUnlessBusy: 32, longest: 60 };
+/** A large report takes about 50 ms of CPU on its way, which on a small cluster comes out of the workers' cores. */
+const SECONDS = { shortest: 2, longestUnlessBusy: 32, longest: 60 };
 /** Shares of the time that the coordinator's one thread is busy. */
 const LOAD = { low: 0.4, high: 0.7 };
 const STEP = 1.5;

@@ -51,11 +51,11 @@ test("shards lengthen until a busy coordinator keeps up, and shorten again when 
   expect(load()).toBeGreaterThan(0.4);
   expect(load()).toBeLessThan(0.75);
   for (let check = 0; check < 20; check++) pace.adjust(0);
-  expect(pace.shardSeconds).toBe(0.5);
+  expect(pace.shardSeconds).toBe(2);
 });
 
 test("many threads get long shards before the coordinator is busy, and no crumbs at the end", () => {
-  expect([2, 1000, 100_000].map((threads) => new ShardPace(() => threads).shardSeconds)).toEqual([0.5, 16, 32]);
+  expect([2, 1000, 100_000].map((threads) => new ShardPace(() => threads).shardSeconds)).toEqual([2, 16, 32]);
   const sizing = { fixed: 0, secondsPerReplication: 1e-4, shardSeconds: 16, uncut: 1e7, threads: 1000 };
   const sizes = [sizing, { ...sizing, intake: CLUSTER_INTAKE }].map((one) => shardEnd({ start: 0, end: 1e7 }, one));
   expect(sizes).toEqual([4096, 49_152]);
