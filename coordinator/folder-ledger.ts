@@ -15,6 +15,7 @@ import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { InputError, messageOf, RunError } from "../shared/errors.js";
 import { isExperimentId, sha256 } from "../shared/experiment/hashing.js";
+import { makeFolder } from "../shared/make-folder.js";
 import { lockFolder } from "./folder-lock.js";
 import type { Ledger, LedgerReader } from "./ledger.js";
 import { framed, recordsIn } from "./record-file.js";
@@ -87,7 +88,7 @@ export class FolderLedger extends FolderReader implements Ledger {
   /** Takes a folder for writing. It must be new, empty, or a ledger. */
   static open(folder: string): FolderLedger {
     try {
-      mkdirSync(folder, { recursive: true });
+      makeFolder(folder);
       if (!existsSync(join(folder, FORMAT_FILE))) {
         if (readdirSync(folder).some((name) => !name.startsWith(".") && !name.startsWith(FORMAT_FILE))) {
           throw new InputError(`${folder} holds other files. Give --out a new or empty folder.`);

@@ -3,8 +3,8 @@ import { basename, dirname, extname } from "node:path";
 import type { Command } from "commander";
 import { codeOf, InputError, messageOf } from "../../shared/errors.js";
 import { isStudyPath } from "../../shared/experiment/find-study.js";
+import { makeFolder } from "../../shared/make-folder.js";
 import { printNote, withExamples } from "../flags.js";
-import { makeFolder } from "../make-folder.js";
 
 /** Its types are all inferred, so it is both TypeScript and JavaScript. */
 function template(name: string): string {

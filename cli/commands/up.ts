@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { lockFolder } from "../../coordinator/folder-lock.js";
 import { InputError, messageOf } from "../../shared/errors.js";
+import { makeFolder } from "../../shared/make-folder.js";
 import { parseSetting } from "../../shared/experiment/settings.js";
 import { integer } from "../../shared/studies/parameters.js";
 import { DEFAULT_COORDINATOR, formatAddress, parseAddress } from "../../shared/transport/address.js";
@@ -11,7 +12,6 @@ import { LocalCluster, type LocalClusterSettings } from "../cluster/local-cluste
 import { THREADS } from "../execute/execute.js";
 import { printNote, withExamples } from "../flags.js";
 import { Interrupted } from "../interrupted.js";
-import { makeFolder } from "../make-folder.js";
 
 interface Flags {
   workers: string;

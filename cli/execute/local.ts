@@ -2,12 +2,10 @@
 import { FolderLedger } from "../../coordinator/folder-ledger.js";
 import { readResults } from "../../coordinator/read-results.js";
 import { Scheduler } from "../../coordinator/scheduler.js";
-import { InputError, messageOf } from "../../shared/errors.js";
 import { assembleResult } from "../../shared/experiment/assemble-result.js";
 import type { Plan } from "../../shared/experiment/plan.js";
 import type { Status } from "../../shared/messages.js";
 import type { Result } from "../../shared/result.js";
-import { makeFolder } from "../make-folder.js";
 import { refuseOtherExperiment } from "./folder-guard.js";
 import { LocalThreads } from "./local-threads.js";
 import { progressOf, type RunOptions } from "./options.js";
@@ -57,17 +55,8 @@ async function runToEnd(
   }
 }
 
-function ledgerIn(folder: string): FolderLedger {
-  try {
-    makeFolder(folder);
-  } catch (error) {
-    throw new InputError(`Cannot keep results in ${folder} (${messageOf(error)}). Choose another folder.`);
-  }
-  return FolderLedger.open(folder);
-}
-
 export async function runLocally(plan: Plan, options: RunOptions): Promise<Result> {
-  const ledger = options.out === undefined ? FolderLedger.temporary() : ledgerIn(options.out);
+  const ledger = options.out === undefined ? FolderLedger.temporary() : FolderLedger.open(options.out);
   try {
     await refuseOtherExperiment(ledger, plan.experiment, options.onNote);
     for (const [hash, bytes] of plan.blobs) await ledger.putBlob(hash, bytes);

@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync } from "node:fs";
 import { dirname } from "node:path";
-import { codeOf } from "../shared/errors.js";
+import { codeOf } from "./errors.js";
 
 /** Makes a folder and its parents. Node's `recursive` option never returns for a path in /proc. */
 export function makeFolder(folder: string): void {
