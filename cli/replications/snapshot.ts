@@ -2,6 +2,7 @@
 import { messageOf } from "../../shared/errors.js";
 import { Matrix } from "../../shared/numerics/matrix.js";
 import type { Random } from "../../shared/numerics/random.js";
+import { watchDraws } from "../../shared/numerics/watch-draws.js";
 
 const DEEPEST = 6;
 
@@ -36,18 +37,10 @@ export interface Draw {
 /** A generator that notes each of its draws in `draws`. */
 export function recording(random: Random, draws: Draw[]): Random {
   let run: Draw | undefined;
-  return new Proxy(random, {
-    get(target, name) {
-      const member: unknown = Reflect.get(target, name);
-      if (typeof member !== "function") return member;
-      return (...args: unknown[]): unknown => {
-        const drawn: unknown = member.apply(target, args);
-        const call = `${String(name)}(${args.join(", ")})`;
-        if (drawn instanceof Matrix) draws.push({ call, values: snapshot(drawn) as unknown[] });
-        else if (run?.call === call && run === draws.at(-1)) run.values.push(drawn);
-        else draws.push((run = { call, values: [drawn] }));
-        return drawn;
-      };
-    },
+  return watchDraws(random, (name, args, drawn) => {
+    const call = `${name}(${args.join(", ")})`;
+    if (drawn instanceof Matrix) draws.push({ call, values: snapshot(drawn) as unknown[] });
+    else if (run?.call === call && run === draws.at(-1)) run.values.push(drawn);
+    else draws.push((run = { call, values: [drawn] }));
   });
 }

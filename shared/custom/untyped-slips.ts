@@ -2,6 +2,7 @@
 import { UsageError } from "../numerics/failure.js";
 import { Matrix } from "../numerics/matrix.js";
 import type { Random } from "../numerics/random.js";
+import { watchDraws } from "../numerics/watch-draws.js";
 
 /** How many arguments each draw reads, and what to write for the further ones that R and NumPy take. */
 const DRAWS: Record<keyof Random, [count: number, remedy: string]> = {
@@ -20,22 +21,15 @@ const DRAWS: Record<keyof Random, [count: number, remedy: string]> = {
 
 /** Wraps generators, so that the first call of each draw with too many arguments is reported. */
 export function surplusWatcher(report: (slip: UsageError) => void): (random: Random) => Random {
-  const reported = new Set<string>();
-  return (random) => {
-    const watched = Object.entries(DRAWS).map(([name, [count, remedy]]) => {
-      const draw = (random[name as keyof Random] as (...args: unknown[]) => unknown).bind(random);
-      const checked = (...args: unknown[]): unknown => {
-        if (args.length > count && !reported.has(name)) {
-          reported.add(name);
-          const ignored = count === 0 ? "its arguments" : `any argument after the first${count > 1 ? ` ${count}` : ""}`;
-          report(new UsageError(`random.${name} ignores ${ignored}. Write ${remedy}.`));
-        }
-        return draw(...args);
-      };
-      return [name, checked];
+  const unreported = new Map(Object.entries(DRAWS));
+  return (random) =>
+    watchDraws(random, (name, args) => {
+      const [count, remedy] = unreported.get(name) ?? [Infinity];
+      if (args.length <= count) return;
+      unreported.delete(name);
+      const ignored = count === 0 ? "its arguments" : `any argument after the first${count > 1 ? ` ${count}` : ""}`;
+      report(new UsageError(`random.${name} ignores ${ignored}. Write ${remedy}.`));
     });
-    return Object.assign(Object.create(random) as Random, Object.fromEntries(watched));
-  };
 }
 
 /** A loop starts at one of these. */
