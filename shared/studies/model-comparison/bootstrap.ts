@@ -21,7 +21,7 @@ import {
   requireFullRank,
 } from "./bootstrap-population.js";
 import { isNested, nestedTests, pValueOf } from "./comparison.js";
-import { describeModels, EXAMPLE, type Observed, readObserved, versus } from "./data.js";
+import { EXAMPLE, noteModels, type Observed, readObserved, versus } from "./data.js";
 import { fitObserved, obstacleInData } from "./observed-fit.js";
 import { lags } from "./parameters.js";
 
@@ -146,7 +146,7 @@ export const bootstrap = defineBootstrap({
   async load(options, { source, note }) {
     const observed = await readObserved(source, { ...options, general: "none" }, options.resample !== "iid");
     const resampling = resamplingFrom(options, observed.T, defaultBlockLength(observed.T));
-    describeModels(observed).forEach((text) => note(text));
+    noteModels(observed, note);
     const data: Data = {
       ...observed,
       hypothesis: chooseNull(options.null, observed, note),

@@ -5,6 +5,7 @@ import { differenceRank } from "../../estimators/model-pairs/general-factors.js"
 import { Matrix, withScratch } from "../../numerics/index.js";
 import { counted, listed } from "../../wording.js";
 import { refuseCollinear } from "../collinearity.js";
+import type { Note } from "../define-study.js";
 import { requireLagsBelow, whatNeedsConsecutiveDates } from "../lags.js";
 import { names } from "../parameters.js";
 import { EXAMPLE_FILES, refuseCollinearAssets } from "../returns-data.js";
@@ -104,11 +105,9 @@ const DEMEANED =
   "Warning: every factor has a mean of zero, so both models' alphas are the mean returns, and cannot differ. " +
   "Give the factors as excess returns, not demeaned, or use `estimate` with --general.";
 
-export function describeModels({ use, versus, overlap, lags, general, factors }: Observed): string[] {
+export function noteModels({ use, versus, overlap, lags, general, factors }: Observed, note: Note): void {
   const relation = isNested(overlap) ? "nested" : "not nested";
   const covariance = lags === 0 ? "White's (no lags)" : `Newey and West's, with ${counted(lags, "lag")}`;
-  return [
-    `Models: (${listed(use)}) against (${listed(versus)}), ${relation}. Covariances are ${covariance}.`,
-    ...(general === "none" && factors.values.every(isDemeaned) ? [DEMEANED] : []),
-  ];
+  note(`Models: (${listed(use)}) against (${listed(versus)}), ${relation}. Covariances are ${covariance}.`);
+  if (general === "none" && factors.values.every(isDemeaned)) note(DEMEANED);
 }

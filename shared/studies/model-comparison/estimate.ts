@@ -26,7 +26,7 @@ import {
   RULES,
   type Test,
 } from "./comparison.js";
-import { describeModels, EXAMPLE, type Observed, readObserved, versus } from "./data.js";
+import { EXAMPLE, noteModels, type Observed, readObserved, versus } from "./data.js";
 import { fitObserved, obstacleInData } from "./observed-fit.js";
 import { general, lags } from "./parameters.js";
 
@@ -145,7 +145,7 @@ export const estimate = defineEstimate({
   view: { rows: ["method", "quantity"], columns: ["measure"] },
   load: (options, { source }) => readObserved(source, options),
   compute(observed, { note }) {
-    describeModels(observed).forEach((text) => note(text));
+    noteModels(observed, note);
     return observed.general === "none" ? tradedRows(observed, note) : generalRows(observed, observed.general, note);
   },
 });
