@@ -4,7 +4,7 @@ import { createHash } from "node:crypto";
 import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 
-const SOURCES = ["build", "index.ts", "package-lock.json", "cli", "coordinator", "proto", "shared", "worker"];
+const SOURCES = ["build", "index.ts", "package-lock.json", "cli", "client", "coordinator", "proto", "shared", "worker"];
 
 process.chdir(import.meta.dirname);
 

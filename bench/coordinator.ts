@@ -1,11 +1,11 @@
 // How many threads the real coordinator keeps busy, over real NATS and gRPC, when the workers are simulated.
 import { setTimeout as sleep } from "node:timers/promises";
-import { canonicalJson } from "../shared/experiment/hashing.js";
-import { MOST_CELLS } from "../shared/experiment/limits.js";
-import { planBootstrap } from "../shared/experiment/plan-bootstrap.js";
-import { planSimulation } from "../shared/experiment/plan-simulation.js";
-import type { Plan } from "../shared/experiment/plan.js";
-import type { ExperimentSpec } from "../shared/experiment/spec.js";
+import { canonicalJson } from "../shared/experiment/identity/hashing.js";
+import { MAX_CELLS } from "../shared/experiment/spec/limits.js";
+import { planBootstrap } from "../shared/experiment/plan/plan-bootstrap.js";
+import { planSimulation } from "../shared/experiment/plan/plan-simulation.js";
+import type { Plan } from "../shared/experiment/plan/plan.js";
+import type { ExperimentSpec } from "../shared/experiment/spec/spec.js";
 import { CoordinatorClient } from "../shared/transport/grpc/client.js";
 import { peakMebibytes } from "./support/command.js";
 import { type Servers, withServers } from "./support/servers.js";
@@ -22,8 +22,8 @@ const simulation = (spec: ExperimentSpec): Promise<Plan> => planSimulation({ spe
 async function gridOver(parameter: string, spec: ExperimentSpec): Promise<Plan> {
   const plan = await simulation(spec);
   const [cell] = plan.experiment.cells;
-  const cells = Array.from({ length: MOST_CELLS }, (_, index) => {
-    const varied = (json: string): string => canonicalJson({ ...JSON.parse(json), [parameter]: index / MOST_CELLS });
+  const cells = Array.from({ length: MAX_CELLS }, (_, index) => {
+    const varied = (json: string): string => canonicalJson({ ...JSON.parse(json), [parameter]: index / MAX_CELLS });
     return { ...cell, label: varied(cell.label), settings: varied(cell.settings) };
   });
   return { ...plan, experiment: { ...plan.experiment, cells } };

@@ -7,7 +7,7 @@ import { fileURLToPath } from "node:url";
 import seedrandom from "seedrandom";
 import { indices } from "../shared/data/lists.js";
 import { openDataSource } from "../shared/data/open.js";
-import { MEBIBYTE } from "../shared/data/read-text.js";
+import { MEBIBYTE } from "../shared/data/files/read-text.js";
 import { peakMebibytes } from "./support/command.js";
 
 const MONTHS = indices(1200).map((month) => (1925 + Math.floor(month / 12)) * 100 + (month % 12) + 1);

@@ -1,6 +1,6 @@
 // The kernels' best rates, which bound what any study can reach.
 import { correlate, cholesky, gram, withScratch } from "../shared/numerics/index.js";
-import { KeyedRandom } from "../shared/numerics/random.js";
+import { KeyedRandom } from "../shared/numerics/random/random.js";
 
 const ROUNDS = 2000;
 

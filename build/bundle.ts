@@ -5,7 +5,7 @@ import manifest from "../package.json" with { type: "json" };
 import { inLayers } from "./layers.js";
 
 const OPTIONS = {
-  entryPoints: { mcgrid: "cli/main.ts", thread: "worker/thread.ts", index: "index.ts" },
+  entryPoints: { mcgrid: "cli/main.ts", thread: "worker/threads/thread.ts", index: "index.ts" },
   outdir: "dist",
   bundle: true,
   // Each dynamic import becomes a file of its own, so a command loads only what it uses.
@@ -29,8 +29,8 @@ const OPTIONS = {
 
 /** What every thread loads, and what a local run adds to it. */
 const LAYERS = [
-  ["worker/thread-tasks.ts", "shared/authoring.ts"],
-  ["cli/commands/run.ts", "cli/execute/local.ts"],
+  ["worker/threads/thread-tasks.ts", "shared/authoring.ts"],
+  ["cli/commands/run.ts", "client/local/run-locally.ts"],
 ];
 
 export async function bundle(): Promise<void> {

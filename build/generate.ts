@@ -9,7 +9,10 @@ const require = createRequire(import.meta.url);
 
 /** Calls `generate` unless `target` was made from these very sources, tools and options. */
 function generateIfStale(sourceFolder: string, target: string, generate: (sources: string[]) => void): void {
-  const sources = readdirSync(sourceFolder).map((name) => join(sourceFolder, name));
+  const sources = readdirSync(sourceFolder, { recursive: true, encoding: "utf8" })
+    .filter((name) => /\.(ts|proto)$/.test(name))
+    .sort()
+    .map((name) => join(sourceFolder, name));
   const hash = createHash("sha256");
   for (const file of [...sources, import.meta.filename, "package-lock.json"]) hash.update(readFileSync(file));
   const digest = hash.digest("hex");

@@ -1,7 +1,7 @@
 // Makes dist/, which is the whole product.
 import { writeFileSync } from "node:fs";
 import { z } from "zod";
-import { experimentSchema } from "../shared/experiment/spec-schema.js";
+import { experimentSchema } from "../shared/experiment/spec/spec-schema.js";
 import { bundle } from "./bundle.js";
 import { declareTypes } from "./declare-types.js";
 import { compileKernels, compileProtos } from "./generate.js";

@@ -1,8 +1,8 @@
 #!/usr/bin/env node
 import { CommanderError } from "commander";
-import { explainStrayError } from "../shared/custom/stray-errors.js";
+import { explainStrayError } from "../shared/study/loading/stray-errors.js";
 import { codeOf, InputError, messageOf, RunError } from "../shared/errors.js";
-import { Interrupted } from "./interrupted.js";
+import { Interrupted } from "./terminal/interrupted.js";
 import { programFor } from "./program.js";
 
 /** Says what went wrong, and returns the exit status: 2 for bad input, 1 for a failure. */

@@ -1,9 +1,9 @@
 import { Command } from "commander";
 import { InputError, messageOf } from "../shared/errors.js";
-import { PACKAGE_VERSION } from "../shared/experiment/versions.js";
-import { watchForSlips } from "./flag-slips.js";
-import { withExamples } from "./flags.js";
-import { withAdvice, withOrderAdvice } from "./usage-advice.js";
+import { PACKAGE_VERSION } from "../shared/experiment/identity/versions.js";
+import { watchForSlips } from "./flags/common-mistakes.js";
+import { withExamples } from "./flags/flags.js";
+import { withAdvice, withOrderAdvice } from "./flags/usage-advice.js";
 
 interface CommandModule {
   /** `words` are the arguments after the command's name. */

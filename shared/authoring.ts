@@ -1,5 +1,5 @@
 // What a custom study may import from "mcgrid". The package exports all of it, so each name is promised for good.
-import { choice, integer, names, optional, real, text, toggle } from "./studies/parameters.js";
+import { choice, integer, names, optional, real, text, toggle } from "./study/parameters.js";
 
 export { InputError } from "./errors.js";
 export { firstPass } from "./estimators/first-pass.js";
@@ -12,10 +12,10 @@ export { withScratch } from "./numerics/arena.js";
 export { chiSquare, fisherF, standardNormal, studentT } from "./numerics/distributions.js";
 export { exp, log, pow } from "./numerics/elementary.js";
 export { EstimationFailure } from "./numerics/failure.js";
-export { Matrix } from "./numerics/matrix.js";
-export { correlate, crossProduct, dot, gram, multiply, quadraticForm, sandwich } from "./numerics/products.js";
-export { cholesky, inversePositive, leastSquares, solve, symmetricEigen } from "./numerics/solve.js";
-export { defineBootstrap, defineEstimate, defineStudy } from "./studies/define-study.js";
+export { Matrix } from "./numerics/linear/matrix.js";
+export { correlate, crossProduct, dot, gram, multiply, quadraticForm, sandwich } from "./numerics/linear/products.js";
+export { cholesky, inversePositive, leastSquares, solve, symmetricEigen } from "./numerics/linear/solve.js";
+export { defineBootstrap, defineEstimate, defineStudy } from "./study/define-study.js";
 
 /** The kinds of parameter that a study, or one of its commands on data, can declare. */
 export const parameter = { integer, real, choice, text, toggle, names, optional };

@@ -1,7 +1,7 @@
 import { distance } from "fastest-levenshtein";
 import { InputError } from "./errors.js";
 
-const MOST_NAMES_LISTED = 30;
+const MAX_NAMES_LISTED = 30;
 
 export function withCommas(count: number): string {
   return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ",");
@@ -13,8 +13,8 @@ export function counted(count: number, noun: string): string {
 }
 
 export function listed(names: readonly string[]): string {
-  const spare = names.length - MOST_NAMES_LISTED;
-  return names.slice(0, MOST_NAMES_LISTED).join(", ") + (spare > 0 ? ` and ${withCommas(spare)} more` : "");
+  const spare = names.length - MAX_NAMES_LISTED;
+  return names.slice(0, MAX_NAMES_LISTED).join(", ") + (spare > 0 ? ` and ${withCommas(spare)} more` : "");
 }
 
 /** " Did you mean X?" if a known name is close to `name`, else nothing. */

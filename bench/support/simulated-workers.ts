@@ -1,16 +1,16 @@
 // Workers that talk to NATS and the coordinator as real ones do, but wait instead of computing.
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { CLUSTER_POOLS } from "../../shared/experiment/pool.js";
-import { ENGINE_VERSION } from "../../shared/experiment/versions.js";
+import { CLUSTER_POOLS } from "../../shared/experiment/identity/pool.js";
+import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
 import { Shard, type ShardReport } from "../../shared/messages.js";
 import { CoordinatorClient } from "../../shared/transport/grpc/client.js";
 import { createLog } from "../../shared/transport/log.js";
 import { type Connection, natsDialler } from "../../shared/transport/nats/connection.js";
 import { type Delivery, pullOne } from "../../shared/transport/nats/work-queue.js";
 import { pause } from "../../shared/transport/waiting.js";
-import { bytesIn, ReportSender } from "../../worker/report-sender.js";
-import { runBatch } from "../../worker/run-batch.js";
+import { bytesIn, ReportSender } from "../../worker/service/report-sender.js";
+import { runBatch } from "../../worker/service/run-batch.js";
 import type { Servers } from "./servers.js";
 import type { SummaryBank } from "./summary-bank.js";
 

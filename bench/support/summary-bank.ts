@@ -1,7 +1,7 @@
 // Real summaries and the real result of one cell, ready to be passed off as those of any cell and range of replications.
-import { shardOf } from "../../cli/replications/shard-of.js";
-import type { Plan } from "../../shared/experiment/plan.js";
-import { checkpointFrom, resultIfStopped } from "../../shared/experiment/precision.js";
+import { shardOf } from "../../client/replications/shard-of.js";
+import type { Plan } from "../../shared/experiment/plan/plan.js";
+import { checkpointFrom, resultIfStopped } from "../../shared/experiment/results/precision.js";
 import {
   CellResult,
   Layout,
@@ -11,8 +11,8 @@ import {
   SummaryMessage,
 } from "../../shared/messages.js";
 import { Summary } from "../../shared/summary/summary.js";
-import { roomFor } from "../../worker/run-shard.js";
-import { ThreadPool } from "../../worker/thread-pool.js";
+import { roomFor } from "../../worker/compute/run-shard.js";
+import { ThreadPool } from "../../worker/threads/thread-pool.js";
 
 /** The sizes that the scheduler cuts: 1, 2, 3, 4, 6, 8, 12, ... */
 function nextSize(size: number): number {

@@ -1,5 +1,5 @@
 import { codeOf, InputError } from "../../shared/errors.js";
-import { fromEnvironment } from "./environment.js";
+import { fromEnvironment } from "../../client/cluster/environment.js";
 import { ServerProcess } from "./server-process.js";
 
 export interface LocalClusterSettings {

@@ -1,11 +1,11 @@
 import type { Command } from "commander";
-import { planBootstrap } from "../../shared/experiment/plan-bootstrap.js";
-import { EXAMPLE_FILES } from "../../shared/studies/returns-data.js";
-import { addDataFlags } from "../data-command.js";
-import { commandLine, printNote } from "../flags.js";
-import { addOutputFlags, printerFor } from "../output.js";
-import { addExecutionFlags, addRepetitionFlags, type RepetitionFlags, repetitionFrom } from "../run-flags.js";
-import { addPlanFlags, type PlanFlags, runPlan } from "../run-plan.js";
+import { planBootstrap } from "../../shared/experiment/plan/plan-bootstrap.js";
+import { EXAMPLE_FILES } from "../../shared/studies/common/returns-data.js";
+import { addDataFlags } from "../flags/data-flags.js";
+import { commandLine, printNote } from "../flags/flags.js";
+import { addOutputFlags, printerFor } from "../terminal/output.js";
+import { addExecutionFlags, addRepetitionFlags, type RepetitionFlags, repetitionFrom } from "../flags/run-flags.js";
+import { addPlanFlags, type PlanFlags, runPlan } from "../terminal/run-plan.js";
 
 const EXAMPLE = `model-comparison ${EXAMPLE_FILES} --use Mkt-RF --versus Mkt-RF,SMB,HML`;
 

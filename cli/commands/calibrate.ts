@@ -1,10 +1,10 @@
 import { readFile, stat, writeFile } from "node:fs/promises";
 import { type Command, Option } from "commander";
 import { InputError, messageOf } from "../../shared/errors.js";
-import { calibrateToData } from "../../shared/experiment/analyse.js";
-import { EXAMPLE_FILES } from "../../shared/studies/returns-data.js";
-import { addDataFlags } from "../data-command.js";
-import { printNote } from "../flags.js";
+import { calibrateToData } from "../../shared/experiment/plan/analyse.js";
+import { EXAMPLE_FILES } from "../../shared/studies/common/returns-data.js";
+import { addDataFlags } from "../flags/data-flags.js";
+import { printNote } from "../flags/flags.js";
 
 const EXAMPLE = `beta-pricing ${EXAMPLE_FILES} --use Mkt-RF --out design.json`;
 

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { State } from "../../shared/messages.js";
 import { counted } from "../../shared/wording.js";
-import { addCoordinatorFlag, addIdArgument, type CoordinatorFlag, withCluster } from "../cluster/client-flags.js";
-import { printNote, withExamples } from "../flags.js";
+import { addCoordinatorFlag, addIdArgument, type CoordinatorFlag, withCluster } from "../flags/client-flags.js";
+import { printNote, withExamples } from "../flags/flags.js";
 
 export function register(command: Command): void {
   withExamples(addCoordinatorFlag(addIdArgument(command)), "cancel 3f9a1c07b2d4");

@@ -1,10 +1,10 @@
 import type { Command } from "commander";
-import { Coordinator } from "../../coordinator/coordinator.js";
+import { Coordinator } from "../../coordinator/service/coordinator.js";
 import { InputError } from "../../shared/errors.js";
-import { integer, text, toggle } from "../../shared/studies/parameters.js";
+import { integer, text, toggle } from "../../shared/study/parameters.js";
 import { DEFAULT_COORDINATOR, isLoopback, parseAddress } from "../../shared/transport/address.js";
 import { createLog } from "../../shared/transport/log.js";
-import { clusterToken } from "../cluster/environment.js";
+import { clusterToken } from "../../client/cluster/environment.js";
 import {
   addServerFlags,
   COMMON_FLAGS,
@@ -12,9 +12,9 @@ import {
   MEBIBYTE,
   optionalText,
   seconds,
-} from "../cluster/server-flags.js";
-import { withExamples } from "../flags.js";
-import { Interrupted } from "../interrupted.js";
+} from "../flags/server-flags.js";
+import { withExamples } from "../flags/flags.js";
+import { Interrupted } from "../terminal/interrupted.js";
 
 export const FLAGS = {
   listen: text({ description: "HOST:PORT for gRPC", default: DEFAULT_COORDINATOR }),

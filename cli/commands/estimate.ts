@@ -1,9 +1,9 @@
 import type { Command } from "commander";
-import { estimateOnData } from "../../shared/experiment/analyse.js";
-import { EXAMPLE_FILES } from "../../shared/studies/returns-data.js";
-import { addDataFlags } from "../data-command.js";
-import { commandLine, printNote } from "../flags.js";
-import { addOutputFlags, type OutputFlags, printerFor } from "../output.js";
+import { estimateOnData } from "../../shared/experiment/plan/analyse.js";
+import { EXAMPLE_FILES } from "../../shared/studies/common/returns-data.js";
+import { addDataFlags } from "../flags/data-flags.js";
+import { commandLine, printNote } from "../flags/flags.js";
+import { addOutputFlags, type OutputFlags, printerFor } from "../terminal/output.js";
 
 const EXAMPLE = `beta-pricing ${EXAMPLE_FILES} --use Mkt-RF,SMB,HML`;
 

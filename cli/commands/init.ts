@@ -2,9 +2,9 @@ import { writeFile } from "node:fs/promises";
 import { basename, dirname, extname } from "node:path";
 import type { Command } from "commander";
 import { codeOf, InputError, messageOf } from "../../shared/errors.js";
-import { isStudyPath } from "../../shared/experiment/find-study.js";
+import { isStudyPath } from "../../shared/experiment/plan/find-study.js";
 import { makeFolder } from "../../shared/make-folder.js";
-import { printNote, withExamples } from "../flags.js";
+import { printNote, withExamples } from "../flags/flags.js";
 
 /** Its types are all inferred, so it is both TypeScript and JavaScript. */
 function template(name: string): string {

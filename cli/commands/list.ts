@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { addCoordinatorFlag, type CoordinatorFlag, withCluster } from "../cluster/client-flags.js";
-import { addStatusFormatFlag, listLines, type StatusFormatFlag, statusJson } from "../cluster/status-text.js";
-import { printNote, withExamples } from "../flags.js";
+import { addCoordinatorFlag, type CoordinatorFlag, withCluster } from "../flags/client-flags.js";
+import { addStatusFormatFlag, listLines, type StatusFormatFlag, statusJson } from "../terminal/status-text.js";
+import { printNote, withExamples } from "../flags/flags.js";
 
 export function register(command: Command): void {
   withExamples(addStatusFormatFlag(addCoordinatorFlag(command)), "list --coordinator 127.0.0.1:7420");

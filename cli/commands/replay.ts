@@ -1,24 +1,24 @@
 import { type Command, Option } from "commander";
-import { submittedExperiment } from "../../coordinator/journal.js";
+import { submittedExperiment } from "../../coordinator/ledger/journal.js";
 import { InputError, RunError } from "../../shared/errors.js";
-import { type Blobs, blobsOf } from "../../shared/experiment/blobs.js";
-import type { Plan } from "../../shared/experiment/plan.js";
-import { parseSetting } from "../../shared/experiment/settings.js";
-import { ENGINE_VERSION } from "../../shared/experiment/versions.js";
-import { integer } from "../../shared/studies/parameters.js";
+import { type Blobs, blobsOf } from "../../shared/experiment/plan/blobs.js";
+import type { Plan } from "../../shared/experiment/plan/plan.js";
+import { parseSetting } from "../../shared/experiment/spec/settings.js";
+import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
+import { integer } from "../../shared/study/parameters.js";
 import {
   addCoordinatorFlag,
   type CoordinatorFlag,
   isOnCluster,
   STORED_ARGUMENT,
   withCluster,
-} from "../cluster/client-flags.js";
-import { collect, printNote, splitAssignment, withExamples } from "../flags.js";
-import { replayLines } from "../replications/replay-text.js";
-import { replay } from "../replications/replay.js";
+} from "../flags/client-flags.js";
+import { collect, printNote, splitAssignment, withExamples } from "../flags/flags.js";
+import { replayLines } from "../terminal/replay-text.js";
+import { replay } from "../../client/replications/replay.js";
 import { visible } from "../report/plain-text.js";
 import { withLineEnds, writeAll } from "../report/write.js";
-import { experimentInFolder } from "../stored-experiment.js";
+import { experimentInFolder } from "../../client/stored-experiment.js";
 
 interface Flags extends CoordinatorFlag {
   cell?: string[];

@@ -1,16 +1,16 @@
 import type { Command } from "commander";
-import { readResults } from "../../coordinator/read-results.js";
-import { assembleResult } from "../../shared/experiment/assemble-result.js";
+import { readResults } from "../../coordinator/ledger/read-results.js";
+import { assembleResult } from "../../shared/experiment/results/assemble-result.js";
 import {
   addCoordinatorFlag,
   type CoordinatorFlag,
   isOnCluster,
   STORED_ARGUMENT,
   withCluster,
-} from "../cluster/client-flags.js";
-import { withExamples } from "../flags.js";
-import { addOutputFlags, type OutputFlags, printerFor } from "../output.js";
-import { experimentInFolder } from "../stored-experiment.js";
+} from "../flags/client-flags.js";
+import { withExamples } from "../flags/flags.js";
+import { addOutputFlags, type OutputFlags, printerFor } from "../terminal/output.js";
+import { experimentInFolder } from "../../client/stored-experiment.js";
 
 export function register(command: Command): void {
   addOutputFlags(addCoordinatorFlag(command.argument("<folder|id>", STORED_ARGUMENT)));

@@ -1,11 +1,11 @@
 import type { Command } from "commander";
-import { findPaper } from "../../shared/experiment/find-study.js";
-import { DEFAULT_SEED } from "../../shared/experiment/repetition.js";
+import { findPaper } from "../../shared/experiment/plan/find-study.js";
+import { DEFAULT_SEED } from "../../shared/experiment/spec/repetition.js";
 import { BUILT_IN_STUDIES } from "../../shared/studies/registry.js";
-import { collect, withExamples } from "../flags.js";
-import { addOutputFlags } from "../output.js";
+import { collect, withExamples } from "../flags/flags.js";
+import { addOutputFlags } from "../terminal/output.js";
 import { reproduce, type ReproduceFlags } from "../reproduce/reproduce.js";
-import { addExecutionFlags } from "../run-flags.js";
+import { addExecutionFlags } from "../flags/run-flags.js";
 
 export function register(command: Command): void {
   command

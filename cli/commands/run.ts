@@ -1,11 +1,11 @@
 import type { Command } from "commander";
 import { InputError } from "../../shared/errors.js";
-import { planSimulation } from "../../shared/experiment/plan-simulation.js";
-import { type LocatedSpec, withSetting } from "../../shared/experiment/spec.js";
-import { collect, commandLine, printNote, splitAssignment, withExamples } from "../flags.js";
-import { addOutputFlags, printerFor } from "../output.js";
-import { addExecutionFlags, addRepetitionFlags, type RepetitionFlags, repetitionFrom } from "../run-flags.js";
-import { addPlanFlags, type PlanFlags, runPlan } from "../run-plan.js";
+import { planSimulation } from "../../shared/experiment/plan/plan-simulation.js";
+import { type LocatedSpec, withSetting } from "../../shared/experiment/spec/spec.js";
+import { collect, commandLine, printNote, splitAssignment, withExamples } from "../flags/flags.js";
+import { addOutputFlags, printerFor } from "../terminal/output.js";
+import { addExecutionFlags, addRepetitionFlags, type RepetitionFlags, repetitionFrom } from "../flags/run-flags.js";
+import { addPlanFlags, type PlanFlags, runPlan } from "../terminal/run-plan.js";
 
 interface Flags extends RepetitionFlags, PlanFlags {
   set?: string[];
@@ -13,7 +13,7 @@ interface Flags extends RepetitionFlags, PlanFlags {
 
 async function specOf(target: string): Promise<LocatedSpec> {
   if (!/\.(ya?ml|json)$/i.test(target)) return { spec: { study: target }, origins: {} };
-  return (await import("../../shared/experiment/spec-file.js")).readSpecFile(target, printNote);
+  return (await import("../../shared/experiment/spec/spec-file.js")).readSpecFile(target, printNote);
 }
 
 function withFlags(located: LocatedSpec, flags: Flags): LocatedSpec {

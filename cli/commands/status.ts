@@ -1,7 +1,7 @@
 import type { Command } from "commander";
-import { addCoordinatorFlag, addIdArgument, type CoordinatorFlag, withCluster } from "../cluster/client-flags.js";
-import { addStatusFormatFlag, type StatusFormatFlag, statusJson, statusLines } from "../cluster/status-text.js";
-import { withExamples } from "../flags.js";
+import { addCoordinatorFlag, addIdArgument, type CoordinatorFlag, withCluster } from "../flags/client-flags.js";
+import { addStatusFormatFlag, type StatusFormatFlag, statusJson, statusLines } from "../terminal/status-text.js";
+import { withExamples } from "../flags/flags.js";
 
 export function register(command: Command): void {
   withExamples(addStatusFormatFlag(addCoordinatorFlag(addIdArgument(command))), "status 3f9a1c07b2d4");

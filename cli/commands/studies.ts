@@ -1,14 +1,14 @@
 import type { Command } from "commander";
 import { InputError } from "../../shared/errors.js";
-import { findStudy } from "../../shared/experiment/find-study.js";
-import { planSimulation } from "../../shared/experiment/plan-simulation.js";
-import { prepareCell } from "../../shared/experiment/prepare-cell.js";
+import { findStudy } from "../../shared/experiment/plan/find-study.js";
+import { planSimulation } from "../../shared/experiment/plan/plan-simulation.js";
+import { prepareCell } from "../../shared/experiment/plan/prepare-cell.js";
 import { withScratch } from "../../shared/numerics/arena.js";
-import type { Study } from "../../shared/studies/define-study.js";
+import type { Study } from "../../shared/study/study.js";
 import { BUILT_IN_STUDIES } from "../../shared/studies/registry.js";
-import { withExamples } from "../flags.js";
-import { overviewLines, studyLines } from "../report/catalogue.js";
-import { terminalWidth } from "../report/terminal.js";
+import { withExamples } from "../flags/flags.js";
+import { overviewLines, studyLines } from "../report/tables/catalogue.js";
+import { terminalWidth } from "../report/formats/terminal.js";
 import { withLineEnds, writeAll } from "../report/write.js";
 
 /** A study names its methods only for a given cell. One with a required parameter has no default cell. */

@@ -1,17 +1,17 @@
 import type { Command } from "commander";
-import { lockFolder } from "../../coordinator/folder-lock.js";
+import { lockFolder } from "../../coordinator/ledger/folder-lock.js";
 import { InputError, messageOf } from "../../shared/errors.js";
 import { makeFolder } from "../../shared/make-folder.js";
-import { parseSetting } from "../../shared/experiment/settings.js";
-import { integer } from "../../shared/studies/parameters.js";
+import { parseSetting } from "../../shared/experiment/spec/settings.js";
+import { integer } from "../../shared/study/parameters.js";
 import { DEFAULT_COORDINATOR, formatAddress, parseAddress } from "../../shared/transport/address.js";
 import { whenAborted } from "../../shared/transport/waiting.js";
 import { counted } from "../../shared/wording.js";
-import { defaultThreadCount } from "../../worker/thread-count.js";
+import { defaultThreadCount } from "../../worker/threads/thread-count.js";
 import { LocalCluster, type LocalClusterSettings } from "../cluster/local-cluster.js";
-import { THREADS } from "../execute/execute.js";
-import { printNote, withExamples } from "../flags.js";
-import { Interrupted } from "../interrupted.js";
+import { THREADS } from "../../client/execute.js";
+import { printNote, withExamples } from "../flags/flags.js";
+import { Interrupted } from "../terminal/interrupted.js";
 
 interface Flags {
   workers: string;

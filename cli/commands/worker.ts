@@ -1,10 +1,10 @@
 import type { Command } from "commander";
-import { integer, optional, text, toggle } from "../../shared/studies/parameters.js";
+import { integer, optional, text, toggle } from "../../shared/study/parameters.js";
 import { DEFAULT_COORDINATOR } from "../../shared/transport/address.js";
 import { createLog } from "../../shared/transport/log.js";
-import { defaultThreadCount } from "../../worker/thread-count.js";
-import { Worker } from "../../worker/worker.js";
-import { clusterToken } from "../cluster/environment.js";
+import { defaultThreadCount } from "../../worker/threads/thread-count.js";
+import { Worker } from "../../worker/service/worker.js";
+import { clusterToken } from "../../client/cluster/environment.js";
 import {
   addServerFlags,
   COMMON_FLAGS,
@@ -12,10 +12,10 @@ import {
   MEBIBYTE,
   optionalText,
   seconds,
-} from "../cluster/server-flags.js";
-import { THREADS } from "../execute/execute.js";
-import { withExamples } from "../flags.js";
-import { Interrupted } from "../interrupted.js";
+} from "../flags/server-flags.js";
+import { THREADS } from "../../client/execute.js";
+import { withExamples } from "../flags/flags.js";
+import { Interrupted } from "../terminal/interrupted.js";
 import { compileSooner } from "../v8-settings.js";
 
 export const FLAGS = {

@@ -1,8 +1,8 @@
 // Sets each published figure beside ours, and gives the verdicts.
-import { expandGrid } from "../../shared/experiment/grid.js";
+import { expandGrid } from "../../shared/experiment/spec/grid.js";
 import type { Provenance, Result, Row } from "../../shared/result.js";
-import type { Parameters } from "../../shared/studies/parameters.js";
-import { groupBy } from "../report/dimensions.js";
+import type { Parameters } from "../../shared/study/parameters.js";
+import { groupBy } from "../report/tables/dimensions.js";
 import { agreement, isTestable } from "./agreement.js";
 import { cellIdentity } from "./experiments.js";
 import type { PublishedFigure, Status } from "./published.js";

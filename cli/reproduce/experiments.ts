@@ -1,12 +1,12 @@
 // The experiments that compute a paper's tables, with each shared cell computed once.
-import { expandGrid } from "../../shared/experiment/grid.js";
-import { canonicalJson } from "../../shared/experiment/hashing.js";
-import { withDefaults, withoutDefaults } from "../../shared/experiment/settings.js";
-import type { ExperimentSpec } from "../../shared/experiment/spec.js";
+import { expandGrid } from "../../shared/experiment/spec/grid.js";
+import { canonicalJson } from "../../shared/experiment/identity/hashing.js";
+import { withDefaults, withoutDefaults } from "../../shared/experiment/spec/settings.js";
+import type { ExperimentSpec } from "../../shared/experiment/spec/spec.js";
 import type { CellLabel } from "../../shared/result.js";
-import type { Paper, Study } from "../../shared/studies/define-study.js";
-import type { Parameters } from "../../shared/studies/parameters.js";
-import { groupBy } from "../report/dimensions.js";
+import type { Paper, Study } from "../../shared/study/study.js";
+import type { Parameters } from "../../shared/study/parameters.js";
+import { groupBy } from "../report/tables/dimensions.js";
 
 export interface TablesExperiment {
   tables: string[];

@@ -1,9 +1,9 @@
 // A paper's printed figures, as its study lists them.
 import { parse } from "csv-parse/sync";
 import type { CellLabel } from "../../shared/result.js";
-import type { Paper } from "../../shared/studies/define-study.js";
+import type { Paper } from "../../shared/study/study.js";
 import { unknownName } from "../../shared/wording.js";
-import { distinct } from "../report/dimensions.js";
+import { distinct } from "../report/tables/dimensions.js";
 
 const STATUSES = ["exact", "calibrated", "unstable", "misprint", "unreproduced"] as const;
 export type Status = (typeof STATUSES)[number];

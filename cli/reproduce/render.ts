@@ -1,17 +1,17 @@
 // A reproduction in each output format.
 import type { View } from "../../shared/result.js";
-import type { Paper } from "../../shared/studies/define-study.js";
+import type { Paper } from "../../shared/study/study.js";
 import { counted, withCommas } from "../../shared/wording.js";
-import { isChosen } from "../report/choice.js";
-import { csvOf, type Fields, rowFields } from "../report/csv.js";
-import { describeConstants, dimensionsOf, distinct, groupBy } from "../report/dimensions.js";
-import type { Document, Table } from "../report/document.js";
-import { figureOf, marksOf } from "../report/figures.js";
-import { failedCellNotes, failureNotes, legend, warningOf } from "../report/footnotes.js";
-import { type Format, renderDocument } from "../report/formats.js";
-import { jsonOf } from "../report/json.js";
-import { levelLabel, sortedAlong } from "../report/pivot.js";
-import { replicationsOf } from "../report/result-document.js";
+import { isChosen } from "../report/tables/choice.js";
+import { csvOf, type Fields, rowFields } from "../report/formats/csv.js";
+import { describeConstants, dimensionsOf, distinct, groupBy } from "../report/tables/dimensions.js";
+import type { Document, Table } from "../report/tables/document.js";
+import { figureOf, marksOf } from "../report/tables/numbers.js";
+import { failedCellNotes, failureNotes, legend, warningOf } from "../report/tables/footnotes.js";
+import { type Format, renderDocument } from "../report/render.js";
+import { jsonOf } from "../report/formats/json.js";
+import { levelLabel, sortedAlong } from "../report/tables/pivot.js";
+import { replicationsOf } from "../report/tables/result-document.js";
 import type { Comparison, Reproduction, Verdict } from "./compare.js";
 
 const MEANINGS: Record<Verdict, string> = {

@@ -3,12 +3,12 @@ import { resolve } from "node:path";
 import { InputError, messageOf } from "../errors.js";
 import type { DataFlags } from "./flags.js";
 import { checkFlags } from "./options.js";
-import { decodeText, readBytes } from "./read-text.js";
-import { chooseSheet, readNamedRows, readRecords } from "./records.js";
-import { readReturnsSample } from "./returns-sample.js";
-import type { Sheet } from "./sheet.js";
+import { decodeText, readBytes } from "./files/read-text.js";
+import { chooseSheet, readNamedRows, readRecords } from "./sample/records.js";
+import { readReturnsSample } from "./sample/returns-sample.js";
+import type { Sheet } from "./files/sheet.js";
 import type { DataSource } from "./source.js";
-import { unpack } from "./unpack.js";
+import { unpack } from "./files/unpack.js";
 
 export interface OpenDataSource extends DataSource {
   /** The files read so far, under the paths that the user gave. */

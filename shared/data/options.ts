@@ -1,6 +1,6 @@
 import { InputError } from "../errors.js";
 import { counted, unknownName } from "../wording.js";
-import { FREQUENCIES, type Frequency } from "./calendar.js";
+import { FREQUENCIES, type Frequency } from "./dates/calendar.js";
 import type { DataFlags } from "./flags.js";
 
 const UNITS = ["percent", "decimal"] as const;

@@ -4,7 +4,7 @@ import { kernels } from "./kernels/instance.js";
 
 const NUMBERS_PER_PAGE = 8192;
 /** Just under 2 GiB, so that every address is a positive 32-bit integer. */
-const MOST_NUMBERS = 32_767 * NUMBERS_PER_PAGE;
+const MAX_NUMBERS = 32_767 * NUMBERS_PER_PAGE;
 
 /** Growing the memory detaches every view of it, so this is the only view that is ever kept. */
 export const heap = { numbers: new Float64Array(kernels.memory.buffer) };
@@ -12,10 +12,10 @@ export const heap = { numbers: new Float64Array(kernels.memory.buffer) };
 const stack = { top: Math.ceil(kernels.firstFreeAddress() / 64) * 8, capacity: heap.numbers.length };
 
 function growTo(needed: number): void {
-  if (!(needed <= MOST_NUMBERS)) {
+  if (!(needed <= MAX_NUMBERS)) {
     throw new RunError("The matrices of one replication need more than 2 GiB. Use smaller dimensions.");
   }
-  const wanted = Math.min(MOST_NUMBERS, Math.max(needed, 2 * stack.capacity));
+  const wanted = Math.min(MAX_NUMBERS, Math.max(needed, 2 * stack.capacity));
   kernels.memory.grow(Math.ceil((wanted - stack.capacity) / NUMBERS_PER_PAGE));
   heap.numbers = new Float64Array(kernels.memory.buffer);
   stack.capacity = heap.numbers.length;

@@ -1,4 +1,4 @@
-import type { Study } from "./define-study.js";
+import type { Study } from "../study/study.js";
 
 export interface BuiltInStudy {
   name: string;

@@ -1,5 +1,5 @@
 import { firstIndex, type Ordered } from "./ordered.js";
-import { LONGEST_VARINT, VarintReader, writeVarint } from "./varints.js";
+import { MAX_VARINT_LENGTH, VarintReader, writeVarint } from "./varints.js";
 
 // A bin is a double's exponent and its first 11 mantissa bits, so it is at most 0.049% wide, whatever the data's scale
 // and order. Bins are held in pages of one octave, made on first use.
@@ -110,7 +110,7 @@ export class Histogram {
 
   /** As QuantileSample.bins in proto/mcgrid/v1/summary.proto. */
   encode(): Uint8Array {
-    const page = new Uint8Array(2 * LONGEST_VARINT * PAGE_BINS);
+    const page = new Uint8Array(2 * MAX_VARINT_LENGTH * PAGE_BINS);
     const parts: Uint8Array[] = [];
     let previous = 0;
     this.pages.forEach((counts, index) => {

@@ -7,12 +7,12 @@ import {
   type Recipe,
   type SummaryMessage,
 } from "../messages.js";
-import { LONGEST_REASON, MOST_REASONS } from "./failure-tally.js";
+import { MAX_REASON_LENGTH, MAX_REASONS } from "./failure-tally.js";
 import { drawsInBins } from "./histogram.js";
 import type { Range } from "./moment-tree.js";
 import { MOMENT_FIELDS } from "./moments.js";
 
-export const MOST_SERIES = 100_000;
+export const MAX_SERIES = 100_000;
 
 function demand(condition: boolean, fault: string): void {
   if (!condition) throw new Error(fault);
@@ -45,10 +45,7 @@ function sourcesFor({ formula }: Recipe, layout: Layout): number {
 
 export function validateLayout(layout: Layout): void {
   demand(layout.methods.length > 0, "its layout has no methods");
-  demand(
-    layout.momentSeries + layout.quantileSeries + layout.counters <= MOST_SERIES,
-    "its layout has too many series",
-  );
+  demand(layout.momentSeries + layout.quantileSeries + layout.counters <= MAX_SERIES, "its layout has too many series");
   for (const { recipes } of layout.methods) {
     demand(
       recipes.every((recipe) => recipe.source < sourcesFor(recipe, layout)),
@@ -86,7 +83,7 @@ export function validateSummary({ nodes, counters, samples, failures }: SummaryM
   );
   for (const { reasons } of failures) {
     demand(
-      reasons.length <= MOST_REASONS && reasons.every(({ reason }) => reason.length <= LONGEST_REASON),
+      reasons.length <= MAX_REASONS && reasons.every(({ reason }) => reason.length <= MAX_REASON_LENGTH),
       "its failure reasons are too long",
     );
   }

@@ -1,6 +1,6 @@
 // Unsigned 32-bit numbers, seven bits to a byte, as protobuf writes them.
 
-export const LONGEST_VARINT = 5;
+export const MAX_VARINT_LENGTH = 5;
 
 /** Returns the position after the number. */
 export function writeVarint(bytes: Uint8Array, at: number, value: number): number {
@@ -19,7 +19,7 @@ export class VarintReader {
   }
 
   next(): number {
-    for (let value = 0, shift = 0; !this.done && shift < 7 * LONGEST_VARINT; shift += 7) {
+    for (let value = 0, shift = 0; !this.done && shift < 7 * MAX_VARINT_LENGTH; shift += 7) {
       const byte = this.bytes[this.at++];
       value |= (byte & 127) << shift;
       if (byte < 128) return value >>> 0;

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { Counter, Gauge, Histogram, Registry } from "prom-client";
-import { ENGINE_VERSION, PACKAGE_VERSION } from "../experiment/versions.js";
+import { ENGINE_VERSION, PACKAGE_VERSION } from "../experiment/identity/versions.js";
 import { type Address, cannotListen, formatAddress } from "./address.js";
 import type { Log } from "./log.js";
 

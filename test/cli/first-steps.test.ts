@@ -3,11 +3,11 @@ import { spawnSync } from "node:child_process";
 import { copyFileSync, readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { describeRuns } from "../../shared/data/calendar.js";
-import { commandOf } from "../../shared/experiment/data-request.js";
-import { findPreset, findStudy } from "../../shared/experiment/find-study.js";
-import { parseSetting } from "../../shared/experiment/settings.js";
-import { integer } from "../../shared/studies/parameters.js";
+import { describeRuns } from "../../shared/data/dates/calendar.js";
+import { commandOf } from "../../shared/experiment/spec/data-request.js";
+import { findPreset, findStudy } from "../../shared/experiment/plan/find-study.js";
+import { parseSetting } from "../../shared/experiment/spec/settings.js";
+import { integer } from "../../shared/study/parameters.js";
 import { BIN, mcgrid, ROOT, scratchFolder } from "../support/cli.js";
 import { folderWith } from "../support/studies.js";
 

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { describe, expect, test, type TestContext } from "vitest";
-import { sha256 } from "../../shared/experiment/hashing.js";
+import { sha256 } from "../../shared/experiment/identity/hashing.js";
 import { BlobStore } from "../../shared/transport/nats/blob-store.js";
 import { jetStreamOf, StoreFull } from "../../shared/transport/nats/stream.js";
 import type { TestCluster } from "./support/cluster.js";

@@ -6,8 +6,8 @@ import { credentials, makeGenericClientConstructor } from "@grpc/grpc-js";
 import { service as healthService } from "grpc-health-check";
 import { nkeys } from "nats";
 import { describe, expect, test } from "vitest";
-import { MOST_BLOB_BYTES } from "../../shared/experiment/limits.js";
-import { planSimulation } from "../../shared/experiment/plan-simulation.js";
+import { MAX_BLOB_BYTES } from "../../shared/experiment/spec/limits.js";
+import { planSimulation } from "../../shared/experiment/plan/plan-simulation.js";
 import { State } from "../../shared/messages.js";
 import { CoordinatorClient, TokenRefused, Unavailable } from "../../shared/transport/grpc/client.js";
 import { DOWNLOADS, UNARY } from "../../shared/transport/grpc/service.js";
@@ -122,7 +122,7 @@ describe.concurrent("security", SLOW, () => {
     );
     const submit = (changes: object) => client.call("Submit", { experiment: { ...experiment, ...changes } });
     await expect(submit({ replications: 4_100_000_000 })).rejects.toThrow(/range is 1 to 4,000,000,000/);
-    await expect(client.putBlob(new Uint8Array(MOST_BLOB_BYTES + 1))).rejects.toThrow(/limit of 256 MiB/);
+    await expect(client.putBlob(new Uint8Array(MAX_BLOB_BYTES + 1))).rejects.toThrow(/limit of 256 MiB/);
 
     cluster.worker();
     const failureOf = async (changes: object) => {

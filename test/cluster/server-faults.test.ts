@@ -3,7 +3,7 @@ import { writeFileSync } from "node:fs";
 import { type AddressInfo, connect, createServer } from "node:net";
 import { join } from "node:path";
 import { describe, expect, test, type TestContext } from "vitest";
-import { CLUSTER_POOLS } from "../../shared/experiment/pool.js";
+import { CLUSTER_POOLS } from "../../shared/experiment/identity/pool.js";
 import { pause } from "../../shared/transport/waiting.js";
 import { type TestCluster, until } from "./support/cluster.js";
 import { expectLocalRows, GATED, halfway, natsConnection, scenario, SLOW, STUDY } from "./support/scenario.js";

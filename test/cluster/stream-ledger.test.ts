@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { expect, test, type TestContext } from "vitest";
-import { StreamLedger } from "../../coordinator/stream-ledger.js";
+import { StreamLedger } from "../../coordinator/ledger/stream-ledger.js";
 import { v1 } from "../../shared/messages.js";
 import { LogStream } from "../../shared/transport/nats/log-stream.js";
 import { jetStreamOf, StoreFull } from "../../shared/transport/nats/stream.js";

@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test, type TestContext } from "vitest";
-import { ENGINE_VERSION } from "../../shared/experiment/versions.js";
+import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
 import { resultOf } from "../support/cli.js";
 import { ROOT } from "./support/cluster.js";
 import { expectLocalRows, scenario, SLOW, STUDY } from "./support/scenario.js";

@@ -1,12 +1,12 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { planSimulation } from "../../shared/experiment/plan-simulation.js";
-import { CLUSTER_POOLS } from "../../shared/experiment/pool.js";
+import { planSimulation } from "../../shared/experiment/plan/plan-simulation.js";
+import { CLUSTER_POOLS } from "../../shared/experiment/identity/pool.js";
 import { Shard, type ShardReport, SummaryMessage } from "../../shared/messages.js";
-import { MOST_MESSAGE_BYTES } from "../../shared/transport/grpc/service.js";
+import { MAX_MESSAGE_BYTES } from "../../shared/transport/grpc/service.js";
 import { pullOne } from "../../shared/transport/nats/work-queue.js";
-import { runShard } from "../../worker/run-shard.js";
+import { runShard } from "../../worker/compute/run-shard.js";
 import { until } from "./support/cluster.js";
 import {
   expectLocalRows,
@@ -133,7 +133,7 @@ describe.concurrent("workers", SLOW, () => {
     const send = (report: ShardReport) => client.call("ReportShard", { report });
 
     const [first, second] = [await take(), await take()];
-    await expect(send({ ...first, summary: new Uint8Array(MOST_MESSAGE_BYTES) })).rejects.toThrow(/limit of 64 MiB/);
+    await expect(send({ ...first, summary: new Uint8Array(MAX_MESSAGE_BYTES) })).rejects.toThrow(/limit of 64 MiB/);
     await expect(send({ ...first, summary: first.summary.subarray(0, 99) })).rejects.toThrow(/malformed/);
     await expect(send({ ...second, summary: first.summary })).rejects.toThrow(/other replications than its shard/);
     await expect(client.call("ReportShard", {})).rejects.toThrow(/malformed/);
@@ -156,7 +156,7 @@ describe.concurrent("workers", SLOW, () => {
     writeFileSync(
       study,
       `import { defineStudy } from "mcgrid";
-      const name = process.env.TEST_WORDY ? "x".repeat(${MOST_MESSAGE_BYTES}) : "x";
+      const name = process.env.TEST_WORDY ? "x".repeat(${MAX_MESSAGE_BYTES}) : "x";
       export default defineStudy({
         name: "wordy",
         parameters: {},

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeEach, expect, test } from "vitest";
 import { parse } from "yaml";
-import { PACKAGE_VERSION } from "../../shared/experiment/versions.js";
+import { PACKAGE_VERSION } from "../../shared/experiment/identity/versions.js";
 import {
   CHART,
   lint,

@@ -2,11 +2,11 @@
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { FolderLedger } from "../../coordinator/folder-ledger.js";
-import { journalRecords } from "../../coordinator/journal.js";
-import { JOURNAL } from "../../coordinator/ledger.js";
-import { experimentId, sha256 } from "../../shared/experiment/hashing.js";
-import { ENGINE_VERSION } from "../../shared/experiment/versions.js";
+import { FolderLedger } from "../../coordinator/ledger/folder-ledger.js";
+import { journalRecords } from "../../coordinator/ledger/journal.js";
+import { JOURNAL } from "../../coordinator/ledger/ledger.js";
+import { experimentId, sha256 } from "../../shared/experiment/identity/hashing.js";
+import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
 import { JournalRecord } from "../../shared/messages.js";
 import { BUILT_IN_STUDIES } from "../../shared/studies/registry.js";
 import { mcgrid, resultOf, scratchFolder } from "../support/cli.js";

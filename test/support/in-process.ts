@@ -1,12 +1,12 @@
 // Runs a study's cell on this thread, without the scheduler.
-import { ENGINE_VERSION } from "../../shared/experiment/versions.js";
-import { prepareCell } from "../../shared/experiment/prepare-cell.js";
-import { canonicalJson } from "../../shared/experiment/hashing.js";
+import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
+import { prepareCell } from "../../shared/experiment/plan/prepare-cell.js";
+import { canonicalJson } from "../../shared/experiment/identity/hashing.js";
 import type { Cell, Work } from "../../shared/messages.js";
 import { withScratch } from "../../shared/numerics/index.js";
-import type { Study } from "../../shared/studies/define-study.js";
+import type { Study } from "../../shared/study/study.js";
 import { cellResult } from "../../shared/summary/cell-result.js";
-import { replicate } from "../../worker/replicate.js";
+import { replicate } from "../../worker/compute/replicate.js";
 
 export function workOf(study: Study, changes: Partial<Work> = {}): Work {
   const defaults = {

@@ -1,8 +1,8 @@
 import { createHash } from "node:crypto";
 import { expect } from "vitest";
-import type { GeneratorName } from "../../shared/numerics/generators.js";
+import type { GeneratorName } from "../../shared/numerics/random/generators.js";
 import type { Matrix } from "../../shared/numerics/index.js";
-import { KeyedRandom } from "../../shared/numerics/random.js";
+import { KeyedRandom } from "../../shared/numerics/random/random.js";
 
 export function randomFor(seed: string | number, generator?: GeneratorName) {
   return new KeyedRandom(createHash("sha256").update(String(seed)).digest(), generator);

@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { sha256 } from "../../shared/experiment/hashing.js";
+import { sha256 } from "../../shared/experiment/identity/hashing.js";
 
 const CACHE = resolve(import.meta.dirname, "../../node_modules/.cache/pinned");
 

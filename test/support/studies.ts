@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { planSimulation } from "../../shared/experiment/plan-simulation.js";
-import type { ExperimentSpec } from "../../shared/experiment/spec.js";
+import { planSimulation } from "../../shared/experiment/plan/plan-simulation.js";
+import type { ExperimentSpec } from "../../shared/experiment/spec/spec.js";
 import { scratchFolder } from "./cli.js";
 
 /** A scratch folder with these files, and no node_modules. */

@@ -2,15 +2,15 @@
 import { describeCell, type Result, type Row, type Scalar, type View } from "../../../shared/result.js";
 import { Z_95 } from "../../../shared/summary/measures.js";
 import { counted } from "../../../shared/wording.js";
-import { describeLevel, type Dimension, dimensionsOf, distinct, groupBy } from "../dimensions.js";
-import { isAtBound } from "../figures.js";
-import { methodLabel } from "../pivot.js";
-import { shownRows } from "../result-document.js";
-import { selected, seriesOf } from "../select.js";
+import { describeLevel, type Dimension, dimensionsOf, distinct, groupBy } from "../tables/dimensions.js";
+import { isAtBound } from "../tables/numbers.js";
+import { methodLabel } from "../tables/pivot.js";
+import { shownRows } from "../tables/result-document.js";
+import { selected, seriesOf } from "../tables/select.js";
 
-const MOST_PANELS = 12;
-const MOST_METHODS = 10;
-const MOST_MEASURES = 12;
+const MAX_PANELS = 12;
+const MAX_METHODS = 10;
+const MAX_MEASURES = 12;
 
 /** The measures that are drawn whatever the tables show, with the value that an ideal method has. */
 const STANDARD = new Map<string, { title: string; reference?: number }>([
@@ -71,7 +71,7 @@ function sectionOf(measure: string, byMeasure: Map<string, Row[]>, result: Resul
   const stable = candidates.filter(({ unstable, value }) => !unstable && value !== null);
   const present = new Set(distinct(stable, ({ method }) => method));
   const allMethods = [...new Set([...(viewed ?? []), ...present])].filter((method) => present.has(method));
-  const methods = allMethods.slice(0, MOST_METHODS);
+  const methods = allMethods.slice(0, MAX_METHODS);
   const rows = stable.filter(({ method }) => methods.includes(method));
 
   const parameters = dimensionsOf(rows, {}).filter(({ isParameter, levels }) => isParameter && levels.length > 1);
@@ -86,7 +86,7 @@ function sectionOf(measure: string, byMeasure: Map<string, Row[]>, result: Resul
   const truthOf = lookup(isRejection ? byMeasure.get("truth") : []);
   const levelOf = lookup(isRejection ? byMeasure.get("nominal-level") : []);
   const roleOf = (row: Row): string => (truthOf(row) === undefined ? "" : truthOf(row) === 0 ? " (size)" : " (power)");
-  const panels = [...groups].slice(0, MOST_PANELS).map(([name, members]) => {
+  const panels = [...groups].slice(0, MAX_PANELS).map(([name, members]) => {
     const roles = distinct(members, roleOf);
     return {
       title: name + (roles.length === 1 ? roles[0] : ""),
@@ -105,10 +105,10 @@ function sectionOf(measure: string, byMeasure: Map<string, Row[]>, result: Resul
     isRejection && "A rejection rate is the test's size where its null holds, and its power elsewhere.",
     unstable.length > 0 &&
       `Unstable figures are not drawn (${unstable.join(", ")}): see the median bias and the decile range.`,
-    allMethods.length > MOST_METHODS &&
-      `Not drawn: ${counted(allMethods.length - MOST_METHODS, "more method")}; choose with --show-methods.`,
-    groups.size > MOST_PANELS &&
-      `Not drawn: ${counted(groups.size - MOST_PANELS, "more panel")}; choose with --quantities.`,
+    allMethods.length > MAX_METHODS &&
+      `Not drawn: ${counted(allMethods.length - MAX_METHODS, "more method")}; choose with --show-methods.`,
+    groups.size > MAX_PANELS &&
+      `Not drawn: ${counted(groups.size - MAX_PANELS, "more panel")}; choose with --quantities.`,
   ];
   return {
     title,
@@ -128,5 +128,5 @@ export function sectionsOf(result: Result, choice: View): Section[] {
     byMeasure.get(measure)?.some((row) => row.mcse || isAtBound(row)) ?? false;
   const wanted = [...new Set(choice.measures ?? [...STANDARD.keys(), ...robust, ...named])].filter(isSimulated);
   const measures = wanted.length > 0 || choice.measures ? wanted : [...byMeasure.keys()].filter(isSimulated);
-  return measures.slice(0, MOST_MEASURES).map((measure) => sectionOf(measure, byMeasure, result, choice));
+  return measures.slice(0, MAX_MEASURES).map((measure) => sectionOf(measure, byMeasure, result, choice));
 }

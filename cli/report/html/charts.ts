@@ -1,14 +1,14 @@
 import type { Result, View } from "../../../shared/result.js";
 import { counted } from "../../../shared/wording.js";
-import { groupBy } from "../dimensions.js";
-import { plainNumber } from "../figures.js";
-import { methodLabel } from "../pivot.js";
-import { seriesOf } from "../select.js";
+import { groupBy } from "../tables/dimensions.js";
+import { plainNumber } from "../tables/numbers.js";
+import { methodLabel } from "../tables/pivot.js";
+import { seriesOf } from "../tables/select.js";
 import { type Section, sectionsOf } from "./chart-data.js";
 import { coloursOf, drawDistribution, drawPanel } from "./draw.js";
 import { element, escaped } from "./markup.js";
 
-const MOST_DISTRIBUTIONS = 36;
+const MAX_DISTRIBUTIONS = 36;
 
 const remark = (text: string): string => element("p", text, 'class="remark"');
 
@@ -42,7 +42,7 @@ function distributionsMarkup({ distributions, rows, ours }: Result, { methods, q
     ({ method, quantity }) => (methods?.includes(method) ?? true) && (quantities?.includes(quantity) ?? true),
   );
   const bySeries = groupBy(rows, seriesOf);
-  const charts = chosen.slice(0, MOST_DISTRIBUTIONS).map((distribution): [string, string] => {
+  const charts = chosen.slice(0, MAX_DISTRIBUTIONS).map((distribution): [string, string] => {
     const own = bySeries.get(seriesOf(distribution)) ?? [];
     const criticalValues = own.flatMap(({ measure, value }) =>
       /^q\d/.test(measure) && value !== null ? [{ name: measure, value }] : [],

@@ -2,16 +2,16 @@
 import * as Plot from "@observablehq/plot";
 import { parseHTML } from "linkedom";
 import type { BootstrapDistribution } from "../../../shared/result.js";
-import { distinct } from "../dimensions.js";
-import { largest } from "../document.js";
-import { plainNumber } from "../figures.js";
+import { distinct } from "../tables/dimensions.js";
+import { largest } from "../tables/document.js";
+import { plainNumber } from "../tables/numbers.js";
 import { visible } from "../plain-text.js";
 import type { Panel, Point, Section } from "./chart-data.js";
 
 /** Okabe and Ito's colours, which colour-blind readers can tell apart, and three more. */
 const COLOURS = "#0072b2 #d55e00 #009e73 #cc79a7 #e69f00 #56b4e9 #000000 #7b3294 #8c6d31 #999999".split(" ");
-const MOST_TICKS = 9;
-const MOST_LABEL_CHARACTERS = 28;
+const MAX_TICKS = 9;
+const MAX_LABEL_CHARACTERS = 28;
 const REFERENCE_LINE = { stroke: "#444", strokeDasharray: "4 3" };
 
 const { document } = parseHTML("<!doctype html><html><body></body></html>");
@@ -29,7 +29,7 @@ function svg(options: Plot.PlotOptions): string {
 
 function shortened(name: unknown): string {
   const text = visible(String(name));
-  return text.length > MOST_LABEL_CHARACTERS ? `${text.slice(0, MOST_LABEL_CHARACTERS - 1)}…` : text;
+  return text.length > MAX_LABEL_CHARACTERS ? `${text.slice(0, MAX_LABEL_CHARACTERS - 1)}…` : text;
 }
 
 function tooltip({ method, value, lower, upper }: Point): string {
@@ -79,7 +79,7 @@ export function drawPanel(
     y: figures,
     color,
     marks: [
-      numeric && places.length <= MOST_TICKS ? Plot.axisX(places, { text: String }) : undefined,
+      numeric && places.length <= MAX_TICKS ? Plot.axisX(places, { text: String }) : undefined,
       Plot.ruleY(references, REFERENCE_LINE),
       numeric ? Plot.areaY(data, { ...band, z: "method", fill: "method", fillOpacity: 0.16 }) : undefined,
       Plot.ruleX(data, { ...band, stroke: "method", strokeOpacity: 0.5 }),

@@ -1,5 +1,5 @@
 // Documents as HTML. Every text passes through `escaped`.
-import { beginsBlock, type Entry, freshLabels, headOf, type Table } from "../document.js";
+import { beginsBlock, type Entry, freshLabels, headOf, type Table } from "../tables/document.js";
 import { visible } from "../plain-text.js";
 
 export function escaped(text: string): string {

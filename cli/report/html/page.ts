@@ -1,6 +1,6 @@
 // One file that needs no script, font or network.
 import { describeCell, type Provenance } from "../../../shared/result.js";
-import type { Document } from "../document.js";
+import type { Document } from "../tables/document.js";
 import { element, escaped, list, tableMarkup } from "./markup.js";
 
 const STYLE = `

@@ -12,7 +12,7 @@ import {
   multiplyTransposed,
   solveLower,
 } from "../../numerics/index.js";
-import { pickedProducts, type PickedProducts } from "../../numerics/picked-products.js";
+import { pickedProducts, type PickedProducts } from "../../numerics/fused/picked-products.js";
 import { FACTORS_COVARIANCE } from "../first-pass.js";
 import { differenceTerms, omittedSlopes } from "./alpha-difference.js";
 import type { Difference } from "./difference-tests.js";

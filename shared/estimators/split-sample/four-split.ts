@@ -11,7 +11,7 @@ import {
   solveCholesky,
   symmetricCrossProduct,
 } from "../../numerics/index.js";
-import { addScores } from "../../numerics/scores.js";
+import { addScores } from "../../numerics/fused/scores.js";
 import { BLOCKS, type SplitPanel, withFactorMeanError } from "./split-panel.js";
 
 /** The part of a rotation that every choice of A shares. D = [B_j, B_j+1]. */

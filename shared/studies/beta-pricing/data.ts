@@ -3,10 +3,10 @@ import type { Columns, DataSource, NamedRows } from "../../data/source.js";
 import { InputError } from "../../errors.js";
 import { Matrix } from "../../numerics/index.js";
 import { didYouMean } from "../../wording.js";
-import { refuseCollinear } from "../collinearity.js";
-import { lagsParameter, requireLagsBelow, whatNeedsConsecutiveDates } from "../lags.js";
-import { file, optional, type ValuesOf } from "../parameters.js";
-import { EXAMPLE_FILES, refuseCollinearAssets, refuseUnfitFactors } from "../returns-data.js";
+import { refuseCollinear } from "../common/collinearity.js";
+import { lagsParameter, requireLagsBelow, whatNeedsConsecutiveDates } from "../common/lags.js";
+import { file, optional, type ValuesOf } from "../../study/parameters.js";
+import { EXAMPLE_FILES, refuseCollinearAssets, refuseUnfitFactors } from "../common/returns-data.js";
 import { type Moments, observedMoments } from "./fits.js";
 import { type Dimensions, identified, invertibleResiduals } from "./requirements.js";
 

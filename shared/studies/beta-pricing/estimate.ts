@@ -1,8 +1,8 @@
 import { standardErrors } from "../../estimators/regression.js";
 import { type CrossSection, crossSectionalR2 } from "../../estimators/risk-premia/two-pass.js";
-import { defineEstimate } from "../define-study.js";
-import { coefficientRows, namedRows, testRows } from "../estimate-rows.js";
-import { LeftOut } from "../left-out.js";
+import { defineEstimate } from "../../study/define-study.js";
+import { coefficientRows, namedRows, testRows } from "../common/estimate-rows.js";
+import { LeftOut } from "../common/left-out.js";
 import { dataOptions, EXAMPLE, loadData, observe } from "./data.js";
 import { type EstimatorName, ESTIMATORS } from "./estimators.js";
 import { type Fits, fitsOf, type Moments } from "./fits.js";

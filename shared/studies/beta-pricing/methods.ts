@@ -1,6 +1,6 @@
 // The rows of a simulated cell.
-import { ifFeasible } from "../left-out.js";
-import type { Estimator, EstimatorMeasure, Methods } from "../methods/types.js";
+import { ifFeasible } from "../common/left-out.js";
+import type { Estimator, EstimatorMeasure, Methods } from "../../study/methods/types.js";
 import type { Design } from "./design.js";
 import { populationMoments } from "./draw.js";
 import { type Estimation, type EstimatorName, ESTIMATORS } from "./estimators.js";

@@ -1,4 +1,4 @@
-import { choice, file, integer, optional, real, text, type ValuesOf } from "../parameters.js";
+import { choice, file, integer, optional, real, text, type ValuesOf } from "../../study/parameters.js";
 import { readCalibration } from "./calibration.js";
 import { dataOptions } from "./data.js";
 

@@ -1,5 +1,5 @@
 import type { CellLabel, Panel, View } from "../../result.js";
-import type { Grid, Preset } from "../define-study.js";
+import type { Grid, Preset } from "../../study/study.js";
 
 const MONTHS = [60, 120, 240, 360, 480, 960];
 const ESTIMATORS = ["ols", "wls", "gls", "gmm2", "ml"];

@@ -5,9 +5,9 @@ import { signVector, WILD_SCHEMES, type WildScheme, wildWeights } from "../../es
 import { wildClusterRefit } from "../../estimators/clusters/wild-cluster.js";
 import { type Matrix, pow } from "../../numerics/index.js";
 import { withCommas } from "../../wording.js";
-import { defineBootstrap } from "../define-study.js";
-import type { BootstrapCoefficients } from "../methods/types.js";
-import { choice, real } from "../parameters.js";
+import { defineBootstrap } from "../../study/define-study.js";
+import type { BootstrapCoefficients } from "../../study/methods/types.js";
+import { choice, real } from "../../study/parameters.js";
 import { fitsExactly, loadPanel, type PanelData, panelRegression, recordOptions } from "./data.js";
 
 /** With fewer clusters, signs alone give too few different draws. */

@@ -7,9 +7,9 @@ import { fixRegressors } from "../../estimators/clusters/fixed-regressors.js";
 import { withIntercept } from "../../estimators/regression.js";
 import { dot, Matrix } from "../../numerics/index.js";
 import { counted, listed, withCommas } from "../../wording.js";
-import { refuseCollinear } from "../collinearity.js";
-import type { LoadContext } from "../define-study.js";
-import { names, text, type ValuesOf } from "../parameters.js";
+import { refuseCollinear } from "../common/collinearity.js";
+import type { LoadContext } from "../../study/study.js";
+import { names, text, type ValuesOf } from "../../study/parameters.js";
 
 export const CONSTANT = "constant";
 

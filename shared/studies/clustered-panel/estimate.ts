@@ -20,10 +20,11 @@ import { fitFixed, type FixedFit } from "../../estimators/clusters/fixed-regress
 import { centred } from "../../estimators/regression.js";
 import { dot, Matrix, studentT, withScratch } from "../../numerics/index.js";
 import { listed } from "../../wording.js";
-import { defineEstimate, type EstimateRow, type Note } from "../define-study.js";
-import { namedRows, tTest } from "../estimate-rows.js";
-import { LeftOut, type OrReason } from "../left-out.js";
-import { names, optional } from "../parameters.js";
+import { defineEstimate } from "../../study/define-study.js";
+import type { EstimateRow, Note } from "../../study/study.js";
+import { namedRows, tTest } from "../common/estimate-rows.js";
+import { LeftOut, type OrReason } from "../common/left-out.js";
+import { names, optional } from "../../study/parameters.js";
 import { feasibleAggregate, feasibleInstruments, feasiblePolynomial, tooFewClusters } from "./feasibility.js";
 import { degree } from "./parameters.js";
 import { CONSTANT, fitsExactly, loadPanel, type PanelData, panelRegression, recordOptions } from "./data.js";

@@ -5,10 +5,10 @@ import { type ClusterInstruments, clusterInstruments } from "../../estimators/cl
 import { polynomialTermCount, polynomialTerms } from "../../estimators/clusters/polynomial-terms.js";
 import type { Matrix } from "../../numerics/index.js";
 import { withCommas } from "../../wording.js";
-import type { OrReason } from "../left-out.js";
+import type { OrReason } from "../common/left-out.js";
 
 /** Numbers that one set of instruments may take up, out of the 268 million that a thread can hold. */
-const MOST_NUMBERS = 150_000_000;
+const MAX_NUMBERS = 150_000_000;
 
 export function tooFewClusters({ clusters, basis }: ClusteredRegressors): string | undefined {
   if (clusters.count > basis.columns) return undefined;
@@ -35,7 +35,7 @@ export function feasiblePolynomial(
   const { clusters, basis } = regressors;
   const terms = polynomialTermCount(x.columns, degree);
   // Building and orthogonalising the terms takes six copies of them.
-  if ((terms + basis.columns) * (6 * basis.rows + clusters.count * basis.columns) > MOST_NUMBERS)
+  if ((terms + basis.columns) * (6 * basis.rows + clusters.count * basis.columns) > MAX_NUMBERS)
     return `${withCommas(terms)} polynomial terms on ${withCommas(basis.rows)} rows do not fit in memory`;
   return feasibleInstruments(regressors, polynomialTerms(x, degree));
 }

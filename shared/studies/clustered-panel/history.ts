@@ -2,7 +2,7 @@
 import { arrangeRows } from "../../estimators/clusters/clusters.js";
 import { withIntercept } from "../../estimators/regression.js";
 import { cholesky, exp, gram, Matrix, multiply, solveCholesky, withScratch } from "../../numerics/index.js";
-import type { CellContext } from "../define-study.js";
+import type { CellContext } from "../../study/study.js";
 import type { Panel } from "./panel.js";
 import type { Settings } from "./parameters.js";
 

@@ -5,8 +5,8 @@ import { twoStepAsymptoticVariance, windmeijerVariance } from "../../estimators/
 import { averagingWeights, arrangeRows } from "../../estimators/clusters/clusters.js";
 import { variancesOf } from "../../estimators/clusters/fixed-regressors.js";
 import { crossProduct, Matrix, standardNormal, studentT } from "../../numerics/index.js";
-import type { OrReason } from "../left-out.js";
-import type { Method, Methods } from "../methods/types.js";
+import type { OrReason } from "../common/left-out.js";
+import type { Method, Methods } from "../../study/methods/types.js";
 import { type Design, TWO_STEP_FAMILIES, type TwoStepFamily } from "./design.js";
 import type { Sample } from "./sample.js";
 

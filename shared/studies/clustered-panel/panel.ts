@@ -3,11 +3,11 @@ import { InputError } from "../../errors.js";
 import { arrangeRows, type Clusters, clustersOf } from "../../estimators/clusters/clusters.js";
 import { exp, Matrix, mixGroups } from "../../numerics/index.js";
 import { withCommas } from "../../wording.js";
-import { refuseCollinear } from "../collinearity.js";
-import type { CellContext } from "../define-study.js";
+import { refuseCollinear } from "../common/collinearity.js";
+import type { CellContext } from "../../study/study.js";
 import type { Settings } from "./parameters.js";
 
-const MOST_ROWS = 2_000_000;
+const MAX_ROWS = 2_000_000;
 
 export interface Panel {
   /** Cluster tN + i is group i in period t. */
@@ -35,9 +35,9 @@ export function refuseShortFile(parameter: string, [column]: number[][], needed:
 
 function refuseBadShape({ N, P, T, rho }: Settings): void {
   if (N * T < 3) throw new InputError(`N × T = ${N * T} clusters are too few: it takes at least 3. Raise N or T.`);
-  if (N * P * T > MOST_ROWS) {
+  if (N * P * T > MAX_ROWS) {
     throw new InputError(
-      `N × P × T = ${withCommas(N * P * T)} rows, and the limit is ${withCommas(MOST_ROWS)}. Lower N, P or T.`,
+      `N × P × T = ${withCommas(N * P * T)} rows, and the limit is ${withCommas(MAX_ROWS)}. Lower N, P or T.`,
     );
   }
   if (!(1 + (P - 1) * rho > 0)) {

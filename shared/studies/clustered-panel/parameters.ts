@@ -1,5 +1,5 @@
 import type { DataSource } from "../../data/source.js";
-import { choice, file, integer, real, type ValuesOf } from "../parameters.js";
+import { choice, file, integer, real, type ValuesOf } from "../../study/parameters.js";
 
 function readColumns(...numbers: string[]): (path: string, source: DataSource) => Promise<number[][]> {
   return async (path, source) => (await source.records(path, { numbers })).numbers.values;

@@ -1,5 +1,5 @@
 import type { View } from "../../result.js";
-import type { Grid, Paper, Preset } from "../define-study.js";
+import type { Grid, Paper, Preset } from "../../study/study.js";
 
 /** The tables behave as if eq. 27 gave the standard deviation. */
 const HETEROSKEDASTIC = { heteroskedasticity: 0.2, scale: "sd" };

@@ -9,7 +9,7 @@ import {
 } from "../../estimators/model-pairs/resampled-difference.js";
 import { hasMoreDistinctRows, resampleRows, type Resampling } from "../../estimators/resampling.js";
 import { EstimationFailure, Matrix, type Random } from "../../numerics/index.js";
-import { pickTransposed } from "../../numerics/picked-products.js";
+import { pickTransposed } from "../../numerics/fused/picked-products.js";
 import type { Shape } from "./comparison.js";
 import type { Observed } from "./data.js";
 import type { ObservedFit } from "./observed-fit.js";

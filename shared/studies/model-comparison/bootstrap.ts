@@ -7,10 +7,11 @@ import {
 import { once } from "../../estimators/once.js";
 import { describeResampling, type Resampling } from "../../estimators/resampling.js";
 import { type Matrix, withScratch } from "../../numerics/index.js";
-import { defineBootstrap, type Note } from "../define-study.js";
-import type { Methods } from "../methods/types.js";
-import { choice } from "../parameters.js";
-import { P_VALUE_RULE, resamplingFrom, resamplingOptions } from "../resampling-options.js";
+import { defineBootstrap } from "../../study/define-study.js";
+import type { Note } from "../../study/study.js";
+import type { Methods } from "../../study/methods/types.js";
+import { choice } from "../../study/parameters.js";
+import { P_VALUE_RULE, resamplingFrom, resamplingOptions } from "../../study/resampling-options.js";
 import {
   type DrawnRows,
   drawRows,

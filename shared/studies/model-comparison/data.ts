@@ -4,11 +4,11 @@ import { InputError } from "../../errors.js";
 import { differenceRank } from "../../estimators/model-pairs/general-factors.js";
 import { Matrix, withScratch } from "../../numerics/index.js";
 import { counted, listed } from "../../wording.js";
-import { refuseCollinear } from "../collinearity.js";
-import type { Note } from "../define-study.js";
-import { requireLagsBelow, whatNeedsConsecutiveDates } from "../lags.js";
-import { names } from "../parameters.js";
-import { EXAMPLE_FILES, refuseCollinearAssets } from "../returns-data.js";
+import { refuseCollinear } from "../common/collinearity.js";
+import type { Note } from "../../study/study.js";
+import { requireLagsBelow, whatNeedsConsecutiveDates } from "../common/lags.js";
+import { names } from "../../study/parameters.js";
+import { EXAMPLE_FILES, refuseCollinearAssets } from "../common/returns-data.js";
 import { isNested, type Shape } from "./comparison.js";
 
 export const versus = names({ description: "the second model's factors; --use names the first model's" });

@@ -10,9 +10,10 @@ import { longRunCovariance } from "../../estimators/long-run-covariance.js";
 import { centred, standardErrors } from "../../estimators/regression.js";
 import { chiSquare, gram, Matrix } from "../../numerics/index.js";
 import { listed } from "../../wording.js";
-import { defineEstimate, type EstimateRow, type Note } from "../define-study.js";
-import { namedRows, vectorRows } from "../estimate-rows.js";
-import { LeftOut } from "../left-out.js";
+import { defineEstimate } from "../../study/define-study.js";
+import type { EstimateRow, Note } from "../../study/study.js";
+import { namedRows, vectorRows } from "../common/estimate-rows.js";
+import { LeftOut } from "../common/left-out.js";
 import {
   type Comparison,
   differenceTests,

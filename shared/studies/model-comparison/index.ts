@@ -1,4 +1,4 @@
-import { defineStudy } from "../define-study.js";
+import { defineStudy } from "../../study/define-study.js";
 import { bootstrap } from "./bootstrap.js";
 import { estimate } from "./estimate.js";
 import { methods } from "./methods.js";

@@ -1,7 +1,7 @@
 import { individualStatistics } from "../../estimators/model-pairs/difference-tests.js";
 import { chiSquare } from "../../numerics/index.js";
-import { ifFeasible } from "../left-out.js";
-import type { Method, Methods, Statistic } from "../methods/types.js";
+import { ifFeasible } from "../common/left-out.js";
+import type { Method, Methods, Statistic } from "../../study/methods/types.js";
 import {
   type Comparison,
   differenceTests,

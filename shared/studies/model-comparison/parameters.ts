@@ -1,5 +1,5 @@
-import { lagsParameter } from "../lags.js";
-import { choice, integer, real, type ValuesOf } from "../parameters.js";
+import { lagsParameter } from "../common/lags.js";
+import { choice, integer, real, type ValuesOf } from "../../study/parameters.js";
 
 export const lags = lagsParameter("Newey-West lags; 0 gives White's covariance");
 

@@ -1,4 +1,4 @@
-import type { Paper, Preset } from "../define-study.js";
+import type { Paper, Preset } from "../../study/study.js";
 
 const TESTS = ["joint", "individual", "max-individual", "extra-alphas", "extra-loadings"];
 

@@ -8,7 +8,7 @@ import {
 import { fitJointly, modelPair } from "../../estimators/model-pairs/model-pair.js";
 import { once } from "../../estimators/once.js";
 import { addProductTransposed, Matrix, type Random } from "../../numerics/index.js";
-import { requireLagsBelow } from "../lags.js";
+import { requireLagsBelow } from "../common/lags.js";
 import {
   type Comparison,
   type GeneralComparison,

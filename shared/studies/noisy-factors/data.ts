@@ -3,8 +3,8 @@ import { columnFinder } from "../../data/names.js";
 import type { Columns } from "../../data/source.js";
 import { InputError } from "../../errors.js";
 import { listed } from "../../wording.js";
-import type { LoadContext } from "../define-study.js";
-import { names, optional, real, text, toggle, type ValuesOf } from "../parameters.js";
+import type { LoadContext } from "../../study/study.js";
+import { names, optional, real, text, toggle, type ValuesOf } from "../../study/parameters.js";
 
 export const options = {
   "scale-by": optional(

@@ -1,10 +1,11 @@
 import type { EstimatedBetas } from "../../estimators/instruments/instrumented-betas.js";
 import { type InstrumentedPremia, instrumentedPremia } from "../../estimators/instruments/instrumented-premia.js";
 import { Matrix, withScratch } from "../../numerics/index.js";
-import { defineEstimate, type EstimateRow, type Note } from "../define-study.js";
-import { namedRows, tTest, vectorRows } from "../estimate-rows.js";
-import { LeftOut } from "../left-out.js";
-import { EXAMPLE_FILES, refuseCollinearAssets, refuseUnfitFactors } from "../returns-data.js";
+import { defineEstimate } from "../../study/define-study.js";
+import type { EstimateRow, Note } from "../../study/study.js";
+import { namedRows, tTest, vectorRows } from "../common/estimate-rows.js";
+import { LeftOut } from "../common/left-out.js";
+import { EXAMPLE_FILES, refuseCollinearAssets, refuseUnfitFactors } from "../common/returns-data.js";
 import { whyInfeasible } from "./feasibility.js";
 import { dimensionsOf, firstPasses } from "./first-passes.js";
 import { type Data, INTERCEPT, loadData, options, ZERO_BETA } from "./data.js";

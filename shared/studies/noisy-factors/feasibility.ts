@@ -1,7 +1,7 @@
 import { type Dimensions, firstStageFreedom, K_CLASS } from "../../estimators/instruments/k-class.js";
 
 /** The joint estimator has N(N - 1) moments. */
-const MOST_JOINT_ASSETS = 10;
+const MAX_JOINT_ASSETS = 10;
 
 /** Why a sample of this size rules a method out, if it does. */
 export function whyInfeasible(method: string, size: Dimensions): string | undefined {
@@ -12,7 +12,7 @@ export function whyInfeasible(method: string, size: Dimensions): string | undefi
   if (Object.hasOwn(K_CLASS, method) && firstStageFreedom(size) <= M) {
     return `projecting on K = ${K} instruments needs T > ${K + M + constants}, and T = ${T}`;
   }
-  if (method === "gmm-joint" && K + 1 > MOST_JOINT_ASSETS) {
-    return `it takes at most ${MOST_JOINT_ASSETS} assets, and N = ${K + 1}`;
+  if (method === "gmm-joint" && K + 1 > MAX_JOINT_ASSETS) {
+    return `it takes at most ${MAX_JOINT_ASSETS} assets, and N = ${K + 1}`;
   }
 }

@@ -1,4 +1,4 @@
-import { defineStudy } from "../define-study.js";
+import { defineStudy } from "../../study/define-study.js";
 import { estimate } from "./estimate.js";
 import { methods, SIMULATED_METHODS, withUnitSe } from "./methods.js";
 import { checkedDesign, parameters } from "./parameters.js";

@@ -1,6 +1,6 @@
 import { instrumentalSlope, type InstrumentProducts } from "../../estimators/instruments/instrumental-variables.js";
 import { type Dimensions, K_CLASS, K_CLASS_MEMBERS, kClassProducts } from "../../estimators/instruments/k-class.js";
-import type { EstimatorMeasure, Methods } from "../methods/types.js";
+import type { EstimatorMeasure, Methods } from "../../study/methods/types.js";
 import { whyInfeasible } from "./feasibility.js";
 import type { Design } from "./parameters.js";
 import type { Sample } from "./sample.js";

@@ -1,6 +1,6 @@
 import { InputError } from "../../errors.js";
 import { withCommas } from "../../wording.js";
-import { choice, integer, real, type ValuesOf } from "../parameters.js";
+import { choice, integer, real, type ValuesOf } from "../../study/parameters.js";
 
 export const parameters = {
   K: integer({ description: "instruments: the assets other than the target", default: 45, min: 1, max: 100_000 }),
@@ -27,7 +27,7 @@ export function isCompressed({ panel, errors }: Design): boolean {
 }
 
 /** A few copies of the panel must fit in a thread's 2 GiB. */
-const MOST_RETURNS = 50_000_000;
+const MAX_RETURNS = 50_000_000;
 /** Residual variances are differences of sums of squares, which smaller errors would be lost in. */
 const SMALLEST_RELATIVE_ERROR = 1e-6;
 
@@ -45,9 +45,9 @@ export function checkedDesign(design: Design): Design {
     );
   }
   const returns = (K + 1) * (isCompressed(design) ? Math.min(T, K + 4) : T);
-  if (returns > MOST_RETURNS) {
+  if (returns > MAX_RETURNS) {
     throw new InputError(
-      `K = ${K} and T = ${T} need ${withCommas(returns)} returns in memory, and the limit is ${withCommas(MOST_RETURNS)}. Lower K or T.`,
+      `K = ${K} and T = ${T} need ${withCommas(returns)} returns in memory, and the limit is ${withCommas(MAX_RETURNS)}. Lower K or T.`,
     );
   }
   return design;

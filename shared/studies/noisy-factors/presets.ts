@@ -1,5 +1,5 @@
 import type { CellLabel } from "../../result.js";
-import type { Paper, Preset } from "../define-study.js";
+import type { Paper, Preset } from "../../study/study.js";
 import { SIMULATED_METHODS } from "./methods.js";
 
 const PRINTED_METHODS = SIMULATED_METHODS.filter((method) => method !== "b2sls-printed");

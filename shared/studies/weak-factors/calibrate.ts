@@ -1,9 +1,9 @@
 import { firstPass } from "../../estimators/first-pass.js";
 import { centred } from "../../estimators/regression.js";
 import { columnDots, gram, leastSquares, type Matrix } from "../../numerics/index.js";
-import { refuseCollinear } from "../collinearity.js";
-import { defineCalibration } from "../define-study.js";
-import { EXAMPLE_FILES } from "../returns-data.js";
+import { refuseCollinear } from "../common/collinearity.js";
+import { defineCalibration } from "../../study/define-study.js";
+import { EXAMPLE_FILES } from "../common/returns-data.js";
 import type { Calibration } from "./calibration.js";
 import { loadObserved, matricesOf, type Observed, principalComponents } from "./data.js";
 

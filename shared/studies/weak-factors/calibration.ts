@@ -1,5 +1,5 @@
 import type { DataSource } from "../../data/source.js";
-import { openCalibration } from "../calibration-file.js";
+import { openCalibration } from "../common/calibration-file.js";
 import figures from "./figures/calibration.json" with { type: "json" };
 
 /** A first pass on N assets, K factors and T periods, where B holds the betas and S is the residuals' covariance. */

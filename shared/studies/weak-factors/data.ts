@@ -4,8 +4,8 @@ import type { ReturnsRequest, ReturnsSample } from "../../data/source.js";
 import { InputError } from "../../errors.js";
 import { dot, gram, Matrix, multiply } from "../../numerics/index.js";
 import { counted } from "../../wording.js";
-import type { LoadContext } from "../define-study.js";
-import { refuseUnfitFactors } from "../returns-data.js";
+import type { LoadContext } from "../../study/study.js";
+import { refuseUnfitFactors } from "../common/returns-data.js";
 
 export interface Observed {
   sample: ReturnsSample;

@@ -4,14 +4,14 @@ import { blockSpans, type Span } from "../../estimators/split-sample/split-panel
 import { InputError } from "../../errors.js";
 import { cholesky, dot, gram, Matrix, multiply } from "../../numerics/index.js";
 import { unknownName, withCommas } from "../../wording.js";
-import type { CellContext } from "../define-study.js";
-import { requireLagsBelow } from "../lags.js";
+import type { CellContext } from "../../study/study.js";
+import { requireLagsBelow } from "../common/lags.js";
 import { type Calibration, paperCalibration } from "./calibration.js";
 import { MARKET, type Settings } from "./parameters.js";
 import { proxyMatrix, secondFactorProxy } from "./proxy.js";
 
 /** The first pass holds several copies of a full panel, and all must fit in 2 GiB. */
-const MOST_RETURNS = 30_000_000;
+const MAX_RETURNS = 30_000_000;
 
 /** The assets' exposures [β, μ] are `means` plus a row of standard normals times `spread`. */
 export interface Exposures {
@@ -113,9 +113,9 @@ export function prepareDesign(settings: Settings, context: CellContext): Design 
   requireLagsBelow(T, settings.lags);
   // Blocks with too few periods have nothing to leave out.
   const compressed = settings.panel === "compressed" && T - 4 * (K + 2) >= K;
-  if (!compressed && N * T > MOST_RETURNS) {
+  if (!compressed && N * T > MAX_RETURNS) {
     throw new InputError(
-      `A full panel of N = ${withCommas(N)} by T = ${withCommas(T)} has over ${withCommas(MOST_RETURNS)} returns. ` +
+      `A full panel of N = ${withCommas(N)} by T = ${withCommas(T)} has over ${withCommas(MAX_RETURNS)} returns. ` +
         "Lower m, or set panel=compressed.",
     );
   }

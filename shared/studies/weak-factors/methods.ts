@@ -6,8 +6,8 @@ import {
   whiteCovariance,
 } from "../../estimators/split-sample/two-pass-through-origin.js";
 import { chiSquare, inverseQuadraticForm, type Matrix } from "../../numerics/index.js";
-import { ifFeasible } from "../left-out.js";
-import type { EstimatorMeasure, Method, Methods } from "../methods/types.js";
+import { ifFeasible } from "../common/left-out.js";
+import type { EstimatorMeasure, Method, Methods } from "../../study/methods/types.js";
 import type { Design } from "./design.js";
 import { NO_SECOND_FACTOR } from "./proxy.js";
 import type { Sample } from "./sample.js";

@@ -1,5 +1,5 @@
-import { lagsParameter } from "../lags.js";
-import { choice, file, integer, type Parameter, real, text, type ValuesOf } from "../parameters.js";
+import { lagsParameter } from "../common/lags.js";
+import { choice, file, integer, type Parameter, real, text, type ValuesOf } from "../../study/parameters.js";
 import { readCalibration } from "./calibration.js";
 import { proxyParameter } from "./proxy.js";
 

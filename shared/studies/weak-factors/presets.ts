@@ -1,4 +1,4 @@
-import type { Paper, Preset } from "../define-study.js";
+import type { Paper, Preset } from "../../study/study.js";
 
 /** The paper does not say how many it used. */
 const REPLICATIONS = 10_000;

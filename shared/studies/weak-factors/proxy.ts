@@ -2,7 +2,7 @@
 import { InputError } from "../../errors.js";
 import { independentColumns, Matrix } from "../../numerics/index.js";
 import { counted, listed } from "../../wording.js";
-import { type Parameter, parseNumber } from "../parameters.js";
+import { type Parameter, parseNumber } from "../../study/parameters.js";
 
 const WORDS = ["average", "none"];
 

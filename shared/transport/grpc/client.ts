@@ -8,7 +8,7 @@ import {
   BLOB_CHUNK_BYTES,
   type Download,
   KEEPALIVE,
-  MOST_MESSAGE_BYTES,
+  MAX_MESSAGE_BYTES,
   type RequestOf,
   type ResponseOf,
   SERVICE,
@@ -168,7 +168,7 @@ export class CoordinatorClient {
     if (code === status.UNAUTHENTICATED)
       return new TokenRefused(`The coordinator at ${address} says that ${details}. Set MCGRID_TOKEN to the cluster's.`);
     if (code === status.RESOURCE_EXHAUSTED && details.includes("larger than max"))
-      return new InputError(`It is over the coordinator's limit of ${MOST_MESSAGE_BYTES / 2 ** 20} MiB for a message.`);
+      return new InputError(`It is over the coordinator's limit of ${MAX_MESSAGE_BYTES / 2 ** 20} MiB for a message.`);
     if (code === status.FAILED_PRECONDITION) return new RunError(details);
     if (!PASSING.includes(code)) return new RunError(`${address} does not answer as a coordinator would: ${details}`);
     if (link === this.link) {

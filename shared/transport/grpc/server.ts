@@ -18,7 +18,7 @@ import { InputError, messageOf, RunError } from "../../errors.js";
 import { type Address, cannotListen, formatAddress } from "../address.js";
 import { readTlsFiles, type TlsFiles } from "../tls-files.js";
 import { within } from "../waiting.js";
-import { DOWNLOADS, type Handlers, KEEPALIVE, MOST_MESSAGE_BYTES, SERVICE, UNARY } from "./service.js";
+import { DOWNLOADS, type Handlers, KEEPALIVE, MAX_MESSAGE_BYTES, SERVICE, UNARY } from "./service.js";
 
 const SHUTDOWN_SECONDS = 2;
 
@@ -97,7 +97,7 @@ export async function serve(handlers: Handlers, { listen, token, tls }: ServerSe
   const credentials = credentialsFrom(tls);
   const server = new Server({
     ...KEEPALIVE,
-    "grpc.max_receive_message_length": MOST_MESSAGE_BYTES,
+    "grpc.max_receive_message_length": MAX_MESSAGE_BYTES,
     "grpc.enable_channelz": 0,
     interceptors: token === undefined ? [] : [requireToken(token)],
   });

@@ -4,7 +4,7 @@ import type { mcgrid } from "../../generated/protos.js";
 import { type Codec, codecOf, type Plain, v1 } from "../../messages.js";
 
 /** For a report, or an experiment without its blobs. */
-export const MOST_MESSAGE_BYTES = 64 * 2 ** 20;
+export const MAX_MESSAGE_BYTES = 64 * 2 ** 20;
 export const BLOB_CHUNK_BYTES = 2 ** 20;
 
 /** Without keepalive, a frozen peer goes unnoticed. */

@@ -1,6 +1,6 @@
 import { headers, nuid, type ObjectInfo, type ObjectStore } from "nats";
 import { messageOf } from "../../errors.js";
-import { sha256 } from "../../experiment/hashing.js";
+import { sha256 } from "../../experiment/identity/hashing.js";
 import { chunksOf } from "../chunks.js";
 import { within } from "../waiting.js";
 import { LogStream } from "./log-stream.js";

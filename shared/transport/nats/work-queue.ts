@@ -5,7 +5,7 @@ import { deliveryOf, ensureStream, explained, isApiError, type JetStream } from 
 
 const CONSUMER = "workers";
 /** The server's defaults, 1000 unacknowledged messages and 512 waiting pulls, would cap the cluster's threads. */
-const MOST_THREADS = 1_000_000;
+const MAX_THREADS = 1_000_000;
 const PULL_EXPIRED = 408;
 const PULL_SLACK_MILLISECONDS = 2000;
 
@@ -42,8 +42,8 @@ export class WorkQueue {
       ack_policy: AckPolicy.Explicit,
       ack_wait: nanos(Math.round(1000 * timeoutSeconds)),
       max_deliver: -1,
-      max_ack_pending: MOST_THREADS,
-      max_waiting: MOST_THREADS,
+      max_ack_pending: MAX_THREADS,
+      max_waiting: MAX_THREADS,
     });
   }
 

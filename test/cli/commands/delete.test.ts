@@ -1,6 +1,6 @@
 import { expect, onTestFinished, test } from "vitest";
-import { RemoteCluster } from "../../../cli/cluster/remote-cluster.js";
-import { unknownExperiment } from "../../../coordinator/read-results.js";
+import { RemoteCluster } from "../../../client/cluster/remote-cluster.js";
+import { unknownExperiment } from "../../../coordinator/ledger/read-results.js";
 import { serve } from "../../../shared/transport/grpc/server.js";
 
 test("a deletion whose answer is lost succeeds, and one of an unknown id does not", async () => {

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { printerFor } from "../../../cli/output.js";
+import { printerFor } from "../../../cli/terminal/output.js";
 import { mcgrid, resultOf, scratchFolder, start } from "../../support/cli.js";
 import { gridResult } from "../report/fixtures.js";
 

@@ -1,4 +1,4 @@
-import { type Format, renderResult } from "../../../cli/report/formats.js";
+import { type Format, renderResult } from "../../../cli/report/render.js";
 import type { CellLabel, Result, Row, View } from "../../../shared/result.js";
 
 export function row(cell: CellLabel, method: string, measure: string, value: number | null, more: Partial<Row> = {}) {

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { figureOf, plainNumber } from "../../../cli/report/figures.js";
-import { pivot } from "../../../cli/report/pivot.js";
+import { figureOf, plainNumber } from "../../../cli/report/tables/numbers.js";
+import { pivot } from "../../../cli/report/tables/pivot.js";
 import { widthOf } from "../../../cli/report/plain-text.js";
-import { resultDocument } from "../../../cli/report/result-document.js";
-import { terminalLines } from "../../../cli/report/terminal.js";
+import { resultDocument } from "../../../cli/report/tables/result-document.js";
+import { terminalLines } from "../../../cli/report/formats/terminal.js";
 import type { Result, View } from "../../../shared/result.js";
 import { awkwardResult, gridResult, resultWith, row } from "./fixtures.js";
 

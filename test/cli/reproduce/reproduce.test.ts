@@ -1,14 +1,14 @@
 import { readdirSync } from "node:fs";
 import { expect, test, vi } from "vitest";
-import { FORMATS } from "../../../cli/report/formats.js";
+import { FORMATS } from "../../../cli/report/render.js";
 import type { Reproduction } from "../../../cli/reproduce/compare.js";
 import { cellIdentity, experimentsFor } from "../../../cli/reproduce/experiments.js";
 import { inTables, publishedFigures } from "../../../cli/reproduce/published.js";
 import { renderReproduction } from "../../../cli/reproduce/render.js";
 import { reproduce, type ReproduceFlags } from "../../../cli/reproduce/reproduce.js";
-import { findPaper } from "../../../shared/experiment/find-study.js";
-import { expandGrid } from "../../../shared/experiment/grid.js";
-import type { Paper } from "../../../shared/studies/define-study.js";
+import { findPaper } from "../../../shared/experiment/plan/find-study.js";
+import { expandGrid } from "../../../shared/experiment/spec/grid.js";
+import type { Paper } from "../../../shared/study/study.js";
 import { BUILT_IN_STUDIES } from "../../../shared/studies/registry.js";
 import { mcgrid, scratchFolder } from "../../support/cli.js";
 

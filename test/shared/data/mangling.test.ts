@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { InputError } from "../../../shared/errors.js";
-import { CLEAN, FACTORS, HEADER, type Month, MONTHS, open, pad, read, VALUES } from "./files.js";
+import { CLEAN, FACTORS, HEADER, type Month, MONTHS, open, pad, read, VALUES } from "./support.js";
 
 const DATES = [
   ({ compact }: Month) => String(compact),

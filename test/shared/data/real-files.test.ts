@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import type { DataFlags } from "../../../shared/data/flags.js";
 import { openDataSource } from "../../../shared/data/open.js";
-import { refusal } from "./files.js";
+import { refusal } from "./support.js";
 
 const folder = process.env.MCGRID_TEST_DATA ?? "../shared/data";
 if (!existsSync(folder)) console.warn("Skipping the tests on public data files: set MCGRID_TEST_DATA to their folder.");

@@ -2,8 +2,8 @@
 import { expect, test } from "vitest";
 import { allocate, arenaMark, heap } from "../../../shared/numerics/arena.js";
 import * as n from "../../../shared/numerics/index.js";
-import { pickedProducts, pickTransposed } from "../../../shared/numerics/picked-products.js";
-import type { Random } from "../../../shared/numerics/random.js";
+import { pickedProducts, pickTransposed } from "../../../shared/numerics/fused/picked-products.js";
+import type { Random } from "../../../shared/numerics/random/random.js";
 import { randomFor } from "../../support/numerics.js";
 
 const { Matrix } = n;

@@ -1,7 +1,7 @@
 // An MCSE claims to be the spread of its figure over repeated experiments, so that is what it is compared with.
 import { expect, test } from "vitest";
 import type { Random } from "../../../shared/numerics/index.js";
-import { defineStudy } from "../../../shared/studies/define-study.js";
+import { defineStudy } from "../../../shared/study/define-study.js";
 import { rowOf } from "../../support/cli.js";
 import { simulate } from "../../support/in-process.js";
 import { meanOf, sdOf } from "../../support/numerics.js";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { type Layout, SummaryMessage } from "../../../shared/messages.js";
-import { addFailure, addFailures, MOST_REASONS } from "../../../shared/summary/failure-tally.js";
+import { addFailure, addFailures, MAX_REASONS } from "../../../shared/summary/failure-tally.js";
 import { drawsInBins, Histogram } from "../../../shared/summary/histogram.js";
 import { bootstrapPValue, quantileError, wilsonInterval } from "../../../shared/summary/measures.js";
 import { momentsOf } from "../../../shared/summary/moments.js";
@@ -156,6 +156,6 @@ test("failure reasons are bounded, and their counts do not depend on the shards"
   addFailures(merged, tallyOf(0, 13));
   addFailures(merged, tallyOf(13, 150));
   expect(merged).toEqual(tallyOf(0, 200));
-  expect(merged.reasons).toHaveLength(MOST_REASONS);
+  expect(merged.reasons).toHaveLength(MAX_REASONS);
   expect(merged.reasons[0]).toEqual({ reason: "reason 0", count: 5, firstReplication: 0 });
 });

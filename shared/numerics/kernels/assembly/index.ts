@@ -1,16 +1,16 @@
 // AssemblyScript. Matrices are column-major; addresses and strides are in bytes. Nothing here allocates, and nothing
 // fuses a multiply with an add, so every processor gives the same bits. Callers check shapes.
 // V8 moves what is constant out of a loop only if the test comes last, so hot loops that have such work are do-while.
-export { crossProduct } from "./cross-product";
-export { symmetrise } from "./symmetry";
-export { multiply } from "./multiply";
-export { squareOfLowerProduct } from "./triangular";
-export { cholesky, inverseForm, solveSquare, solveTriangles } from "./solve";
-export { fillStaircase, wideCombination, wideDots } from "./wide";
-export { addScores } from "./scores";
-export { symmetricEigen } from "./eigen";
-export { gatherRows, gatherTransposed } from "./gather";
-export { pickedProducts } from "./picked-rows";
+export { crossProduct } from "./linear/cross-product";
+export { symmetrise } from "./linear/symmetry";
+export { multiply } from "./linear/multiply";
+export { squareOfLowerProduct } from "./linear/triangular";
+export { cholesky, inverseForm, solveSquare, solveTriangles } from "./linear/solve";
+export { fillStaircase, wideCombination, wideDots } from "./fused/wide";
+export { addScores } from "./fused/scores";
+export { symmetricEigen } from "./linear/eigen";
+export { gatherRows, gatherTransposed } from "./linear/gather";
+export { pickedProducts } from "./fused/picked-rows";
 export {
   affine,
   columnSums,
@@ -21,12 +21,12 @@ export {
   hadamard,
   shiftAndScale,
   squareRoot,
-} from "./elementwise";
-export { groupDots, mixGroups } from "./groups";
-export { regressColumns, residualSquares } from "./regress";
-export { seedStream } from "./xoshiro";
-export { fillNormal, normal } from "./ziggurat";
-export { fillGamma, fillInteger, fillSign, fillUniform, gamma, integer, uniform } from "./draws";
+} from "./linear/elementwise";
+export { groupDots, mixGroups } from "./fused/groups";
+export { regressColumns, residualSquares } from "./fused/regress";
+export { seedStream } from "./random/xoshiro";
+export { fillNormal, normal } from "./random/ziggurat";
+export { fillGamma, fillInteger, fillSign, fillUniform, gamma, integer, uniform } from "./random/draws";
 
 export function firstFreeAddress(): usize {
   return __heap_base;

@@ -32,7 +32,7 @@ import {
   Matrix,
   sumsOfSquares,
 } from "../../../../shared/numerics/index.js";
-import { KeyedRandom } from "../../../../shared/numerics/random.js";
+import { KeyedRandom } from "../../../../shared/numerics/random/random.js";
 
 const T = 40;
 

@@ -1,8 +1,8 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { estimateOnData } from "../../../../shared/experiment/analyse.js";
-import { planSimulation } from "../../../../shared/experiment/plan-simulation.js";
+import { estimateOnData } from "../../../../shared/experiment/plan/analyse.js";
+import { planSimulation } from "../../../../shared/experiment/plan/plan-simulation.js";
 import ff25 from "../../../../shared/studies/beta-pricing/figures/calibration-ff25-K1.json" with { type: "json" };
 import study from "../../../../shared/studies/beta-pricing/index.js";
 import { mcgrid, resultOf, rowOf, scratchFolder } from "../../../support/cli.js";

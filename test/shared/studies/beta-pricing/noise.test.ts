@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { whitened } from "../../../../shared/estimators/risk-premia/two-pass.js";
-import { withDefaults } from "../../../../shared/experiment/settings.js";
+import { withDefaults } from "../../../../shared/experiment/spec/settings.js";
 import {
   addProductTransposed,
   cholesky,

@@ -1,8 +1,8 @@
 // The reference figures come from fixtures/reference.py.
 import { describe, expect, test } from "vitest";
 import { InputError } from "../../../../shared/errors.js";
-import { estimateOnData } from "../../../../shared/experiment/analyse.js";
-import { planBootstrap } from "../../../../shared/experiment/plan-bootstrap.js";
+import { estimateOnData } from "../../../../shared/experiment/plan/analyse.js";
+import { planBootstrap } from "../../../../shared/experiment/plan/plan-bootstrap.js";
 import type { Result } from "../../../../shared/result.js";
 import { resultOf, rowOf } from "../../../support/cli.js";
 import { csvOf } from "./files.js";

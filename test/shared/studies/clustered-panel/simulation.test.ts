@@ -1,9 +1,9 @@
 // The reference figures come from fixtures/reference.py.
 import { parse } from "csv-parse/sync";
 import { describe, expect, test } from "vitest";
-import { expandGrid } from "../../../../shared/experiment/grid.js";
-import { canonicalJson } from "../../../../shared/experiment/hashing.js";
-import { planSimulation } from "../../../../shared/experiment/plan-simulation.js";
+import { expandGrid } from "../../../../shared/experiment/spec/grid.js";
+import { canonicalJson } from "../../../../shared/experiment/identity/hashing.js";
+import { planSimulation } from "../../../../shared/experiment/plan/plan-simulation.js";
 import study from "../../../../shared/studies/clustered-panel/index.js";
 import { resultOf, rowOf } from "../../../support/cli.js";
 import { simulate } from "../../../support/in-process.js";

@@ -1,8 +1,8 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { estimateOnData } from "../../../../shared/experiment/analyse.js";
-import { planBootstrap } from "../../../../shared/experiment/plan-bootstrap.js";
+import { estimateOnData } from "../../../../shared/experiment/plan/analyse.js";
+import { planBootstrap } from "../../../../shared/experiment/plan/plan-bootstrap.js";
 import { crossProduct, Matrix, symmetricEigen } from "../../../../shared/numerics/index.js";
 import { firstPass } from "../../../../shared/estimators/first-pass.js";
 import {

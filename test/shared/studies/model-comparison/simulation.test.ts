@@ -1,8 +1,8 @@
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
 import { arrangeRegressors, fitJointly, modelPair } from "../../../../shared/estimators/model-pairs/model-pair.js";
-import { expandGrid } from "../../../../shared/experiment/grid.js";
-import { withDefaults } from "../../../../shared/experiment/settings.js";
+import { expandGrid } from "../../../../shared/experiment/spec/grid.js";
+import { withDefaults } from "../../../../shared/experiment/spec/settings.js";
 import { tradedComparison } from "../../../../shared/studies/model-comparison/comparison.js";
 import study from "../../../../shared/studies/model-comparison/index.js";
 import type { Settings } from "../../../../shared/studies/model-comparison/parameters.js";

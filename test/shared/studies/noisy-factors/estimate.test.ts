@@ -2,8 +2,8 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { InputError } from "../../../../shared/errors.js";
-import { estimateOnData } from "../../../../shared/experiment/analyse.js";
-import type { DataRequest } from "../../../../shared/experiment/data-request.js";
+import { estimateOnData } from "../../../../shared/experiment/plan/analyse.js";
+import type { DataRequest } from "../../../../shared/experiment/spec/data-request.js";
 import type { Result } from "../../../../shared/result.js";
 import { ROOT, rowOf, scratchFolder } from "../../../support/cli.js";
 

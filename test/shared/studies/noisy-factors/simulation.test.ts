@@ -1,9 +1,9 @@
 import { describe, expect, test } from "vitest";
-import { expandGrid } from "../../../../shared/experiment/grid.js";
+import { expandGrid } from "../../../../shared/experiment/spec/grid.js";
 import { gram, Matrix } from "../../../../shared/numerics/index.js";
-import { KeyedRandom } from "../../../../shared/numerics/random.js";
+import { KeyedRandom } from "../../../../shared/numerics/random/random.js";
 import { firstStage } from "../../../../shared/estimators/instruments/two-stage-least-squares.js";
-import { withDefaults } from "../../../../shared/experiment/settings.js";
+import { withDefaults } from "../../../../shared/experiment/spec/settings.js";
 import { drawFullSample } from "../../../../shared/studies/noisy-factors/full-sample.js";
 import { checkedDesign, type Design, parameters } from "../../../../shared/studies/noisy-factors/parameters.js";
 import { paper } from "../../../../shared/studies/noisy-factors/presets.js";

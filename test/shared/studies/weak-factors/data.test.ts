@@ -2,8 +2,8 @@
 import { existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { calibrateToData, estimateOnData } from "../../../../shared/experiment/analyse.js";
-import { planSimulation } from "../../../../shared/experiment/plan-simulation.js";
+import { calibrateToData, estimateOnData } from "../../../../shared/experiment/plan/analyse.js";
+import { planSimulation } from "../../../../shared/experiment/plan/plan-simulation.js";
 import type { Result } from "../../../../shared/result.js";
 import { type Calibration, paperCalibration } from "../../../../shared/studies/weak-factors/calibration.js";
 import { resultOf, rowOf, scratchFolder } from "../../../support/cli.js";

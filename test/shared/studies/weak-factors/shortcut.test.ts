@@ -1,6 +1,6 @@
 // The compressed draw against the full one, by two-sample Kolmogorov-Smirnov tests of every number that is recorded.
 import { expect, test } from "vitest";
-import { withDefaults } from "../../../../shared/experiment/settings.js";
+import { withDefaults } from "../../../../shared/experiment/spec/settings.js";
 import { Matrix, withScratch } from "../../../../shared/numerics/index.js";
 import { paperCalibration } from "../../../../shared/studies/weak-factors/calibration.js";
 import { prepareDesign } from "../../../../shared/studies/weak-factors/design.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { planSimulation } from "../../../../shared/experiment/plan-simulation.js";
+import { planSimulation } from "../../../../shared/experiment/plan/plan-simulation.js";
 import study from "../../../../shared/studies/weak-factors/index.js";
 import { rowOf } from "../../../support/cli.js";
 import { simulate } from "../../../support/in-process.js";

@@ -1,0 +1,36 @@
+import type { Command } from "commander";
+import { InputError } from "../../shared/errors.js";
+
+/** For a flag that may be repeated. */
+export function collect(value: string, earlier: string[] = []): string[] {
+  return [...earlier, value];
+}
+
+export function splitAssignment(flag: string, text: string, example: string): [name: string, value: string] {
+  const at = text.indexOf("=");
+  if (at <= 0)
+    throw new InputError(`${flag} ${text} is not of the form NAME=VALUE. Write it as in ${flag} ${example}.`);
+  return [text.slice(0, at).trim(), text.slice(at + 1)];
+}
+
+export function withExamples(command: Command, ...examples: string[]): Command {
+  return command.addHelpText(
+    "after",
+    `\nExample${examples.length > 1 ? "s" : ""}:\n${examples.map((example) => `  mcgrid ${example}`).join("\n")}`,
+  );
+}
+
+/** So that a table on the same terminal need not say them again. */
+export const printedNotes = new Set<string>();
+
+export function printNote(text: string): void {
+  printedNotes.add(text);
+  process.stderr.write(`${text}\n`);
+}
+
+/** This invocation, quoted for a POSIX shell. */
+export function commandLine(): string {
+  const quoted = (word: string): string =>
+    /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+  return ["mcgrid", ...process.argv.slice(2).map(quoted)].join(" ");
+}

@@ -1,0 +1,87 @@
+import { counted, withCommas } from "../../shared/wording.js";
+import type { Progress } from "../../client/options.js";
+
+const BAR_WIDTH = 24;
+const RATE_WINDOW_SECONDS = 20;
+/** Where standard error is a file or a pipe, a line this often takes the bar's place. */
+const LOG_EVERY_SECONDS = 15;
+
+export function duration(seconds: number): string {
+  if (seconds < 10) return `${seconds.toFixed(1)} s`;
+  if (seconds < 120) return `${Math.round(seconds)} s`;
+  if (seconds < 7200) return `${Math.round(seconds / 60)} min`;
+  return seconds < 172_800 ? `${(seconds / 3600).toFixed(1)} h` : `${(seconds / 86_400).toFixed(1)} days`;
+}
+
+export function progressLine({ cells, replications, threads }: Progress, rate: number | undefined): string {
+  const share = replications.done / replications.planned;
+  const filled = Math.floor(share * BAR_WIDTH);
+  const pace =
+    threads === 0
+      ? ["waiting for workers"]
+      : rate
+        ? [`${withCommas(rate)}/s`, `${duration((replications.planned - replications.done) / rate)} left`]
+        : [];
+  const failed = cells.failed > 0 ? ` (${cells.failed} failed)` : "";
+  return [
+    `${"█".repeat(filled)}${"░".repeat(BAR_WIDTH - filled)} ${Math.floor(100 * share)}%`,
+    `${cells.done}/${cells.planned} cells${failed}`,
+    ...pace,
+  ].join("  ");
+}
+
+/** Shows an experiment's progress on standard error. */
+export class ProgressBar {
+  private readonly began = performance.now() / 1000;
+  private history: { time: number; computed: number }[] = [];
+  private loggedAt = this.began;
+  private saidWaiting = false;
+  private saidFinished = false;
+  private drawn = false;
+
+  constructor(private readonly stream: NodeJS.WriteStream = process.stderr) {}
+
+  update(progress: Progress): void {
+    const time = performance.now() / 1000;
+    const { done, reused } = progress.replications;
+    if (progress.finished) {
+      // A last tick may come between the end of a run and the report of it.
+      if (this.saidFinished) return;
+      this.saidFinished = true;
+      return this.note(
+        `${counted(done, "replication")}${reused > 0 ? ` (${withCommas(reused)} from the ledger)` : ""} in ${duration(time - this.began)}.`,
+      );
+    }
+    const line = progressLine(progress, this.rate(time, done - reused));
+    const startsWaiting = progress.threads === 0 && !this.saidWaiting;
+    this.saidWaiting = progress.threads === 0;
+    if (this.stream.isTTY) {
+      this.stream.write(`\r${line.slice(0, (this.stream.columns || 80) - 1)}\x1b[K`);
+      this.drawn = true;
+    } else if (startsWaiting || time - this.loggedAt >= LOG_EVERY_SECONDS) {
+      this.loggedAt = time;
+      this.stream.write(`${line}\n`);
+    }
+  }
+
+  /** Prints a line in place of the bar, which the next update draws again. */
+  note(text: string): void {
+    this.clear();
+    this.stream.write(`${text}\n`);
+  }
+
+  clear(): void {
+    if (this.drawn) this.stream.write("\r\x1b[K");
+    this.drawn = false;
+  }
+
+  private rate(time: number, computed: number): number | undefined {
+    // The count starts again when a coordinator restarts.
+    this.history = [
+      ...this.history.filter((past) => past.time > time - RATE_WINDOW_SECONDS && past.computed <= computed),
+      { time, computed },
+    ];
+    const [first] = this.history;
+    return computed > first.computed ? (computed - first.computed) / (time - first.time) : undefined;
+  }
+}

@@ -1,0 +1,63 @@
+// What `run` and `bootstrap` do with a plan: run it and print the result, or only say what it would cost.
+import type { Command } from "commander";
+import { InputError } from "../../shared/errors.js";
+import type { Plan } from "../../shared/experiment/plan/plan.js";
+import { parseSetting } from "../../shared/experiment/spec/settings.js";
+import type { Result } from "../../shared/result.js";
+import { defaultThreadCount } from "../../worker/threads/thread-count.js";
+import { THREADS } from "../../client/execute.js";
+import { executeFromTerminal } from "./from-terminal.js";
+import { printNote } from "../flags/flags.js";
+import { Interrupted } from "./interrupted.js";
+import { checkChoiceFor, formatOf, type OutputFlags } from "./output.js";
+import { withLineEnds, writeAll } from "../report/write.js";
+import type { ExecutionFlags } from "../flags/run-flags.js";
+import { MANY_ROWS, spareMemory } from "../v8-settings.js";
+
+export interface PlanFlags extends ExecutionFlags, OutputFlags {
+  dryRun?: boolean;
+  saveReplications?: string;
+}
+
+export function addPlanFlags(command: Command): Command {
+  return command
+    .option("--dry-run", "show the cells, the replications and the estimated core-hours, and write nothing")
+    .option("--save-replications <file.csv>", "also write every replication's results, in the layout of R's rsimsum");
+}
+
+function threadsOf({ threads }: PlanFlags): number {
+  return threads === undefined ? defaultThreadCount() : parseSetting(THREADS, "--threads", threads);
+}
+
+async function printForecast(plan: Plan, flags: PlanFlags): Promise<void> {
+  const { forecast } = await import("../../client/replications/dry-run.js");
+  const { forecastLines } = await import("./forecast-text.js");
+  const setting = { isLimit: plan.experiment.precision.length > 0, threads: threadsOf(flags) };
+  const cost = await forecast(plan);
+  await writeAll(withLineEnds(formatOf(flags) === "json" ? [JSON.stringify(cost)] : forecastLines(cost, setting)));
+}
+
+async function saverFor(file: string, plan: Plan, flags: PlanFlags): Promise<(result: Result) => Promise<void>> {
+  if ("detach" in flags)
+    throw new InputError("--save-replications waits for the run. Leave out --detach, or add the flag once it is done.");
+  const { checkTarget, saveReplications } = await import("./save-replications.js");
+  checkTarget(file, plan);
+  return async (result) => {
+    printNote(`Computing the replications again, for ${file}.`);
+    await Interrupted.during(`${file} was not written.`, (signal) =>
+      saveReplications(file, plan, result, { threads: threadsOf(flags), signal }),
+    );
+    printNote(`Wrote ${file}${result.status === "complete" ? "" : ", without the cells that have no results"}.`);
+  };
+}
+
+export async function runPlan(plan: Plan, flags: PlanFlags, print: (result: Result) => Promise<void>): Promise<void> {
+  checkChoiceFor(plan, flags);
+  const save = flags.saveReplications === undefined ? undefined : await saverFor(flags.saveReplications, plan, flags);
+  if (flags.dryRun) return printForecast(plan, flags);
+  if (plan.experiment.cells.length * (plan.rowNames?.length ?? 0) > MANY_ROWS) spareMemory();
+  const result = await executeFromTerminal(plan, flags);
+  if (!result) return;
+  await print(result);
+  await save?.(result);
+}

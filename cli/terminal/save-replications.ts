@@ -1,0 +1,111 @@
+// --save-replications: a line for each cell, replication, method and quantity, in the long layout that rsimsum reads.
+import {
+  accessSync,
+  closeSync,
+  constants,
+  createWriteStream,
+  existsSync,
+  openSync,
+  readSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from "node:fs";
+import { dirname } from "node:path";
+import { pipeline } from "node:stream/promises";
+import { codeOf, InputError, messageOf, RunError } from "../../shared/errors.js";
+import type { Description, Plan } from "../../shared/experiment/plan/plan.js";
+import type { CellLabel, Result } from "../../shared/result.js";
+import { LISTED_NUMBERS } from "../../worker/compute/list-shard.js";
+import { printNote } from "../flags/flags.js";
+import { csvField } from "../report/formats/csv.js";
+import { Recomputation } from "../../client/replications/recompute.js";
+
+const FIELDS = ["rep", "method", "quantity", ...LISTED_NUMBERS, "failure"];
+
+/** Whether a file is empty, or has the header that is written here. */
+function isReplaceable(file: string): boolean {
+  const start = Buffer.alloc(1 << 16);
+  const descriptor = openSync(file, "r");
+  const length = readSync(descriptor, start);
+  closeSync(descriptor);
+  return length === 0 || start.includes(`${FIELDS.join(",")}\n`);
+}
+
+/** A mistyped name must not cost anybody their data. */
+function setAsideUnlessReplaceable(file: string): void {
+  if (!existsSync(file) || isReplaceable(file)) return;
+  let copy = 1;
+  while (existsSync(`${file}.old${copy}`)) copy++;
+  renameSync(file, `${file}.old${copy}`);
+  printNote(`Warning: ${file} held something other than replications, which is now in ${file}.old${copy}.`);
+}
+
+/** Refuses, before the run, a file that could not be written after it. */
+export function checkTarget(file: string, { experiment }: Plan): void {
+  const refuse = (problem: string): never => {
+    throw new InputError(`--save-replications ${file}: ${problem}. Give another file, such as replications.csv.`);
+  };
+  if (!/\.csv$/i.test(file)) refuse("the name must end in .csv");
+  try {
+    accessSync(`${dirname(file)}/.`, constants.W_OK);
+  } catch (error) {
+    refuse(codeOf(error) === "ENOENT" ? "its folder does not exist" : "its folder cannot be written");
+  }
+  if (!existsSync(file)) return;
+  if (!statSync(file).isFile()) refuse("that is not a plain file");
+  const { files } = (JSON.parse(experiment.description) as Description).provenance;
+  if (files.some(({ path }) => existsSync(path) && realpathSync(path) === realpathSync(file)))
+    refuse("this run reads that file");
+}
+
+async function* csvText({ experiment }: Plan, { rows }: Result, recomputation: Recomputation): AsyncIterable<string> {
+  // A precision target stops each cell at a count of its own, and a cell that failed has no rows.
+  const counts = new Map<string, number>();
+  rows.forEach(({ cell, n = 0, failed = 0 }, index) => {
+    if (cell !== rows[index - 1]?.cell) counts.set(JSON.stringify(cell), n + failed);
+  });
+  const labels = experiment.cells.map(({ label }) => JSON.parse(label) as CellLabel);
+  const parameters = [...new Set(labels.flatMap(Object.keys))];
+  const header = [...parameters.map((name) => (FIELDS.includes(name) ? `cell.${name}` : name)), ...FIELDS];
+  yield `${header.map(csvField).join(",")}\n`;
+
+  for (const [cell, label] of labels.entries()) {
+    const count = counts.get(JSON.stringify(label));
+    if (!count) continue;
+    const settings = parameters.map((name) => `${csvField(label[name])},`).join("");
+    for await (const [{ start }, { labels, numbers, failures }] of recomputation.listings(cell, count)) {
+      const names = labels.map(({ method, quantity }) => `${csvField(method)},${csvField(quantity)}`);
+      const lines = numbers.map((figures, line) => {
+        const replication = start + Math.floor(line / names.length);
+        return `${settings}${replication},${names[line % names.length]},${figures},${csvField(failures.get(line))}\n`;
+      });
+      yield lines.join("");
+    }
+  }
+}
+
+/** The file appears only when it is whole. */
+export async function saveReplications(
+  file: string,
+  plan: Plan,
+  result: Result,
+  { threads, signal }: { threads?: number; signal: AbortSignal },
+): Promise<void> {
+  const partial = `${file}.${process.pid}.partial`;
+  const recomputation = new Recomputation(plan, threads);
+  const stop = (): void => void recomputation.close();
+  signal.addEventListener("abort", stop);
+  try {
+    await pipeline(csvText(plan, result, recomputation), createWriteStream(partial));
+    setAsideUnlessReplaceable(file);
+    renameSync(partial, file);
+  } catch (error) {
+    rmSync(partial, { force: true });
+    signal.throwIfAborted();
+    throw new RunError(`Could not write ${file}: ${messageOf(error)}`);
+  } finally {
+    await recomputation.close();
+  }
+}

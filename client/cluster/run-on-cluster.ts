@@ -1,0 +1,21 @@
+// A run on a cluster: the plan is submitted, and then only watched.
+import type { Plan } from "../../shared/experiment/plan/plan.js";
+import type { Result } from "../../shared/result.js";
+import { type Listener, RemoteCluster } from "./remote-cluster.js";
+
+export function submitToCluster(plan: Plan, coordinator: string, listener: Listener): Promise<string> {
+  return RemoteCluster.use(coordinator, listener, async (cluster) => {
+    const id = await cluster.submit(plan);
+    const { obstacle } = await cluster.ask("GetStatus", { id });
+    if (obstacle !== "") listener.onNote?.(obstacle);
+    return id;
+  });
+}
+
+export function runOnCluster(plan: Plan, coordinator: string, listener: Listener): Promise<Result> {
+  return RemoteCluster.use(coordinator, listener, async (cluster) => {
+    const id = await cluster.submit(plan);
+    listener.onNote?.(`Experiment ${id} is on the cluster at ${coordinator}.`);
+    return cluster.follow(id, plan.experiment.description);
+  });
+}

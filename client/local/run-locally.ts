@@ -1,0 +1,68 @@
+// A run on this machine: the cluster's scheduler and thread pool, joined directly, with the ledger in a folder.
+import { FolderLedger } from "../../coordinator/ledger/folder-ledger.js";
+import { readResults } from "../../coordinator/ledger/read-results.js";
+import { Scheduler } from "../../coordinator/scheduling/scheduler.js";
+import { assembleResult } from "../../shared/experiment/results/assemble-result.js";
+import type { Plan } from "../../shared/experiment/plan/plan.js";
+import type { Status } from "../../shared/messages.js";
+import type { Result } from "../../shared/result.js";
+import { refuseOtherExperiment } from "./folder-guard.js";
+import { LocalThreads } from "./local-threads.js";
+import { progressOf, type RunOptions } from "../options.js";
+
+const PROGRESS_MILLISECONDS = 200;
+
+async function runToEnd(
+  plan: Plan,
+  ledger: FolderLedger,
+  { threads: asked, onProgress, signal }: RunOptions,
+): Promise<Status> {
+  const threads = new LocalThreads(plan, asked);
+  let fail: (error: unknown) => void = () => {};
+  const abort = (): void => fail(signal?.reason);
+  const scheduler: Scheduler = new Scheduler(ledger, {
+    publish: (shard) =>
+      void threads
+        .run(shard)
+        .then((report) => scheduler.report(report))
+        .catch(fail),
+    threadsIn: () => threads.count,
+  });
+
+  let ticker: NodeJS.Timeout | undefined;
+  try {
+    const status = await new Promise<Status>((resolve, reject) => {
+      fail = reject;
+      signal?.throwIfAborted();
+      signal?.addEventListener("abort", abort);
+      scheduler.on("ended", resolve).on("halted", reject);
+      const follow = ({ id }: Status): void => {
+        const tick = async (): Promise<void> => onProgress?.(progressOf(scheduler.status(id)));
+        ticker = setInterval(() => void tick().catch(reject), PROGRESS_MILLISECONDS).unref();
+      };
+      scheduler
+        .open({ resume: false })
+        .then(() => scheduler.submit(plan.experiment))
+        .then(follow, reject);
+    });
+    onProgress?.(progressOf(status));
+    return status;
+  } finally {
+    signal?.removeEventListener("abort", abort);
+    await scheduler.stop();
+    clearInterval(ticker);
+    await threads.close();
+  }
+}
+
+export async function runLocally(plan: Plan, options: RunOptions): Promise<Result> {
+  const ledger = options.out === undefined ? FolderLedger.temporary() : FolderLedger.open(options.out);
+  try {
+    await refuseOtherExperiment(ledger, plan.experiment, options.onNote);
+    for (const [hash, bytes] of plan.blobs) await ledger.putBlob(hash, bytes);
+    const { id } = await runToEnd(plan, ledger, options);
+    return await assembleResult(readResults(ledger, id));
+  } finally {
+    ledger.close();
+  }
+}

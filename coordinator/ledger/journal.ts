@@ -1,0 +1,102 @@
+import { workHash } from "../../shared/experiment/identity/hashing.js";
+import { type Experiment, type FailedCell, JournalRecord, State, type Status } from "../../shared/messages.js";
+import { MAX_VARINT_LENGTH, writeVarint } from "../../shared/summary/varints.js";
+import { JOURNAL, type LedgerReader } from "./ledger.js";
+
+export async function* journalRecords(ledger: LedgerReader, id: string): AsyncIterable<JournalRecord> {
+  for await (const bytes of ledger.read(id, JOURNAL)) yield JournalRecord.decode(bytes);
+}
+
+/** JournalRecord's field 3, which is preceded by its length. */
+const CELL_DONE_TAG = (3 << 3) | 2;
+
+/** A JournalRecord of a result that is already encoded. Encoding it again was a fifth of a busy coordinator's work. */
+export function cellDoneRecord(time: number, result: Uint8Array): Uint8Array {
+  const head = new Uint8Array(1 + MAX_VARINT_LENGTH).fill(CELL_DONE_TAG);
+  return Buffer.concat([JournalRecord.encode({ time }), head.subarray(0, writeVarint(head, 1, result.length)), result]);
+}
+
+/** The experiment as it was first submitted, without reading its results. */
+export async function submittedExperiment(ledger: LedgerReader, id: string): Promise<Experiment | undefined> {
+  for await (const { submitted } of journalRecords(ledger, id)) return submitted ?? undefined;
+  return undefined;
+}
+
+/** What an experiment's journal records add up to. */
+export class Journal {
+  readonly doneCells = new Set<number>();
+  readonly failedCells = new Map<number, FailedCell>();
+  private replicationsDone = 0;
+  private cancelled = false;
+  private submittedAt = 0;
+  private changedAt = 0;
+  private readonly work: string;
+
+  constructor(
+    readonly id: string,
+    public experiment: Experiment,
+  ) {
+    this.work = workHash(experiment.work);
+  }
+
+  static async read(ledger: LedgerReader, id: string): Promise<Journal | undefined> {
+    let journal: Journal | undefined;
+    for await (const record of journalRecords(ledger, id)) {
+      if (record.submitted) journal ??= new Journal(id, record.submitted);
+      journal?.apply(record);
+    }
+    return journal;
+  }
+
+  apply({ time = 0, submitted, cellDone, cellFailed, cancelled }: Partial<JournalRecord>): void {
+    this.changedAt = time;
+    if (submitted) {
+      this.experiment = submitted;
+      this.submittedAt = time;
+      this.cancelled = false;
+      this.failedCells.clear();
+    } else if (cellDone && !this.doneCells.has(cellDone.cell)) {
+      this.doneCells.add(cellDone.cell);
+      this.replicationsDone += cellDone.replications;
+    } else if (cellFailed) {
+      this.failedCells.set(cellFailed.cell, cellFailed);
+    } else if (cancelled) {
+      this.cancelled = true;
+    }
+  }
+
+  hasEnded(cell: number): boolean {
+    return this.doneCells.has(cell) || this.failedCells.has(cell);
+  }
+
+  get cellsLeft(): number {
+    return this.experiment.cells.length - this.doneCells.size - this.failedCells.size;
+  }
+
+  get state(): State {
+    if (this.cellsLeft > 0) return this.cancelled ? State.STATE_CANCELLED : State.STATE_RUNNING;
+    return this.failedCells.size > 0 ? State.STATE_FAILED : State.STATE_COMPLETE;
+  }
+
+  /** `inUnfinishedCells` is the replications recorded in cells that have no result yet. */
+  status(inUnfinishedCells: number): Status {
+    const { work, cells, replications } = this.experiment;
+    return {
+      id: this.id,
+      study: work.study,
+      work: this.work,
+      state: this.state,
+      submittedAt: this.submittedAt,
+      finishedAt: this.state === State.STATE_RUNNING ? 0 : this.changedAt,
+      cellsPlanned: cells.length,
+      cellsDone: this.doneCells.size,
+      failedCells: [...this.failedCells.values()].sort((a, b) => a.cell - b.cell),
+      // A cell that met its precision early no longer plans the rest.
+      replicationsPlanned: this.replicationsDone + (cells.length - this.doneCells.size) * replications,
+      replicationsDone: this.replicationsDone + Math.floor(inUnfinishedCells),
+      replicationsReused: 0,
+      backlogSeconds: 0,
+      threads: 0,
+    };
+  }
+}

@@ -1,0 +1,181 @@
+// The ledger of a cluster: one JetStream stream, laid out as proto/mcgrid/v1/stream.proto says.
+import { InputError } from "../../shared/errors.js";
+import type { mcgrid } from "../../shared/generated/protos.js";
+import { codecOf, type Plain, v1 } from "../../shared/messages.js";
+import { chunksOf } from "../../shared/transport/chunks.js";
+import { BlobStore } from "../../shared/transport/nats/blob-store.js";
+import { LogStream } from "../../shared/transport/nats/log-stream.js";
+import { type JetStream, type Storage, StoreFull } from "../../shared/transport/nats/stream.js";
+import type { Ledger } from "./ledger.js";
+
+const STREAM_FORMAT = 1;
+const STREAM = "MCGRID_LEDGER";
+const PREFIX = "mcgrid.ledger";
+const CLAIMS = `${PREFIX}.claims`;
+const ENVELOPE_BYTES = 1024;
+const LARGEST_CHUNK = 2 ** 19;
+
+const Claim = codecOf<Plain<mcgrid.v1.LedgerClaim>>(v1.LedgerClaim);
+const Chunk = codecOf<Plain<mcgrid.v1.LedgerChunk>>(v1.LedgerChunk);
+
+async function readClaims(stream: LogStream): Promise<number[]> {
+  const claims: number[] = [];
+  for await (const { sequence, data } of stream.messages(CLAIMS)) {
+    const { format } = Claim.decode(data);
+    if (format !== STREAM_FORMAT)
+      throw new InputError(
+        `NATS holds ledger format ${format}, and this mcgrid reads format ${STREAM_FORMAT}. Upgrade mcgrid.`,
+      );
+    claims.push(sequence);
+  }
+  return claims;
+}
+
+/**
+ * Every write names the sequence number that it must get, so writes are sent without waiting for each other, and after
+ * one failure, or another coordinator's claim, no more succeed. The exception is a write that was already on its way
+ * and happens to name the number after that claim: it is never reported as done, and readers pass over it.
+ */
+export class StreamLedger implements Ledger {
+  /** Known here, so that opening a new cell costs no round trip. So are their messages, unless an earlier term wrote some. */
+  private readonly topicsOf = new Map<string, Map<string, number[] | undefined>>();
+  /** The sequence number at which each past term was ended by the next claim. */
+  private readonly endOfTerm = new Map<number, number>();
+  private written: Promise<unknown> = Promise.resolve();
+  private failure?: unknown;
+  private term = 0;
+  private lastSequence = 0;
+
+  private constructor(
+    private readonly stream: LogStream,
+    readonly blobs: BlobStore,
+  ) {}
+
+  /** Takes the ledger from whoever had it. If the store has no room even for that, it can only be read and pruned. */
+  static async claim(
+    jetStream: JetStream,
+    coordinator: string,
+    storage: { ledger: Storage; blobs: Storage },
+  ): Promise<StreamLedger> {
+    const stream = await LogStream.open(jetStream, STREAM, `${PREFIX}.>`, storage.ledger);
+    const ledger = new StreamLedger(stream, await BlobStore.create(jetStream, storage.blobs));
+    ({ lastSequence: ledger.lastSequence } = await stream.state());
+    const claims = await readClaims(stream);
+    try {
+      await stream.append(CLAIMS, Claim.encode({ format: STREAM_FORMAT, coordinator }), ledger.lastSequence + 1);
+      claims.push(++ledger.lastSequence);
+    } catch (error) {
+      if (!(error instanceof StoreFull)) throw error;
+      ledger.failure = error;
+    }
+    for (const claim of claims) {
+      ledger.endOfTerm.set(ledger.term, claim);
+      ledger.term = claim;
+    }
+    for (const subject of await stream.subjects(`${PREFIX}.*.*`)) {
+      const [experiment, topic] = subject.split(".").slice(-2);
+      ledger.topicsIn(experiment).set(topic, undefined);
+    }
+    return ledger;
+  }
+
+  get full(): boolean {
+    return this.failure instanceof StoreFull;
+  }
+
+  /** Rejects if another coordinator has claimed the ledger since. */
+  async confirmClaim(): Promise<void> {
+    const latest = await this.stream.last(CLAIMS);
+    if ((latest?.sequence ?? 0) !== this.term) throw new Error("another coordinator has claimed the ledger");
+  }
+
+  async bytes(): Promise<number> {
+    return (await this.stream.state()).bytes;
+  }
+
+  async experiments(): Promise<string[]> {
+    return [...this.topicsOf.keys()];
+  }
+
+  async topics(experiment: string): Promise<string[]> {
+    return [...(this.topicsOf.get(experiment)?.keys() ?? [])];
+  }
+
+  async *read(experiment: string, topic: string): AsyncIterable<Uint8Array> {
+    if (!this.topicsOf.get(experiment)?.has(topic)) return;
+    const end = this.lastSequence;
+    await this.written;
+    let parts: Uint8Array[] = [];
+    let previous = 0;
+    for await (const { sequence, data } of this.stream.messages(`${PREFIX}.${experiment}.${topic}`)) {
+      const chunk = Chunk.decode(data);
+      if (sequence > (this.endOfTerm.get(chunk.term) ?? Infinity)) continue;
+      if (chunk.index === 0) parts = [];
+      else if (chunk.index !== parts.length || sequence !== previous + 1) continue;
+      previous = sequence;
+      if (parts.push(chunk.data) < chunk.count) continue;
+      yield parts.length === 1 ? parts[0] : Buffer.concat(parts);
+      // Otherwise a reader could chase a busy writer for ever.
+      if (sequence >= end) return;
+    }
+  }
+
+  async append(experiment: string, topic: string, record: Uint8Array): Promise<void> {
+    if (this.failure) throw this.failure;
+    const topics = this.topicsIn(experiment);
+    if (!topics.has(topic)) topics.set(topic, []);
+    const chunks = chunksOf(record, Math.min(LARGEST_CHUNK, this.stream.mostMessageBytes - ENVELOPE_BYTES));
+    topics.get(topic)?.push(...chunks.map((_, index) => this.lastSequence + 1 + index));
+    const writes = chunks.map((data, index) =>
+      this.stream.append(
+        `${PREFIX}.${experiment}.${topic}`,
+        Chunk.encode({ term: this.term, index, count: chunks.length, data }),
+        ++this.lastSequence,
+      ),
+    );
+    await this.inTurn(writes);
+  }
+
+  async supersede(experiment: string, topic: string, record: Uint8Array): Promise<void> {
+    if (this.failure) throw this.failure;
+    const [topics, first] = [this.topicsIn(experiment), this.lastSequence + 1];
+    const [isNew, earlier] = [!topics.has(topic), topics.get(topic)];
+    topics.set(topic, []);
+    await this.append(experiment, topic, record);
+    if (!isNew) await this.stream.purge(`${PREFIX}.${experiment}.${topic}`, first, earlier);
+  }
+
+  async remove(experiment: string, topic?: string): Promise<void> {
+    const found = topic === undefined ? this.topicsOf.delete(experiment) : this.topicsOf.get(experiment)?.delete(topic);
+    if (!found) return;
+    const end = this.lastSequence + 1;
+    // A purge cannot be fenced, but this one cannot reach what a successor writes.
+    const purge = this.written
+      .then(() => this.confirmClaim())
+      .then(() => this.stream.purge(`${PREFIX}.${experiment}.${topic ?? "*"}`, end));
+    await this.inTurn([purge]);
+  }
+
+  getBlob(hash: string): Promise<Uint8Array | undefined> {
+    return this.blobs.get(hash);
+  }
+
+  putBlob(hash: string, bytes: Uint8Array): Promise<void> {
+    return this.blobs.put(hash, bytes);
+  }
+
+  private topicsIn(experiment: string): Map<string, number[] | undefined> {
+    const topics = this.topicsOf.get(experiment) ?? new Map<string, number[] | undefined>();
+    this.topicsOf.set(experiment, topics);
+    return topics;
+  }
+
+  /** Resolves once these writes and all before them are done, and otherwise rejects with the earliest failure. */
+  private inTurn(writes: Promise<void>[]): Promise<unknown> {
+    for (const write of writes) {
+      write.catch((error: unknown) => (this.failure ??= error));
+      this.written = this.written.then(() => write);
+    }
+    return this.written;
+  }
+}

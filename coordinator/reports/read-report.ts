@@ -1,0 +1,42 @@
+import { messageOf } from "../../shared/errors.js";
+import { checkpointFrom } from "../../shared/experiment/results/precision.js";
+import { CellResult, type Experiment, Layout, type ShardReport, SummaryMessage } from "../../shared/messages.js";
+import type { Range } from "../../shared/summary/moment-tree.js";
+import { validateLayout, validateResult, validateSummary } from "../../shared/summary/validate.js";
+
+export class MalformedReport extends Error {
+  override name = "MalformedReport";
+}
+
+function blamingReport<Value>(read: () => Value): Value {
+  try {
+    return read();
+  } catch (error) {
+    throw new MalformedReport(`the report is malformed: ${messageOf(error)}`);
+  }
+}
+
+/** The report's own layout serves if the cell has none yet. */
+export function summaryIn(
+  { id, summary, layout: encodedLayout }: ShardReport,
+  knownLayout: Layout | undefined,
+  histogramsAllowed: boolean,
+): { message: SummaryMessage; range: Range } {
+  return blamingReport(() => {
+    const layout = knownLayout ?? Layout.decode(encodedLayout);
+    if (!knownLayout) validateLayout(layout);
+    const message = SummaryMessage.decode(summary);
+    const range = validateSummary(message, layout);
+    if (range.start !== id.start || range.end > id.end) throw new Error("it covers other replications than its shard");
+    if (!histogramsAllowed && message.samples.some(({ bins }) => bins.length > 0))
+      throw new Error("it has histograms in place of draws");
+    return { message, range };
+  });
+}
+
+export function resultIn({ id, result }: ShardReport, experiment: Experiment): CellResult {
+  return blamingReport(() => {
+    const decoded = CellResult.decode(result);
+    return validateResult(decoded, id.cell, checkpointFrom(decoded.replications, experiment));
+  });
+}

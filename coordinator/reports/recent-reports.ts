@@ -1,0 +1,44 @@
+import { crc32 } from "node:zlib";
+import { type ShardReport, SummaryMessage } from "../../shared/messages.js";
+
+const REMEMBERED = 50_000;
+
+/** A shard that is cut again may be asked for another form, and one that runs out of time reports fewer replications. */
+function formOf({ summary, result }: ShardReport): string {
+  if (result.length > 0) return "result";
+  const { nodes, samples } = SummaryMessage.decode(summary);
+  const replications = nodes.reduce((sum, { size }) => sum + size, 0);
+  return `${replications} ${samples.some(({ bins }) => bins.length > 0) ? "histograms" : "draws"}`;
+}
+
+function keyOf(report: ShardReport): string {
+  const { experiment, cell, firstPass, start, end } = report.id;
+  return `${experiment} ${cell} ${firstPass} ${start} ${end} ${formOf(report)}`;
+}
+
+function checksumOf({ summary, result }: ShardReport): number {
+  return crc32(result.length > 0 ? result : summary);
+}
+
+/** Checksums of the latest recorded reports. Two reports of the same replications in the same form must be the same bytes. */
+export class RecentReports {
+  private newer = new Map<string, number>();
+  private older = new Map<string, number>();
+
+  remember(report: ShardReport): void {
+    if (this.newer.size >= REMEMBERED) [this.older, this.newer] = [this.newer, new Map<string, number>()];
+    this.newer.set(keyOf(report), checksumOf(report));
+  }
+
+  /** True if the same replications were recorded from a report that differs from this one. */
+  contradicts(report: ShardReport): boolean {
+    let key: string;
+    try {
+      key = keyOf(report);
+    } catch {
+      return false;
+    }
+    const recorded = this.newer.get(key) ?? this.older.get(key);
+    return recorded !== undefined && recorded !== checksumOf(report);
+  }
+}

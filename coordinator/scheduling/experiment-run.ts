@@ -1,0 +1,266 @@
+import { checkpointFrom } from "../../shared/experiment/results/precision.js";
+import {
+  JournalRecord,
+  type Shard,
+  type ShardId,
+  type ShardReport,
+  State,
+  type Status,
+} from "../../shared/messages.js";
+import { shardOfBatch, takeBatch } from "./whole-cells.js";
+import { CellRun, type Recording, type RunContext } from "./cell-run.js";
+import { cellDoneRecord, type Journal } from "../ledger/journal.js";
+import { JOURNAL } from "../ledger/ledger.js";
+import { shardKey } from "./shard-key.js";
+import { cellsInBatch, type Sizing } from "./shard-size.js";
+import type { StoredProgress } from "../ledger/stored-progress.js";
+
+/** Cells kept ready ahead of need, so that reading the ledger holds no worker up. */
+const CELLS_READY = 8;
+/** Writes that may be on their way while results are copied, each of which may wait for a disk. */
+const INHERITED_AT_ONCE = 64;
+const MAX_ATTEMPTS = 3;
+const MAX_REASON_LENGTH = 2000;
+/** A guess that stands until the first shard is measured, so that a backlog is never mistaken for none. */
+const UNMEASURED_SECONDS_PER_REPLICATION = 1e-4;
+/** A batch spans cells of different costs, so it is sized by an average over about this many. */
+const CELLS_AVERAGED = 16;
+
+export type Pace = Pick<Sizing, "threads" | "shardSeconds" | "intake">;
+
+/** Runs work that nobody waits for, and then looks again at what can be published. */
+export type Background = (work: Promise<unknown>) => void;
+
+/** One running experiment. Only the cells being worked on are in memory. */
+export class ExperimentRun {
+  private readonly open = new Map<number, CellRun>();
+  /** The open cells that have replications left to cut. */
+  private readonly ready = new Set<CellRun>();
+  private readonly retries: Shard[] = [];
+  /** The followers in each message that is published and not yet reported, by the key of its shard. */
+  private readonly published = new Map<string, ShardId[]>();
+  private inheritance: "due" | "under way" | "done" = "due";
+  private batchSize = 0;
+  private quantileSeries = 0;
+  private advancing = 0;
+  private nextCell = 0;
+  private reused: number;
+  private cellReplications: number;
+  private secondsPerReplication?: number;
+  private abandoned = false;
+
+  constructor(
+    readonly journal: Journal,
+    private readonly stored: StoredProgress,
+    readonly context: RunContext,
+    private readonly background: Background,
+  ) {
+    this.reused = journal.status(0).replicationsDone;
+    this.cellReplications = checkpointFrom(0, context.experiment);
+  }
+
+  get running(): boolean {
+    return !this.abandoned && this.journal.state === State.STATE_RUNNING;
+  }
+
+  /** Nothing of it is still reading or writing the ledger. */
+  get idle(): boolean {
+    return this.advancing === 0;
+  }
+
+  get inFlight(): number {
+    return this.published.size;
+  }
+
+  private sumOverUnfinished(amount: (cell: CellRun) => number): number {
+    let sum = this.stored.total;
+    for (const cell of this.open.values()) if (!this.stored.has(cell.index)) sum += amount(cell);
+    return sum;
+  }
+
+  status(threads: number): Status {
+    const done = this.sumOverUnfinished((cell) => cell.done);
+    const status = this.journal.status(done);
+    const left = this.journal.cellsLeft * this.context.experiment.replications - done;
+    return {
+      ...status,
+      replicationsReused: Math.floor(this.reused + this.sumOverUnfinished((cell) => cell.reused)),
+      backlogSeconds: this.running ? left * (this.secondsPerReplication ?? UNMEASURED_SECONDS_PER_REPLICATION) : 0,
+      threads,
+    };
+  }
+
+  /** The next shard to publish, if there is one now. */
+  nextShard(pace: Pace): Shard | undefined {
+    if (this.inheritance === "due") this.background(this.inherit());
+    if (this.inheritance !== "done") return undefined;
+    this.openCells();
+    const shard = this.retries.shift() ?? this.cut(pace);
+    if (!shard) return undefined;
+    const key = shardKey(shard.id);
+    this.published.set(key, [...(this.published.get(key) ?? []), ...shard.followers.map(({ id }) => id)]);
+    return shard;
+  }
+
+  private cut(pace: Pace): Shard | undefined {
+    const [cell] = this.ready;
+    if (!cell) return undefined;
+    const sizing = this.sizing(cell, pace);
+    this.batchSize = cell.canGoWhole ? cellsInBatch(sizing, this.quantileSeries) : 0;
+    // A larger batch needs more cells open.
+    this.openCells();
+    const cells = this.batchSize > 0 ? takeBatch(this.ready, this.batchSize, this.advancing > 0) : [cell];
+    if (cells.length === 0) return undefined;
+    const shard = this.batchSize > 0 ? shardOfBatch(cells, sizing) : cell.cut(sizing);
+    for (const taken of cells) this.updateReadiness(taken);
+    return shard;
+  }
+
+  private sizing(cell: CellRun, pace: Pace): Sizing {
+    const { cellReplications, secondsPerReplication } = this;
+    const untouchedCells = this.journal.cellsLeft - this.open.size + Math.max(0, this.ready.size - 1);
+    const uncut = cell.uncut.size + untouchedCells * cellReplications;
+    return { ...pace, fixed: this.context.experiment.shardSize, secondsPerReplication, cellReplications, uncut };
+  }
+
+  /** Copies the results of cells that other experiments have finished, and kept no summaries of. */
+  private async inherit(): Promise<void> {
+    const { donors, ledger } = this.context;
+    this.inheritance = "under way";
+    this.advancing++;
+    try {
+      let count = 0;
+      for await (const cellDone of donors.results(ledger, (cell) => !this.journal.hasEnded(cell))) {
+        if (!this.running) return;
+        this.stored.forget(cellDone.cell);
+        this.reused += cellDone.replications;
+        const written = this.write({ cellDone });
+        if (++count % INHERITED_AT_ONCE === 0) await written;
+        else this.background(written);
+      }
+      this.inheritance = "done";
+    } finally {
+      this.advancing--;
+    }
+  }
+
+  private openCells(): void {
+    const { length } = this.context.experiment.cells;
+    const wanted = CELLS_READY + 2 * this.batchSize;
+    for (; this.nextCell < length && this.ready.size + this.advancing < wanted; this.nextCell++) {
+      if (this.journal.hasEnded(this.nextCell)) continue;
+      const cell = new CellRun(this.context, this.nextCell);
+      this.open.set(cell.index, cell);
+      this.background(this.advance(cell));
+    }
+  }
+
+  private async advance(cell: CellRun): Promise<void> {
+    this.advancing++;
+    try {
+      const result = await cell.advance();
+      this.stored.forget(cell.index);
+      if (!this.running) return;
+      if (result) await this.end(cell, { cellDone: result });
+      else this.updateReadiness(cell);
+    } finally {
+      this.advancing--;
+    }
+  }
+
+  private updateReadiness(cell: CellRun): void {
+    if (cell.uncut.ranges.length > 0) this.ready.add(cell);
+    else this.ready.delete(cell);
+  }
+
+  private end(cell: CellRun, record: Partial<JournalRecord>, encodedResult?: Uint8Array): Promise<void> {
+    this.open.delete(cell.index);
+    this.ready.delete(cell);
+    this.reused += cell.reused;
+    if (record.cellDone)
+      this.cellReplications += (record.cellDone.replications - this.cellReplications) / CELLS_AVERAGED;
+    return this.write(record, encodedResult);
+  }
+
+  write(event: Partial<JournalRecord>, encodedResult?: Uint8Array): Promise<void> {
+    const record = { ...event, time: Date.now() };
+    this.journal.apply(record);
+    const bytes = encodedResult ? cellDoneRecord(record.time, encodedResult) : JournalRecord.encode(record);
+    return this.context.ledger.append(this.journal.id, JOURNAL, bytes);
+  }
+
+  /** Merges a report of success, unless it is a duplicate or no longer wanted. */
+  accept(report: ShardReport): Recording | undefined {
+    const cell = this.open.get(report.id.cell);
+    if (!cell) return undefined;
+    if (report.result.length > 0) return this.acceptResult(cell, report);
+    const recording = cell.accept(report);
+    this.quantileSeries = cell.quantileSeries ?? this.quantileSeries;
+    this.secondsPerReplication = cell.secondsPerReplication ?? this.secondsPerReplication;
+    this.updateReadiness(cell);
+    if (recording && cell.reachedTarget) this.background(this.advance(cell));
+    return recording;
+  }
+
+  private acceptResult(cell: CellRun, report: ShardReport): Recording | undefined {
+    const cellDone = cell.acceptResult(report);
+    this.updateReadiness(cell);
+    if (!cellDone) return undefined;
+    const [latest, average = latest] = [cell.secondsPerReplication, this.secondsPerReplication];
+    if (latest && average) this.secondsPerReplication = average + (latest - average) / CELLS_AVERAGED;
+    const estimatorFailures = cellDone.methods.reduce((sum, { failed }) => sum + failed, 0);
+    const stored = this.end(cell, { cellDone }, report.result);
+    this.background(stored);
+    return { replications: cellDone.replications, estimatorFailures, resultOnly: true, stored };
+  }
+
+  /** Call once a message's reports are dealt with. Its followers that had none are cut again. */
+  settle(id: ShardId): void {
+    const key = shardKey(id);
+    for (const follower of this.published.get(key) ?? []) {
+      const cell = this.open.get(follower.cell);
+      if (!cell || !this.awaits(follower)) continue;
+      cell.release(follower);
+      this.updateReadiness(cell);
+    }
+    this.published.delete(key);
+  }
+
+  awaits(id: ShardId): boolean {
+    return this.open.get(id.cell)?.sent(id)?.attempt === id.attempt;
+  }
+
+  /** Sends a failed shard out again, or fails its cell. A failure that has been counted before is ignored. */
+  fail(
+    { id, error, errorIsFinal }: Pick<ShardReport, "id" | "error" | "errorIsFinal">,
+    pace: Pace,
+  ): "retried" | "cell-failed" | "unwanted" {
+    const cell = this.open.get(id.cell);
+    const sent = cell?.sent(id);
+    if (!cell || sent?.attempt !== id.attempt) return "unwanted";
+    if (!errorIsFinal && sent.attempt + 1 < MAX_ATTEMPTS) {
+      this.retries.push(cell.send({ ...sent, attempt: sent.attempt + 1 }, this.sizing(cell, pace)));
+      return "retried";
+    }
+    const { label } = this.context.experiment.cells[cell.index];
+    this.background(
+      this.end(cell, { cellFailed: { cell: cell.index, label, reason: error.slice(0, MAX_REASON_LENGTH) } }),
+    );
+    return "cell-failed";
+  }
+
+  /** Treats every shard in flight as lost. */
+  forgetPublished(): void {
+    this.retries.length = 0;
+    this.published.clear();
+    for (const cell of this.open.values()) {
+      for (const id of [...cell.inFlight.values()]) cell.release(id);
+      this.updateReadiness(cell);
+    }
+  }
+
+  /** Stops without a word in the journal. */
+  abandon(): void {
+    this.abandoned = true;
+  }
+}

@@ -1,0 +1,24 @@
+import type { Shard } from "../../shared/messages.js";
+import type { ExperimentRun, Pace } from "./experiment-run.js";
+
+/**
+ * The shards that fill one pool's window: one for each thread, and half as many again. Each place goes to the
+ * experiment that has the fewest shards out.
+ */
+export function* fillWindow(runs: readonly ExperimentRun[], pace: Pace): Iterable<Shard> {
+  const claims = runs.map((run) => ({ run, inFlight: run.inFlight }));
+  const window = pace.threads + Math.max(2, Math.ceil(pace.threads / 2));
+  let room = window - claims.reduce((sum, { inFlight }) => sum + inFlight, 0);
+  while (claims.length > 0) {
+    const claim = claims.reduce((fewest, other) => (other.inFlight < fewest.inFlight ? other : fewest));
+    // An experiment with nothing out never waits for room.
+    const shard = room > 0 || claim.inFlight === 0 ? claim.run.nextShard(pace) : undefined;
+    if (shard) {
+      yield shard;
+      claim.inFlight++;
+      room--;
+    } else {
+      claims.splice(claims.indexOf(claim), 1);
+    }
+  }
+}

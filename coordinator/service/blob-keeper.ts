@@ -1,0 +1,53 @@
+import { blobsOf } from "../../shared/experiment/plan/blobs.js";
+import type { Experiment } from "../../shared/messages.js";
+import { Permits } from "../../shared/permits.js";
+import { submittedExperiment } from "../ledger/journal.js";
+import type { StreamLedger } from "../ledger/stream-ledger.js";
+
+/** Keeps the blobs that experiments use, and no others. Changes take turns, since each reads the store before it writes. */
+export class BlobKeeper {
+  private readonly turns = new Permits(1);
+
+  constructor(private readonly ledger: StreamLedger) {}
+
+  put(hash: string, bytes: Uint8Array): Promise<void> {
+    return this.turns.holding(1, () => this.ledger.putBlob(hash, bytes));
+  }
+
+  /** Calls `submit` if the experiment's blobs are there, and otherwise names those that are not. `readThem` finds damage too. */
+  whenPresent(
+    experiment: Experiment,
+    { readThem }: { readThem: boolean },
+    submit: () => Promise<unknown>,
+  ): Promise<string[]> {
+    const { blobs } = this.ledger;
+    return this.turns.holding(1, async () => {
+      const missing: string[] = [];
+      for (const hash of blobsOf(experiment))
+        if (!(await (readThem ? blobs.get(hash) : blobs.has(hash)))) missing.push(hash);
+      if (missing.length === 0) await submit();
+      return missing;
+    });
+  }
+
+  /** A blob that was uploaded for an experiment still to be submitted goes too; its client is then asked for it again. */
+  dropUnused(): Promise<void> {
+    const { ledger } = this;
+    return this.turns.holding(1, async () => {
+      const unused = new Set(await ledger.blobs.hashes());
+      for (const id of await ledger.experiments()) {
+        const experiment = unused.size > 0 ? await submittedExperiment(ledger, id) : undefined;
+        for (const hash of experiment ? blobsOf(experiment) : []) unused.delete(hash);
+      }
+      for (const hash of unused) {
+        await ledger.confirmClaim();
+        await ledger.blobs.delete(hash);
+      }
+      for (const upload of await ledger.blobs.unfinishedUploads()) {
+        // It could otherwise be one that a successor has just begun.
+        await ledger.confirmClaim();
+        await ledger.blobs.dropUpload(upload);
+      }
+    });
+  }
+}

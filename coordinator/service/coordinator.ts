@@ -1,0 +1,131 @@
+import { hostname } from "node:os";
+import { InputError, messageOf } from "../../shared/errors.js";
+import { State } from "../../shared/messages.js";
+import { formatAddress } from "../../shared/transport/address.js";
+import { type RunningServer, serve } from "../../shared/transport/grpc/server.js";
+import { type Log, occasionalWarning } from "../../shared/transport/log.js";
+import { serveMetrics } from "../../shared/transport/metrics.js";
+import { type Connection, natsDialler } from "../../shared/transport/nats/connection.js";
+import { holdLease, leaseHolder } from "../../shared/transport/nats/lease.js";
+import { explained, jetStreamOf, StoreFull } from "../../shared/transport/nats/stream.js";
+import { pause } from "../../shared/transport/waiting.js";
+import { handlersFor } from "./handlers.js";
+import { CoordinatorMetrics } from "./metrics.js";
+import { BEATS, type CoordinatorSettings } from "./settings.js";
+import { StreamLedger } from "../ledger/stream-ledger.js";
+import { Term, TryAgain } from "./leadership.js";
+
+const SHORTEST_REQUEST_SECONDS = 5;
+
+/** Stands by while another coordinator holds the lease, and otherwise serves one term after another. */
+export class Coordinator {
+  private readonly name = `${hostname()}-${process.pid}`;
+  private readonly metrics = new CoordinatorMetrics(() => this.term);
+  private server?: RunningServer;
+  private term?: Term;
+  private whyIdle = "connecting to NATS";
+  private storeFull = false;
+
+  constructor(
+    private readonly settings: CoordinatorSettings,
+    private readonly log: Log,
+  ) {}
+
+  /** Resolves once `signal` has stopped it. */
+  async run(signal: AbortSignal): Promise<void> {
+    const { settings, metrics, log } = this;
+    const dial = natsDialler(settings.nats, { name: `mcgrid coordinator ${this.name}`, reconnect: false }, log);
+    const term = (): Term => {
+      if (!this.term) throw new Error(this.whyIdle);
+      return this.term;
+    };
+    const handlers = handlersFor({ term, heartbeatSeconds: settings.workerTimeout / BEATS, metrics, log });
+    const stopMetrics = await serveMetrics(settings.metrics, metrics, () => (this.term ? "" : this.whyIdle), log);
+    const warn = occasionalWarning(log, "not in charge");
+    try {
+      this.server = await serve(handlers, settings.server);
+      log.info({ address: formatAddress(this.server.address) }, "listening");
+      for (let connection; (connection = await dial(signal));) {
+        const reason = explained(await this.useConnection(connection, signal));
+        if (reason instanceof InputError) throw reason;
+        this.storeFull = reason instanceof StoreFull || (this.storeFull && !(reason instanceof TryAgain));
+        if (!signal.aborted && !(reason instanceof TryAgain)) warn(messageOf(reason));
+        this.whyIdle = "connecting to NATS";
+        // At random, so that two coordinators that have just fenced each other do not do so again.
+        await pause(0.1 + Math.random() / 2, signal);
+      }
+    } finally {
+      await this.server?.close();
+      stopMetrics();
+    }
+    log.info("stopped");
+  }
+
+  /** Each term has its own connection, so that closing it ends all that the term began. Resolves to why it ended. */
+  private async useConnection(connection: Connection, signal: AbortSignal): Promise<unknown> {
+    const close = (): void => void connection.close().catch(() => {});
+    signal.addEventListener("abort", close);
+    try {
+      signal.throwIfAborted();
+      await this.standBy(connection, signal);
+      return await this.lead(connection);
+    } catch (error) {
+      return connection.isClosed() ? new Error("the connection to NATS was lost") : error;
+    } finally {
+      signal.removeEventListener("abort", close);
+      close();
+    }
+  }
+
+  private async standBy(connection: Connection, signal: AbortSignal): Promise<void> {
+    for (let holder; (holder = await leaseHolder(connection, this.settings.lease)) !== undefined;) {
+      const state = `standing by for ${holder}`;
+      if (this.whyIdle !== state) this.log.info({ holder }, "standing by");
+      this.whyIdle = state;
+      await pause(Math.min(1, this.settings.lease / BEATS), signal);
+    }
+  }
+
+  private async lead(connection: Connection): Promise<never> {
+    const { replicas, ledgerLimit, blobLimit, lease } = this.settings;
+    this.whyIdle = "reading the ledger";
+    await holdLease(connection, this.name);
+    const jetStream = await jetStreamOf(connection, Math.max(SHORTEST_REQUEST_SECONDS, lease));
+    const ledger = await StreamLedger.claim(jetStream, this.name, {
+      ledger: { replicas, mostBytes: ledgerLimit },
+      blobs: { replicas, mostBytes: blobLimit },
+    });
+    const term = new Term(jetStream, ledger, this.storeFull || ledger.full, this.settings, this.log);
+    void connection.closed().then(() => term.end(new Error("the connection to NATS was lost")));
+    this.observe(term);
+    try {
+      await term.open();
+      this.setTerm(term);
+      this.metrics.terms.inc();
+      if (term.paused) this.log.error(new StoreFull().message);
+      else this.log.info({ running: term.scheduler.running().length }, "in charge");
+      return await term.serve();
+    } finally {
+      this.setTerm(undefined);
+      term.end(undefined);
+    }
+  }
+
+  private setTerm(term: Term | undefined): void {
+    this.term = term;
+    this.server?.setServing(term !== undefined);
+  }
+
+  private observe({ scheduler }: Term): void {
+    scheduler.on("report", (outcome, { id: shard, error: reason }, recording) => {
+      this.metrics.countReport(outcome, recording);
+      if (outcome === "mismatch") this.log.error({ shard }, "two reports of one shard differ");
+      else if (outcome === "cell-failed") this.log.error({ shard, reason }, "cell failed");
+      else if (outcome === "retried") this.log.warn({ shard, reason }, "shard failed, and is sent out again");
+      else this.log.debug({ shard, outcome }, "report");
+    });
+    scheduler.on("ended", ({ id, state }) =>
+      this.log.info({ experiment: id, state: State[state].replace("STATE_", "").toLowerCase() }, "experiment ended"),
+    );
+  }
+}

@@ -1,0 +1,166 @@
+import { messageOf } from "../../shared/errors.js";
+import { experimentId } from "../../shared/experiment/identity/hashing.js";
+import { poolOf } from "../../shared/experiment/identity/pool.js";
+import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
+import { type Experiment, type Shard, type ShardId, ShardReport, State } from "../../shared/messages.js";
+import type { Log } from "../../shared/transport/log.js";
+import { type JetStream, StoreFull } from "../../shared/transport/nats/stream.js";
+import { pause } from "../../shared/transport/waiting.js";
+import { BlobKeeper } from "./blob-keeper.js";
+import { ClusterQueue } from "./cluster-queue.js";
+import { CLUSTER_INTAKE } from "../scheduling/report-cost.js";
+import { Scheduler } from "../scheduling/scheduler.js";
+import { BEATS, type CoordinatorSettings } from "./settings.js";
+import { shardKey } from "../scheduling/shard-key.js";
+import { ShardPace } from "../scheduling/shard-pace.js";
+import type { StreamLedger } from "../ledger/stream-ledger.js";
+import { MAX_WORKERS_LOST, SuspectShards } from "../reports/suspect-shards.js";
+import { WorkerRoster } from "./worker-roster.js";
+
+/** How long a paused term lasts. */
+const PAUSED_LEASES = 4;
+
+/** Ends a paused term, to see whether there is room again. */
+export class TryAgain extends Error {}
+
+/**
+ * A coordinator's time in charge: from claiming the ledger until anything goes wrong. Nothing is repaired in place;
+ * the next term starts from the ledger. While the store is full a term is `paused`, and serves only reads and deletions.
+ */
+export class Term {
+  readonly scheduler: Scheduler;
+  readonly roster: WorkerRoster;
+  readonly suspects: SuspectShards;
+  readonly queue: ClusterQueue;
+  readonly blobs: BlobKeeper;
+  readonly pace = new ShardPace(() => this.roster.totals.threads);
+  readonly beganAt = performance.now();
+  ledgerBytes = 0;
+  private readonly ending = new AbortController();
+
+  constructor(
+    jetStream: JetStream,
+    readonly ledger: StreamLedger,
+    readonly paused: boolean,
+    private readonly settings: CoordinatorSettings,
+    private readonly log: Log,
+  ) {
+    this.roster = new WorkerRoster(log);
+    this.suspects = new SuspectShards((worker) => this.roster.has(worker));
+    this.queue = new ClusterQueue(jetStream, settings);
+    this.blobs = new BlobKeeper(ledger);
+    this.scheduler = new Scheduler(ledger, {
+      publish: (shard) => this.publish(shard),
+      threadsIn: (pool) => this.roster.threadsIn(pool),
+      shardSeconds: () => this.pace.shardSeconds,
+      intake: CLUSTER_INTAKE,
+    });
+    this.scheduler.on("halted", (error) => this.end(error));
+  }
+
+  async open(): Promise<void> {
+    if (!this.paused) await this.queue.reset();
+    await this.scheduler.open({ resume: !this.paused });
+    for (const { id, work } of this.scheduler.running()) {
+      if (work.engine === ENGINE_VERSION) continue;
+      // Merging belongs to the engine too, so its rows would be those of neither release.
+      await this.scheduler.cancel(id);
+      this.log.warn({ experiment: id, engine: work.engine }, "experiment of another engine cancelled");
+    }
+    void this.dropUnusedBlobs();
+  }
+
+  end(reason: unknown): void {
+    this.ending.abort(reason);
+    void this.scheduler.stop();
+  }
+
+  /** Keeps watch until the term ends, and rejects with the reason. */
+  async serve(): Promise<never> {
+    const { signal } = this.ending;
+    const { lease, workerTimeout } = this.settings;
+    for (;;) {
+      await pause(Math.min(lease, workerTimeout) / BEATS, signal);
+      signal.throwIfAborted();
+      await this.check().catch((error: unknown) => this.end(error));
+    }
+  }
+
+  private async check(): Promise<void> {
+    await this.ledger.confirmClaim();
+    this.ledgerBytes = await this.ledger.bytes();
+    this.roster.dropSilent(this.settings.workerTimeout);
+    this.suspects.keepOnly((key) => this.queue.isAwaited(key));
+    this.pace.adjust();
+    if (this.paused) {
+      if (performance.now() - this.beganAt > 1000 * PAUSED_LEASES * this.settings.lease) throw new TryAgain();
+      return;
+    }
+    const damage = await this.queue.damage();
+    if (damage === undefined) return;
+    this.log.warn({ reason: damage }, "publishing the unreported shards again");
+    await this.queue.reset();
+    this.scheduler.republish();
+  }
+
+  refuseIfPaused(): void {
+    if (this.paused) throw new StoreFull();
+  }
+
+  /** Why a running experiment makes no progress, or nothing. */
+  obstacleTo(id: string): string {
+    if (this.paused) return this.scheduler.status(id).state === State.STATE_RUNNING ? new StoreFull().message : "";
+    const running = this.scheduler.running().find((other) => other.id === id);
+    const pool = running && poolOf(running.work);
+    return pool && this.roster.threadsIn(pool) === 0 ? this.roster.absenceIn(pool) : "";
+  }
+
+  async submit(experiment: Experiment): Promise<{ id?: string; missingBlobs: string[] }> {
+    const id = experimentId(experiment);
+    // Damage shows only on reading, which is worth the time once cells have failed.
+    const readThem = this.scheduler.list().some((known) => known.id === id && known.failedCells.length > 0);
+    const missingBlobs = await this.blobs.whenPresent(experiment, { readThem }, () =>
+      this.scheduler.submit(experiment),
+    );
+    return { missingBlobs, id: missingBlobs.length === 0 ? id : undefined };
+  }
+
+  async delete(id: string): Promise<void> {
+    await this.scheduler.delete(id);
+    await this.dropUnusedBlobs();
+    if (this.paused) this.end(new TryAgain());
+  }
+
+  async report(report: ShardReport): Promise<void> {
+    if (report.id) this.queue.settle(report.id);
+    await this.scheduler.report(report);
+  }
+
+  /** Whether a worker should run a shard that others have taken and not reported. */
+  async claim(id: ShardId, worker: string): Promise<boolean> {
+    if (this.scheduler.awaits(id) && this.suspects.claim(shardKey(id), worker)) return true;
+    // Of a shard that is no longer awaited, this only tells the scheduler that its message is gone.
+    await this.fail(
+      id,
+      `${MAX_WORKERS_LOST} workers died while running it and nothing else, perhaps for want of memory`,
+    );
+    return false;
+  }
+
+  private publish(shard: Shard): void {
+    // Followers that are left behind are sent out again when their leader is reported.
+    if (!this.queue.publish(shard) && !this.queue.publish({ ...shard, followers: [] }))
+      queueMicrotask(() => void this.fail(shard.id, "it is larger than the NATS server's max_payload").catch(() => {}));
+  }
+
+  private fail(id: ShardId, reason: string): Promise<void> {
+    const error = `the shard of replications ${id.start} to ${id.end - 1}: ${reason}`;
+    return this.report(ShardReport.decode(ShardReport.encode({ id, error, errorIsFinal: true })));
+  }
+
+  private dropUnusedBlobs(): Promise<void> {
+    return this.blobs
+      .dropUnused()
+      .catch((error: unknown) => this.log.warn({ reason: messageOf(error) }, "unused blobs were not dropped"));
+  }
+}

@@ -1,0 +1,68 @@
+import { CLUSTER_POOLS } from "../../shared/experiment/identity/pool.js";
+import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
+import type { RequestOf } from "../../shared/transport/grpc/service.js";
+import type { Log } from "../../shared/transport/log.js";
+import { counted } from "../../shared/wording.js";
+
+type Heartbeat = RequestOf<"Heartbeat">;
+
+/** The workers that have been heard from lately. The totals are kept up as they come and go. */
+export class WorkerRoster {
+  readonly totals = { workers: 0, incompatible: 0, threads: 0, customThreads: 0, busyThreads: 0 };
+  private readonly members = new Map<string, { heartbeat: Heartbeat; heardAt: number }>();
+
+  constructor(private readonly log: Log) {}
+
+  hear(heartbeat: Heartbeat): void {
+    const { worker, engine, threads, leaving } = heartbeat;
+    const known = this.remove(worker);
+    if (leaving) return known ? this.log.info({ worker }, "worker left") : undefined;
+    this.members.set(worker, { heartbeat, heardAt: performance.now() });
+    this.count(heartbeat, 1);
+    if (known) return;
+    if (engine === ENGINE_VERSION) this.log.info({ worker, threads }, "worker joined");
+    else this.log.error({ worker, engine }, `worker gets no shards: this coordinator has engine ${ENGINE_VERSION}`);
+  }
+
+  dropSilent(seconds: number): void {
+    for (const [worker, { heardAt }] of this.members) {
+      if (performance.now() - heardAt < 1000 * seconds) continue;
+      this.remove(worker);
+      this.log.warn({ worker }, "worker lost");
+    }
+  }
+
+  has(worker: string): boolean {
+    return this.members.has(worker);
+  }
+
+  threadsIn(pool: string): number {
+    if (pool === CLUSTER_POOLS.builtin) return this.totals.threads;
+    return pool === CLUSTER_POOLS.custom ? this.totals.customThreads : 0;
+  }
+
+  /** What an experiment whose pool has no threads is waiting for. */
+  absenceIn(pool: string): string {
+    const { incompatible } = this.totals;
+    const wanted = pool === CLUSTER_POOLS.custom ? "a worker that was started with --allow-custom-studies" : "workers";
+    const others = ` The cluster has ${counted(incompatible, "worker")} of another engine than ${ENGINE_VERSION}: give them the coordinator's release.`;
+    return `Waiting for ${wanted}.${incompatible > 0 ? others : ""}`;
+  }
+
+  private remove(worker: string): boolean {
+    const member = this.members.get(worker);
+    if (member) this.count(member.heartbeat, -1);
+    return this.members.delete(worker);
+  }
+
+  private count({ engine, threads, busyThreads, allowsCustomStudies }: Heartbeat, sign: 1 | -1): void {
+    if (engine !== ENGINE_VERSION) {
+      this.totals.incompatible += sign;
+      return;
+    }
+    this.totals.workers += sign;
+    this.totals.threads += sign * threads;
+    this.totals.busyThreads += sign * busyThreads;
+    if (allowsCustomStudies) this.totals.customThreads += sign * threads;
+  }
+}

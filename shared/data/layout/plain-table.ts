@@ -1,0 +1,106 @@
+// Finds the one table of an undated sheet.
+import { InputError } from "../../errors.js";
+import { counted } from "../../wording.js";
+import { commonest, indices } from "../lists.js";
+import { nameFinder, quoted } from "../names.js";
+import { isNumber } from "../values/number-spelling.js";
+import type { Options } from "../options.js";
+import { COMMENT_MARK, filledLength, isBlank, isComment, type Sheet, wordsOf } from "../files/sheet.js";
+import type { Table } from "./table.js";
+
+const LONGEST_PREAMBLE = 1000;
+const ROWS_SAMPLED = 50;
+
+function namesIn(sheet: Sheet, row: number): string[] {
+  const [first, ...rest] = sheet.cells(row);
+  const unmarked = first.replace(COMMENT_MARK, "").trim();
+  const names = sheet.separator === " " && first !== "" && unmarked === "" ? rest : [unmarked, ...rest];
+  return names.map((name) => name.replace(/\s+/g, " "));
+}
+
+/** Under a header, such as "-,%,%" or ",(USD),(years)". */
+function isUnitsLine(cells: readonly string[]): boolean {
+  const filled = cells.filter(Boolean);
+  return filled.length > 1 && filled.every((cell) => /^(?:[-%$€£]|pct|percent|\(\D+\)|\[\D+\])$/i.test(cell));
+}
+
+/** The first line with all the wanted names; failing that, the last wide line of text before the numbers begin. */
+function findHeaderRow(sheet: Sheet, wanted: readonly string[]): number | undefined {
+  const rows = indices(Math.min(sheet.length, LONGEST_PREAMBLE)).filter((row) => !isBlank(sheet.cells(row)));
+  const plain = rows.filter((row) => !isComment(sheet.cells(row)));
+  const width = commonest(plain.map((row) => sheet.cells(row).length));
+  const isWide = (row: number): boolean =>
+    Math.abs(namesIn(sheet, row).length - width) <= 1 && filledLength(sheet.cells(row)) >= Math.min(2, width - 1);
+  const firstData = plain.find((row) => isWide(row) && sheet.cells(row).some(isNumber)) ?? Infinity;
+  const hasWanted = (row: number): boolean => {
+    const find = nameFinder(namesIn(sheet, row));
+    return wanted.length > 0 && wanted.every((name) => find(name).length > 0);
+  };
+  const named = rows.slice(0, ROWS_SAMPLED).filter(hasWanted);
+  const isAbove = (row: number): boolean => row < firstData && isWide(row);
+  const isDistinct = (row: number): boolean => isAbove(row) && !isUnitsLine(sheet.cells(row));
+  return (
+    named.find(isWide) ?? plain.findLast(isDistinct) ?? plain.findLast(isAbove) ?? rows.findLast(isAbove) ?? named[0]
+  );
+}
+
+/** A row of full width that begins with #1 or *A has a label, but "# 1" is commented out. */
+function isRemark(cells: readonly string[], width: number): boolean {
+  return isComment(cells) && (cells.length < width || filledLength(cells) < 2 || /^\W+\s/.test(cells[0]));
+}
+
+/** Whether the last of the rows is a footnote, or a total whose label no other row has. */
+function isFooter(sheet: Sheet, rows: readonly number[], usualLength: number): boolean {
+  const row = rows[rows.length - 1];
+  const cells = sheet.cells(row);
+  if (/^(?:grand total|total|sum|mean|average):?$/i.test(cells[0])) {
+    return rows.every((other) => other === row || sheet.cells(other)[0] !== cells[0]);
+  }
+  const isText =
+    filledLength(cells) === 1 ? !isNumber(cells[0]) : cells.length !== usualLength && !cells.some(isNumber);
+  // One word straight after the data is more likely a row that has lost its numbers.
+  return isText && ((row > 0 && isBlank(sheet.cells(row - 1))) || /:|\s\S+\s/.test(wordsOf(cells)));
+}
+
+export function findPlainTable(sheet: Sheet, wanted: readonly string[], { note }: Options): Table {
+  const headerRow = findHeaderRow(sheet, wanted);
+  const header = headerRow === undefined ? [] : namesIn(sheet, headerRow);
+  const headerText = headerRow === undefined ? undefined : sheet.text(headerRow);
+  const rows: number[] = [];
+  const comments: number[] = [];
+  for (let row = (headerRow ?? -1) + 1; row < sheet.length; row++) {
+    const cells = sheet.cells(row);
+    if (isBlank(cells) || sheet.text(row) === headerText) continue;
+    (isRemark(cells, header.length) || (rows.length === 0 && isUnitsLine(cells)) ? comments : rows).push(row);
+    if (cells[0].startsWith("#") && isComment(cells) && rows.at(-1) === row) {
+      note(`${sheet.where}: rows that begin with # are read as data. To comment one out, put a space after the #.`);
+    }
+  }
+  if (comments.length > 0) {
+    note(
+      `${sheet.where}: skipped ${counted(comments.length, "line")} of comment, from line ${sheet.line(comments[0])}.`,
+    );
+  }
+  const sample = rows.slice(0, ROWS_SAMPLED).map((row) => sheet.cells(row));
+  const usualLength = commonest(sample.map((cells) => cells.length));
+  while (rows.length > 0 && usualLength > 1 && isFooter(sheet, rows, usualLength)) {
+    const [row] = rows.splice(-1);
+    note(
+      `${sheet.where}:${sheet.line(row)}: ${quoted(wordsOf(sheet.cells(row)))} is a footnote or a total, and is left out.`,
+    );
+  }
+  if (rows.length === 0)
+    throw new InputError(`${sheet.where} has no rows of data. Give a header, then a row for each case.`);
+
+  const filled = Math.max(...sample.filter((cells) => cells.length === usualLength).map(filledLength));
+  if (headerRow === undefined) {
+    note(`${sheet.where}: there is no header, so the columns are called V1, V2 and so on.`);
+    return { sheet, rows, usualLength, names: indices(filled).map((column) => `V${column + 1}`) };
+  }
+  // R's write.table gives its row names, which all differ, no place in the header.
+  const hasRowNames =
+    filled === header.length + 1 && new Set(rows.map((row) => sheet.cells(row)[0])).size === rows.length;
+  if (hasRowNames) note(`${sheet.where}: the header is one name short, so the first column is taken for row names.`);
+  const names = hasRowNames ? ["", ...header] : header.slice(0, Math.max(filledLength(header), filled));
+  return { sheet, rows, usualLength, names };
+}

@@ -1,0 +1,67 @@
+import { InputError } from "../../errors.js";
+import { counted, listed } from "../../wording.js";
+import { folded, quoted } from "../names.js";
+import { filledLength, type Sheet } from "../files/sheet.js";
+
+/** Some rows of a sheet, under one header. */
+export interface Table {
+  sheet: Sheet;
+  /** One for each column; empty where the file gives none. */
+  names: string[];
+  /** The sheet's rows that hold the data. */
+  rows: number[];
+  /** How many cells most rows have. Trailing separators make it more than there are names. */
+  usualLength: number;
+}
+
+export function placeOf(table: Table, row: number, column?: number): string {
+  const line = `${table.sheet.where}:${table.sheet.line(table.rows[row])}`;
+  if (column === undefined) return line;
+  return `${line}, column ${column + 1}${table.names[column] ? ` (${table.names[column]})` : ""}`;
+}
+
+export function remarksLeftOut({ sheet, names }: Table, column: number): string {
+  return `${sheet.where}: column ${column + 1} (${names[column]}) has only words, and is left out.`;
+}
+
+/** A row's cells. One too few or too many would put values under the wrong names, so that is refused. */
+export function cellsAt(table: Table, row: number): string[] {
+  const cells = table.sheet.cells(table.rows[row]);
+  const [filled, width] = [filledLength(cells), table.names.length];
+  const endsInEmptyCells = filled < width && [width, Math.max(width, table.usualLength)].includes(cells.length);
+  if (filled === width || endsInEmptyCells) return cells;
+  const remedy =
+    cells.length < width
+      ? "Complete the row, with NA for a missing value."
+      : "Remove what is extra, and quote any value that holds the separator.";
+  const count = counted(filled > width ? filled : cells.length, "field");
+  throw new InputError(`${placeOf(table, row)}: the row has ${count} where the table has ${width}. ${remedy}`);
+}
+
+/** The cells of some columns, column by column. */
+export function columnsOf(table: Table, columns: readonly number[]): string[][] {
+  const cells = columns.map((): string[] => []);
+  for (let row = 0; row < table.rows.length && columns.length > 0; row++) {
+    const all = cellsAt(table, row);
+    columns.forEach((column, index) => cells[index].push(all[column]));
+  }
+  return cells;
+}
+
+/** "2 ("Annual Factors")". */
+export function describeTable(titles: readonly string[], index: number): string {
+  return `${index + 1}${titles[index] ? ` (${quoted(titles[index])})` : ""}`;
+}
+
+/** The position of a table given by its number, its title, or words from its title (the first that has them all). */
+export function pickTable(titles: readonly string[], wanted: string, file: string, flag: string): number {
+  const words = (text: string): string[] => folded(text).match(/[\p{L}\p{N}]+/gu) ?? [];
+  const isPosition = /^[1-9]\d*$/.test(wanted) && Number(wanted) <= titles.length;
+  const hasWords = (title: string): boolean =>
+    /\p{L}/u.test(wanted) && words(wanted).every((word) => words(title).some((own) => own.startsWith(word)));
+  const exact = titles.findIndex((title) => folded(title) === folded(wanted));
+  const index = isPosition ? Number(wanted) - 1 : exact >= 0 ? exact : titles.findIndex(hasWords);
+  if (index >= 0) return index;
+  const choices = listed(titles.map((_, position) => describeTable(titles, position)));
+  throw new InputError(`${file} has no table ${quoted(wanted)}. Give ${flag} one of ${choices}.`);
+}

@@ -1,0 +1,131 @@
+// Undated tables: a panel's rows, or characteristics by asset.
+import { InputError } from "../../errors.js";
+import { counted, listed } from "../../wording.js";
+import { indices } from "../lists.js";
+import { columnFinder, folded, quoted, tidyLabel } from "../names.js";
+import { hasOnlyWords, isMissingLabel, isNumber, isWholeNumber } from "../values/number-spelling.js";
+import { readNumbers } from "../values/numbers.js";
+import type { Options } from "../options.js";
+import { findPlainTable } from "../layout/plain-table.js";
+import type { Sheet } from "../files/sheet.js";
+import type { NamedRows, Records, RecordsRequest } from "../source.js";
+import { cellsAt, columnsOf, describeTable, pickTable, placeOf, remarksLeftOut, type Table } from "../layout/table.js";
+
+/** The worksheet or the archive's member that is wanted, or the first. */
+export function chooseSheet(
+  file: string,
+  sheets: readonly Sheet[],
+  wanted: string | undefined,
+  { note }: Options,
+): Sheet {
+  const titles = sheets.map(({ name }) => name ?? "");
+  const index = wanted === undefined ? 0 : pickTable(titles, wanted, file, "--table");
+  if (sheets.length > 1) note(`${file}: took table ${describeTable(titles, index)} of ${sheets.length}.`);
+  return sheets[index];
+}
+
+function readLabels(table: Table, columns: readonly number[]): string[][] {
+  return columnsOf(table, columns).map((cells) => cells.map(tidyLabel));
+}
+
+function noteLookalikes(table: Table, column: number, labels: readonly string[], { note }: Options): void {
+  const spellings = new Map<string, string>();
+  for (const label of new Set(labels)) {
+    const other = spellings.get(folded(label));
+    if (other !== undefined) {
+      const pair = `${quoted(other)} and ${quoted(label)}`;
+      return note(
+        `Warning: ${table.sheet.where}: in column ${table.names[column]}, ${pair} count as different labels.`,
+      );
+    }
+    spellings.set(folded(label), label);
+  }
+}
+
+function readPlainNumbers(table: Table, columns: readonly number[], options: Options): number[][] {
+  return readNumbers(table, columns, options).map(({ values, hasPercentSigns }, index) => {
+    if (hasPercentSigns)
+      options.note(`${table.sheet.where}: in column ${table.names[columns[index]]}, 5% is read as 5.`);
+    return values;
+  });
+}
+
+function missingValue(table: Table, row: number, column: number): InputError {
+  return new InputError(`${placeOf(table, row, column)}: the value is missing. Fill it in, or delete the row.`);
+}
+
+export function readRecords(sheet: Sheet, request: RecordsRequest, options: Options): Records {
+  const wantedLabels = request.labels ?? [];
+  const table = findPlainTable(sheet, [...request.numbers, ...wantedLabels], options);
+  const find = columnFinder(table.names, sheet.where);
+  const [numberColumns, labelColumns] = [request.numbers.map(find), wantedLabels.map(find)];
+  const [numbers, labels] = [readPlainNumbers(table, numberColumns, options), readLabels(table, labelColumns)];
+
+  labelColumns.forEach((column, index) => noteLookalikes(table, column, labels[index], options));
+
+  const dropped: number[] = [];
+  const reasons = new Set<string>();
+  const kept = indices(table.rows.length).filter((row) => {
+    const column =
+      numberColumns.find((_, index) => Number.isNaN(numbers[index][row])) ??
+      labelColumns.find((_, index) => isMissingLabel(labels[index][row]));
+    if (column === undefined) return true;
+    if (request.missing !== "drop-rows") throw missingValue(table, row, column);
+    const cell = cellsAt(table, row)[column];
+    reasons.add(`${table.names[column]} is ${cell === "" ? "empty" : quoted(cell)}`);
+    dropped.push(sheet.line(table.rows[row]));
+    return false;
+  });
+  const why = listed([...reasons]);
+  if (kept.length === 0)
+    throw new InputError(`${sheet.where}: every row lacks a value (${why}). Choose other columns.`);
+  if (dropped.length > 0) {
+    options.note(
+      `${sheet.where}: dropped ${counted(dropped.length, "row")}, the first at line ${dropped[0]}, where ${why}.`,
+    );
+  }
+  options.note(`Sample: ${counted(kept.length, "row")} of ${sheet.where}.`);
+  const namesOf = (columns: number[]): string[] => columns.map((column) => table.names[column]);
+  return {
+    numbers: { names: namesOf(numberColumns), values: numbers.map((column) => kept.map((row) => column[row])) },
+    labels: { names: namesOf(labelColumns), values: labels.map((column) => kept.map((row) => column[row])) },
+  };
+}
+
+export function readNamedRows(sheet: Sheet, options: Options): NamedRows {
+  const table = findPlainTable(sheet, [], options);
+  if (table.names.length < 2)
+    throw new InputError(`${sheet.where} has one column. Give the names, then columns of numbers.`);
+  const everyColumn = indices(table.names.length);
+  const cells = readLabels(table, everyColumn);
+  // The names are in the first column of text; failing that they are numbers, and come first.
+  const isText = (cell: string): boolean => !isNumber(cell) && !isMissingLabel(cell);
+  const nameColumn = cells[0].some(isText)
+    ? 0
+    : Math.max(
+        0,
+        cells.findIndex((column) => column.every(isText)),
+      );
+  const rowNames = cells[nameColumn];
+  const isRowNumber = (column: number): boolean =>
+    column === 0 && /^(?:|unnamed.*)$/i.test(table.names[0]) && cells[0].every(isWholeNumber);
+  const seen = new Set<string>();
+  rowNames.forEach((name, row) => {
+    if (name === "") throw missingValue(table, row, nameColumn);
+    if (seen.has(name))
+      throw new InputError(`${placeOf(table, row, nameColumn)}: ${quoted(name)} is repeated. Delete one of its rows.`);
+    seen.add(name);
+  });
+  const others = everyColumn.filter((column) => column !== nameColumn && !isRowNumber(column));
+  const numeric = others.filter((column) => !hasOnlyWords(cells[column]));
+  // With no numbers at all, the words are refused as they are read.
+  const columns = numeric.length > 0 ? numeric : others;
+  for (const column of others) if (!columns.includes(column)) options.note(remarksLeftOut(table, column));
+  const names = columns.map((column) => table.names[column] || `V${column + 1}`);
+  names.forEach(columnFinder(names, sheet.where));
+  const values = readPlainNumbers(table, columns, options);
+  values.forEach((column, index) => {
+    if (column.some(Number.isNaN)) throw missingValue(table, column.findIndex(Number.isNaN), columns[index]);
+  });
+  return { rowNames, names, values };
+}

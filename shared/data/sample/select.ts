@@ -1,0 +1,140 @@
+// Which table of a file, and which of its columns, the flags ask for.
+import { InputError } from "../../errors.js";
+import { unknownName } from "../../wording.js";
+import type { Frequency } from "../dates/calendar.js";
+import { type DatedTable, findDatedTables } from "../layout/dated-tables.js";
+import { indices } from "../lists.js";
+import { columnFinder, nameFinder } from "../names.js";
+import type { Options } from "../options.js";
+import { readRowDates, readSeries, type Series } from "./series.js";
+import type { Sheet } from "../files/sheet.js";
+import { describeTable, pickTable } from "../layout/table.js";
+import { isRiskFreeName } from "./units.js";
+
+/** A column of one of the factor files. */
+export interface FactorColumn {
+  file: number;
+  position: number;
+  name: string;
+}
+
+function chooseTable(
+  file: string,
+  sheets: readonly Sheet[],
+  { wanted, flag, suits }: { wanted?: string; flag: string; suits?: (table: DatedTable) => boolean },
+  options: Options,
+): DatedTable {
+  const tables = sheets.flatMap(findDatedTables);
+  if (tables.length === 0) {
+    throw new InputError(
+      `${file} has no table with a column of dates. Give each row a date such as 1964-01, 196401, 1964-01-31 or 1964Q1, ` +
+        "then its numbers, with commas, semicolons, tabs or spaces between them.",
+    );
+  }
+  const titles = tables.map(({ title }) => title);
+  const suitable = suits && tables.length > 1 ? Math.max(0, tables.findIndex(suits)) : 0;
+  const index = wanted === undefined ? suitable : pickTable(titles, wanted, file, flag);
+  if (tables.length > 1) {
+    options.note(`${file}: took table ${describeTable(titles, index)} of ${tables.length}; ${flag} picks another.`);
+  }
+  return tables[index];
+}
+
+export function returnSeries(file: string, sheets: readonly Sheet[], options: Options): Series {
+  return readSeries(
+    chooseTable(file, sheets, { wanted: options.table, flag: "--table" }, options),
+    options,
+    options.long,
+  );
+}
+
+/** Files stack their tables differently, so by default a factor file gives its first at the returns' frequency. */
+export function factorSeries(index: number, sheets: readonly Sheet[], frequency: Frequency, options: Options): Series {
+  const wanted = options.factorTables?.[options.factorTables.length === 1 ? 0 : index];
+  const suits = (table: DatedTable): boolean => {
+    try {
+      return readRowDates(table, { ...options, note: () => undefined }).frequency === frequency;
+    } catch (error) {
+      // Passing over a broken table would put another in its place unasked: take it, and let it be refused.
+      if (error instanceof InputError) return true;
+      throw error;
+    }
+  };
+  return readSeries(
+    chooseTable(options.factors[index], sheets, { wanted, flag: "--factor-table", suits }, options),
+    options,
+  );
+}
+
+function requireDistinct<Item>(flag: string, items: readonly Item[], nameOf: (item: Item) => string): void {
+  const seen = new Set<Item>();
+  for (const item of items) {
+    if (seen.has(item)) throw new InputError(`${flag} has ${nameOf(item)} twice. Give it once.`);
+    seen.add(item);
+  }
+}
+
+/** The positions of --assets. A whole number is a position if there are that many assets, and otherwise a name. */
+export function selectAssets({ where, names }: Series, wanted: readonly string[] | undefined): number[] {
+  if (!wanted) return indices(names.length);
+  const [find, findOne] = [nameFinder(names), columnFinder(names, where, "asset")];
+  const positions = wanted.flatMap((item) => {
+    const range = /^(\d+)(?:[-:](\d+))?$/.exec(item);
+    const [first, last] = [Number(range?.[1]), Number(range?.[2] ?? range?.[1])];
+    const isName = range?.[2] !== undefined && names.includes(item);
+    if (first >= 1 && first <= last && last <= names.length && !isName) {
+      return indices(last - first + 1).map((offset) => first - 1 + offset);
+    }
+    if (!range || find(item).length > 0) return [findOne(item)];
+    throw new InputError(
+      `--assets: ${item} is not among the assets of ${where}. Give names, or positions from 1 to ${names.length}.`,
+    );
+  });
+  requireDistinct("--assets", positions, (position) => names[position]);
+  return positions;
+}
+
+/** A name that several files have means the first file's; 2:SMB means the second file's. */
+function factorFinder(files: readonly Series[], { note }: Options): (wanted: string) => FactorColumn {
+  const lookups = files.map(({ names, where }, file) => ({
+    file,
+    columns: names.map((name, position) => ({ file, position, name })),
+    findAll: nameFinder(names),
+    findOne: columnFinder(names, where),
+  }));
+  return (wanted) => {
+    const [, number, rest] = /^(\d+):(.+)$/.exec(wanted) ?? [];
+    const qualified = lookups.filter(({ file }) => file + 1 === Number(number));
+    const [candidates, name] = qualified.length > 0 ? [qualified, rest] : [lookups, wanted];
+    const [first, second] = candidates.filter(({ findAll }) => findAll(name).length > 0);
+    if (!first) {
+      const searched = candidates.map(({ file }) => files[file]);
+      const known = [...new Set(searched.flatMap(({ names }) => names))];
+      throw unknownName("column", name, known, searched.map(({ where }) => where).join(", "));
+    }
+    const column = first.columns[first.findOne(name)];
+    if (second) {
+      const other = `${second.file + 1}:${column.name} for the one in ${files[second.file].where}`;
+      note(`${column.name} is taken from ${files[first.file].where}; write ${other}.`);
+    }
+    return column;
+  };
+}
+
+export function selectFactors(
+  files: readonly Series[],
+  alsoNeeds: readonly string[],
+  options: Options,
+): { use: FactorColumn[]; extra: FactorColumn[]; riskFree?: FactorColumn } {
+  const find = factorFinder(files, options);
+  const riskFree = options.riskFree === undefined ? undefined : find(options.riskFree);
+  const names = files.flatMap((file) => file.names).filter((name) => !isRiskFreeName(name));
+  const use = options.use?.map(find) ?? [...new Set(names.map(find))].filter((column) => column !== riskFree);
+  if (use.length === 0) {
+    throw new InputError(
+      `${files[0].where} has only a risk-free rate. Add a --factors file with factors, or name it in --use.`,
+    );
+  }
+  requireDistinct("--use", use, ({ name }) => name);
+  return { use, extra: alsoNeeds.map(find), riskFree };
+}

@@ -1,0 +1,73 @@
+import type { DecimalMark } from "../options.js";
+
+const PLAIN = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
+/** As R, pandas, Stata, MATLAB and Excel write a missing value of any type. */
+const NOT_AVAILABLE = /^(?:|NA|NaN|nan|NaT|<NA>|<missing>|<undefined>|#N\/A|#NV|N\/A|n\/a|NULL|\.)$/;
+const NO_NUMBER = /^(?:[+-]?nan|na|n\.a\.?|n\/a|#n\/a(?: n\/a)?|#na|null|none|missing|\.[a-z]|\.\.|[-–—]{1,3})$/i;
+/** French's codes. */
+const MISSING_CODES = [-99.99, -999];
+/** 1,234 and 1.234 are a thousand and more under one decimal mark, and little more than one under the other. */
+const EITHER_WAY = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
+const GROUPED: Record<DecimalMark, RegExp> = {
+  point: /^[+-]?[1-9]\d{0,2}(?:[,'’\s]\d{3})+(?:\.\d*)?$/,
+  comma: /^[+-]?[1-9]\d{0,2}(?:[.'’\s]\d{3})+(?:,\d*)?$/,
+};
+
+export function isMissingLabel(cell: string): boolean {
+  return NOT_AVAILABLE.test(cell);
+}
+
+export function isMissingNumber(cell: string): boolean {
+  return NOT_AVAILABLE.test(cell) || NO_NUMBER.test(cell);
+}
+
+export function isMissingCode(value: number): boolean {
+  return MISSING_CODES.includes(value);
+}
+
+/** Drops percent and currency signs, and rewrites typeset minus signs, accountants' brackets and Fortran's exponent. */
+function undecorated(cell: string): string {
+  return cell
+    .replace(/[−–]/g, "-")
+    .replace(/^\((.+)\)$/, "-$1")
+    .replace(/\s?[%$€£]$/, "")
+    .replace(/^(-?)[$€£]\s?/, "$1")
+    .replace(/(?<=\d)[dD](?=[+-]\d+$)/, "e");
+}
+
+/** The number that a cell spells, or NaN. */
+export function parseNumber(cell: string, mark: DecimalMark): number {
+  if (mark === "point" && PLAIN.test(cell)) return Number(cell);
+  let text = undecorated(cell);
+  if (GROUPED[mark].test(text)) text = text.replace(mark === "point" ? /[,'’\s]/g : /[.'’\s]/g, "");
+  if (mark === "comma") text = text.includes(".") ? "" : text.replace(",", ".");
+  return PLAIN.test(text) ? Number(text) : NaN;
+}
+
+export function isNumber(cell: string): boolean {
+  return !Number.isNaN(parseNumber(cell, "point")) || !Number.isNaN(parseNumber(cell, "comma"));
+}
+
+export function isWholeNumber(cell: string): boolean {
+  return /^\d+$/.test(cell);
+}
+
+/** Whether a column holds remarks. One number makes it a column of numbers. */
+export function hasOnlyWords(cells: readonly string[]): boolean {
+  const isWords = (cell: string): boolean =>
+    /^\p{L}\D*$/u.test(cell) && !/^(?:true|false|inf|infinity)$/i.test(cell) && !isMissingNumber(cell);
+  return cells.some(isWords) && cells.every((cell) => cell === "" || isWords(cell));
+}
+
+/** Whether the cell is a number only because `mark` makes its other sign a thousands separator. */
+export function restsOnMark(cell: string, mark: DecimalMark): boolean {
+  return cell.includes(mark === "point" ? "," : ".") && EITHER_WAY.test(undecorated(cell));
+}
+
+/** The decimal mark that a cell proves, if it is a number under only one. */
+export function provenMark(cell: string): DecimalMark | undefined {
+  if (!/[.,]/.test(cell)) return undefined;
+  const [point, comma] = [parseNumber(cell, "point"), parseNumber(cell, "comma")];
+  if (Number.isNaN(point) === Number.isNaN(comma)) return undefined;
+  return Number.isNaN(comma) ? "point" : "comma";
+}

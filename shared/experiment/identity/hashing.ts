@@ -1,0 +1,50 @@
+import { createHash } from "node:crypto";
+import type { Cell, Experiment, Work } from "../../messages.js";
+
+export function sha256(content: string | Uint8Array): string {
+  return createHash("sha256").update(content).digest("hex");
+}
+
+/** JSON with the keys of every object sorted. */
+export function canonicalJson(value: unknown): string {
+  return JSON.stringify(value, (_, inner: unknown) =>
+    inner !== null && typeof inner === "object" && !Array.isArray(inner)
+      ? Object.fromEntries(Object.entries(inner).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : inner,
+  );
+}
+
+export function streamKey(...parts: (string | boolean)[]): Uint8Array {
+  return Buffer.from(sha256(JSON.stringify(parts)), "hex");
+}
+
+/** The key of a cell's random streams. A custom study's code is left out, so that editing it keeps the draws. */
+export function cellKey({ seed, study, bootstrap, data }: Work, { settings }: Cell): Uint8Array {
+  return streamKey("cell", seed, study, bootstrap, data, settings);
+}
+
+export function workHash({
+  study,
+  bootstrap,
+  engine,
+  seed,
+  generator,
+  methods,
+  exactQuantileLimit,
+  bundle,
+  data,
+}: Work): string {
+  return sha256(JSON.stringify([study, bootstrap, engine, seed, generator, methods, exactQuantileLimit, bundle, data]));
+}
+
+/** Experiments with the same rows have the same id, which is why submitting one again resumes it. */
+export function experimentId({ work, cells, replications, precision }: Experiment): string {
+  const targets = precision.map(({ measure, mcse }) => [measure, mcse]);
+  return sha256(
+    JSON.stringify([workHash(work), replications, targets, cells.map(({ label, settings }) => [label, settings])]),
+  ).slice(0, 12);
+}
+
+export function isExperimentId(text: string): boolean {
+  return /^[0-9a-f]{12}$/.test(text);
+}

@@ -1,6 +1,0 @@
-export const MOST_CELLS = 100_000;
-/** For each cell. Replications are counted in 32 bits. */
-export const MOST_REPLICATIONS = 4_000_000_000;
-export const MOST_EXACT_QUANTILE_LIMIT = 10_000_000;
-/** For a data set or a custom study's bundle. */
-export const MOST_BLOB_BYTES = 256 * 2 ** 20;

@@ -1,0 +1,121 @@
+import type { Cell } from "../../messages.js";
+import type { CellLabel, Provenance } from "../../result.js";
+import type { Parameters } from "../../study/parameters.js";
+import { addBlob, type Blobs } from "./blobs.js";
+import { findPreset, findStudy, isPresetName } from "./find-study.js";
+import { expandGrid } from "../spec/grid.js";
+import { canonicalJson } from "../identity/hashing.js";
+import { assemblePlan, type Plan } from "./plan.js";
+import { resolveRepetition } from "../spec/repetition.js";
+import { isPath, parameterNamed, withoutDefaults } from "../spec/settings.js";
+import { type ExperimentSpec, type LocatedSpec, type Origins, withSetting } from "../spec/spec.js";
+
+export interface PlanOptions {
+  /** Receives what the user should see at once, such as the sample that was read. */
+  note(text: string): void;
+  /** The command line, for the provenance. */
+  command?: string;
+}
+
+/** If the spec's study is a preset, the spec's own fields are laid over it. */
+async function withPreset(spec: ExperimentSpec): Promise<ExperimentSpec> {
+  if (!isPresetName(spec.study)) return spec;
+  const { parameters = {}, grid = {}, ...fields } = spec;
+  const preset = await findPreset(spec.study);
+  const given = Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
+  // Under a precision target the paper's number of replications would be a needless cap.
+  let merged: ExperimentSpec = {
+    ...preset,
+    ...(spec.precision && { replications: undefined }),
+    ...given,
+    study: preset.study,
+  };
+  for (const [name, value] of Object.entries(parameters)) merged = withSetting(merged, name, [value]);
+  for (const [name, values] of Object.entries(grid)) merged = withSetting(merged, name, values);
+  return merged;
+}
+
+/** Reads each file that the cells name, once, and puts its content's hash in place of its path. */
+class FileSettings {
+  readonly blobs: Blobs = new Map();
+  readonly files: Provenance["files"] = [];
+  private readonly hashes = new Map<string, string>();
+
+  constructor(
+    private readonly declared: Parameters,
+    private readonly origins: Origins,
+    private readonly note: PlanOptions["note"],
+  ) {}
+
+  async cellOf(label: CellLabel): Promise<Omit<Cell, "twoPasses">> {
+    const settings = withoutDefaults(this.declared, label);
+    const blobs: string[] = [];
+    for (const [name, value] of Object.entries(settings)) {
+      if (!isPath(parameterNamed(this.declared, name), value)) continue;
+      const blob = await this.hashOf(name, value);
+      settings[name] = { blob };
+      blobs.push(blob);
+    }
+    return { label: JSON.stringify(label), settings: canonicalJson(settings), blobs };
+  }
+
+  private async hashOf(name: string, path: string): Promise<string> {
+    const known = this.hashes.get(`${name}=${path}`);
+    if (known) return known;
+    const { openDataSource } = await import("../../data/open.js");
+    const source = openDataSource({}, { note: this.note, folder: this.origins[`set ${name}`]?.folder });
+    const hash = addBlob(this.blobs, JSON.stringify(await parameterNamed(this.declared, name).read?.(path, source)));
+    this.files.push(...source.files);
+    this.hashes.set(`${name}=${path}`, hash);
+    return hash;
+  }
+}
+
+/** What a table shows for a parameter in the cells that leave it unset. A default that follows from others has none. */
+function occasionalDefaults(declared: Parameters, labels: readonly CellLabel[]): CellLabel | undefined {
+  const defaults = [...new Set(labels.flatMap((label) => Object.keys(label)))]
+    .filter((name) => labels.some((label) => !Object.hasOwn(label, name)))
+    .map((name) => [name, parameterNamed(declared, name).default])
+    .filter(([, value]) => ["string", "number", "boolean"].includes(typeof value));
+  return defaults.length > 0 ? Object.fromEntries(defaults) : undefined;
+}
+
+export async function planSimulation(
+  { spec: given, origins }: LocatedSpec,
+  { note, command }: PlanOptions,
+): Promise<Plan> {
+  const spec = await withPreset(given);
+  const found = await findStudy(spec.study, origins.study);
+  const { study } = found;
+  const repetition = resolveRepetition(spec, "simulation", origins);
+  const fileSettings = new FileSettings(study.parameters, origins, note);
+  const labels = expandGrid(study.parameters, spec, origins);
+  const cells = [];
+  for (const label of labels) cells.push(await fileSettings.cellOf(label));
+
+  const { parameters, grid, exclude } = spec;
+  const { seed, replications, generator, exactQuantiles } = repetition;
+  const resolved = {
+    study: spec.study,
+    seed,
+    replications,
+    parameters,
+    cells: spec.cells,
+    grid,
+    exclude,
+    methods: spec.methods,
+    generator,
+    precision: spec.precision,
+    "exact-quantiles": exactQuantiles,
+  };
+  const description = {
+    title: spec.title ?? study.title ?? study.name,
+    view: spec.view ?? study.view ?? {},
+    notes: [],
+    spec: resolved,
+    defaults: occasionalDefaults(study.parameters, labels),
+    files: fileSettings.files,
+    command,
+  };
+  return assemblePlan({ found, repetition, cells, blobs: fileSettings.blobs, description, origins, note });
+}

@@ -1,0 +1,156 @@
+// An experiment that has been checked and is ready to submit: nothing in it refers to a file any more.
+import { explainError } from "../../study/loading/guard-study.js";
+import { surplusWatcher, watchingBrackets } from "../../study/loading/common-mistakes.js";
+import { InputError } from "../../errors.js";
+import type { Cell, Experiment, Work } from "../../messages.js";
+import { withScratch } from "../../numerics/arena.js";
+import { EstimationFailure } from "../../numerics/failure.js";
+import { describeCell, type Provenance, type Row, type View } from "../../result.js";
+import type { Study } from "../../study/study.js";
+import { unknownName } from "../../wording.js";
+import { addBlob, type Blobs } from "./blobs.js";
+import type { FoundStudy } from "./find-study.js";
+import { type PassChoice, prepareCell, type PreparedCell } from "./prepare-cell.js";
+import type { ResolvedRepetition } from "../spec/repetition.js";
+import { type Origins, placed } from "../spec/spec.js";
+import { ENGINE_VERSION, PACKAGE_VERSION } from "../identity/versions.js";
+
+export interface Plan {
+  experiment: Experiment;
+  blobs: Blobs;
+  /** The names that its rows will have, so that a wrong choice among them is refused before any work. */
+  rowNames?: RowName[];
+}
+
+type RowName = Pick<Row, "method" | "quantity" | "measure">;
+
+/** What a result shows besides its numbers. It travels with the experiment, so that `report` needs no study. */
+export interface Description {
+  title: string;
+  view: View;
+  ours: string[];
+  notes: string[];
+  provenance: Provenance;
+}
+
+export interface PlanParts {
+  found: FoundStudy;
+  repetition: ResolvedRepetition;
+  cells: Omit<Cell, "twoPasses">[];
+  blobs: Blobs;
+  /** The hash of a bootstrap's data. */
+  data?: string;
+  description: Pick<Description, "title" | "view" | "notes"> &
+    Pick<Provenance, "spec" | "defaults" | "files" | "command">;
+  origins: Origins;
+  /** Receives warnings about a custom study, which the result's notes keep too. */
+  note(text: string): void;
+}
+
+function prepareOrRefuse(prepare: () => PreparedCell, work: Work, cell: Cell, origins: Origins): PreparedCell {
+  try {
+    return withScratch(prepare);
+  } catch (error) {
+    if (!(error instanceof InputError || error instanceof EstimationFailure)) throw error;
+    const message =
+      error instanceof InputError
+        ? error.message
+        : `${error.message}. Check the ${work.bootstrap ? "data" : "parameters"}.`;
+    throw new InputError(
+      cell.label === "{}"
+        ? message
+        : placed(origins.grid, `in the cell ${describeCell(JSON.parse(cell.label))}: ${message}`),
+    );
+  }
+}
+
+/** Sets up every cell once, so that a bad one is refused before any work starts. */
+function checkCells(
+  study: Study,
+  { work, cells, precision }: Experiment,
+  blobs: Blobs,
+  origins: Origins,
+  pass: PassChoice,
+): RowName[] {
+  const methods = new Set<string>();
+  const rowNames = new Map<string, RowName>();
+  let withoutMethods: string | undefined;
+  for (const cell of cells) {
+    const { layout, methodNames, twoPasses } = prepareOrRefuse(
+      () => prepareCell(study, work, cell, blobs, pass),
+      work,
+      cell,
+      origins,
+    );
+    cell.twoPasses = twoPasses;
+    for (const name of methodNames) methods.add(name);
+    for (const { name: method, recipes } of layout.methods) {
+      for (const { quantity, measure } of recipes)
+        if (measure !== "") rowNames.set(`${method}\0${quantity}\0${measure}`, { method, quantity, measure });
+    }
+    if (layout.methods.length === 0)
+      withoutMethods ??= `${describeCell(JSON.parse(cell.label))}. ${layout.notes.join(" ")}`;
+  }
+  const measures = new Set([...rowNames.values()].map(({ measure }) => measure));
+  const unknownMethod = work.methods.find((name) => !methods.has(name));
+  if (unknownMethod !== undefined) throw unknownName("method", unknownMethod, [...methods], origins.methods?.place);
+  if (withoutMethods)
+    throw new InputError(
+      `No method can run in ${withoutMethods.trim()}\nChange or exclude the cell, or choose other methods.`,
+    );
+  const unknownTarget = precision.find(({ measure }) => !measures.has(measure));
+  if (unknownTarget) throw unknownName("measure", unknownTarget.measure, [...measures], origins.precision?.place);
+  if (precision.length > 0 && cells.some(({ twoPasses }) => twoPasses)) {
+    throw new InputError(
+      "This experiment centres its draws on their mean, so their number must be fixed beforehand. Give --reps instead of --precision.",
+    );
+  }
+  return [...rowNames.values()];
+}
+
+export function assemblePlan({ found, repetition, cells, blobs, data, description, origins, note }: PlanParts): Plan {
+  const { study, bundle, files = [] } = found;
+  const { seed, generator, methods, exactQuantiles, replications, precision } = repetition;
+  const { title, view, notes, ...sources } = description;
+  const provenance: Provenance = {
+    mcgrid: PACKAGE_VERSION,
+    node: process.version,
+    ...sources,
+    files: [...files, ...sources.files],
+  };
+  const experiment: Experiment = {
+    work: {
+      study: study.name,
+      bootstrap: data !== undefined,
+      engine: ENGINE_VERSION,
+      seed,
+      generator,
+      methods,
+      exactQuantileLimit: exactQuantiles,
+      bundle: bundle === undefined ? "" : addBlob(blobs, bundle),
+      data: data ?? "",
+    },
+    cells: cells.map((cell) => ({ ...cell, twoPasses: false })),
+    replications,
+    precision,
+    shardSize: 0,
+    description: "",
+  };
+  const warnings = new Set(found.warnings);
+  // A study that is known to use Math.random needs no second warning that it cannot be repeated.
+  const warn = warnings.size > 0 ? undefined : (text: string) => warnings.add(text);
+  const report = (slip: Error): unknown => warnings.add(`Warning: ${explainError(study, slip)}`);
+  const watch = surplusWatcher(report);
+  const check = (pass: PassChoice): RowName[] => checkCells(study, experiment, blobs, origins, pass);
+  const rowNames =
+    bundle === undefined ? check({ warn }) : watchingBrackets(report, () => check({ warn, watch, watchFixed: watch }));
+  for (const warning of warnings) note(warning);
+  experiment.description = JSON.stringify({
+    title,
+    view,
+    notes: [...warnings, ...notes],
+    ours: [...(study.ours ?? [])],
+    provenance,
+  } satisfies Description);
+  return { experiment, blobs, rowNames };
+}

@@ -1,0 +1,101 @@
+// Runs a study's own set-up for one cell: on the client to validate it, and on a worker before its replications.
+import { InputError } from "../../errors.js";
+import type { Cell, Work } from "../../messages.js";
+import type { GeneratorName } from "../../numerics/random/generators.js";
+import { Matrix } from "../../numerics/linear/matrix.js";
+import { KeyedRandom, type Random } from "../../numerics/random/random.js";
+import type { Scalar } from "../../result.js";
+import type { CellContext, Simulation, Study } from "../../study/study.js";
+import { type CompiledMethods, compileMethods } from "../../study/methods/compile.js";
+import type { Methods } from "../../study/methods/types.js";
+import { type Blobs, blobText } from "./blobs.js";
+import { cellKey, streamKey } from "../identity/hashing.js";
+import { parameterNamed, parseSetting, type Settings, withDefaults } from "../spec/settings.js";
+
+/** Its matrices and its random streams are in the arena, and last until the caller releases them. */
+export interface PreparedCell extends CompiledMethods<unknown> {
+  /** Those that are wanted, feasible or not. */
+  methods: Methods<unknown>;
+  /** Wanted or not. */
+  methodNames: string[];
+  twoPasses: boolean;
+  hasNullSample: boolean;
+  draw(replication: number): unknown;
+  /** Carries on along the stream of the replication that was last drawn. */
+  drawNull(): unknown;
+}
+
+export interface PassChoice {
+  firstPass?: boolean;
+  firstPassMeans?: readonly number[];
+  /** Stands between the study and its replications' stream, for a replay or a check. */
+  watch?(random: Random): Random;
+  /** The same for the streams of its design. */
+  watchFixed?(random: Random): Random;
+  /** Receives doubts about a custom study, on the client. */
+  warn?(text: string): void;
+}
+
+/** Settings are parsed again, because a worker cannot know that they came from a well-behaved client. */
+function parameterValues({ parameters }: Study, cell: Cell, blobs: Blobs): Settings {
+  const entries = Object.entries(JSON.parse(cell.settings) as Record<string, Scalar | { blob: string }>);
+  const settings = entries.map(([name, value]) => [
+    name,
+    typeof value === "object"
+      ? JSON.parse(blobText(blobs, value.blob))
+      : parseSetting(parameterNamed(parameters, name), name, value),
+  ]);
+  return withDefaults(parameters, Object.fromEntries(settings));
+}
+
+function simulationOf(study: Study, work: Work): Simulation<unknown, unknown, unknown> {
+  if (!work.bootstrap) return study;
+  if (!study.bootstrap) throw new InputError(`${study.name} has no bootstrap.`);
+  return study.bootstrap;
+}
+
+export function prepareCell(study: Study, work: Work, cell: Cell, blobs: Blobs, pass: PassChoice = {}): PreparedCell {
+  const simulation = simulationOf(study, work);
+  const input: unknown = work.bootstrap ? JSON.parse(blobText(blobs, work.data)) : parameterValues(study, cell, blobs);
+  const notes: string[] = [];
+  const stream = new KeyedRandom(cellKey(work, cell), work.generator as GeneratorName);
+  const random = pass.watch?.(stream) ?? stream;
+  const streamOf = (replication: number): Random => {
+    stream.startReplication(replication);
+    return random;
+  };
+  const context: CellContext = {
+    // Always the default generator, so that changing the generator changes the replications and not the design.
+    fixedRandom: (label, seed = work.seed) => {
+      const fixed = new KeyedRandom(streamKey("fixed", String(seed), label));
+      return pass.watchFixed?.(fixed) ?? fixed;
+    },
+    wants: (method) => work.methods.length === 0 || work.methods.includes(method),
+    note: (text) => notes.push(text),
+    streamOf,
+    warn: pass.warn,
+  };
+  const design = simulation.prepare ? simulation.prepare(input, context) : input;
+  const first = simulation.firstPass?.(design);
+  const means = first && (pass.firstPassMeans?.length ? Matrix.vector(pass.firstPassMeans) : Matrix.zeros(first.count));
+  const offered = simulation.methods(design, means);
+  let methods = Object.fromEntries(Object.entries(offered).filter(([name]) => context.wants(name)));
+  if (first && pass.firstPass) {
+    const quantities = Array.from({ length: first.count }, (_, i) => String(i));
+    methods = { "first pass": { kind: "statistic", quantities, measures: ["mean"], compute: first.compute } };
+  }
+  const compiled = compileMethods(methods, notes);
+  const hasNullSample = compiled.recorders.some(({ recordNull }) => recordNull);
+  if (hasNullSample && !simulation.drawNull) {
+    throw new InputError(`${study.name} asks for size-adjusted power, but has no drawNull. Add one.`);
+  }
+  return {
+    ...compiled,
+    methods,
+    methodNames: Object.keys(offered),
+    twoPasses: first !== undefined,
+    hasNullSample,
+    draw: (replication) => simulation.draw(design, streamOf(replication), replication),
+    drawNull: () => simulation.drawNull?.(design, random),
+  };
+}

@@ -1,0 +1,129 @@
+// From the parts that a coordinator streams to the result that users get.
+import {
+  type CellResult,
+  type Experiment,
+  type Measurement,
+  QuantileSource,
+  type ResultPart,
+  State,
+  type Status,
+} from "../../messages.js";
+import type { CellLabel, Note, Result, Row } from "../../result.js";
+import type { Description } from "../plan/plan.js";
+import { countsOf, failedCellsOf, timesOf } from "./status.js";
+
+type CellPart = Pick<Result, "rows" | "failures" | "distributions"> & { notes: string[] };
+
+const STATUS_NAMES: Partial<Record<State, Result["status"]>> = {
+  [State.STATE_COMPLETE]: "complete",
+  [State.STATE_FAILED]: "failed",
+  [State.STATE_CANCELLED]: "cancelled",
+};
+
+/** Decoding makes a new string each time, which in a grid of millions of rows would double the memory. */
+function interner(): (text: string) => string {
+  const known = new Map<string, string>();
+  return (text) => known.get(text) ?? (known.set(text, text), text);
+}
+
+function orNull(value: number): number | null {
+  return Number.isFinite(value) ? value : null;
+}
+
+function withQualifiers(row: Row, { interval, quantiles, unstable }: Measurement): Row {
+  if (interval.length === 2) row.interval = [interval[0], interval[1]];
+  if (quantiles === QuantileSource.QUANTILE_SOURCE_EXACT) row.quantiles = "exact";
+  if (quantiles === QuantileSource.QUANTILE_SOURCE_HISTOGRAM) row.quantiles = "histogram";
+  if (unstable) row.unstable = true;
+  return row;
+}
+
+function cellPart(
+  { replications, methods, notes }: CellResult,
+  cell: CellLabel,
+  intern: (text: string) => string,
+): CellPart {
+  const part: CellPart = { rows: [], failures: [], distributions: [], notes: notes.map(intern) };
+  for (const { name, failed, failures, measurements, distributions } of methods) {
+    const method = intern(name);
+    for (const measurement of measurements) {
+      const { quantity, measure, value, mcse } = measurement;
+      const row = {
+        cell,
+        method,
+        quantity: intern(quantity),
+        measure: intern(measure),
+        value: orNull(value),
+        mcse: orNull(mcse),
+        n: replications - failed,
+        failed,
+      };
+      part.rows.push(withQualifiers(row, measurement));
+    }
+    for (const { reason, count, replication } of failures)
+      part.failures.push({ cell, method, reason, count, replication });
+    for (const { quantity, observed, lower, upper, counts } of distributions)
+      part.distributions.push({ method, quantity, observed, lower, upper, counts });
+  }
+  return part;
+}
+
+function gatherNotes(parts: [CellLabel, CellPart][]): Note[] {
+  const cellsByNote = new Map<string, CellLabel[]>();
+  for (const [cell, { notes }] of parts) {
+    for (const text of new Set(notes)) {
+      const cells = cellsByNote.get(text) ?? [];
+      cells.push(cell);
+      cellsByNote.set(text, cells);
+    }
+  }
+  return [...cellsByNote].map(([text, cells]) => (cells.length === parts.length ? { text } : { text, cells }));
+}
+
+/** `description` replaces the stored one, so that a client that follows an experiment sees its own title and view. */
+export async function assembleResult(
+  stream: AsyncIterable<Partial<ResultPart>>,
+  description?: string,
+): Promise<Result> {
+  const intern = interner();
+  const byCell = new Map<number, [CellLabel, CellPart]>();
+  let experiment: Experiment | undefined;
+  let status: Status | undefined;
+  for await (const part of stream) {
+    experiment = part.experiment ?? experiment;
+    status = part.status ?? status;
+    if (part.cell && experiment) {
+      const label = JSON.parse(experiment.cells[part.cell.cell].label) as CellLabel;
+      byCell.set(part.cell.cell, [label, cellPart(part.cell, label, intern)]);
+    }
+  }
+  if (!experiment || !status) throw new Error("the results were cut short");
+
+  const parts = [...byCell].sort(([a], [b]) => a - b).map(([, part]) => part);
+  const { title, view, ours, notes, provenance } = JSON.parse(description ?? experiment.description) as Description;
+  const { study, bootstrap, seed, generator, engine } = experiment.work;
+  const rows = parts.flatMap(([, part]) => part.rows);
+  return {
+    format: 1,
+    study,
+    kind: bootstrap ? "bootstrap" : "simulation",
+    title,
+    status: STATUS_NAMES[status.state] ?? "partial",
+    provenance: {
+      seed,
+      generator,
+      engine,
+      id: status.id,
+      ...timesOf(status),
+      ...provenance,
+    },
+    progress: countsOf(status),
+    view,
+    ours: ours.filter((method) => rows.some((row) => row.method === method)),
+    notes: [...notes.map((text) => ({ text })), ...gatherNotes(parts)],
+    failures: parts.flatMap(([, part]) => part.failures),
+    failedCells: failedCellsOf(status),
+    distributions: parts.flatMap(([, part]) => part.distributions),
+    rows,
+  };
+}

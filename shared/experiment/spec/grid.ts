@@ -1,0 +1,60 @@
+import { InputError } from "../../errors.js";
+import type { CellLabel, Scalar } from "../../result.js";
+import type { Grid } from "../../study/study.js";
+import type { Parameter, Parameters } from "../../study/parameters.js";
+import { withCommas } from "../../wording.js";
+import { MAX_CELLS } from "./limits.js";
+import { inDeclaredOrder, parameterNamed, parseSetting, withDefaults } from "./settings.js";
+import { type Origin, type Origins, placed } from "./spec.js";
+
+/** "T: 60,120" is how --set takes an axis, but in a file it is one value. */
+function refuseUnbracketed(parameter: Parameter, name: string, given: Scalar, origin?: Origin): void {
+  const parts = String(given).split(/\s*,\s*/);
+  if (parameter.parse(given) !== undefined || parts.some((part) => parameter.parse(part) === undefined)) return;
+  const remedy = `For several values, write [${parts.join(", ")}]; for one, leave out the commas.`;
+  throw new InputError(placed(origin, `${name} = ${given} is not allowed. ${remedy}`));
+}
+
+/** The cells of an experiment, in order, with the last axis changing fastest. */
+export function expandGrid(
+  declared: Parameters,
+  { parameters = {}, cells, grid = {}, exclude = [] }: Grid,
+  origins: Origins,
+): CellLabel[] {
+  const parse = (name: string, given: Scalar, origin: Origin | undefined = origins[`set ${name}`]): Scalar =>
+    parseSetting(parameterNamed(declared, name, origin), name, given, origin) as Scalar;
+  const parseAll = (given: CellLabel, origin?: Origin): CellLabel =>
+    Object.fromEntries(Object.entries(given).map(([name, value]) => [name, parse(name, value, origin)]));
+
+  const shared = parseAll(parameters);
+  let labels = (cells ?? [{}]).map((cell) => ({ ...shared, ...parseAll(cell) }));
+  const axes = Object.entries(grid).map(([name, given]): [string, Scalar[]] => {
+    const origin = origins[`set ${name}`];
+    if (given.length === 0) throw new InputError(placed(origin, `${name} has no values. Give it at least one.`));
+    if (labels.some((label) => Object.hasOwn(label, name))) {
+      throw new InputError(placed(origin, `${name} is set both in the grid and outside it. Keep one of the two.`));
+    }
+    refuseUnbracketed(parameterNamed(declared, name, origin), name, given[0], origin);
+    return [name, [...new Set(given.map((value) => parse(name, value)))]];
+  });
+  const count = axes.reduce((product, [, values]) => product * values.length, labels.length);
+  if (count > MAX_CELLS) {
+    throw new InputError(
+      `The grid has ${withCommas(count)} cells, and the limit is ${withCommas(MAX_CELLS)}. Split it into several experiments.`,
+    );
+  }
+  for (const [name, values] of axes)
+    labels = labels.flatMap((label) => values.map((value) => ({ ...label, [name]: value })));
+
+  const exclusions = exclude.map((entry) => Object.entries(parseAll(entry, origins.exclude)));
+  const isExcluded = (label: CellLabel): boolean => {
+    const values = { ...withDefaults(declared, label), ...label };
+    return exclusions.some((entry) => entry.every(([name, value]) => values[name] === value));
+  };
+  const kept = labels.filter((label) => !isExcluded(label)).map((label) => inDeclaredOrder(declared, label));
+  if (kept.length === 0)
+    throw new InputError(
+      placed(origins.exclude ?? origins.cells, "no cell is left to run. Remove an exclusion, or add a cell."),
+    );
+  return [...new Map(kept.map((label) => [JSON.stringify(label), label])).values()];
+}

@@ -1,0 +1,330 @@
+import { allocate, heap } from "../arena.js";
+import { UsageError } from "../failure.js";
+import { kernels } from "../kernels/instance.js";
+
+/** Numbers in a row, in any of the forms that a study may have at hand. */
+export type Numbers = readonly number[] | Float64Array;
+
+function isCount(value: number): boolean {
+  return (value | 0) === value && value >= 0;
+}
+
+export function misfit(operation: string, a: Matrix, b?: Matrix): UsageError {
+  return new UsageError(
+    `${operation} cannot take ${[a, b].flatMap((m) => (m ? `a ${m.rows}×${m.columns} matrix` : [])).join(" and ")}`,
+  );
+}
+
+/**
+ * A column-major matrix in the kernels' memory; a vector is a matrix of one column. Operations return new matrices,
+ * except `column`, `columnRange`, `rowRange` and `block`, which are views. A matrix made during a replication is freed
+ * when that replication ends.
+ */
+export class Matrix {
+  // Declared only: a field initialiser would make V8 store each one twice.
+  /** @internal In bytes, as the kernels take it. */
+  declare readonly address: number;
+  declare readonly rows: number;
+  declare readonly columns: number;
+  /** @internal Bytes from one column to the next. */
+  declare readonly stride: number;
+
+  private constructor(address: number, rows: number, columns: number, stride: number) {
+    this.address = address;
+    this.rows = rows;
+    this.columns = columns;
+    this.stride = stride;
+  }
+
+  /** @internal Its entries are whatever the memory held. */
+  static uninitialised(rows: number, columns: number): Matrix {
+    if (!isCount(rows) || !isCount(columns)) throw new UsageError(`a matrix cannot be ${rows}×${columns}`);
+    return new Matrix(allocate(rows * columns) << 3, rows, columns, rows << 3);
+  }
+
+  static filled(rows: number, columns: number, value: number): Matrix {
+    const matrix = Matrix.uninitialised(rows, columns);
+    kernels.fill(matrix.address, rows * columns, value);
+    return matrix;
+  }
+
+  static zeros(rows: number, columns: number = 1): Matrix {
+    return Matrix.filled(rows, columns, 0);
+  }
+
+  static ones(rows: number, columns: number = 1): Matrix {
+    return Matrix.filled(rows, columns, 1);
+  }
+
+  static identity(order: number): Matrix {
+    const matrix = Matrix.zeros(order, order);
+    for (let i = 0; i < order; i++) matrix.set(i, i, 1);
+    return matrix;
+  }
+
+  static from(rows: number, columns: number, entry: (row: number, column: number) => number): Matrix {
+    const matrix = Matrix.uninitialised(rows, columns);
+    for (let j = 0; j < columns; j++) for (let i = 0; i < rows; i++) matrix.set(i, j, entry(i, j));
+    return matrix;
+  }
+
+  static vector(values: Numbers): Matrix {
+    return Matrix.fromColumns([values]);
+  }
+
+  static fromColumns(columns: readonly Numbers[]): Matrix {
+    const matrix = Matrix.uninitialised(columns[0]?.length ?? 0, columns.length);
+    columns.forEach((column, j) => {
+      if (column.length !== matrix.rows) throw new UsageError("the arrays of a matrix must be equally long");
+      heap.numbers.set(column, (matrix.address + j * matrix.stride) >> 3);
+    });
+    return matrix;
+  }
+
+  static fromRows(rows: readonly Numbers[]): Matrix {
+    return Matrix.fromColumns(rows).transposed();
+  }
+
+  /** [A, B, ...] */
+  static beside(...parts: Matrix[]): Matrix {
+    const { rows } = parts[0];
+    let columns = 0;
+    for (let i = 0; i < parts.length; i++) columns += parts[i].columns;
+    const joined = Matrix.uninitialised(rows, columns);
+    for (let i = 0, at = joined.address; i < parts.length; at += parts[i++].columns * joined.stride) {
+      if (parts[i].rows !== rows) throw misfit("beside", parts[0], parts[i]);
+      parts[i].copyTo(at, joined.stride);
+    }
+    return joined;
+  }
+
+  /** [A; B; ...] */
+  static stacked(...parts: Matrix[]): Matrix {
+    const { columns } = parts[0];
+    let rows = 0;
+    for (let i = 0; i < parts.length; i++) rows += parts[i].rows;
+    const joined = Matrix.uninitialised(rows, columns);
+    for (let i = 0, at = joined.address; i < parts.length; at += parts[i++].rows << 3) {
+      if (parts[i].columns !== columns) throw misfit("stacked", parts[0], parts[i]);
+      parts[i].copyTo(at, joined.stride);
+    }
+    return joined;
+  }
+
+  private copyTo(address: number, stride: number): void {
+    kernels.copy(address, stride, this.address, 8, this.stride, this.rows, this.columns);
+  }
+
+  get(row: number, column: number = 0): number {
+    return heap.numbers[this.indexOf(row, column)];
+  }
+
+  set(row: number, column: number, value: number): void {
+    heap.numbers[this.indexOf(row, column)] = value;
+  }
+
+  private indexOf(row: number, column: number): number {
+    if (!(isCount(row) && row < this.rows && isCount(column) && column < this.columns)) {
+      throw misfit(`the index (${row}, ${column})`, this);
+    }
+    return ((this.address + column * this.stride) >> 3) + row;
+  }
+
+  /** Overwrites the block whose first entry is at (row, column). */
+  setBlock(row: number, column: number, values: Matrix): void {
+    values.copyTo(this.block(row, column, values.rows, values.columns).address, this.stride);
+  }
+
+  block(row: number, column: number, rows: number, columns: number): Matrix {
+    const whole = isCount(row) && isCount(column) && isCount(rows) && isCount(columns);
+    if (!whole || row + rows > this.rows || column + columns > this.columns) {
+      throw misfit(`a ${rows}×${columns} block at (${row}, ${column})`, this);
+    }
+    return new Matrix(this.address + column * this.stride + (row << 3), rows, columns, this.stride);
+  }
+
+  column(index: number): Matrix {
+    return this.block(0, index, this.rows, 1);
+  }
+
+  /** Columns `start` up to but not including `end`. */
+  columnRange(start: number, end: number = this.columns): Matrix {
+    return this.block(0, start, this.rows, end - start);
+  }
+
+  /** Rows `start` up to but not including `end`. */
+  rowRange(start: number, end: number = this.rows): Matrix {
+    return this.block(start, 0, end - start, this.columns);
+  }
+
+  /** The rows at `indices`, a vector of positions from 0 that may repeat. */
+  pickRows(indices: Matrix): Matrix {
+    if (indices.columns !== 1) throw misfit("pickRows", this, indices);
+    const picked = Matrix.uninitialised(indices.rows, this.columns);
+    const offsets = allocate(indices.rows + 1) << 3;
+    if (
+      !kernels.gatherRows(
+        picked.address,
+        this.address,
+        this.stride,
+        this.rows,
+        this.columns,
+        indices.address,
+        indices.rows,
+        offsets,
+      )
+    ) {
+      throw new UsageError(`pickRows needs whole indices from 0 to ${this.rows - 1}`);
+    }
+    return picked;
+  }
+
+  copy(): Matrix {
+    return this.copyBy(8, this.stride, this.rows, this.columns);
+  }
+
+  transposed(): Matrix {
+    return this.copyBy(this.stride, 8, this.columns, this.rows);
+  }
+
+  /** The diagonal, as a vector. */
+  diagonal(): Matrix {
+    return this.copyBy(this.stride + 8, 0, Math.min(this.rows, this.columns), 1);
+  }
+
+  private copyBy(rowStep: number, columnStep: number, rows: number, columns: number): Matrix {
+    const out = Matrix.uninitialised(rows, columns);
+    kernels.copy(out.address, out.stride, this.address, rowStep, columnStep, rows, columns);
+    return out;
+  }
+
+  /** A + weight B. Here and in the other entrywise operations, a vector B is repeated for every column. */
+  plus(other: Matrix, weight: number = 1): Matrix {
+    const out = Matrix.uninitialised(this.rows, this.columns);
+    kernels.combine(
+      out.address,
+      this.address,
+      this.stride,
+      other.address,
+      this.strideOf("plus or minus", other),
+      weight,
+      this.rows,
+      this.columns,
+    );
+    return out;
+  }
+
+  minus(other: Matrix): Matrix {
+    return this.plus(other, -1);
+  }
+
+  /** The entrywise product; with a vector, diag(v) A. */
+  timesEach(other: Matrix): Matrix {
+    return this.entrywise("timesEach", other, 0);
+  }
+
+  /** The entrywise quotient; with a vector, diag(v)⁻¹ A. */
+  overEach(other: Matrix): Matrix {
+    return this.entrywise("overEach", other, 1);
+  }
+
+  private entrywise(operation: string, other: Matrix, divide: 0 | 1): Matrix {
+    const out = Matrix.uninitialised(this.rows, this.columns);
+    kernels.hadamard(
+      out.address,
+      this.address,
+      this.stride,
+      other.address,
+      this.strideOf(operation, other),
+      this.rows,
+      this.columns,
+      divide,
+    );
+    return out;
+  }
+
+  private strideOf(operation: string, other: Matrix): number {
+    if (other.rows !== this.rows || (other.columns !== this.columns && other.columns !== 1))
+      throw misfit(operation, this, other);
+    return other.columns === 1 ? 0 : other.stride;
+  }
+
+  /** factor A + shift, entry by entry. */
+  scaled(factor: number, shift: number = 0): Matrix {
+    return this.affine(factor, 0, shift, 0);
+  }
+
+  /** A diag(v): column j times v[j]. */
+  scaleColumns(factors: Matrix): Matrix {
+    return this.affine(1, this.perColumn("scaleColumns", factors), 0, 0);
+  }
+
+  /** A + weight 1v': v[j] is added to column j. */
+  shiftColumns(shifts: Matrix, weight: number = 1): Matrix {
+    return this.affine(1, 0, weight, this.perColumn("shiftColumns", shifts));
+  }
+
+  /** @internal `shiftColumns` and then `timesEach` with a vector, in one pass. */
+  shiftColumnsTimesEach(shifts: Matrix, scales: Matrix): Matrix {
+    if (scales.rows !== this.rows || scales.columns !== 1) throw misfit("timesEach", this, scales);
+    const shift = this.perColumn("shiftColumns", shifts);
+    const out = Matrix.uninitialised(this.rows, this.columns);
+    kernels.shiftAndScale(out.address, this.address, this.stride, shift, scales.address, this.rows, this.columns);
+    return out;
+  }
+
+  private perColumn(operation: string, vector: Matrix): number {
+    if (vector.rows !== this.columns || vector.columns !== 1) throw misfit(operation, this, vector);
+    return vector.address;
+  }
+
+  private affine(scale: number, scales: number, shift: number, shifts: number): Matrix {
+    const out = Matrix.uninitialised(this.rows, this.columns);
+    kernels.affine(out.address, this.address, this.stride, this.rows, this.columns, scale, scales, shift, shifts);
+    return out;
+  }
+
+  sqrt(): Matrix {
+    const out = Matrix.uninitialised(this.rows, this.columns);
+    kernels.squareRoot(out.address, this.address, this.stride, this.rows, this.columns);
+    return out;
+  }
+
+  /** @internal √(scale A[i, i]), as a vector. */
+  diagonalRoots(scale: number): Matrix {
+    const out = Matrix.uninitialised(Math.min(this.rows, this.columns), 1);
+    kernels.diagonalRoots(out.address, this.address, this.stride, out.rows, scale);
+    return out;
+  }
+
+  map(transform: (value: number, row: number, column: number) => number): Matrix {
+    return Matrix.from(this.rows, this.columns, (i, j) => transform(this.get(i, j), i, j));
+  }
+
+  /** A vector with each column's sum, over `divisor`. */
+  columnSums(divisor: number = 1): Matrix {
+    const out = Matrix.uninitialised(this.columns, 1);
+    kernels.columnSums(out.address, this.address, this.stride, this.rows, this.columns, divisor);
+    return out;
+  }
+
+  columnMeans(): Matrix {
+    return this.columnSums(this.rows);
+  }
+
+  sum(): number {
+    const sums = this.columnSums();
+    return (sums.rows === 1 ? sums : sums.columnSums()).get(0);
+  }
+
+  /** The entries, column after column. */
+  toArray(): number[] {
+    return Array.from({ length: this.rows * this.columns }, (_, k) =>
+      this.get(k % this.rows, Math.floor(k / this.rows)),
+    );
+  }
+
+  toRows(): number[][] {
+    return Array.from({ length: this.rows }, (_, i) => this.rowRange(i, i + 1).toArray());
+  }
+}

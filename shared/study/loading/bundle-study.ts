@@ -1,0 +1,113 @@
+// Turns a study's file, and all that it imports, into one script. Only a client does this.
+import { readFileSync, realpathSync, statSync } from "node:fs";
+import { createRequire } from "node:module";
+import { basename, dirname, join } from "node:path";
+import { build, type BuildFailure, type Message, type Plugin } from "esbuild";
+import * as authoring from "../../authoring.js";
+import { codeOf, InputError, messageOf } from "../../errors.js";
+import { sha256 } from "../../experiment/identity/hashing.js";
+import type { Provenance } from "../../result.js";
+import { StudySource } from "./study-source.js";
+
+export interface Bundle {
+  /** CommonJS with an inline source map. It is the same from any working directory, and if the study's folder moves. */
+  code: string;
+  files: Provenance["files"];
+  warnings: string[];
+}
+
+const PRODUCT = "mcgrid";
+/** The bundler rewrites each use of Math.random so, which tells it from a mention in a comment or a string. */
+const MARKED_RANDOM = "globalThis.Math.random";
+
+function standIn(module: string): string {
+  const names = Object.keys(module === PRODUCT ? authoring : createRequire(import.meta.url)(module));
+  const exported = (name: string): string =>
+    `export ${name === "default" ? name : `const ${name} =`} /* @__PURE__ */ take("${name}");`;
+  return [`const take = (name) => require("${module}")[name];`, ...names.map(exported)].join("\n");
+}
+
+/** The modules that the product supplies stay out of the bundle. Their names are listed, so a misspelt import is refused. */
+const productImports: Plugin = {
+  name: PRODUCT,
+  setup(bundler) {
+    bundler.onResolve({ filter: /^(mcgrid|ml-matrix)$/ }, ({ path, namespace }) =>
+      namespace === PRODUCT ? { external: true } : { path, namespace: PRODUCT },
+    );
+    bundler.onLoad({ filter: /./, namespace: PRODUCT }, ({ path }) => ({ contents: standIn(path) }));
+  },
+};
+
+function reworded({ text, notes }: Message): string {
+  const missing = /^No matching export in "mcgrid:mcgrid" for import "(.*)"$/.exec(text)?.[1];
+  if (missing && ["run", "estimate", "bootstrap"].includes(missing))
+    return `a study cannot import ${missing}. Call it from another file, with this one's path.`;
+  const hint = /^Did you mean to import "(.*)" instead\?$/.exec(notes[0]?.text ?? "")?.[1];
+  if (missing) return `mcgrid exports no "${missing}". ${hint ? `Did you mean ${hint}?` : "See docs/library.md."}`;
+  if (text.startsWith("Could not resolve")) return `${text}. Check the path, or install the package beside the study.`;
+  if (text.startsWith("Top-level await")) return "a study cannot await at its top level. Import data as JSON instead.";
+  if (text.startsWith('"import.meta"')) return "import.meta is empty in a study. Import data as JSON instead.";
+  return text.replace(`"${PRODUCT}:`, '"');
+}
+
+function describe(message: Message, path: string): string {
+  const { location } = message;
+  const place = location ? `${join(dirname(path), location.file)}:${location.line}:${location.column + 1}` : path;
+  return `${place}: ${reworded(message)}`;
+}
+
+function realFile(path: string): string {
+  try {
+    if (statSync(path).isFile()) return realpathSync(path);
+  } catch (error) {
+    if (codeOf(error) !== "ENOENT") throw new InputError(`Cannot read ${path} (${messageOf(error)}).`);
+  }
+  throw new InputError(`There is no file ${path}. Check the path, or start a study with: mcgrid init ${path}`);
+}
+
+function mathRandomWarnings(code: string): string[] {
+  const at = code.indexOf(MARKED_RANDOM);
+  if (at < 0) return [];
+  return [
+    `Warning: ${new StudySource(code).placeOfOffset(at)} uses Math.random, which ignores the seed, so these results ` +
+      "cannot be reproduced or replayed. Draw from the `random` argument instead.",
+  ];
+}
+
+export async function bundleStudy(path: string): Promise<Bundle> {
+  const file = realFile(path);
+  const folder = dirname(file);
+  const { outputFiles, warnings, metafile } = await build({
+    absWorkingDir: folder,
+    entryPoints: [`./${basename(file)}`],
+    outfile: "study-bundle.cjs",
+    write: false,
+    bundle: true,
+    format: "cjs",
+    platform: "node",
+    target: "node20.19",
+    banner: { js: '"use strict";' },
+    define: { "Math.random": MARKED_RANDOM },
+    plugins: [productImports],
+    loader: { ".csv": "text" },
+    sourcemap: "inline",
+    sourcesContent: false,
+    metafile: true,
+    logLevel: "silent",
+  }).catch((error: unknown) => {
+    const [first] = (error as Partial<BuildFailure>).errors ?? [];
+    if (!first) throw error;
+    const excerpt = first.location?.lineText.trim().slice(0, 160);
+    throw new InputError(describe(first, path) + (excerpt ? `\n    ${excerpt}` : ""));
+  });
+  const code = outputFiles[0].text;
+  const ownFiles = Object.keys(metafile.inputs).filter((input) => !/^mcgrid:|^data:|node_modules\//.test(input));
+  return {
+    code,
+    files: ownFiles.map((input) => ({
+      path: join(dirname(path), input),
+      sha256: sha256(readFileSync(join(folder, input))),
+    })),
+    warnings: [...warnings.map((warning) => `Warning: ${describe(warning, path)}`), ...mathRandomWarnings(code)],
+  };
+}

@@ -1,0 +1,77 @@
+import type { Layout, MethodLayout } from "../../messages.js";
+import { UsageError } from "../../numerics/failure.js";
+import { MAX_SERIES } from "../../summary/validate.js";
+import { bootstrapCoefficientsRecorder, bootstrapTestRecorder } from "./bootstrap.js";
+import { estimatorRecorder } from "./estimator.js";
+import { constant, LayoutBuilder, recipe, type Recorder } from "./layout-builder.js";
+import { statisticRecorder } from "./statistic.js";
+import type { Infeasible, Method, Methods } from "./types.js";
+
+export interface CompiledMethods<Sample> {
+  layout: Layout;
+  /** In the order of the layout's methods. */
+  recorders: Recorder<Sample>[];
+}
+
+function recorderOf<Sample>(method: Exclude<Method<Sample>, Infeasible>, builder: LayoutBuilder): Recorder<Sample> {
+  switch (method.kind) {
+    case "estimator":
+      return estimatorRecorder(method, builder);
+    case "statistic":
+      return statisticRecorder(method, builder);
+    case "bootstrap-test":
+      return bootstrapTestRecorder(method, builder);
+    case "bootstrap-coefficients":
+      return bootstrapCoefficientsRecorder(method, builder);
+    case "constants":
+      return { recipes: [], record() {} };
+    default:
+      throw new UsageError(
+        "its kind must be estimator, statistic, bootstrap-test, bootstrap-coefficients or constants",
+      );
+  }
+}
+
+/** One note for each reason, naming the methods that it rules out. */
+export function infeasibilityNotes(reasons: Iterable<readonly [method: string, reason: string]>): string[] {
+  const methodsByReason = new Map<string, string[]>();
+  for (const [method, reason] of reasons) methodsByReason.set(reason, [...(methodsByReason.get(reason) ?? []), method]);
+  return [...methodsByReason].map(([reason, methods]) => `Left out ${methods.join(", ")}: ${reason}.`);
+}
+
+/** Lays out the series and rows that a cell's methods need. */
+export function compileMethods<Sample>(methods: Methods<Sample>, notes: readonly string[]): CompiledMethods<Sample> {
+  const builder = new LayoutBuilder();
+  const layouts: MethodLayout[] = [];
+  const recorders: Recorder<Sample>[] = [];
+  const infeasible: [string, string][] = [];
+  for (const [name, method] of Object.entries(methods)) {
+    if (method.kind === "infeasible") {
+      if (methods[method.variantOf ?? ""]?.kind !== "infeasible") infeasible.push([name, method.reason]);
+      continue;
+    }
+    try {
+      const recorder = recorderOf(method, builder);
+      const constants = (method.constants ?? []).map(({ quantity, measure, value }) =>
+        recipe(quantity, measure, constant(value)),
+      );
+      recorders.push(recorder);
+      layouts.push({
+        name,
+        recipes: [...recorder.recipes, ...constants],
+        exhaustive: "exhaustive" in method && method.exhaustive === true,
+      });
+    } catch (error) {
+      if (error instanceof Error) error.message = `method ${name}: ${error.message}`;
+      throw error;
+    }
+  }
+  const { moments, quantiles, counters } = builder.used;
+  if (moments + quantiles + counters > MAX_SERIES)
+    throw new UsageError(`the methods need over ${MAX_SERIES} series; report fewer quantities`);
+  const allNotes = [...notes, ...infeasibilityNotes(infeasible)];
+  return {
+    layout: { momentSeries: moments, quantileSeries: quantiles, counters, methods: layouts, notes: allNotes },
+    recorders,
+  };
+}

@@ -1,0 +1,143 @@
+// What a study does with each sample. The engine calls every method on its own, so that one's failure spares the rest.
+import type { Matrix } from "../../numerics/linear/matrix.js";
+
+/** One number for each of a method's quantities. A lone number serves a single quantity, or all of them as a setting. */
+export type Values = number | ArrayLike<number> | Matrix;
+
+/** q95 is the 95% quantile; q2.5 and q01 work too. */
+export type QuantileMeasure = `q${number}`;
+
+export interface Estimate {
+  estimate: Values;
+  se?: Values;
+}
+
+/** A row that needs no simulation, such as degrees of freedom. */
+export interface Constant {
+  quantity: string;
+  measure: string;
+  value: number;
+}
+
+interface Common {
+  constants?: readonly Constant[];
+}
+
+export type EstimatorMeasure =
+  | "truth"
+  | "mean"
+  | "bias"
+  | "relative-bias"
+  | "sd"
+  | "rmse"
+  | "mae"
+  | "median-bias"
+  | "iqr"
+  | "decile-range"
+  | "asymptotic-se"
+  | "mean-se"
+  | "mean-variance"
+  | "se-rmse"
+  | "coverage"
+  | "rejection";
+
+export interface Estimator<Sample> extends Common {
+  kind: "estimator";
+  quantities: readonly string[];
+  truth: Values;
+  compute(sample: Sample): Estimate;
+  /** By default: truth, mean, bias, sd, rmse, mae, median-bias, iqr, decile-range, mean-se, coverage and rejection. */
+  measures?: readonly EstimatorMeasure[];
+  /** For the 95% interval and the test of a zero value; the standard normal's by default. */
+  criticalValue?: Values;
+  /** What asymptotic-se and se-rmse refer to. */
+  asymptoticSe?: Values;
+  /** How many of the estimator's moments are finite, if not all. Rows that need more are flagged. */
+  finiteMoments?: number;
+  /** Rows that divide the mean squared error or the mean estimated variance by a constant. */
+  ratios?: readonly { measure: string; of: "mse" | "mean-variance"; over: Values }[];
+  /** Adds size-adjusted-power for this quantity, with critical values from the study's `drawNull`. */
+  powerOf?: string;
+}
+
+export type StatisticMeasure = "rejection" | "mean" | "sd" | "median" | "iqr" | "decile-range" | QuantileMeasure;
+
+/** A test statistic, a p-value, or any other number whose distribution is wanted. */
+export interface Statistic<Sample> extends Common {
+  kind: "statistic";
+  /** ["model"] by default. */
+  quantities?: readonly string[];
+  compute(sample: Sample): Values;
+  /** The test rejects beyond it. */
+  criticalValue?: Values;
+  /** Where it rejects: above the critical value (the default), below it, or above it in absolute value. */
+  tail?: Tail;
+  /** By default: rejection (given a critical value, else mean and sd), and the tail's 10%, 5% and 1% points. */
+  measures?: readonly StatisticMeasure[];
+  finiteMoments?: number;
+}
+
+export type Tail = "upper" | "lower" | "both";
+
+interface BootstrapCommon extends Common {
+  /** "interpolated" is R's type 7, the default; "order-statistic" is the ceil(q B)-th smallest draw. */
+  quantileRule?: "interpolated" | "order-statistic";
+  /** The replications are all the possible draws, so that the p-value is a plain share and no row has an MCSE. */
+  exhaustive?: boolean;
+}
+
+/** Rows: statistic, the tail's 10%, 5% and 1% points, and bootstrap-p-value. */
+export interface BootstrapTest<Sample> extends BootstrapCommon {
+  kind: "bootstrap-test";
+  quantities?: readonly string[];
+  /** The statistic on the data. */
+  observed: Values;
+  compute(sample: Sample): Values;
+  tail?: Tail;
+}
+
+export type CoefficientMeasure =
+  "estimate" | "t" | "bootstrap-p-value" | "ci-lower" | "ci-upper" | "bootstrap-se" | QuantileMeasure;
+
+/** The percentile-t bootstrap: t* = (estimate* - centre) / se*. Quantile rows are those of |t*|. */
+export interface BootstrapCoefficients<Sample> extends BootstrapCommon {
+  kind: "bootstrap-coefficients";
+  quantities: readonly string[];
+  /** The estimates and standard errors on the data. */
+  observed: Required<Estimate>;
+  /** The value that the observed t tests; zero by default. */
+  nullValue?: Values;
+  /** The true value in the bootstrap's population; the observed estimate by default. */
+  centre?: Values;
+  compute(sample: Sample): Required<Estimate>;
+  /** By default: estimate, q90, q95, q99, bootstrap-p-value, ci-lower, ci-upper and bootstrap-se. */
+  measures?: readonly CoefficientMeasure[];
+  /** bootstrap-se is the draws' sd (the default), or their root mean square about the centre. */
+  spread?: "sd" | "about-centre";
+  /** @internal The standard errors are ones that stand in for none, which makes this the basic bootstrap. */
+  basic?: boolean;
+}
+
+/** Rows about the design itself. */
+export interface Constants extends Common {
+  kind: "constants";
+}
+
+/** A method that this cell does not allow. It has no rows, and a note gives the reason. */
+export interface Infeasible {
+  kind: "infeasible";
+  /** The numbers and the requirement, such as "it needs T > N + K, and T = 40, N = 48, K = 1". */
+  reason: string;
+  /** Another method, which stands for this one in the note when both are left out. */
+  variantOf?: string;
+}
+
+export type Method<Sample> =
+  | Estimator<Sample>
+  | Statistic<Sample>
+  | BootstrapTest<Sample>
+  | BootstrapCoefficients<Sample>
+  | Constants
+  | Infeasible;
+
+export type Methods<Sample> = Record<string, Method<Sample>>;

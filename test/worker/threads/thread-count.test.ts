@@ -1,0 +1,20 @@
+import { mkdirSync, writeFileSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { defaultThreadCount } from "../../../worker/threads/thread-count.js";
+import { scratchFolder } from "../../support/cli.js";
+
+test.each([
+  [{ "cpu.max": "150000 100000\n" }, 1],
+  [{ "cpu.max": "20000 100000\n" }, 1],
+  [{ "cpu.max": "max 100000\n" }, availableParallelism()],
+  [{ "cpu/cpu.cfs_quota_us": "100000\n", "cpu/cpu.cfs_period_us": "100000\n" }, 1],
+  [{ "cpu/cpu.cfs_quota_us": "-1\n", "cpu/cpu.cfs_period_us": "100000\n" }, availableParallelism()],
+  [{}, availableParallelism()],
+])("the cgroup files %j allow %i threads", (files, threads) => {
+  const root = scratchFolder();
+  mkdirSync(join(root, "cpu"));
+  for (const [name, content] of Object.entries(files)) writeFileSync(join(root, name), content);
+  expect(defaultThreadCount(root)).toBe(threads);
+});

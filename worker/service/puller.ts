@@ -1,0 +1,112 @@
+import { messageOf } from "../../shared/errors.js";
+import { CLUSTER_POOLS } from "../../shared/experiment/identity/pool.js";
+import { Shard } from "../../shared/messages.js";
+import { occasionalWarning } from "../../shared/transport/log.js";
+import type { Connection } from "../../shared/transport/nats/connection.js";
+import { type Delivery, pullOne } from "../../shared/transport/nats/work-queue.js";
+import { pause } from "../../shared/transport/waiting.js";
+import type { RunnerContext, ShardRunner } from "./shard-runner.js";
+
+/** From this delivery on, a shard is run alone. */
+const SUSPECT_DELIVERY = 3;
+const RETRY_SECONDS = 0.5;
+
+function shardIn({ data }: Delivery): Shard | undefined {
+  try {
+    const shard = Shard.decode(data);
+    return shard.id && shard.work && shard.cell ? shard : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/**
+ * Keeps one pull open for each free thread. A worker in both pools pulls from both, so when both have work it holds a
+ * few shards that wait for a thread.
+ */
+export class Puller {
+  /** Zero until the coordinator has said how often it must hear from workers; nothing is pulled before. */
+  private beatSeconds = 0;
+  private beat?: NodeJS.Timeout;
+  private readonly pulls = new Map<string, number>([[CLUSTER_POOLS.builtin, 0]]);
+  private readonly held = new Set<Delivery>();
+  /** Those of `held` that still need a thread. */
+  private readonly unfinished = new Set<Delivery>();
+  private readonly tasks = new Set<Promise<void>>();
+  private readonly warn: (reason: string) => void;
+
+  constructor(
+    private readonly connection: Connection,
+    private readonly runner: ShardRunner,
+    private readonly context: Pick<RunnerContext, "settings" | "metrics" | "log" | "draining">,
+  ) {
+    if (context.settings.allowCustomStudies) this.pulls.set(CLUSTER_POOLS.custom, 0);
+    this.warn = occasionalWarning(context.log, "shard given back");
+  }
+
+  /** Starts pulling, or changes the interval at which held messages are kept alive. */
+  beatEvery(seconds: number): void {
+    if (seconds === this.beatSeconds) return;
+    this.beatSeconds = seconds;
+    clearInterval(this.beat);
+    this.beat = setInterval(() => this.held.forEach((delivery) => delivery.working()), 1000 * seconds).unref();
+    this.fill();
+  }
+
+  /** While draining, resolves once every pull has ended and every shard is reported or given back. */
+  async settled(): Promise<void> {
+    while (this.tasks.size > 0) await Promise.all(this.tasks);
+  }
+
+  giveBackAll(): void {
+    for (const delivery of this.held) delivery.giveBack();
+  }
+
+  private fill(): void {
+    const { settings, draining } = this.context;
+    // Reports pile up while the coordinator is away, so they too are bounded.
+    const free = Math.min(settings.threads - this.unfinished.size, 3 * settings.threads - this.held.size);
+    for (const [pool, open] of this.pulls) {
+      for (let count = open; count < free && !draining.aborted; count++) {
+        const task = this.pull(pool).finally(() => this.tasks.delete(task));
+        this.tasks.add(task);
+      }
+    }
+  }
+
+  private async pull(pool: string): Promise<void> {
+    const count = (change: number): unknown => this.pulls.set(pool, (this.pulls.get(pool) ?? 0) + change);
+    count(1);
+    const delivery = await pullOne(this.connection, pool, this.beatSeconds).catch((error: unknown) => {
+      // The queue is being made again, or NATS is away; the coordinator sees to the one and the connection to the other.
+      this.context.log.debug({ pool, reason: messageOf(error) }, "pull failed");
+      return pause(RETRY_SECONDS, this.context.draining);
+    });
+    count(-1);
+    if (delivery) await this.handle(delivery);
+    this.fill();
+  }
+
+  private async handle(delivery: Delivery): Promise<void> {
+    const { metrics, log, draining } = this.context;
+    const shard = shardIn(delivery);
+    this.held.add(delivery);
+    this.unfinished.add(delivery);
+    if (delivery.count > 1) metrics.redelivered.inc();
+    try {
+      draining.throwIfAborted();
+      if (!shard) log.error("dropping a message that is not a shard");
+      else if (delivery.count >= SUSPECT_DELIVERY) await this.runner.runAlone(shard);
+      else await this.runner.run(shard, () => this.unfinished.delete(delivery) && this.fill());
+      delivery.done();
+    } catch (error) {
+      if (!draining.aborted) this.warn(messageOf(error));
+      await pause(RETRY_SECONDS, draining);
+      metrics.returned.inc();
+      delivery.giveBack();
+    } finally {
+      this.held.delete(delivery);
+      this.unfinished.delete(delivery);
+    }
+  }
+}

@@ -1,0 +1,104 @@
+import { blobsNeeded } from "../../shared/experiment/plan/blobs.js";
+import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
+import type { Shard, ShardReport } from "../../shared/messages.js";
+import { Permits } from "../../shared/permits.js";
+import type { CoordinatorClient } from "../../shared/transport/grpc/client.js";
+import type { Log } from "../../shared/transport/log.js";
+import { type BlobCache, MissingBlob } from "./blob-cache.js";
+import type { WorkerMetrics } from "./metrics.js";
+import { ReportSender } from "./report-sender.js";
+import { runBatch } from "./run-batch.js";
+import type { WorkerSettings } from "./settings.js";
+import type { ThreadPool } from "../threads/thread-pool.js";
+
+export interface RunnerContext {
+  name: string;
+  settings: WorkerSettings;
+  pool: ThreadPool;
+  blobs: BlobCache;
+  client: CoordinatorClient;
+  metrics: WorkerMetrics;
+  log: Log;
+  /** Aborted when no more shards may start. */
+  draining: AbortSignal;
+  /** Aborted when the shards that have started must be given up. */
+  stopped: AbortSignal;
+}
+
+/** Takes a shard from the queue's hands to the coordinator's. */
+export class ShardRunner {
+  private readonly permits: Permits;
+  private readonly sender: ReportSender;
+  private readonly running = new Map<AbortController, Shard>();
+
+  constructor(private readonly context: RunnerContext) {
+    this.permits = new Permits(context.settings.threads);
+    this.sender = new ReportSender(context.client, context.stopped, context.log);
+    context.stopped.addEventListener("abort", () => this.interrupt(() => true, "the worker is stopping"));
+  }
+
+  get busyThreads(): number {
+    return this.running.size;
+  }
+
+  get experiments(): string[] {
+    return [...new Set([...this.running.values()].map(({ id }) => id.experiment))];
+  }
+
+  interrupt(matches: (shard: Shard) => boolean, reason: string): void {
+    for (const [controller, shard] of this.running) if (matches(shard)) controller.abort(new Error(reason));
+  }
+
+  /** Resolves once the coordinator has answered the report, and rejects if another worker should take the shard. */
+  async run(shard: Shard, onThreadFree: () => void): Promise<void> {
+    const report = await this.permits.holding(1, () =>
+      runBatch(shard, (one) => this.compute(one), this.context.draining),
+    );
+    onThreadFree();
+    await this.sender.send(report);
+  }
+
+  /**
+   * For a shard that may be killing workers: if this one dies now, the coordinator knows which shard to blame. Its
+   * followers are not run, and so come back one to a message.
+   */
+  runAlone(shard: Shard): Promise<void> {
+    const { client, name, settings, draining } = this.context;
+    return this.permits.holding(settings.threads, async () => {
+      const claim = (): Promise<{ wanted: boolean }> => client.call("ClaimShard", { id: shard.id, worker: name });
+      if ((await client.persist(claim, { signal: draining })).wanted) await this.sender.send(await this.compute(shard));
+    });
+  }
+
+  private async compute(shard: Shard): Promise<Partial<ShardReport>> {
+    const { settings, pool, blobs, metrics, log, draining, stopped } = this.context;
+    const { id, work, cell } = shard;
+    // Whatever queue it came from.
+    if (work.engine !== ENGINE_VERSION || (work.bundle !== "" && !settings.allowCustomStudies))
+      return { id, error: "it reached a worker that may not run it" };
+    const needed = await blobs.getAll(blobsNeeded(work, cell)).catch((error: unknown) => {
+      if (error instanceof MissingBlob) return error;
+      throw error;
+    });
+    if (needed instanceof MissingBlob) return { id, error: needed.message };
+    draining.throwIfAborted();
+
+    const controller = new AbortController();
+    const late = `the shard of replications ${id.start} to ${id.end - 1} ran past the workers' --shard-deadline of ${settings.shardDeadline} s`;
+    const deadline = setTimeout(() => controller.abort(new Error(late)), 1000 * settings.shardDeadline);
+    const stopTimer = metrics.shardDuration.startTimer();
+    this.running.set(controller, shard);
+    const report = await pool.run(shard, needed, controller.signal);
+    this.running.delete(controller);
+    clearTimeout(deadline);
+    stopped.throwIfAborted();
+    stopTimer();
+    if (controller.signal.aborted && report.error !== late) {
+      log.info({ shard: id, reason: report.error }, "shard stopped");
+    } else if (report.error !== "") {
+      metrics.failed.inc();
+      log.warn({ shard: id, reason: report.error }, "shard failed");
+    }
+    return report;
+  }
+}
