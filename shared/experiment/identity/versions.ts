@@ -3,4 +3,4 @@ import manifest from "../../../package.json" with { type: "json" };
 export const PACKAGE_VERSION: string = manifest.version;
 
 /** Rises whenever a release changes the bits of any result, so that shards of two engines are never mixed. */
-export const ENGINE_VERSION = 3;
+export const ENGINE_VERSION = 4;
