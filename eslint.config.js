@@ -2,17 +2,25 @@ import js from "@eslint/js";
 import { defineConfig } from "eslint/config";
 import globals from "globals";
 import tseslint from "typescript-eslint";
+import { rules as importRules } from "./build/import-rules.js";
 
 const WIRE_LIBRARIES = { regex: "^(nats|@grpc/.*|grpc-health-check)$", message: "Only shared/transport imports this." };
-const OUTSIDE_SHARED = ["cli", "coordinator", "worker"];
-const ENGINE = ["experiment", "transport"];
 
-/** Forbids `files` to import from the named folders. */
-function importsRunOneWay(files, forbidden, { mayUseWire = false } = {}) {
-  const direction = { regex: `^\\.\\./(.*/)?(${forbidden.join("|")})/`, message: "See docs/architecture.md, Folders." };
-  const patterns = [...(forbidden.length > 0 ? [direction] : []), ...(mayUseWire ? [] : [WIRE_LIBRARIES])];
-  return { files, rules: { "no-restricted-imports": ["error", { patterns }] } };
-}
+/** From the top down. Folders of one layer do not import each other; the last holds the loose files of shared/. */
+const LAYERS = [
+  ["cli/"],
+  ["client/"],
+  ["coordinator/", "worker/"],
+  ["shared/transport/"],
+  ["shared/experiment/"],
+  ["shared/studies/"],
+  ["shared/study/loading/"],
+  ["shared/toolbox/", "shared/authoring.ts"],
+  ["shared/study/"],
+  ["shared/estimators/", "shared/summary/", "shared/data/"],
+  ["shared/numerics/"],
+  ["shared/"],
+];
 
 const PLATFORM_DEPENDENT_MATH = ["log", "log1p", "log2", "log10", "exp", "expm1", "pow", "cbrt", "hypot", "random"];
 
@@ -35,17 +43,18 @@ export default defineConfig(
   { files: ["test/**"], rules: { "@typescript-eslint/no-non-null-assertion": "off" } },
   // AssemblyScript has 64-bit integer literals, and an unrolled loop is entered part-way through a switch.
   { files: ["shared/numerics/kernels/assembly/**"], rules: { "no-loss-of-precision": "off", "no-fallthrough": "off" } },
-  importsRunOneWay(["cli/**"], []),
-  importsRunOneWay(["coordinator/**"], ["cli", "worker"]),
-  importsRunOneWay(["worker/**"], ["cli", "coordinator"]),
-  importsRunOneWay(["shared/**"], OUTSIDE_SHARED),
-  importsRunOneWay(["shared/transport/**"], OUTSIDE_SHARED, { mayUseWire: true }),
-  importsRunOneWay(["shared/studies/**"], [...OUTSIDE_SHARED, ...ENGINE]),
-  importsRunOneWay(["shared/summary/**", "shared/data/**"], [...OUTSIDE_SHARED, ...ENGINE, "studies", "estimators"]),
-  importsRunOneWay(["shared/estimators/**"], [...OUTSIDE_SHARED, ...ENGINE, "studies", "summary", "data"]),
-  importsRunOneWay(["shared/numerics/**"], [...OUTSIDE_SHARED, ...ENGINE, "studies", "summary", "data", "estimators"]),
   {
-    files: ["shared/{estimators,studies,summary}/**"],
+    files: ["{cli,client,coordinator,worker,shared}/**"],
+    plugins: { imports: { rules: importRules } },
+    rules: {
+      "imports/one-way": ["error", LAYERS],
+      "imports/no-circle": "error",
+      "no-restricted-imports": ["error", { patterns: [WIRE_LIBRARIES] }],
+    },
+  },
+  { files: ["shared/transport/**"], rules: { "no-restricted-imports": "off" } },
+  {
+    files: ["shared/{estimators,study,studies,summary,toolbox}/**"],
     rules: {
       "no-restricted-properties": [
         "error",

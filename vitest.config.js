@@ -1,12 +1,18 @@
 import { defineConfig } from "vitest/config";
 
+/** These need a server, a browser or an installation. `npm run test:quick` runs the rest. */
+const SLOW = ["test/{cluster,deploy,package}/**/*.test.ts", "test/cli/report/html.test.ts"];
+
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.ts"],
     // Generous, so that a busy machine fails no test; nothing here asserts on time.
     testTimeout: 120_000,
     hookTimeout: 120_000,
     maxWorkers: 2,
     setupFiles: ["test/support/seed-properties.ts"],
+    projects: [
+      { extends: true, test: { name: "slow", include: SLOW } },
+      { extends: true, test: { name: "quick", include: ["test/**/*.test.ts"], exclude: SLOW } },
+    ],
   },
 });
