@@ -1,5 +1,5 @@
 import type { Cell } from "../../messages.js";
-import type { CellLabel, Provenance } from "../../result.js";
+import { type CellLabel, describeCell, type Provenance } from "../../result.js";
 import type { Parameters } from "../../study/parameters.js";
 import { addBlob, type Blobs } from "./blobs.js";
 import { findPreset, findStudy, isPresetName } from "./find-study.js";
@@ -8,7 +8,7 @@ import { canonicalJson } from "../identity/hashing.js";
 import { assemblePlan, type Plan } from "./plan.js";
 import { resolveRepetition } from "../spec/repetition.js";
 import { isPath, parameterNamed, withoutDefaults } from "../spec/settings.js";
-import { type ExperimentSpec, type LocatedSpec, type Origins, withSetting } from "../spec/spec.js";
+import { type ExperimentSpec, type LocatedSpec, type Origins, placed, withSetting } from "../spec/spec.js";
 
 export interface PlanOptions {
   /** Receives what the user should see at once, such as the sample that was read. */
@@ -89,7 +89,14 @@ export async function planSimulation(
   const { study } = found;
   const repetition = resolveRepetition(spec, "simulation", origins);
   const fileSettings = new FileSettings(study.parameters, origins, note);
-  const labels = expandGrid(study.parameters, spec, origins);
+  const notes: string[] = [];
+  const labels = expandGrid(study.parameters, spec, origins, (entry) => {
+    // An exclusion is not at fault if the user has replaced the values that it was written for.
+    if (!given.exclude || Object.keys(entry).some((name) => origins[`set ${name}`]?.place === "--set")) return;
+    const problem = `the exclusion of ${describeCell(entry)} matches no cell. Correct its values, or remove it.`;
+    notes.push(`Warning: ${placed(origins.exclude, problem)}`);
+  });
+  for (const text of notes) note(text);
   const cells = [];
   for (const label of labels) cells.push(await fileSettings.cellOf(label));
 
@@ -111,7 +118,7 @@ export async function planSimulation(
   const description = {
     title: spec.title ?? study.title ?? study.name,
     view: spec.view ?? study.view ?? {},
-    notes: [],
+    notes,
     spec: resolved,
     defaults: occasionalDefaults(study.parameters, labels),
     files: fileSettings.files,

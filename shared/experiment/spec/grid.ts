@@ -20,6 +20,7 @@ export function expandGrid(
   declared: Parameters,
   { parameters = {}, cells, grid = {}, exclude = [] }: Grid,
   origins: Origins,
+  onIdleExclusion: (entry: CellLabel) => void = () => {},
 ): CellLabel[] {
   const parse = (name: string, given: Scalar, origin: Origin | undefined = origins[`set ${name}`]): Scalar =>
     parseSetting(parameterNamed(declared, name, origin), name, given, origin) as Scalar;
@@ -46,12 +47,16 @@ export function expandGrid(
   for (const [name, values] of axes)
     labels = labels.flatMap((label) => values.map((value) => ({ ...label, [name]: value })));
 
-  const exclusions = exclude.map((entry) => Object.entries(parseAll(entry, origins.exclude)));
+  const exclusions = exclude.map((entry) => parseAll(entry, origins.exclude));
+  const idle = new Set(exclusions);
   const isExcluded = (label: CellLabel): boolean => {
     const values = { ...withDefaults(declared, label), ...label };
-    return exclusions.some((entry) => entry.every(([name, value]) => values[name] === value));
+    const matching = exclusions.filter((entry) => Object.keys(entry).every((name) => values[name] === entry[name]));
+    for (const entry of matching) idle.delete(entry);
+    return matching.length > 0;
   };
   const kept = labels.filter((label) => !isExcluded(label)).map((label) => inDeclaredOrder(declared, label));
+  for (const entry of idle) onIdleExclusion(entry);
   if (kept.length === 0)
     throw new InputError(
       placed(origins.exclude ?? origins.cells, "no cell is left to run. Remove an exclusion, or add a cell."),
