@@ -4,6 +4,7 @@ import { explainStrayError } from "../shared/study/loading/stray-errors.js";
 import { codeOf, InputError, messageOf, RunError } from "../shared/errors.js";
 import { Interrupted } from "./terminal/interrupted.js";
 import { programFor } from "./program.js";
+import { outputFailure } from "./report/write.js";
 
 /** Says what went wrong, and returns the exit status: 2 for bad input, 1 for a failure. */
 function complain(error: unknown): number {
@@ -37,8 +38,7 @@ function exitAtStrayError(error: unknown): void {
 process.on("exit", exitEarly).on("uncaughtException", exitAtStrayError).on("unhandledRejection", exitAtStrayError);
 // A reader such as `head` may close the pipe early.
 process.stdout.on("error", (error) => {
-  const failure = new RunError(`Cannot write the output (${messageOf(error)}). Send it somewhere else.`);
-  process.off("exit", exitEarly).exit(codeOf(error) === "EPIPE" ? 0 : complain(failure));
+  process.off("exit", exitEarly).exit(codeOf(error) === "EPIPE" ? 0 : complain(outputFailure(error)));
 });
 // A note that cannot be shown is no reason to lose a run.
 process.stderr.on("error", () => {});

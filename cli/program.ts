@@ -1,7 +1,7 @@
 import { Command } from "commander";
 import { InputError, messageOf } from "../shared/errors.js";
 import { PACKAGE_VERSION } from "../shared/experiment/identity/versions.js";
-import { watchForSlips } from "./flags/common-mistakes.js";
+import { warnOfCommonMistakes } from "./flags/common-mistakes.js";
 import { withExamples } from "./flags/flags.js";
 import { withAdvice, withOrderAdvice } from "./flags/usage-advice.js";
 
@@ -59,7 +59,7 @@ export async function programFor(args: readonly string[]): Promise<Command> {
     if (name !== called) continue;
     command.configureOutput({ outputError: (message, write) => write(withAdvice(command, message)) });
     await register(await load(), command, words);
-    watchForSlips(command);
+    warnOfCommonMistakes(command);
   }
   return program;
 }

@@ -2,16 +2,28 @@
 import type { BootstrapRequest, DataRequest } from "../shared/experiment/spec/data-request.js";
 import type { ExperimentSpec } from "../shared/experiment/spec/spec.js";
 import type { Result } from "../shared/result.js";
+import type { PlanOptions } from "../shared/experiment/plan/plan-simulation.js";
+import type { Plan } from "../shared/experiment/plan/plan.js";
+import { failingInFieldNames, inFieldNames } from "./field-names.js";
 import type { RunOptions } from "./options.js";
 
-async function begin(
+/** Checks a call, and does the part of its work that reads the study and the files. */
+async function begin<Value>(
   name: "run" | "estimate" | "bootstrap",
   first: unknown,
   options: RunOptions,
-): Promise<{ note(text: string): void }> {
+  read: (options: PlanOptions) => Promise<Value>,
+): Promise<Value> {
   (await import("./check-arguments.js")).checkArguments(name, first, options);
   options.signal?.throwIfAborted();
-  return { note: (text) => options.onNote?.(text) };
+  const withOptions = name !== "run";
+  return failingInFieldNames(read({ note: (text) => options.onNote?.(inFieldNames(text, withOptions)) }), withOptions);
+}
+
+async function runToEnd(plan: Plan, options: RunOptions): Promise<Result> {
+  const { execute } = await import("./execute.js");
+  const onNote = (text: string): void => options.onNote?.(inFieldNames(text, false));
+  return failingInFieldNames(execute(plan, { ...options, onNote }), false);
 }
 
 /**
@@ -21,10 +33,9 @@ async function begin(
  * @example const { rows } = await run({ study: "./my-study.ts", grid: { T: [50, 100] }, replications: 5000 });
  */
 export async function run(spec: ExperimentSpec, options: RunOptions = {}): Promise<Result> {
-  const planOptions = await begin("run", spec, options);
   const { planSimulation } = await import("../shared/experiment/plan/plan-simulation.js");
-  const { execute } = await import("./execute.js");
-  return execute(await planSimulation({ spec, origins: {} }, planOptions), options);
+  const plan = await begin("run", spec, options, (listener) => planSimulation({ spec, origins: {} }, listener));
+  return runToEnd(plan, options);
 }
 
 /**
@@ -37,8 +48,8 @@ export async function estimate(
   request: DataRequest,
   options: Pick<RunOptions, "onNote" | "signal"> = {},
 ): Promise<Result> {
-  const planOptions = await begin("estimate", request, options);
-  const result = await (await import("../shared/experiment/plan/analyse.js")).estimateOnData(request, planOptions);
+  const { estimateOnData } = await import("../shared/experiment/plan/analyse.js");
+  const result = await begin("estimate", request, options, (listener) => estimateOnData(request, listener));
   options.signal?.throwIfAborted();
   return result;
 }
@@ -49,8 +60,6 @@ export async function estimate(
  * @example await bootstrap({ study: "./my-bootstrap.ts", options: { data: "returns.csv" }, replications: 9999 });
  */
 export async function bootstrap(request: BootstrapRequest, options: RunOptions = {}): Promise<Result> {
-  const planOptions = await begin("bootstrap", request, options);
   const { planBootstrap } = await import("../shared/experiment/plan/plan-bootstrap.js");
-  const { execute } = await import("./execute.js");
-  return execute(await planBootstrap(request, planOptions), options);
+  return runToEnd(await begin("bootstrap", request, options, (listener) => planBootstrap(request, listener)), options);
 }

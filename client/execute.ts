@@ -10,7 +10,7 @@ export const THREADS = integer({ min: 1, max: 1024 });
 export const SHARD_SIZE = integer({ min: 1, max: MAX_REPLICATIONS });
 
 function withShardSize({ experiment, blobs }: Plan, options: RunOptions): Plan {
-  const shardSize = options.shardSize === undefined ? 0 : parseSetting(SHARD_SIZE, "shard-size", options.shardSize);
+  const shardSize = options.shardSize === undefined ? 0 : parseSetting(SHARD_SIZE, "--shard-size", options.shardSize);
   return { experiment: { ...experiment, shardSize }, blobs };
 }
 
@@ -18,7 +18,7 @@ function checkClusterOptions({ out, threads, onNote }: RunOptions): void {
   if (out !== undefined) {
     throw new InputError(
       "--out is for local runs; a cluster keeps its own ledger, and the same command resumes there too. " +
-        'Leave --out out, or run locally with --coordinator "".',
+        'Remove --out, or set --coordinator to "" to run locally.',
     );
   }
   if (threads !== undefined) onNote?.("--threads has no effect on a cluster, where each worker sets its own.");
@@ -26,7 +26,7 @@ function checkClusterOptions({ out, threads, onNote }: RunOptions): void {
 
 /** Runs a plan to its end, here or on a cluster. Each way is loaded only when it is used. */
 export async function execute(plan: Plan, options: RunOptions): Promise<Result> {
-  const threads = options.threads === undefined ? undefined : parseSetting(THREADS, "threads", options.threads);
+  const threads = options.threads === undefined ? undefined : parseSetting(THREADS, "--threads", options.threads);
   const sized = withShardSize(plan, options);
   if (!options.coordinator) return (await import("./local/run-locally.js")).runLocally(sized, { ...options, threads });
   checkClusterOptions(options);

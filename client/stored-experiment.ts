@@ -1,10 +1,15 @@
 import { FolderReader } from "../coordinator/ledger/folder-ledger.js";
-import { journalRecords } from "../coordinator/ledger/journal.js";
+import { journalRecords, submittedExperiment } from "../coordinator/ledger/journal.js";
 import type { LedgerReader } from "../coordinator/ledger/ledger.js";
+import { readResults } from "../coordinator/ledger/read-results.js";
 import { InputError } from "../shared/errors.js";
+import { type Blobs, blobsOf } from "../shared/experiment/plan/blobs.js";
+import type { Plan } from "../shared/experiment/plan/plan.js";
+import { assembleResult } from "../shared/experiment/results/assemble-result.js";
+import type { Result } from "../shared/result.js";
 
-export interface StoredExperiment {
-  ledger: LedgerReader;
+interface StoredExperiment {
+  ledger: FolderReader;
   id: string;
 }
 
@@ -16,7 +21,7 @@ async function lastSubmitted(ledger: LedgerReader, id: string): Promise<number> 
 }
 
 /** A folder gains a generation each time its experiment grows. This finds the one that was submitted last. */
-export async function experimentInFolder(folder: string): Promise<StoredExperiment> {
+async function experimentInFolder(folder: string): Promise<StoredExperiment> {
   const ledger = new FolderReader(folder);
   let latest: { id?: string; time: number } = { time: -Infinity };
   for (const id of await ledger.experiments()) {
@@ -27,4 +32,26 @@ export async function experimentInFolder(folder: string): Promise<StoredExperime
     throw new InputError(`${folder} holds no experiment yet. Start one with: mcgrid run STUDY --out ${folder}`);
   }
   return { ledger, id: latest.id };
+}
+
+/** What the folder holds so far. */
+export async function resultInFolder(folder: string): Promise<Result> {
+  const { ledger, id } = await experimentInFolder(folder);
+  return assembleResult(readResults(ledger, id));
+}
+
+/** The experiment as it was submitted, with its data and its code. */
+export async function planInFolder(folder: string): Promise<Plan> {
+  const { ledger, id } = await experimentInFolder(folder);
+  const damaged = (what: string): InputError =>
+    new InputError(`${folder} has lost ${what}. The command that made it restores it.`);
+  const experiment = await submittedExperiment(ledger, id);
+  if (!experiment) throw damaged("its experiment");
+  const blobs: Blobs = new Map();
+  for (const hash of blobsOf(experiment)) {
+    const bytes = await ledger.getBlob(hash);
+    if (!bytes) throw damaged(`its copy of the study's code or data (blobs/${hash})`);
+    blobs.set(hash, bytes);
+  }
+  return { experiment, blobs };
 }

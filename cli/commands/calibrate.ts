@@ -5,6 +5,7 @@ import { calibrateToData } from "../../shared/experiment/plan/analyse.js";
 import { EXAMPLE_FILES } from "../../shared/studies/common/returns-data.js";
 import { addDataFlags } from "../flags/data-flags.js";
 import { printNote } from "../flags/flags.js";
+import { writeAll } from "../report/write.js";
 
 const EXAMPLE = `beta-pricing ${EXAMPLE_FILES} --use Mkt-RF --out design.json`;
 
@@ -32,10 +33,7 @@ export async function register(command: Command, words: readonly string[]): Prom
   command.addOption(new Option("--format <format>", "a calibration is always JSON").choices(["json"]).hideHelp());
   command.action(async (study: string, { out }: { out?: string }) => {
     const json = `${JSON.stringify(await calibrateToData(request(), { note: printNote }), null, 2)}\n`;
-    if (out === undefined) {
-      process.stdout.write(json);
-      return;
-    }
+    if (out === undefined) return writeAll([json]);
     const verb = (await replacesEarlier(out, json)) ? "Replaced the calibration in" : "Wrote";
     await writeFile(out, json).catch((error: unknown) => {
       throw new InputError(`Cannot write ${out} (${messageOf(error)}). Choose another file.`);

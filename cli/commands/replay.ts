@@ -1,8 +1,5 @@
 import { type Command, Option } from "commander";
-import { submittedExperiment } from "../../coordinator/ledger/journal.js";
-import { InputError, RunError } from "../../shared/errors.js";
-import { type Blobs, blobsOf } from "../../shared/experiment/plan/blobs.js";
-import type { Plan } from "../../shared/experiment/plan/plan.js";
+import { RunError } from "../../shared/errors.js";
 import { parseSetting } from "../../shared/experiment/spec/settings.js";
 import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
 import { integer } from "../../shared/study/parameters.js";
@@ -17,28 +14,13 @@ import { collect, printNote, splitAssignment, withExamples } from "../flags/flag
 import { replayLines } from "../terminal/replay-text.js";
 import { replay } from "../../client/replications/replay.js";
 import { visible } from "../report/plain-text.js";
-import { withLineEnds, writeAll } from "../report/write.js";
-import { experimentInFolder } from "../../client/stored-experiment.js";
+import { writeLines } from "../report/write.js";
+import { planInFolder } from "../../client/stored-experiment.js";
 
 interface Flags extends CoordinatorFlag {
   cell?: string[];
   rep: string;
   format: "table" | "json";
-}
-
-async function storedPlan(folder: string): Promise<Plan> {
-  const { ledger, id } = await experimentInFolder(folder);
-  const damaged = (what: string): InputError =>
-    new InputError(`${folder} has lost ${what}. The command that made it restores it.`);
-  const experiment = await submittedExperiment(ledger, id);
-  if (!experiment) throw damaged("its experiment");
-  const blobs: Blobs = new Map();
-  for (const hash of blobsOf(experiment)) {
-    const bytes = await ledger.getBlob(hash);
-    if (!bytes) throw damaged(`its copy of the study's code or data (blobs/${hash})`);
-    blobs.set(hash, bytes);
-  }
-  return { experiment, blobs };
 }
 
 export function register(command: Command): void {
@@ -55,13 +37,13 @@ export function register(command: Command): void {
       .map((text) => splitAssignment("--cell", text, "T=60"));
     const plan = await (isOnCluster(place, flags)
       ? withCluster(flags, (cluster) => cluster.plan(place))
-      : storedPlan(place));
+      : planInFolder(place));
     const { work, replications } = plan.experiment;
     const replication = parseSetting(integer({ min: 0, max: replications - 1 }), "--rep", rep);
     if (work.engine !== ENGINE_VERSION)
       printNote(`Warning: engine ${work.engine} ran this, and the bits of engine ${ENGINE_VERSION} will differ.`);
     const replayed = await replay(plan, wanted, replication);
-    await writeAll(withLineEnds(format === "json" ? [JSON.stringify(replayed)] : replayLines(replayed)));
+    await writeLines(format === "json" ? [JSON.stringify(replayed)] : replayLines(replayed));
     if (replayed.error) throw new RunError(visible(replayed.error));
   });
 }

@@ -1,6 +1,4 @@
 import type { Command } from "commander";
-import { readResults } from "../../coordinator/ledger/read-results.js";
-import { assembleResult } from "../../shared/experiment/results/assemble-result.js";
 import {
   addCoordinatorFlag,
   type CoordinatorFlag,
@@ -10,7 +8,7 @@ import {
 } from "../flags/client-flags.js";
 import { withExamples } from "../flags/flags.js";
 import { addOutputFlags, type OutputFlags, printerFor } from "../terminal/output.js";
-import { experimentInFolder } from "../../client/stored-experiment.js";
+import { resultInFolder } from "../../client/stored-experiment.js";
 
 export function register(command: Command): void {
   addOutputFlags(addCoordinatorFlag(command.argument("<folder|id>", STORED_ARGUMENT)));
@@ -18,7 +16,6 @@ export function register(command: Command): void {
   command.action(async (place: string, flags: OutputFlags & CoordinatorFlag) => {
     const print = printerFor(flags, { stored: true });
     if (isOnCluster(place, flags)) return print(await withCluster(flags, (cluster) => cluster.result(place)));
-    const { ledger, id } = await experimentInFolder(place);
-    await print(await assembleResult(readResults(ledger, id)));
+    await print(await resultInFolder(place));
   });
 }

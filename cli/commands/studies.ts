@@ -9,7 +9,7 @@ import { BUILT_IN_STUDIES } from "../../shared/studies/registry.js";
 import { withExamples } from "../flags/flags.js";
 import { overviewLines, studyLines } from "../report/tables/catalogue.js";
 import { terminalWidth } from "../report/formats/terminal.js";
-import { withLineEnds, writeAll } from "../report/write.js";
+import { writeLines } from "../report/write.js";
 
 /** A study names its methods only for a given cell. One with a required parameter has no default cell. */
 async function defaultMethods(study: Study, called: string): Promise<string[]> {
@@ -35,5 +35,5 @@ async function linesFor(name: string | undefined): Promise<string[]> {
 export function register(command: Command): void {
   command.argument("[study]", "a study, its paper, or a custom study (.ts, .js); without it, all are listed");
   withExamples(command, "studies", "studies beta-pricing");
-  command.action(async (name?: string) => writeAll(withLineEnds(await linesFor(name))));
+  command.action(async (name?: string) => writeLines(await linesFor(name)));
 }

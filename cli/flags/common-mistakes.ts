@@ -1,9 +1,9 @@
-// Two slips that the parser accepts in silence: a flag without its value, and a flag whose first value is dropped.
+// Two mistakes that the parser accepts in silence: a flag without its value, and a flag whose first value is dropped.
 import type { EventEmitter } from "node:events";
 import type { Command } from "commander";
 import { collect, printNote } from "./flags.js";
 
-export function watchForSlips(command: Command): void {
+export function warnOfCommonMistakes(command: Command): void {
   const flags = command.options.map(({ long }) => long);
   for (const option of command.options.filter(({ required }) => required)) {
     let earlier: string | undefined;

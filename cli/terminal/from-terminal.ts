@@ -12,6 +12,7 @@ import type { ExecutionFlags } from "../flags/run-flags.js";
 import { compileSooner } from "../v8-settings.js";
 import { execute, executeDetached, SHARD_SIZE, THREADS } from "../../client/execute.js";
 import type { RunOptions } from "../../client/options.js";
+import { writeLines } from "../report/write.js";
 
 export function clusterAdvice(id: string): string {
   return `What was submitted goes on: \`mcgrid watch ${id}\` follows it, and \`mcgrid cancel ${id}\` stops it.`;
@@ -58,7 +59,7 @@ export async function executeFromTerminal(plan: Plan, flags: ExecutionFlags): Pr
   return withProgressBar(coordinator ? clusterAdvice(experimentId(plan.experiment)) : localAdvice, async (listener) => {
     const options = { threads, shardSize, out, coordinator, ...listener };
     if (!detach) return failingIfCancelled(await execute(plan, options));
-    process.stdout.write(`${await executeDetached(plan, options)}\n`);
+    await writeLines([await executeDetached(plan, options)]);
     return undefined;
   });
 }

@@ -10,7 +10,7 @@ import { executeFromTerminal } from "./from-terminal.js";
 import { printNote } from "../flags/flags.js";
 import { Interrupted } from "./interrupted.js";
 import { checkChoiceFor, formatOf, type OutputFlags } from "./output.js";
-import { withLineEnds, writeAll } from "../report/write.js";
+import { writeLines } from "../report/write.js";
 import type { ExecutionFlags } from "../flags/run-flags.js";
 import { MANY_ROWS, spareMemory } from "../v8-settings.js";
 
@@ -34,7 +34,7 @@ async function printForecast(plan: Plan, flags: PlanFlags): Promise<void> {
   const { forecastLines } = await import("./forecast-text.js");
   const setting = { isLimit: plan.experiment.precision.length > 0, threads: threadsOf(flags) };
   const cost = await forecast(plan);
-  await writeAll(withLineEnds(formatOf(flags) === "json" ? [JSON.stringify(cost)] : forecastLines(cost, setting)));
+  await writeLines(formatOf(flags) === "json" ? [JSON.stringify(cost)] : forecastLines(cost, setting));
 }
 
 async function saverFor(file: string, plan: Plan, flags: PlanFlags): Promise<(result: Result) => Promise<void>> {

@@ -80,10 +80,21 @@ test.each([
   [estimate, [{ study, ...DATA, returns: [[1, 2]] }], /returns is a list of 1; it must be some text/],
   [estimate, [{ study, ...DATA }, { threads: 1 }], /unknown field "threads"/],
   [bootstrap, [{ study: "model-comparison", ...DATA, options: { lagz: 1 } }], /Did you mean lags\?/],
+  [run, [{ study }, { shardSize: 0 }], /^`shardSize` = 0 is not allowed/],
+  [run, [{ study }, { out: "x", coordinator: "127.0.0.1:1" }], /Remove `out`, or set `coordinator`/],
+  [estimate, [{ study, returns: DATA.returns }], /Add `factors` FILE/],
+  [estimate, [{ study, ...DATA, returnUnits: "cents" }], /^`returnUnits`/],
+  [
+    bootstrap,
+    [{ study, ...DATA, options: { "block-length": 3 } }],
+    /^`options\["block-length"\]`.* `options.resample`/,
+  ],
+  [run, [{ study: "none.ts" }], /with: mcgrid init none.ts/],
 ])("refuses bad arguments, %#", async (call, args, message) => {
   const error = await call(...args).catch((error) => error);
   expect(error).toBeInstanceOf(InputError);
   expect(error.message).toMatch(message);
+  expect(error.stack).not.toMatch(/ --[a-z]/);
 });
 
 test("importing the package loads no server, bundler or plotting library", () => {

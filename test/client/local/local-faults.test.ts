@@ -1,6 +1,7 @@
+import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { mcgrid, ROOT, scratchFolder, start } from "../../support/cli.js";
+import { BIN, mcgrid, ROOT, scratchFolder, start } from "../../support/cli.js";
 import { folderWith, studyWith } from "../../support/studies.js";
 
 const RUN = "run study.ts --reps 200 --shard-size 50 --threads 1";
@@ -65,3 +66,14 @@ test("a temporary folder that cannot be made has a remedy", async () => {
   const { status, stderr } = await mcgrid("run beta-pricing", { env: { TMPDIR: join(scratchFolder(), "none") } });
   expect([status, stderr]).toEqual([1, expect.stringContaining("set TMPDIR")]);
 });
+
+test.for(["estimate beta-pricing --format json", "calibrate beta-pricing"])(
+  "output that a file takes only in part is a failure: %s",
+  (command) => {
+    const data = "--returns examples/data/portfolios.csv --factors examples/data/factors.csv --risk-free RF";
+    const script = `trap '' XFSZ; ulimit -f 1; "$0" "$1" ${command} ${data} >"$2"`;
+    const args = ["-c", script, process.execPath, BIN, join(scratchFolder(), "out.json")];
+    const { status, stderr } = spawnSync("bash", args, { cwd: ROOT, encoding: "utf8" });
+    expect([status, stderr]).toEqual([1, expect.stringContaining("Cannot write the output in full")]);
+  },
+);

@@ -42,7 +42,11 @@ test("an exclusion also matches a default, and repeated values count once", asyn
 test("an exclusion that matches no cell is reported, unless a flag has replaced its values", async () => {
   const notes: string[] = [];
   const note = (text: string) => void notes.push(text);
-  const { description } = await planOf(`${GRID}  - { T: 600 }\n  - { assets: industry48, T: 60, K: 1 }`, undefined, note);
+  const { description } = await planOf(
+    `${GRID}  - { T: 600 }\n  - { assets: industry48, T: 60, K: 1 }`,
+    undefined,
+    note,
+  );
   expect(notes).toEqual([expect.stringMatching(/^Warning: .*grid.yaml:8: the exclusion of T=600 matches no cell/)]);
   expect(JSON.parse(description).notes).toEqual(notes);
   const spec = { study: "beta-pricing", grid: { T: [120] }, exclude: [{ T: 60 }] };
