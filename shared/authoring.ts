@@ -14,7 +14,8 @@ export { exp, log, pow } from "./numerics/elementary.js";
 export { EstimationFailure } from "./numerics/failure.js";
 export { Matrix } from "./numerics/linear/matrix.js";
 export { correlate, crossProduct, dot, gram, multiply, quadraticForm, sandwich } from "./numerics/linear/products.js";
-export { cholesky, inversePositive, leastSquares, solve, symmetricEigen } from "./numerics/linear/solve.js";
+export { leastSquares } from "./numerics/linear/least-squares.js";
+export { cholesky, inversePositive, solve, symmetricEigen } from "./numerics/linear/solve.js";
 export { defineBootstrap, defineEstimate, defineStudy } from "./study/define-study.js";
 
 /** The kinds of parameter that a study, or one of its commands on data, can declare. */

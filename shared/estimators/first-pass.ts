@@ -3,6 +3,8 @@ import {
   addProductTransposed,
   cholesky,
   crossProduct,
+  EstimationFailure,
+  fullRankQr,
   gram,
   Matrix,
   solveCholesky,
@@ -59,8 +61,43 @@ export function fitFirstPass(
   return { regressors, coefficients };
 }
 
+/** The largest variance inflation factor, uncentred, at which the factors' moments are as good as a QR decomposition. */
+const MAX_INFLATION = 1000;
+
+function wellConditionedMoments(factorSeries: Matrix): FactorMoments | undefined {
+  try {
+    const factors = factorMoments(factorSeries);
+    const { means, covariance, root } = factors;
+    for (let k = 0; k < means.rows; k++) {
+      if (covariance.get(k, k) + means.get(k) ** 2 > MAX_INFLATION * root.get(k, k) ** 2) return undefined;
+    }
+    return factors;
+  } catch (error) {
+    if (error instanceof EstimationFailure) return undefined;
+    throw error;
+  }
+}
+
+function firstPassByQr(returns: Matrix, factorSeries: Matrix): FirstPass {
+  const T = factorSeries.rows;
+  const means = factorSeries.columnMeans();
+  const deviations = factorSeries.shiftColumns(means, -1);
+  const qr = fullRankQr(withIntercept(deviations), FACTORS_COVARIANCE);
+  const root = qr.lower.block(1, 1, means.rows, means.rows).scaled(1 / Math.sqrt(T));
+  const coefficients = qr.coefficients(returns).transposed();
+  const betas = coefficients.columnRange(1);
+  return {
+    factors: { means, deviations, covariance: gram(deviations, 1 / T), root },
+    meanReturns: returns.columnMeans(),
+    alphas: addProduct(coefficients.column(0), betas, means, -1),
+    betas,
+    residuals: qr.residuals(returns),
+  };
+}
+
 export function firstPass(returns: Matrix, factorSeries: Matrix): FirstPass {
-  const factors = factorMoments(factorSeries);
+  const factors = wellConditionedMoments(factorSeries);
+  if (!factors) return firstPassByQr(returns, factorSeries);
   const { regressors, coefficients } = fitFirstPass(returns, factors);
   const [meanReturns, betas] = [coefficients.column(0), coefficients.columnRange(1)];
   return {

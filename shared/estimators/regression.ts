@@ -1,4 +1,4 @@
-import { addProduct, dot, gram, inversePositive, Matrix, multiply, crossProduct } from "../numerics/index.js";
+import { dot, fitLeastSquares, Matrix } from "../numerics/index.js";
 
 /** [1, X]. */
 export function withIntercept(x: Matrix): Matrix {
@@ -26,8 +26,8 @@ export interface OlsFit {
 
 /** Least squares of the vector y on X, to which no constant is added. */
 export function ols(y: Matrix, x: Matrix): OlsFit {
-  const bread = inversePositive(gram(x), "the regressors' cross-product");
-  const estimate = multiply(bread, crossProduct(x, y));
-  const residuals = addProduct(y, x, estimate, -1);
+  const fit = fitLeastSquares(x, y);
+  const { estimate, bread } = fit;
+  const residuals = fit.residuals();
   return { estimate, se: standardErrors(bread, (x.rows - x.columns) / dot(residuals, residuals)), residuals, bread };
 }

@@ -6,6 +6,8 @@ export * from "./fused/groups.js";
 export { Matrix, type Numbers } from "./linear/matrix.js";
 export * from "./linear/products.js";
 export type { Random } from "./random/random.js";
+export * from "./linear/least-squares.js";
+export * from "./linear/qr.js";
 export * from "./linear/rank.js";
 export * from "./fused/regress.js";
 export * from "./linear/solve.js";

@@ -15,6 +15,8 @@ interface Kernels {
   solveTriangles: Kernel;
   inverseForm: Kernel<Flag>;
   solveSquare: Kernel<Flag>;
+  householder: Kernel<number>;
+  reflect: Kernel;
   addScores: Kernel;
   symmetricEigen: Kernel<Flag>;
   wideDots: Kernel;

@@ -2,7 +2,6 @@ import { allocate } from "../arena.js";
 import { EstimationFailure } from "../failure.js";
 import { kernels } from "../kernels/instance.js";
 import { Matrix, misfit } from "./matrix.js";
-import { crossProduct, gram } from "./products.js";
 
 export function notPositiveDefinite(name: string): EstimationFailure {
   return new EstimationFailure(`${name} is not positive definite`);
@@ -42,15 +41,28 @@ export function solveCholesky(lower: Matrix, b: Matrix): Matrix {
   return solveTriangles("solveCholesky", lower, b, 1, 1);
 }
 
-/** B'A⁻¹B, or without B, A⁻¹. */
-function inverseForm(a: Matrix, b: Matrix | undefined, name: string): Matrix {
+/** B'A⁻¹B, or without B, A⁻¹. Undefined unless the symmetric A is positive definite. */
+export function inverseIfPositive(a: Matrix, b?: Matrix): Matrix | undefined {
   const { rows, columns, stride } = b ?? a;
   if (a.rows !== rows || a.columns !== rows) throw misfit("an inverse", a, b);
   const out = Matrix.uninitialised(columns, columns);
   const scratch = allocate(rows * (rows + columns)) << 3;
-  if (!kernels.inverseForm(out.address, a.address, a.stride, rows, b ? b.address : 0, stride, columns, scratch)) {
-    throw notPositiveDefinite(name);
-  }
+  const found = kernels.inverseForm(
+    out.address,
+    a.address,
+    a.stride,
+    rows,
+    b ? b.address : 0,
+    stride,
+    columns,
+    scratch,
+  );
+  return found ? out : undefined;
+}
+
+function inverseForm(a: Matrix, b: Matrix | undefined, name: string): Matrix {
+  const out = inverseIfPositive(a, b);
+  if (!out) throw notPositiveDefinite(name);
   return out;
 }
 
@@ -72,11 +84,6 @@ export function solve(a: Matrix, b: Matrix, name: string = "a matrix"): Matrix {
   if (!kernels.solveSquare(augmented.address, a.rows, augmented.columns))
     throw new EstimationFailure(`${name} is singular`);
   return augmented.columnRange(a.columns);
-}
-
-/** (X'X)⁻¹X'Y. */
-export function leastSquares(x: Matrix, y: Matrix): Matrix {
-  return solveCholesky(cholesky(gram(x), "the regressors' cross-product"), crossProduct(x, y));
 }
 
 export interface Eigensystem {

@@ -9,6 +9,7 @@ export { cholesky, inverseForm, solveSquare, solveTriangles } from "./linear/sol
 export { fillStaircase, wideCombination, wideDots } from "./fused/wide";
 export { addScores } from "./fused/scores";
 export { symmetricEigen } from "./linear/eigen";
+export { householder, reflect } from "./linear/householder";
 export { gatherRows, gatherTransposed } from "./linear/gather";
 export { pickedProducts } from "./fused/picked-rows";
 export {

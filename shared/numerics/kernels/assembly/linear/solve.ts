@@ -46,7 +46,7 @@ export function cholesky(out: usize, a: usize, aStride: usize, order: usize): bo
 }
 
 /** y += factor x, over bytes `from` to `to`. */
-function addMultiple(y: usize, x: usize, factor: f64, from: usize, to: usize): void {
+export function addMultiple(y: usize, x: usize, factor: f64, from: usize, to: usize): void {
   const factors = f64x2.splat(factor);
   let t = from;
   // The odd row goes first, so that successive calls store and load the same pairs.

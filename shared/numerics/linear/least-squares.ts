@@ -1,0 +1,70 @@
+// Least squares on any design. The normal equations are several times faster than QR, and serve where they lose few digits.
+import { Matrix, misfit } from "./matrix.js";
+import { addProduct, columnDots, crossProduct, gram, multiply } from "./products.js";
+import { Householder } from "./qr.js";
+import { inverseIfPositive, notPositiveDefinite, solveLower } from "./solve.js";
+
+/** The most by which the normal equations may magnify rounding error. It leaves 11 of the 16 digits. */
+const MAX_MAGNIFICATION = 1e5;
+
+const REGRESSORS = "the regressors' cross-product";
+
+export interface LeastSquaresFit {
+  /** A column for each column of Y. */
+  estimate: Matrix;
+  /** (X'X)⁻¹. */
+  bread: Matrix;
+  residuals(): Matrix;
+}
+
+/** (X'X)⁻¹, with the sum of the uncentred variance inflation factors, which is near the condition number of X'X. */
+export function inverseGram(x: Matrix): { bread: Matrix; inflation: number } | undefined {
+  const products = gram(x);
+  const bread = inverseIfPositive(products);
+  if (!bread) return undefined;
+  let inflation = 0;
+  for (let j = 0; j < x.columns; j++) inflation += products.get(j, j) * bread.get(j, j);
+  return { bread, inflation };
+}
+
+/**
+ * The fit by the normal equations, or undefined if X is too ill conditioned for them, or a fit too nearly perfect. Their
+ * error, as a share of the residuals e, grows as inflation × |y| / |e|. `earlier` magnifies an error that X has already.
+ */
+export function fitByNormalEquations(x: Matrix, y: Matrix, earlier: number = 1): LeastSquaresFit | undefined {
+  const inverse = inverseGram(x);
+  if (!inverse) return undefined;
+  const products = crossProduct(x, y);
+  const estimate = multiply(inverse.bread, products);
+  const total = columnDots(y, y);
+  const explained = columnDots(estimate, products);
+  const share = (earlier * inverse.inflation) / MAX_MAGNIFICATION;
+  for (let j = 0; j < y.columns; j++) {
+    if (!(total.get(j) - explained.get(j) >= share * share * total.get(j))) return undefined;
+  }
+  return { estimate, bread: inverse.bread, residuals: () => addProduct(y, x, estimate, -1) };
+}
+
+/** Throws an EstimationFailure that calls X'X `name` if a column of X depends on the others. */
+export function fullRankQr(x: Matrix, name: string): Householder {
+  const qr = new Householder(x);
+  if (qr.rank < x.columns) throw notPositiveDefinite(name);
+  return qr;
+}
+
+export function fitByQr(x: Matrix, y: Matrix, name: string = REGRESSORS): LeastSquaresFit {
+  const qr = fullRankQr(x, name);
+  const bread = gram(solveLower(qr.lower, Matrix.identity(x.columns)));
+  return { estimate: qr.coefficients(y), bread, residuals: () => qr.residuals(y) };
+}
+
+/** Regresses each column of Y on X, as accurately as R's lm, and with its rule for dependent columns. */
+export function fitLeastSquares(x: Matrix, y: Matrix, name?: string): LeastSquaresFit {
+  if (x.rows !== y.rows) throw misfit("least squares", x, y);
+  return fitByNormalEquations(x, y) ?? fitByQr(x, y, name);
+}
+
+/** (X'X)⁻¹X'Y. */
+export function leastSquares(x: Matrix, y: Matrix): Matrix {
+  return fitLeastSquares(x, y).estimate;
+}
