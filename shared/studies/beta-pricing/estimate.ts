@@ -1,18 +1,26 @@
 import { standardErrors } from "../../estimators/regression.js";
-import { type CrossSection, crossSectionalR2 } from "../../estimators/risk-premia/two-pass.js";
+import { betasOf, type CrossSection, crossSectionalR2, whitened } from "../../estimators/risk-premia/two-pass.js";
+import { cholesky, gram, multiply } from "../../numerics/index.js";
 import { defineEstimate } from "../../study/define-study.js";
 import { coefficientRows, namedRows, testRows } from "../common/estimate-rows.js";
 import { LeftOut } from "../common/left-out.js";
 import { dataOptions, EXAMPLE, loadData, observe } from "./data.js";
 import { type EstimatorName, ESTIMATORS } from "./estimators.js";
-import { type Fits, fitsOf, type Moments } from "./fits.js";
+import { fitsOf, type Moments } from "./fits.js";
 import { TESTS } from "./specification-tests.js";
 
 const ON_REAL_DATA: EstimatorName[] = ["ols", "wls", "gls", "ml", "gmm1", "gmm2"];
 
-/** The cross-section on which a two-pass method is plain least squares. */
-function weightedSection(method: EstimatorName, fits: Fits, { assets, residualCovariance }: Moments): CrossSection {
-  if (method !== "wls") return method === "gls" ? fits.white() : assets;
+/**
+ * The cross-section whose plain R² is the method's. GLS gives the same estimate with the residuals' covariance Σ as with
+ * the returns', Σ + βFβ', but its R² is defined with the second (Kan, Robotti and Shanken 2013).
+ */
+function weightedSection(method: EstimatorName, { assets, residualCovariance }: Moments): CrossSection {
+  if (method === "ols") return assets;
+  if (method === "gls") {
+    const explained = gram(multiply(betasOf(assets), assets.factors.root).transposed());
+    return whitened(assets, cholesky(residualCovariance().plus(explained), "the returns' covariance"));
+  }
   const spreads = residualCovariance().diagonal().sqrt();
   return {
     ...assets,
@@ -36,7 +44,7 @@ export const estimate = defineEstimate({
         const fit = compute(fits);
         if (!variants) return coefficientRows(method, quantities, { ...fit });
         const otherErrors = Object.entries(variants).map(([name, variant]) => [`se-${name}`, variant(fits).se]);
-        const r2 = crossSectionalR2(weightedSection(method, fits, moments), fit.estimate);
+        const r2 = crossSectionalR2(weightedSection(method, moments), fit.estimate);
         return [
           ...coefficientRows(method, quantities, { ...fit, ...Object.fromEntries(otherErrors) }),
           ...namedRows(method, "model", { r2 }),
