@@ -24,6 +24,8 @@ export interface ModelPair {
   overlap: Overlap;
   /** X, as `arrangeRegressors` orders it. */
   regressors: Matrix;
+  /** The row of X at which every factor is zero, if X holds the factors less constants. Intercepts are fits there. */
+  origin?: Matrix;
   /** (X'X / T)⁻¹. */
   precision: Matrix;
   first: Restriction;
@@ -45,7 +47,8 @@ export function arrangeRegressors(factors: Matrix, { onlyFirst }: Overlap): Matr
   return Matrix.beside(factors.columnRange(0, onlyFirst), Matrix.ones(factors.rows), factors.columnRange(onlyFirst));
 }
 
-export function modelPair(regressors: Matrix, overlap: Overlap): ModelPair {
+/** A user's factors come centred, with their `origin`: X'X would lose its digits to a large mean. */
+export function modelPair(regressors: Matrix, overlap: Overlap, origin?: Matrix): ModelPair {
   const { onlyFirst, common, onlySecond } = overlap;
   const moments = gram(regressors, 1 / regressors.rows);
   const precision = inversePositive(moments, FACTORS_COVARIANCE);
@@ -54,9 +57,12 @@ export function modelPair(regressors: Matrix, overlap: Overlap): ModelPair {
     const inverse = omitted === 0 ? precision : inversePositive(moments.block(start, start, size, size));
     const slopes = multiply(inverse, moments.block(start, omittedStart, size, omitted));
     const constant = onlyFirst - start;
+    const ownOrigin = origin?.rowRange(start, start + size);
     return {
-      weights: multiply(own, inverse.column(constant)),
-      omittedAlphas: slopes.rowRange(constant, constant + 1).transposed(),
+      weights: multiply(own, ownOrigin ? multiply(inverse, ownOrigin) : inverse.column(constant)),
+      omittedAlphas: origin && ownOrigin
+        ? crossProduct(slopes, ownOrigin).minus(origin.rowRange(omittedStart, omittedStart + omitted))
+        : slopes.rowRange(constant, constant + 1).transposed(),
       omittedResiduals: addProduct(regressors.columnRange(omittedStart, omittedStart + omitted), own, slopes, -1),
     };
   };
@@ -64,6 +70,7 @@ export function modelPair(regressors: Matrix, overlap: Overlap): ModelPair {
   return {
     overlap,
     regressors,
+    origin,
     precision,
     first: restrict(0, firstSize, firstSize, onlySecond),
     second: restrict(onlyFirst, 1 + common + onlySecond, 0, onlyFirst),

@@ -50,22 +50,24 @@ export function resampledAlphaDifference(
 
 /**
  * For nested models, when the returns are E plus loadings on the small model alone, which cancel. Let Q = XK' have
- * Q'Q = TI, with K lower triangular, so that Q₁ spans the small model and Q₂ the rest. The first column (k₁, k₂) of K
+ * Q'Q = TI, with K lower triangular, so that Q₁ spans the small model and Q₂ the rest. K times the origin, (k₁, k₂),
  * gives the intercepts' weights: c = -Q₂k₂ / T and w2 = Q₁k₁ / T - c. Then D = [cQ₁, -w2 Q₂] and B = E'Q / T.
  */
 export function differenceWithoutLoadings(
   X: Matrix,
-  { common, onlySecond }: Overlap,
+  { common }: Overlap,
   transposedResiduals: Matrix,
   rows: Matrix,
+  origin?: Matrix,
 ): Difference {
   const T = X.rows;
   const small = 1 + common;
   const K = solveLower(cholesky(gram(X, 1 / T), FACTORS_COVARIANCE), Matrix.identity(X.columns));
   const Q = correlate(X, K);
-  const k2 = K.block(small, 0, onlySecond, 1);
+  const k = origin ? multiply(K, origin) : K.column(0);
+  const k2 = k.rowRange(small);
   const c = multiply(Q.columnRange(small), k2, -1 / T);
-  const minusW2 = addProduct(c, Q.columnRange(0, small), K.block(0, 0, small, 1), -1 / T);
+  const minusW2 = addProduct(c, Q.columnRange(0, small), k.rowRange(0, small), -1 / T);
   const products = pickedProducts(transposedResiduals, rows, { Z: Q, split: small, constant: 0, w: c, u: minusW2 });
   return {
     estimate: multiply(products.plain.columnRange(small), k2, -1 / T),

@@ -19,6 +19,8 @@ export type Null = "zero-loadings" | "zero-alphas";
 /** A draw's returns are its regressors times `coefficients`, plus its residuals. */
 interface Regression {
   regressors: Matrix;
+  /** See `ModelPair`. */
+  origin?: Matrix;
   /** Absent if the returns load only on the models' common factors, which cancel from the difference. */
   coefficients?: Matrix;
   residuals: Matrix;
@@ -41,21 +43,23 @@ function zeroLoadings({ returns, factors, overlap, N }: Observed, { pair }: Obse
   const { onlyFirst, common, onlySecond } = overlap;
   const own = Matrix.fromColumns(factors.values.slice(0, onlyFirst + common));
   const { betas, residuals } = firstPass(Matrix.fromColumns(returns.values), own);
-  if (onlyFirst === 0) return { regressors: pair.regressors, residuals, unsharedFactors: 0 };
+  const { regressors, origin } = pair;
+  if (onlyFirst === 0) return { regressors, origin, residuals, unsharedFactors: 0 };
   const coefficients = Matrix.beside(
     betas.columnRange(0, onlyFirst),
     Matrix.zeros(N),
     betas.columnRange(onlyFirst),
     Matrix.zeros(N, onlySecond),
   ).transposed();
-  return { regressors: pair.regressors, coefficients, residuals, unsharedFactors: onlyFirst };
+  return { regressors, origin, coefficients, residuals, unsharedFactors: onlyFirst };
 }
 
 /** The large model holds, with no intercepts, and the extra factors lose their alphas. For nested models only. */
 function zeroAlphas({ overlap, N }: Observed, { pair, fit }: ObservedFit): Regression {
   const shifts = Matrix.stacked(Matrix.zeros(1 + overlap.common), pair.first.omittedAlphas);
   return {
-    regressors: pair.regressors.shiftColumns(shifts, -1),
+    regressors: pair.regressors,
+    origin: pair.origin?.plus(shifts),
     coefficients: Matrix.stacked(Matrix.zeros(1, N), fit.coefficients.rowRange(1)),
     residuals: fit.residuals,
     unsharedFactors: overlap.onlySecond,
@@ -86,17 +90,17 @@ export function requireFullRank({ residuals, unsharedFactors }: Population, { re
 
 /** d* and V*, from both models refitted to the draw. */
 export function refit(
-  { transposedRegressors, coefficients, residuals, transposedResiduals }: Population,
+  { transposedRegressors, origin, coefficients, residuals, transposedResiduals }: Population,
   { factorRows, residualRows }: DrawnRows,
   { overlap, lags }: Shape,
 ): Difference {
   const regressors = pickTransposed(transposedRegressors, factorRows);
   requireMorePeriods(factorRows, regressors.columns - 1);
   if (lags > 0) {
-    const pair = modelPair(regressors, overlap);
+    const pair = modelPair(regressors, overlap, origin);
     return alphaDifference(pair, fitJointly(pair, residuals.pickRows(residualRows), coefficients), lags);
   }
   return coefficients
-    ? resampledAlphaDifference(modelPair(regressors, overlap), transposedResiduals, residualRows, coefficients)
-    : differenceWithoutLoadings(regressors, overlap, transposedResiduals, residualRows);
+    ? resampledAlphaDifference(modelPair(regressors, overlap, origin), transposedResiduals, residualRows, coefficients)
+    : differenceWithoutLoadings(regressors, overlap, transposedResiduals, residualRows, origin);
 }

@@ -18,7 +18,9 @@ export interface ObservedFit {
 
 /** Both models on a user's data, with the factors taken as excess returns. */
 export function fitObserved({ returns, factors, overlap, lags }: Observed): ObservedFit {
-  const pair = modelPair(arrangeRegressors(Matrix.fromColumns(factors.values), overlap), overlap);
+  const series = Matrix.fromColumns(factors.values);
+  const origin = arrangeRegressors(series.columnMeans().scaled(-1).transposed(), overlap).transposed();
+  const pair = modelPair(arrangeRegressors(centred(series), overlap), overlap, origin);
   const fit = fitJointly(pair, Matrix.fromColumns(returns.values));
   const comparison = tradedComparison(
     () => pair,
