@@ -7,7 +7,9 @@ import { sumOverRowBlocks } from "./row-blocks.js";
 
 /** α = a + γ_g μ: the joint regression's intercepts, plus what the omitted factors' own alphas pass on. */
 export function alphasOfEach(pair: ModelPair, coefficients: Matrix): { first: Matrix; second: Matrix } {
-  const joint = pair.origin ? crossProduct(coefficients, pair.origin) : coefficients.transposed().column(pair.overlap.onlyFirst);
+  const joint = pair.origin
+    ? crossProduct(coefficients, pair.origin)
+    : coefficients.transposed().column(pair.overlap.onlyFirst);
   return {
     first: joint.plus(crossProduct(slopesOmittedByFirst(pair, coefficients), pair.first.omittedAlphas)),
     second: joint.plus(crossProduct(slopesOmittedBySecond(pair, coefficients), pair.second.omittedAlphas)),

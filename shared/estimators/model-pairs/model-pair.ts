@@ -60,9 +60,10 @@ export function modelPair(regressors: Matrix, overlap: Overlap, origin?: Matrix)
     const ownOrigin = origin?.rowRange(start, start + size);
     return {
       weights: multiply(own, ownOrigin ? multiply(inverse, ownOrigin) : inverse.column(constant)),
-      omittedAlphas: origin && ownOrigin
-        ? crossProduct(slopes, ownOrigin).minus(origin.rowRange(omittedStart, omittedStart + omitted))
-        : slopes.rowRange(constant, constant + 1).transposed(),
+      omittedAlphas:
+        origin && ownOrigin
+          ? crossProduct(slopes, ownOrigin).minus(origin.rowRange(omittedStart, omittedStart + omitted))
+          : slopes.rowRange(constant, constant + 1).transposed(),
       omittedResiduals: addProduct(regressors.columnRange(omittedStart, omittedStart + omitted), own, slopes, -1),
     };
   };

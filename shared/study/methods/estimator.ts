@@ -1,9 +1,10 @@
 import { Formula } from "../../messages.js";
+import { standardNormal } from "../../numerics/distributions.js";
 import { EstimationFailure, UsageError } from "../../numerics/failure.js";
 import { Z_95 } from "../../summary/measures.js";
 import { constant, type LayoutBuilder, recipe, type Recorder, type RowFormula } from "./layout-builder.js";
 import type { Estimator, EstimatorMeasure } from "./types.js";
-import { perQuantity, readValues } from "./values.js";
+import { perQuantity, readValues, significanceOf } from "./values.js";
 
 export const POINT_MEASURES: readonly EstimatorMeasure[] = [
   "truth",
@@ -22,7 +23,10 @@ export function estimatorRecorder<Sample>(method: Estimator<Sample>, builder: La
   const { quantities, compute, measures = DEFAULT_MEASURES, finiteMoments = Infinity, ratios = [], powerOf } = method;
   const count = quantities.length;
   const truth = perQuantity(method.truth, count, "truth");
-  const critical = perQuantity(method.criticalValue ?? Z_95, count, "critical value");
+  const nullValue = perQuantity(method.nullValue ?? 0, count, "null value");
+  const level = significanceOf(method.level);
+  const normalValue = level === undefined ? Z_95 : standardNormal.criticalValue(level);
+  const critical = perQuantity(method.criticalValue ?? normalValue, count, "critical value");
   const asymptoticSe = (q: number): number => perQuantity(method.asymptoticSe, count, "asymptotic standard error")[q];
   const errors = builder.slots("moments", count);
   const absoluteErrors = builder.slots("moments", count);
@@ -94,7 +98,10 @@ export function estimatorRecorder<Sample>(method: Estimator<Sample>, builder: La
     readValues(outcome.se, se, "standard error");
     for (let q = 0; q < count; q++) if (se[q] < 0) throw new EstimationFailure("the standard error is negative");
   }
-  const poweredSquaredT = (): number => (estimate[powered] * estimate[powered]) / (se[powered] * se[powered]);
+  function poweredSquaredT(): number {
+    const distance = estimate[powered] - nullValue[powered];
+    return (distance * distance) / (se[powered] * se[powered]);
+  }
 
   const recorder: Recorder<Sample> = {
     recipes,
@@ -108,7 +115,7 @@ export function estimatorRecorder<Sample>(method: Estimator<Sample>, builder: La
         if (standardErrors.first >= 0) moments[standardErrors.first + q] = se[q];
         if (errorDraws.first >= 0) quantiles[errorDraws.first + q] = error;
         if (covered.first >= 0 && Math.abs(error) <= margin) counters[covered.first + q]++;
-        if (rejected.first >= 0 && Math.abs(estimate[q]) > margin) counters[rejected.first + q]++;
+        if (rejected.first >= 0 && Math.abs(estimate[q] - nullValue[q]) > margin) counters[rejected.first + q]++;
       }
       if (powered >= 0) quantiles[squaredT.first] = poweredSquaredT();
     },

@@ -13,6 +13,8 @@ export interface Frame {
 export interface Recorder<Sample> {
   recipes: Recipe[];
   record(sample: Sample, frame: Frame): void;
+  /** Shows a bootstrap method a pilot draw, from which it learns the scale of its statistic. */
+  preview?(sample: Sample): void;
   /** Records the method on the sample drawn under the null. */
   recordNull?(sample: Sample, frame: Frame): void;
 }

@@ -48,7 +48,11 @@ export interface Estimator<Sample> extends Common {
   compute(sample: Sample): Estimate;
   /** By default: truth, mean, bias, sd, rmse, mae, median-bias, iqr, decile-range, mean-se, coverage and rejection. */
   measures?: readonly EstimatorMeasure[];
-  /** For the 95% interval and the test of a zero value; the standard normal's by default. */
+  /** The value that `rejection` tests; zero by default. */
+  nullValue?: Values;
+  /** Of the interval and the test: 0.1 and 0.9 both mean a 90% interval and a test at 10%. 0.05 by default. */
+  level?: number;
+  /** For the interval and the test, in place of the standard normal's at `level`. */
   criticalValue?: Values;
   /** What asymptotic-se and se-rmse refer to. */
   asymptoticSe?: Values;
@@ -107,6 +111,8 @@ export interface BootstrapCoefficients<Sample> extends BootstrapCommon {
   observed: Required<Estimate>;
   /** The value that the observed t tests; zero by default. */
   nullValue?: Values;
+  /** Of the interval: 0.1 and 0.9 both mean 90%. 95% by default. */
+  level?: number;
   /** The true value in the bootstrap's population; the observed estimate by default. */
   centre?: Values;
   compute(sample: Sample): Required<Estimate>;

@@ -29,3 +29,9 @@ export function perQuantity(values: Values | undefined, count: number, what: str
   readValues(typeof values === "number" ? new Array<number>(count).fill(values) : values, target, what);
   return target;
 }
+
+/** The size of the test that a level stands for, whether it is that of the test (0.1) or of the interval (0.9). */
+export function significanceOf(level: unknown): number | undefined {
+  if (typeof level !== "number" || !(level > 0 && level < 1)) return undefined;
+  return level > 0.5 ? 1 - level : level;
+}
