@@ -4,7 +4,7 @@ import { DATA_FLAGS } from "../shared/data/flags.js";
 import { InputError } from "../shared/errors.js";
 import { experimentSchema, viewSchema } from "../shared/experiment/spec/spec-schema.js";
 import { describeValue } from "../shared/study/short-form/outcomes.js";
-import { unknownName } from "../shared/wording.js";
+import { camelCase, unknownName } from "../shared/wording.js";
 import type { RunOptions } from "./options.js";
 
 const { study, seed, replications, methods, generator, precision } = experimentSchema.shape;
@@ -26,7 +26,7 @@ const DATA_FIELD_TYPES: Record<string, z.ZodType> = {
 
 const dataFields = Object.fromEntries(
   DATA_FLAGS.map(({ flag }) => {
-    const name = flag.slice(2, flag.indexOf(" ")).replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
+    const name = camelCase(flag.slice(2).split(" ")[0]);
     const isList = /<(list|names|\w+,\w+)>/.test(flag);
     return [name, (DATA_FIELD_TYPES[name] ?? (isList ? list : word)).optional()];
   }),
@@ -46,11 +46,12 @@ const runOptions = {
 } satisfies Record<keyof RunOptions, z.ZodType>;
 
 const experiment = {
-  ...experimentSchema.omit({ $schema: true, "exact-quantiles": true }).shape,
+  ...experimentSchema.omit({ $schema: true, "exact-quantiles": true, "common-draws": true }).shape,
   grid: z
     .record(z.string(), z.array(z.union([item, z.boolean()], "a number or a word"), "a list"), "an object")
     .optional(),
   exactQuantiles,
+  commonDraws: experimentSchema.shape["common-draws"],
 };
 
 const { onNote, signal } = runOptions;

@@ -1,16 +1,13 @@
 // Messages name a setting by its flag. A caller of the library has fields instead, and gets the messages in their names.
 import { DATA_FLAGS } from "../shared/data/flags.js";
 import { InputError, RunError } from "../shared/errors.js";
-
-export function fieldOf(flag: string): string {
-  return flag.replace(/^--| .*/g, "").replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
-}
+import { camelCase } from "../shared/wording.js";
 
 const FIELDS = new Map([
   ...DATA_FLAGS.map(({ flag }) => flag.split(" ")[0])
-    .concat("--seed", "--methods", "--precision", "--generator", "--exact-quantiles")
+    .concat("--seed", "--methods", "--precision", "--generator", "--exact-quantiles", "--common-draws")
     .concat("--threads", "--shard-size", "--out", "--coordinator")
-    .map((flag) => [flag, fieldOf(flag)] as const),
+    .map((flag) => [flag, camelCase(flag.slice(2))] as const),
   ["--reps", "replications"],
   ["--set", "grid"],
 ]);

@@ -17,6 +17,11 @@ export function listed(names: readonly string[]): string {
   return names.slice(0, MAX_NAMES_LISTED).join(", ") + (spare > 0 ? ` and ${withCommas(spare)} more` : "");
 }
 
+/** "risk-free" as a field's name: "riskFree". */
+export function camelCase(name: string): string {
+  return name.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());
+}
+
 /** " Did you mean X?" if a known name is close to `name`, else nothing. */
 export function didYouMean(name: string, known: readonly string[]): string {
   const gaps = known.map((candidate) => distance(name.toLowerCase(), candidate.toLowerCase()));

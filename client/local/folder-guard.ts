@@ -12,6 +12,8 @@ function difference(stored: Work, work: Work): string | undefined {
   if (stored.data !== work.data) return "its data or its options differ";
   if (stored.generator !== work.generator) return `its generator is ${stored.generator}`;
   if (stored.methods.join() !== work.methods.join()) return `it runs ${stored.methods.join(", ") || "all the methods"}`;
+  if (stored.commonDraws.join() !== work.commonDraws.join())
+    return `its draws are common across ${stored.commonDraws.join(", ") || "no parameter"}`;
   if (stored.exactQuantileLimit !== work.exactQuantileLimit)
     return `its exact-quantiles limit is ${stored.exactQuantileLimit}`;
   return undefined;

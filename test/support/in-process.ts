@@ -15,6 +15,7 @@ export function workOf(study: Study, changes: Partial<Work> = {}): Work {
     generator: "xoshiro",
     methods: [],
     exactQuantileLimit: 20_000,
+    commonDraws: [],
     bundle: "",
     data: "",
   };

@@ -19,22 +19,17 @@ export function streamKey(...parts: (string | boolean)[]): Uint8Array {
 }
 
 /** The key of a cell's random streams. A custom study's code is left out, so that editing it keeps the draws. */
-export function cellKey({ seed, study, bootstrap, data }: Work, { settings }: Cell): Uint8Array {
-  return streamKey("cell", seed, study, bootstrap, data, settings);
+export function cellKey({ seed, study, bootstrap, data, commonDraws }: Work, { settings }: Cell): Uint8Array {
+  const own = Object.entries(JSON.parse(settings) as object).filter(([name]) => !commonDraws.includes(name));
+  const keyed = commonDraws.length > 0 ? canonicalJson(Object.fromEntries(own)) : settings;
+  return streamKey("cell", seed, study, bootstrap, data, keyed);
 }
 
-export function workHash({
-  study,
-  bootstrap,
-  engine,
-  seed,
-  generator,
-  methods,
-  exactQuantileLimit,
-  bundle,
-  data,
-}: Work): string {
-  return sha256(JSON.stringify([study, bootstrap, engine, seed, generator, methods, exactQuantileLimit, bundle, data]));
+export function workHash(work: Work): string {
+  const { study, bootstrap, engine, seed, generator, methods, exactQuantileLimit, bundle, data, commonDraws } = work;
+  const parts = [study, bootstrap, engine, seed, generator, methods, exactQuantileLimit, bundle, data];
+  // Stored experiments keep their ids, so a field that they lack adds nothing.
+  return sha256(JSON.stringify([...parts, ...commonDraws]));
 }
 
 /** Experiments with the same rows have the same id, which is why submitting one again resumes it. */

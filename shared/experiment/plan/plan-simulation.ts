@@ -1,6 +1,7 @@
 import type { Cell } from "../../messages.js";
 import { type CellLabel, describeCell, type Provenance } from "../../result.js";
 import type { Parameters } from "../../study/parameters.js";
+import { listed } from "../../wording.js";
 import { addBlob, type Blobs } from "./blobs.js";
 import { findPreset, findStudy, isPresetName } from "./find-study.js";
 import { expandGrid } from "../spec/grid.js";
@@ -88,6 +89,8 @@ export async function planSimulation(
   const found = await findStudy(spec.study, origins.study);
   const { study } = found;
   const repetition = resolveRepetition(spec, "simulation", origins);
+  const commonDraws = [...new Set(spec.commonDraws)].sort();
+  for (const name of commonDraws) parameterNamed(study.parameters, name, origins.commonDraws);
   const fileSettings = new FileSettings(study.parameters, origins, note);
   const notes: string[] = [];
   const labels = expandGrid(study.parameters, spec, origins, (entry) => {
@@ -97,6 +100,8 @@ export async function planSimulation(
     notes.push(`Warning: ${placed(origins.exclude, problem)}`);
   });
   for (const text of notes) note(text);
+  if (commonDraws.length > 0)
+    notes.push(`Cells that differ only in ${listed(commonDraws)} share their draws, so their errors are correlated.`);
   const cells = [];
   for (const label of labels) cells.push(await fileSettings.cellOf(label));
 
@@ -110,6 +115,7 @@ export async function planSimulation(
     cells: spec.cells,
     grid,
     exclude,
+    "common-draws": spec.commonDraws,
     methods: spec.methods,
     generator,
     precision: spec.precision,
@@ -124,5 +130,5 @@ export async function planSimulation(
     files: fileSettings.files,
     command,
   };
-  return assemblePlan({ found, repetition, cells, blobs: fileSettings.blobs, description, origins, note });
+  return assemblePlan({ found, repetition, cells, blobs: fileSettings.blobs, commonDraws, description, origins, note });
 }

@@ -40,6 +40,7 @@ export interface PlanParts {
   blobs: Blobs;
   /** The hash of a bootstrap's data. */
   data?: string;
+  commonDraws?: string[];
   description: Pick<Description, "title" | "view" | "notes"> &
     Pick<Provenance, "spec" | "defaults" | "files" | "command">;
   origins: Origins;
@@ -108,7 +109,8 @@ function checkCells(
   return [...rowNames.values()];
 }
 
-export function assemblePlan({ found, repetition, cells, blobs, data, description, origins, note }: PlanParts): Plan {
+export function assemblePlan(parts: PlanParts): Plan {
+  const { found, repetition, cells, blobs, data = "", commonDraws = [], description, origins, note } = parts;
   const { study, bundle, files = [] } = found;
   const { seed, generator, methods, exactQuantiles, replications, precision } = repetition;
   const { title, view, notes, ...sources } = description;
@@ -121,14 +123,15 @@ export function assemblePlan({ found, repetition, cells, blobs, data, descriptio
   const experiment: Experiment = {
     work: {
       study: study.name,
-      bootstrap: data !== undefined,
+      bootstrap: data !== "",
       engine: ENGINE_VERSION,
       seed,
       generator,
       methods,
       exactQuantileLimit: exactQuantiles,
       bundle: bundle === undefined ? "" : addBlob(blobs, bundle),
-      data: data ?? "",
+      data,
+      commonDraws,
     },
     cells: cells.map((cell) => ({ ...cell, twoPasses: false })),
     replications,

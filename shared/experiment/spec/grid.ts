@@ -4,6 +4,7 @@ import type { Grid } from "../../study/study.js";
 import type { Parameter, Parameters } from "../../study/parameters.js";
 import { withCommas } from "../../wording.js";
 import { MAX_CELLS } from "./limits.js";
+import { valuesIn } from "./ranges.js";
 import { inDeclaredOrder, parameterNamed, parseSetting, withDefaults } from "./settings.js";
 import { type Origin, type Origins, placed } from "./spec.js";
 
@@ -35,8 +36,10 @@ export function expandGrid(
     if (labels.some((label) => Object.hasOwn(label, name))) {
       throw new InputError(placed(origin, `${name} is set both in the grid and outside it. Keep one of the two.`));
     }
-    refuseUnbracketed(parameterNamed(declared, name, origin), name, given[0], origin);
-    return [name, [...new Set(given.map((value) => parse(name, value)))]];
+    const parameter = parameterNamed(declared, name, origin);
+    refuseUnbracketed(parameter, name, given[0], origin);
+    const values = given.flatMap((value) => valuesIn(parameter, name, value, origin));
+    return [name, [...new Set(values.map((value) => parse(name, value)))]];
   });
   const count = axes.reduce((product, [, values]) => product * values.length, labels.length);
   if (count > MAX_CELLS) {

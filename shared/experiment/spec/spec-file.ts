@@ -4,7 +4,7 @@ import { isNode, LineCounter, parseDocument, isMap, isScalar, type YAMLError } f
 import type { z } from "zod";
 import { decodeText, readBytes } from "../../data/files/read-text.js";
 import { InputError } from "../../errors.js";
-import { unknownName } from "../../wording.js";
+import { camelCase, unknownName } from "../../wording.js";
 import { experimentSchema, viewSchema } from "./spec-schema.js";
 import type { ExperimentSpec, LocatedSpec, Origins } from "./spec.js";
 
@@ -75,18 +75,18 @@ export async function readSpecFile(path: string, note: (text: string) => void): 
     throw refusal(issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0], content, placeOf);
   }
 
-  const { "exact-quantiles": exactQuantiles, grid = {}, ...fields } = parsed.data;
+  const { "exact-quantiles": exactQuantiles, "common-draws": commonDraws, grid = {}, ...fields } = parsed.data;
   const axes = Object.fromEntries(Object.entries(grid).map(([name, values]) => [name, [values].flat()]));
   // A long numeric seed keeps the digits that were written.
   const seedNode = document.get("seed", true);
   const seed = isScalar(seedNode) ? seedNode.source : fields.seed;
-  const spec: ExperimentSpec = { ...fields, seed, grid: axes, exactQuantiles };
+  const spec: ExperimentSpec = { ...fields, seed, grid: axes, exactQuantiles, commonDraws };
 
   const origins: Origins = {};
   const locate = (key: string, ...fieldPath: PropertyKey[]): void => {
     origins[key] = { place: placeOf(fieldPath), folder: dirname(path) };
   };
-  for (const field of Object.keys(parsed.data)) locate(field === "exact-quantiles" ? "exactQuantiles" : field, field);
+  for (const field of Object.keys(parsed.data)) locate(camelCase(field), field);
   for (const name of Object.keys(spec.parameters ?? {})) locate(`set ${name}`, "parameters", name);
   spec.cells?.forEach((cell) => Object.keys(cell).forEach((name) => locate(`set ${name}`, "cells")));
   for (const name of Object.keys(axes)) locate(`set ${name}`, "grid", name);

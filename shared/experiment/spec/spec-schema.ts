@@ -33,6 +33,7 @@ export const experimentSchema = z.strictObject(
       .optional(),
     cells: settingsList.describe("Combinations written out, each crossed with the grid").optional(),
     exclude: settingsList.describe("Cells that match all the values of an entry are left out").optional(),
+    "common-draws": names.describe("Cells that differ only in these parameters get the same draws").optional(),
     methods: names.describe("Only these methods").optional(),
     generator: z.enum(GENERATORS, `one of ${GENERATORS.join(", ")}`).optional(),
     precision: z

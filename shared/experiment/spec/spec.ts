@@ -20,6 +20,8 @@ export interface Repetition {
 export interface ExperimentSpec extends Repetition, Grid {
   /** A built-in study, or the path of a custom one. */
   study: string;
+  /** Cells that differ only in these parameters get the same random numbers. */
+  commonDraws?: string[];
   title?: string;
   view?: View;
 }

@@ -6,7 +6,7 @@ import { cellKey } from "../../../../shared/experiment/identity/hashing.js";
 import { planSimulation } from "../../../../shared/experiment/plan/plan-simulation.js";
 import { readSpecFile } from "../../../../shared/experiment/spec/spec-file.js";
 import calibration from "../../../../shared/studies/beta-pricing/figures/calibration-ff25-K1.json" with { type: "json" };
-import { scratchFolder } from "../../../support/cli.js";
+import { ROOT, scratchFolder } from "../../../support/cli.js";
 
 async function planOf(content: string | Buffer, folder = scratchFolder(), note: (text: string) => void = () => {}) {
   writeFileSync(join(folder, "grid.yaml"), content);
@@ -52,6 +52,40 @@ test("an exclusion that matches no cell is reported, unless a flag has replaced 
   const spec = { study: "beta-pricing", grid: { T: [120] }, exclude: [{ T: 60 }] };
   await planSimulation({ spec, origins: { "set T": { place: "--set" } } }, { note });
   expect(notes).toHaveLength(1);
+});
+
+test.each([
+  ["T: 50:200:50", [50, 100, 150, 200]],
+  ["T: [30, 61:63, 100:70:15]", [30, 61, 62, 63, 100, 85, 70]],
+  ["T: 50:120:30", [50, 80, 110]],
+  ["rho: -0.3:0.4:0.1", [-0.3, -0.2, -0.1, 0, 0.1, 0.2, 0.3, 0.4]],
+  ["rho: 1e-7:3e-7:1e-7", [1e-7, 2e-7, 3e-7]],
+])("the range %s", async (axis, values) => {
+  const labels = await labelsOf(`study: ${ROOT}/examples/stambaugh.ts\ngrid:\n  ${axis}`);
+  expect(labels.flatMap(Object.values)).toEqual(values);
+});
+
+test.each([
+  ["50:50:200", /longer than the range/],
+  ["-1:0.1:1", /step in the middle/],
+  ["50:200:0", /never gets/],
+  ["50:200:-50", /never gets/],
+  ["0.1:0.9", /step below 1/],
+  ["50:1e9", /more than the 100,000/],
+  ["50:60:2.5", /52.5 is not allowed/],
+])("the range %s is refused", async (range, message) => {
+  await expect(planOf(`study: beta-pricing\ngrid:\n  T: ${range}`)).rejects.toThrow(message);
+});
+
+test("cells share their streams only across the parameters of common-draws", async () => {
+  const keysOf = async (common: string) => {
+    const { work, cells } = await planOf(`study: beta-pricing\ngrid: { T: [60, 90], K: [1, 3] }\n${common}`);
+    return cells.map((cell) => Buffer.from(cellKey(work, cell)).toString("hex"));
+  };
+  const keys = await keysOf("common-draws: [T]");
+  expect([keys.slice(0, 2), new Set(keys).size]).toEqual([keys.slice(2), 2]);
+  expect(new Set(await keysOf("")).size).toBe(4);
+  await expect(keysOf("common-draws: [t]")).rejects.toThrow(/grid.yaml:3: unknown parameter "t"/);
 });
 
 test("a file may start from a preset", async () => {
