@@ -40,7 +40,7 @@ export class SimulatedWorkers {
     const { signal, servers } = this;
     const log = createLog("worker", "error");
     const connection = await natsDialler(
-      { urls: servers.natsUrl, tls: {} },
+      { urls: servers.natsUrl, tls: {}, retrySeconds: 0.5 },
       { name: worker, reconnect: true },
       log,
     )(signal);

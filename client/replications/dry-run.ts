@@ -35,10 +35,10 @@ function sampleOfCells(count: number): number[] {
 async function secondsPerReplication(
   { experiment, blobs }: Plan,
   cell: number,
-  firstPass: boolean,
+  centring: boolean,
   allowance: number,
 ): Promise<number> {
-  const shard = shardOf(experiment, cell, { start: 0, end: experiment.replications }, firstPass);
+  const shard = shardOf(experiment, cell, { start: 0, end: experiment.replications }, centring);
   let fastest = Infinity;
   for (let burst = 0, spent = 0; spent < allowance && burst < MAX_BURSTS_A_SECOND * allowance; burst++) {
     const before = process.cpuUsage();
@@ -60,8 +60,8 @@ export async function forecast(plan: Plan): Promise<Forecast> {
   const costs = new Map<number, number>();
   for (const cell of sampleOfCells(cells.length)) {
     const allowance = costs.size === 0 ? PROCESSOR_SECONDS.first : PROCESSOR_SECONDS.later;
-    const firstPass = cells[cell].twoPasses ? await secondsPerReplication(plan, cell, true, allowance) : 0;
-    costs.set(cell, firstPass + (await secondsPerReplication(plan, cell, false, allowance)));
+    const centring = cells[cell].twoPasses ? await secondsPerReplication(plan, cell, true, allowance) : 0;
+    costs.set(cell, centring + (await secondsPerReplication(plan, cell, false, allowance)));
     if (performance.now() > deadline) break;
   }
   const meanCost = [...costs.values()].reduce((sum, cost) => sum + cost) / costs.size;

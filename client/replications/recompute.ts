@@ -51,8 +51,8 @@ export class Recomputation {
     }
   }
 
-  /** What a cell of two passes centres its draws on; nothing for any other cell. */
-  async firstPassMeans(cell: number): Promise<number[]> {
+  /** The means that a cell's centring run finds. It is empty if the cell has no such run. */
+  async centringMeans(cell: number): Promise<number[]> {
     const { experiment, pool, blobs } = this;
     if (!experiment.cells[cell].twoPasses) return [];
     const reports = this.inOrder(
@@ -70,14 +70,14 @@ export class Recomputation {
   }
 
   async *listings(cell: number, replications: number): AsyncIterable<[Range, Listing]> {
-    const firstPassMeans = await this.firstPassMeans(cell);
+    const centringMeans = await this.centringMeans(cell);
     const list = (shard: Shard): Promise<Listing> =>
       this.pool.list(shard, this.blobs).catch((error: unknown) => {
         throw new RunError(messageOf(error));
       });
     yield* this.inOrder(
       replications,
-      (range) => list({ ...shardOf(this.experiment, cell, range), firstPassMeans }),
+      (range) => list({ ...shardOf(this.experiment, cell, range), firstPassMeans: centringMeans }),
       ({ seconds, labels }, size) => Math.min((size * SHARD_SECONDS) / seconds, MAX_LINES / (labels.length || 1)),
     );
   }

@@ -51,10 +51,10 @@ function findCell({ parameters }: Study, { work, cells }: Experiment, wanted: [s
   throw new InputError([`${problem}. Give one of:`, ...lines, ...more].join("\n"));
 }
 
-async function firstPassMeansOf(plan: Plan, cell: number): Promise<number[]> {
+async function centringMeansOf(plan: Plan, cell: number): Promise<number[]> {
   if (!plan.experiment.cells[cell].twoPasses) return [];
   const recomputation = new (await import("./recompute.js")).Recomputation(plan);
-  return recomputation.firstPassMeans(cell).finally(() => recomputation.close());
+  return recomputation.centringMeans(cell).finally(() => recomputation.close());
 }
 
 export async function replay(plan: Plan, wanted: [string, string][], replication: number): Promise<Replay> {
@@ -64,7 +64,7 @@ export async function replay(plan: Plan, wanted: [string, string][], replication
   const index = findCell(study, experiment, wanted);
   const recorded: Draw[] = [];
   const cell = prepareCell(study, work, cells[index], blobs, {
-    firstPassMeans: await firstPassMeansOf(plan, index),
+    centringMeans: await centringMeansOf(plan, index),
     watch: (random) => recording(random, recorded),
   });
   recorded.length = 0;

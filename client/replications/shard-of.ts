@@ -2,9 +2,9 @@ import type { Experiment, Shard } from "../../shared/messages.js";
 import type { Range } from "../../shared/summary/moment-tree.js";
 
 /** A shard that no scheduler cut, and that no ledger will record. */
-export function shardOf({ work, cells }: Experiment, cell: number, range: Range, firstPass: boolean = false): Shard {
+export function shardOf({ work, cells }: Experiment, cell: number, range: Range, centring: boolean = false): Shard {
   return {
-    id: { experiment: "", cell, firstPass, ...range, attempt: 0 },
+    id: { experiment: "", cell, firstPass: centring, ...range, attempt: 0 },
     work,
     cell: cells[cell],
     firstPassMeans: [],

@@ -33,9 +33,9 @@ export interface Simulation<Input, Design, Sample> {
   draw(design: Design, random: Random, replication: number): Sample;
   /** A second sample, under the null, for estimators that have a `powerOf`. */
   drawNull?(design: Design, random: Random): Sample;
-  /** Numbers whose means over all the replications `methods` needs. Every replication is then drawn twice. */
+  /** Asks for a centring run: every replication is drawn once beforehand, and `methods` gets the means of these numbers. */
   firstPass?(design: Design): { count: number; compute(sample: Sample): Values } | undefined;
-  methods(design: Design, firstPassMeans?: Matrix): Methods<Sample>;
+  methods(design: Design, centringMeans?: Matrix): Methods<Sample>;
 }
 
 /** Adds a sentence to the notes under the results. */

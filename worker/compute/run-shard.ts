@@ -43,7 +43,7 @@ const lastCell = new LastUsed<PreparedCell>();
 const lastStudy = new LastUsed<Study>(lastCell);
 
 function prepareFor(study: Study, { id, work, cell, firstPassMeans }: Shard, blobs: Blobs): PreparedCell {
-  return prepareCell(study, work, cell, blobs, { firstPass: id.firstPass, firstPassMeans });
+  return prepareCell(study, work, cell, blobs, { centring: id.firstPass, centringMeans: firstPassMeans });
 }
 
 /** Valid until the next call. */

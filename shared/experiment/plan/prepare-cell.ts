@@ -18,6 +18,7 @@ export interface PreparedCell extends CompiledMethods<unknown> {
   methods: Methods<unknown>;
   /** Wanted or not. */
   methodNames: string[];
+  /** The cell needs a centring run. The name is that of the field of Cell. */
   twoPasses: boolean;
   hasNullSample: boolean;
   draw(replication: number): unknown;
@@ -26,8 +27,10 @@ export interface PreparedCell extends CompiledMethods<unknown> {
 }
 
 export interface PassChoice {
-  firstPass?: boolean;
-  firstPassMeans?: readonly number[];
+  /** Prepares the centring run, which only finds the means that the methods need. */
+  centring?: boolean;
+  /** What the centring run found. */
+  centringMeans?: readonly number[];
   /** Stands between the study and its replications' stream, for a replay or a check. */
   watch?(random: Random): Random;
   /** The same for the streams of its design. */
@@ -76,13 +79,14 @@ export function prepareCell(study: Study, work: Work, cell: Cell, blobs: Blobs, 
     warn: pass.warn,
   };
   const design = simulation.prepare ? simulation.prepare(input, context) : input;
-  const first = simulation.firstPass?.(design);
-  const means = first && (pass.firstPassMeans?.length ? Matrix.vector(pass.firstPassMeans) : Matrix.zeros(first.count));
+  const centringRun = simulation.firstPass?.(design);
+  const means =
+    centringRun && (pass.centringMeans?.length ? Matrix.vector(pass.centringMeans) : Matrix.zeros(centringRun.count));
   const offered = simulation.methods(design, means);
   let methods = Object.fromEntries(Object.entries(offered).filter(([name]) => context.wants(name)));
-  if (first && pass.firstPass) {
-    const quantities = Array.from({ length: first.count }, (_, i) => String(i));
-    methods = { "first pass": { kind: "statistic", quantities, measures: ["mean"], compute: first.compute } };
+  if (centringRun && pass.centring) {
+    const quantities = Array.from({ length: centringRun.count }, (_, i) => String(i));
+    methods = { "centring run": { kind: "statistic", quantities, measures: ["mean"], compute: centringRun.compute } };
   }
   const compiled = compileMethods(methods, notes);
   const hasNullSample = compiled.recorders.some(({ recordNull }) => recordNull);
@@ -93,7 +97,7 @@ export function prepareCell(study: Study, work: Work, cell: Cell, blobs: Blobs, 
     ...compiled,
     methods,
     methodNames: Object.keys(offered),
-    twoPasses: first !== undefined,
+    twoPasses: centringRun !== undefined,
     hasNullSample,
     draw: (replication) => simulation.draw(design, streamOf(replication), replication),
     drawNull: () => simulation.drawNull?.(design, random),

@@ -17,9 +17,9 @@ export interface NatsSettings {
   token?: string;
   credentialsFile?: string;
   tls: TlsFiles;
+  /** The wait between attempts to connect. */
+  retrySeconds: number;
 }
-
-const RETRY_SECONDS = 0.5;
 
 function parseUrl(text: string): URL {
   const full = text.includes("://") ? text.trim() : `nats://${text.trim()}`;
@@ -50,7 +50,8 @@ function identityCheck(servers: URL[]): object {
   };
 }
 
-function optionsFrom({ urls, user, password, token, credentialsFile, tls }: NatsSettings): ConnectionOptions {
+function optionsFrom(settings: NatsSettings): ConnectionOptions {
+  const { urls, user, password, token, credentialsFile, tls } = settings;
   const servers = urls.split(",").map(parseUrl);
   const [nameInUrl, passwordInUrl] = [servers[0].username, servers[0].password].map(decodeCredential);
   const pem = readTlsFiles(tls) ?? (servers.some(({ protocol }) => protocol === "tls:") ? {} : undefined);
@@ -67,7 +68,7 @@ function optionsFrom({ urls, user, password, token, credentialsFile, tls }: Nats
     pingInterval: 5000,
     maxPingOut: 3,
     maxReconnectAttempts: -1,
-    reconnectTimeWait: 1000 * RETRY_SECONDS,
+    reconnectTimeWait: 1000 * settings.retrySeconds,
     ignoreAuthErrorAbort: true,
     noAsyncTraces: true,
   };
@@ -95,7 +96,7 @@ export function natsDialler(
           );
         }
         warn(messageOf(error));
-        await pause(RETRY_SECONDS, signal);
+        await pause(settings.retrySeconds, signal);
       }
     }
     return undefined;

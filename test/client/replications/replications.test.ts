@@ -76,7 +76,7 @@ test("a cell that a mistake stops is left out of the file, and replays to the mi
   });
 });
 
-test("a built-in bootstrap of two passes is saved and replayed with the run's own centre", async () => {
+test("a built-in bootstrap with a centring run is saved and replayed with the run's own centre", async () => {
   const folder = scratchFolder();
   const data = "--returns examples/data/portfolios.csv --factors examples/data/factors.csv --risk-free RF --assets 1-5";
   const result = await resultOf(

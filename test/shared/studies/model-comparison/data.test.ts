@@ -189,7 +189,7 @@ describe("bootstrap", () => {
     ]);
   });
 
-  test("two passes give the same rows for any threads and shards", async () => {
+  test("draws that are centred on their mean give the same rows for any threads and shards", async () => {
     const command =
       "bootstrap model-comparison --returns examples/data/portfolios.csv --factors examples/data/factors.csv " +
       "--risk-free RF --assets 1,13,25 --use Mkt-RF,SMB --versus Mkt-RF,HML --resample stationary --reps 500";
