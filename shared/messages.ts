@@ -65,3 +65,14 @@ export const Status = codecOf<Status>(v1.Status);
 export const JournalRecord = codecOf<JournalRecord>(v1.JournalRecord);
 export const PassRecord = codecOf<PassRecord>(v1.PassRecord);
 export const { Formula, QuantileSource, State } = v1;
+
+/** What a Shard's optional fields hold when they are not set. */
+export const SHARD_DEFAULTS: Omit<Shard, "id" | "work" | "cell"> = {
+  firstPassMeans: [],
+  wantsLayout: false,
+  wantsHistograms: false,
+  timeLimit: 0,
+  wantsResult: false,
+  followers: [],
+  stopping: null,
+};

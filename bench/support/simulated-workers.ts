@@ -9,8 +9,8 @@ import { createLog } from "../../shared/transport/log.js";
 import { type Connection, natsDialler } from "../../shared/transport/nats/connection.js";
 import { type Delivery, pullOne } from "../../shared/transport/nats/work-queue.js";
 import { pause } from "../../shared/transport/waiting.js";
-import { bytesIn, ReportSender } from "../../worker/service/report-sender.js";
-import { runBatch } from "../../worker/service/run-batch.js";
+import { ReportSender } from "../../worker/service/report-sender.js";
+import { bytesIn, runBatch } from "../../worker/compute/whole-cells.js";
 import type { Servers } from "./servers.js";
 import type { SummaryBank } from "./summary-bank.js";
 

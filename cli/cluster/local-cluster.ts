@@ -34,7 +34,7 @@ export class LocalCluster {
 
   async start({ listen, metrics, store, threads, allowCustomStudies }: LocalClusterSettings): Promise<LocalAddresses> {
     const nats = await this.startNats(store);
-    const leader = this.startOwn(
+    const coordinatorProcess = this.startOwn(
       "The coordinator",
       "coordinator",
       "--nats",
@@ -45,7 +45,7 @@ export class LocalCluster {
       metrics,
     );
     const addressOf = async (message: string): Promise<string> =>
-      (await leader.logged(new RegExp(`"address":"([^"]+)","msg":"${message}"`)))[1];
+      (await coordinatorProcess.logged(new RegExp(`"address":"([^"]+)","msg":"${message}"`)))[1];
     const coordinator = await addressOf("listening");
     const flags = ["--nats", nats, "--coordinator", coordinator, "--drain-timeout", "0"];
     if (allowCustomStudies) flags.push("--allow-custom-studies");

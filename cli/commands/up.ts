@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import type { Command } from "commander";
 import { lockFolder } from "../../coordinator/ledger/folder-lock.js";
 import { InputError, messageOf } from "../../shared/errors.js";
@@ -5,7 +6,6 @@ import { makeFolder } from "../../shared/make-folder.js";
 import { parseSetting } from "../../shared/experiment/spec/settings.js";
 import { integer } from "../../shared/study/parameters.js";
 import { DEFAULT_COORDINATOR, formatAddress, parseAddress } from "../../shared/transport/address.js";
-import { whenAborted } from "../../shared/transport/waiting.js";
 import { counted } from "../../shared/wording.js";
 import { defaultThreadCount } from "../../worker/threads/thread-count.js";
 import { LocalCluster, type LocalClusterSettings } from "../cluster/local-cluster.js";
@@ -79,7 +79,7 @@ export function register(command: Command): void {
     // NATS takes the hang-up of a closed terminal as a request to reload, and would be left running.
     process.once("SIGHUP", () => process.kill(process.pid, "SIGTERM"));
     try {
-      await Interrupted.during("", (signal) => Promise.race([serve(cluster, settings, signal), whenAborted(signal)]));
+      await Interrupted.during("", (signal) => Promise.race([serve(cluster, settings, signal), once(signal, "abort")]));
     } finally {
       await cluster.stop();
       release();

@@ -19,7 +19,7 @@ export type Listener = Pick<RunOptions, "signal" | "onNote" | "onProgress">;
 
 /** A cluster as a client sees it. Calls wait a while for a coordinator; once an experiment is followed, for ever. */
 export class RemoteCluster {
-  private patience = connectSeconds();
+  private retrySeconds = connectSeconds();
 
   private constructor(
     private readonly client: CoordinatorClient,
@@ -64,7 +64,7 @@ export class RemoteCluster {
     let lastObstacle = "";
     for (let seconds = POLL_SECONDS.first; ; seconds = Math.min(POLL_SECONDS.longest, 1.25 * seconds)) {
       const { status, obstacle } = await this.ask("GetStatus", { id });
-      this.patience = Infinity;
+      this.retrySeconds = Infinity;
       if (obstacle !== "" && obstacle !== lastObstacle) onNote?.(obstacle);
       lastObstacle = obstacle;
       // The status can be a moment ahead of the ledger, and a crash in that moment takes the experiment back a step.
@@ -117,6 +117,6 @@ export class RemoteCluster {
       if (!said) onNote?.(`Waiting for the coordinator (${reason}).`);
       said = true;
     };
-    return this.client.persist(attempt, { seconds: this.patience, signal, onRetry });
+    return this.client.persist(attempt, { seconds: this.retrySeconds, signal, onRetry });
   }
 }

@@ -1,5 +1,6 @@
 // Computes replications again, on this machine's threads. Their streams depend only on the experiment, so the numbers
 // are those of the run, wherever it ran.
+import { pMapIterable } from "p-map";
 import { meansOf } from "../../coordinator/scheduling/cell-run.js";
 import { messageOf, RunError } from "../../shared/errors.js";
 import type { Blobs } from "../../shared/experiment/plan/blobs.js";
@@ -33,19 +34,17 @@ export class Recomputation {
     compute: (range: Range) => Promise<Part>,
     fittingSize: (part: Part, size: number) => number,
   ): AsyncIterable<[Range, Part]> {
-    const inFlight: [Range, Promise<Part>][] = [];
-    let [start, size] = [0, 1];
-    while (start < replications || inFlight.length > 0) {
-      while (start < replications && inFlight.length <= this.pool.threads) {
-        const range = { start, end: Math.min(replications, start + size) };
-        const part = compute(range);
-        // It is awaited in its turn, and may fail before then.
-        part.catch(() => {});
-        inFlight.push([range, part]);
-        start = range.end;
+    let size = 1;
+    function* ranges(): Iterable<Range> {
+      for (let start = 0, end; start < replications; start = end) {
+        end = Math.min(replications, start + size);
+        yield { start, end };
       }
-      const [[range, pending]] = inFlight.splice(0, 1);
-      const part = await pending;
+    }
+    const parts = pMapIterable(ranges(), async (range) => [range, await compute(range)] as const, {
+      concurrency: this.pool.threads + 1,
+    });
+    for await (const [range, part] of parts) {
       size = Math.max(1, Math.min(8 * size, Math.floor(fittingSize(part, range.end - range.start))));
       yield [range, part];
     }

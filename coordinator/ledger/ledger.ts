@@ -2,7 +2,7 @@
 export interface LedgerReader {
   experiments(): Promise<string[]>;
   topics(experiment: string): Promise<string[]>;
-  /** A topic's whole records in order, including every write that was called for before; none if there is no such topic. */
+  /** A topic's complete records in order, including those of writes still under way. An unknown topic has none. */
   read(experiment: string, topic: string): AsyncIterable<Uint8Array>;
   getBlob(hash: string): Promise<Uint8Array | undefined>;
 }
@@ -23,6 +23,7 @@ export interface Ledger extends LedgerReader {
 export const JOURNAL = "journal";
 export const FINAL_STATUS = "status";
 
-export function passTopic(cell: number, firstPass: boolean): string {
-  return firstPass ? `cell-${cell}-first` : `cell-${cell}`;
+/** The topic of a cell's summaries. Those of its centring run have their own. */
+export function summaryTopic(cell: number, centring: boolean): string {
+  return centring ? `cell-${cell}-first` : `cell-${cell}`;
 }

@@ -2,8 +2,8 @@ import { InputError } from "../../shared/errors.js";
 import type { ResultPart } from "../../shared/messages.js";
 import { cellResult } from "../../shared/summary/cell-result.js";
 import { Journal, journalRecords } from "./journal.js";
-import { type LedgerReader, passTopic } from "./ledger.js";
-import { PassLog } from "./pass-log.js";
+import { type LedgerReader, summaryTopic } from "./ledger.js";
+import { SummaryLog } from "./summary-log.js";
 
 export function unknownExperiment(id: string): InputError {
   return new InputError(`There is no experiment ${id}. \`mcgrid list\` shows those that there are.`);
@@ -25,9 +25,9 @@ export async function* readResults(ledger: LedgerReader, id: string): AsyncItera
   const topics = new Set(journal.cellsLeft > 0 ? await ledger.topics(id) : []);
   let inUnfinishedCells = 0;
   for (let cell = 0; cell < journal.experiment.cells.length; cell++) {
-    const topic = passTopic(cell, false);
+    const topic = summaryTopic(cell, false);
     if (journal.hasEnded(cell) || !topics.has(topic)) continue;
-    const { summary } = await PassLog.read(ledger, { experiment: id, topic });
+    const { summary } = await SummaryLog.read(ledger, { experiment: id, topic });
     if (!summary) continue;
     inUnfinishedCells += summary.replications;
     yield { cell: cellResult(cell, summary) };

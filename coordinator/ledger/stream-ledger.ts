@@ -37,13 +37,17 @@ async function readClaims(stream: LogStream): Promise<number[]> {
  * and happens to name the number after that claim: it is never reported as done, and readers pass over it.
  */
 export class StreamLedger implements Ledger {
-  /** Known here, so that opening a new cell costs no round trip. So are their messages, unless an earlier term wrote some. */
+  /**
+   * Each experiment's topics, so that opening a new cell costs no round trip. A topic has the sequence numbers of its
+   * messages, or undefined if some were written under an earlier claim.
+   */
   private readonly topicsOf = new Map<string, Map<string, number[] | undefined>>();
-  /** The sequence number at which each past term was ended by the next claim. */
-  private readonly endOfTerm = new Map<number, number>();
+  /** For each earlier claim, the sequence number of the claim that replaced it. */
+  private readonly nextClaim = new Map<number, number>();
   private written: Promise<unknown> = Promise.resolve();
   private failure?: unknown;
-  private term = 0;
+  /** The sequence number of the latest claim, which is this coordinator's unless the store is full. */
+  private ownClaim = 0;
   private lastSequence = 0;
 
   private constructor(
@@ -69,8 +73,8 @@ export class StreamLedger implements Ledger {
       ledger.failure = error;
     }
     for (const claim of claims) {
-      ledger.endOfTerm.set(ledger.term, claim);
-      ledger.term = claim;
+      ledger.nextClaim.set(ledger.ownClaim, claim);
+      ledger.ownClaim = claim;
     }
     for (const subject of await stream.subjects(`${PREFIX}.*.*`)) {
       const [experiment, topic] = subject.split(".").slice(-2);
@@ -86,7 +90,7 @@ export class StreamLedger implements Ledger {
   /** Rejects if another coordinator has claimed the ledger since. */
   async confirmClaim(): Promise<void> {
     const latest = await this.stream.last(CLAIMS);
-    if ((latest?.sequence ?? 0) !== this.term) throw new Error("another coordinator has claimed the ledger");
+    if ((latest?.sequence ?? 0) !== this.ownClaim) throw new Error("another coordinator has claimed the ledger");
   }
 
   async bytes(): Promise<number> {
@@ -109,7 +113,7 @@ export class StreamLedger implements Ledger {
     let previous = 0;
     for await (const { sequence, data } of this.stream.messages(`${PREFIX}.${experiment}.${topic}`)) {
       const chunk = Chunk.decode(data);
-      if (sequence > (this.endOfTerm.get(chunk.term) ?? Infinity)) continue;
+      if (sequence > (this.nextClaim.get(chunk.term) ?? Infinity)) continue;
       if (chunk.index === 0) parts = [];
       else if (chunk.index !== parts.length || sequence !== previous + 1) continue;
       previous = sequence;
@@ -124,12 +128,12 @@ export class StreamLedger implements Ledger {
     if (this.failure) throw this.failure;
     const topics = this.topicsIn(experiment);
     if (!topics.has(topic)) topics.set(topic, []);
-    const chunks = chunksOf(record, Math.min(LARGEST_CHUNK, this.stream.mostMessageBytes - ENVELOPE_BYTES));
+    const chunks = chunksOf(record, Math.min(LARGEST_CHUNK, this.stream.maxMessageBytes - ENVELOPE_BYTES));
     topics.get(topic)?.push(...chunks.map((_, index) => this.lastSequence + 1 + index));
     const writes = chunks.map((data, index) =>
       this.stream.append(
         `${PREFIX}.${experiment}.${topic}`,
-        Chunk.encode({ term: this.term, index, count: chunks.length, data }),
+        Chunk.encode({ term: this.ownClaim, index, count: chunks.length, data }),
         ++this.lastSequence,
       ),
     );
@@ -149,7 +153,7 @@ export class StreamLedger implements Ledger {
     const found = topic === undefined ? this.topicsOf.delete(experiment) : this.topicsOf.get(experiment)?.delete(topic);
     if (!found) return;
     const end = this.lastSequence + 1;
-    // A purge cannot be fenced, but this one cannot reach what a successor writes.
+    // The server cannot refuse a deposed coordinator's purge, so it stops at `end`, before anything a successor writes.
     const purge = this.written
       .then(() => this.confirmClaim())
       .then(() => this.stream.purge(`${PREFIX}.${experiment}.${topic ?? "*"}`, end));

@@ -16,7 +16,7 @@ function blamingReport<Value>(read: () => Value): Value {
   }
 }
 
-/** The report's own layout serves if the cell has none yet. */
+/** Decodes and checks a report's summary. The report's own layout is used if the cell has none yet. */
 export function summaryIn(
   { id, summary, layout: encodedLayout }: ShardReport,
   knownLayout: Layout | undefined,
@@ -34,6 +34,7 @@ export function summaryIn(
   });
 }
 
+/** Decodes and checks the result that a report brings. */
 export function resultIn({ id, result }: ShardReport, experiment: Experiment): CellResult {
   return blamingReport(() => {
     const decoded = CellResult.decode(result);

@@ -2,8 +2,8 @@
 export const MAX_WORKERS_LOST = 4;
 
 /**
- * Tells a shard that kills its workers from one that is unlucky. Deliveries prove nothing, since outages, drains and
- * a neighbour's crash all add to them. So a worker runs a much-delivered shard alone, and claims it first.
+ * Tells a shard that kills its workers from one that is unlucky. A count of deliveries cannot, since outages, shutdowns
+ * and crashes caused by other shards all raise it. So a worker claims a much-delivered shard, and then runs it alone.
  */
 export class SuspectShards {
   private readonly claimants = new Map<string, Set<string>>();

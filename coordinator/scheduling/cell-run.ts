@@ -1,30 +1,35 @@
 import { checkpointFrom, resultIfStopped } from "../../shared/experiment/results/precision.js";
-import type { CellResult, Experiment, Shard, ShardId, ShardReport } from "../../shared/messages.js";
+import {
+  type CellResult,
+  type Experiment,
+  type Shard,
+  SHARD_DEFAULTS,
+  type ShardId,
+  type ShardReport,
+} from "../../shared/messages.js";
 import { momentsOf } from "../../shared/summary/moments.js";
 import type { Summary } from "../../shared/summary/summary.js";
-import type { Donors } from "./reusable-results.js";
-import { type Ledger, passTopic } from "../ledger/ledger.js";
-import { PassLog } from "../ledger/pass-log.js";
+import type { ReusableResults } from "./reusable-results.js";
+import { type Ledger, summaryTopic } from "../ledger/ledger.js";
+import { SummaryLog } from "../ledger/summary-log.js";
 import { RangeSet } from "../ledger/range-set.js";
-import { resultIn, summaryIn } from "../reports/read-report.js";
-import { repaysHistograms, shardEnd, type Sizing } from "./shard-size.js";
-
-/** A shard may run this many times longer than planned before it reports what it has. */
-const OVERRUN = 2;
+import { summaryIn } from "../reports/read-report.js";
+import { OVERRUN, repaysHistograms, shardEnd, type Sizing } from "./shard-size.js";
 
 export interface RunContext {
   id: string;
   experiment: Experiment;
   ledger: Ledger;
-  donors: Donors;
+  reusable: ReusableResults;
 }
 
+/** What an accepted report added. */
 export interface Recording {
   replications: number;
   estimatorFailures: number;
-  /** They are a whole cell, of which no summary is kept. */
+  /** The report brought a whole cell's result, so no summary is kept. */
   resultOnly?: boolean;
-  /** Resolves when the ledger has them. */
+  /** Resolves when the ledger has the report. */
   stored: Promise<void>;
 }
 
@@ -37,34 +42,33 @@ export function meansOf(summary: Summary): number[] {
 export class CellRun {
   secondsPerReplication?: number;
   quantileSeries?: number;
-  /** It has been sent out whole before. */
-  wasWhole = false;
   /** Replications that came from the ledger, in the units of `done`. */
   reused = 0;
-  /** By their first replication. */
+  /** The shards that are out with the workers, by their first replication. */
   readonly inFlight = new Map<number, ShardId>();
   readonly uncut = new RangeSet();
-  private firstPass: boolean;
-  private firstPassMeans: number[] = [];
+  /** The centring run is under way. When it is complete, the same replications are run again for the rows. */
+  private centring: boolean;
+  private centringMeans: number[] = [];
   /** Undefined while `advance` is at work, when no report is wanted. */
-  private log?: PassLog;
+  private log?: SummaryLog;
   private target = 0;
   private recorded = 0;
 
   constructor(
-    private readonly context: RunContext,
+    readonly context: RunContext,
     readonly index: number,
   ) {
-    this.firstPass = this.twoPasses;
+    this.centring = this.hasCentringRun;
   }
 
-  private get twoPasses(): boolean {
+  private get hasCentringRun(): boolean {
     return this.context.experiment.cells[this.index].twoPasses;
   }
 
-  /** Each of two passes counts for half. */
+  /** Where there is a centring run, it and the main run each count for half. */
   get done(): number {
-    return this.twoPasses ? this.recorded / 2 : this.recorded;
+    return this.hasCentringRun ? this.recorded / 2 : this.recorded;
   }
 
   /** Every replication up to the target is recorded, so it is time to `advance`. */
@@ -72,27 +76,32 @@ export class CellRun {
     return this.log?.covered.size === this.target;
   }
 
-  /** One shard could take it from nothing to its result. */
-  get canGoWhole(): boolean {
-    return !this.firstPass && this.uncut.size === this.target;
+  /** Nothing of the main run is recorded or in flight. */
+  get isUncut(): boolean {
+    return !this.centring && this.uncut.size === this.target;
+  }
+
+  /** Nothing of the main run is recorded. */
+  get isUnrecorded(): boolean {
+    return !this.centring && this.log?.covered.size === 0;
   }
 
   private get usesHistograms(): boolean {
     return this.target > this.context.experiment.work.exactQuantileLimit;
   }
 
-  /** Moves on, through passes and checkpoints, until there is work for the workers or the cell has its result. */
+  /** Moves on, past the centring run and checkpoints, until there is work for the workers or the cell has its result. */
   async advance(): Promise<CellResult | undefined> {
     const { experiment } = this.context;
-    let log = this.log ?? (await this.openPass());
+    let log = this.log ?? (await this.openLog());
     this.log = undefined;
     this.inFlight.clear();
     while (log.covered.size === this.target) {
       const summary = log.summary as Summary;
-      if (this.firstPass) {
-        this.firstPassMeans = meansOf(summary);
-        this.firstPass = false;
-        log = await this.openPass();
+      if (this.centring) {
+        this.centringMeans = meansOf(summary);
+        this.centring = false;
+        log = await this.openLog();
         continue;
       }
       if (this.usesHistograms) summary.useHistograms();
@@ -105,27 +114,28 @@ export class CellRun {
     return undefined;
   }
 
-  private async openPass(): Promise<PassLog> {
+  private async openLog(): Promise<SummaryLog> {
     const { id, ledger } = this.context;
-    const log = await PassLog.read(ledger, { experiment: id, topic: passTopic(this.index, this.firstPass) });
+    const log = await SummaryLog.read(ledger, { experiment: id, topic: summaryTopic(this.index, this.centring) });
     this.countReused(log.covered.size);
     await this.aimAt(log, log.covered.end);
     return log;
   }
 
-  private async aimAt(log: PassLog, reached: number): Promise<void> {
-    const { experiment, ledger, donors } = this.context;
+  /** Sets the target to the first checkpoint from `reached` on, and copies what earlier experiments have towards it. */
+  private async aimAt(log: SummaryLog, reached: number): Promise<void> {
+    const { experiment, ledger, reusable } = this.context;
     this.target = checkpointFrom(reached, experiment);
     const before = log.covered.size;
-    for (const donor of donors.of(experiment.cells[this.index], this.firstPass)) {
-      if (log.covered.size < this.target) await log.borrow(ledger, donor, this.target, this.usesHistograms);
+    for (const source of reusable.summariesOf(experiment.cells[this.index], this.centring)) {
+      if (log.covered.size < this.target) await log.copyFrom(ledger, source, this.target, this.usesHistograms);
     }
     this.countReused(log.covered.size - before);
   }
 
   private countReused(replications: number): void {
     this.recorded += replications;
-    this.reused += this.twoPasses ? replications / 2 : replications;
+    this.reused += this.hasCentringRun ? replications / 2 : replications;
   }
 
   cut(sizing: Sizing): Shard {
@@ -137,7 +147,7 @@ export class CellRun {
     const id = {
       experiment: this.context.id,
       cell: this.index,
-      firstPass: this.firstPass,
+      firstPass: this.centring,
       start: gap.start,
       end,
       attempt: 0,
@@ -146,32 +156,18 @@ export class CellRun {
     return this.send(id, sizing);
   }
 
-  cutWhole(sizing: Sizing): Shard {
-    const { replications, precision } = this.context.experiment;
-    const cellSeconds = sizing.cellReplications * (sizing.secondsPerReplication ?? 0);
-    this.wasWhole = true;
-    return {
-      ...this.cut({ ...sizing, fixed: this.target }),
-      wantsResult: true,
-      stopping: precision.length > 0 ? { replications, precision } : null,
-      timeLimit: OVERRUN * Math.max(sizing.shardSeconds, cellSeconds),
-    };
-  }
-
   send(id: ShardId, sizing: Sizing): Shard {
     const { work, cells } = this.context.experiment;
     this.inFlight.set(id.start, id);
     return {
+      ...SHARD_DEFAULTS,
       id,
       work,
       cell: cells[this.index],
-      firstPassMeans: this.firstPassMeans,
+      firstPassMeans: this.centringMeans,
       wantsLayout: this.log?.summary === undefined,
       wantsHistograms: this.usesHistograms && repaysHistograms(id, sizing),
       timeLimit: sizing.fixed > 0 ? 0 : OVERRUN * sizing.shardSeconds,
-      wantsResult: false,
-      followers: [],
-      stopping: null,
     };
   }
 
@@ -192,8 +188,8 @@ export class CellRun {
   accept(report: ShardReport): Recording | undefined {
     const { log } = this;
     const { id } = report;
-    if (!log || id.firstPass !== this.firstPass || id.end > this.target) return undefined;
-    // A shard that was cut before the ledger lost its records was not asked for the layout, through no fault of its own.
+    if (!log || id.firstPass !== this.centring || id.end > this.target) return undefined;
+    // A shard that was cut before the ledger lost its records was not asked for the layout. It is dropped, not failed.
     const readable = log.summary !== undefined || report.layout.length > 0;
     const decoded = readable ? summaryIn(report, log.summary?.layout, this.usesHistograms) : undefined;
     if (!decoded || log.covered.overlaps(decoded.range)) {
@@ -212,18 +208,7 @@ export class CellRun {
     return { replications, estimatorFailures: message.failures.reduce((sum, { count }) => sum + count, 0), stored };
   }
 
-  /** The result that a report brings, unless some of the cell is already recorded. */
-  acceptResult(report: ShardReport): CellResult | undefined {
-    if (this.firstPass || this.log?.covered.size !== 0) {
-      this.release(report.id);
-      return undefined;
-    }
-    const result = resultIn(report, this.context.experiment);
-    this.noteCost(report, result.replications);
-    return result;
-  }
-
-  private noteCost({ seconds }: ShardReport, replications: number): void {
+  noteCost({ seconds }: ShardReport, replications: number): void {
     if (seconds > 0 && seconds < Infinity) this.secondsPerReplication = seconds / replications;
   }
 }

@@ -7,18 +7,18 @@ import {
   State,
   type Status,
 } from "../../shared/messages.js";
-import { shardOfBatch, takeBatch } from "./whole-cells.js";
 import { CellRun, type Recording, type RunContext } from "./cell-run.js";
 import { cellDoneRecord, type Journal } from "../ledger/journal.js";
 import { JOURNAL } from "../ledger/ledger.js";
 import { shardKey } from "./shard-key.js";
-import { cellsInBatch, type Sizing } from "./shard-size.js";
+import type { Sizing } from "./shard-size.js";
+import { wholeCellResult, WholeCells } from "./whole-cells.js";
 import type { StoredProgress } from "../ledger/stored-progress.js";
 
 /** Cells kept ready ahead of need, so that reading the ledger holds no worker up. */
 const CELLS_READY = 8;
 /** Writes that may be on their way while results are copied, each of which may wait for a disk. */
-const INHERITED_AT_ONCE = 64;
+const COPIES_AT_ONCE = 64;
 const MAX_ATTEMPTS = 3;
 const MAX_REASON_LENGTH = 2000;
 /** A guess that stands until the first shard is measured, so that a backlog is never mistaken for none. */
@@ -26,7 +26,7 @@ const UNMEASURED_SECONDS_PER_REPLICATION = 1e-4;
 /** A batch spans cells of different costs, so it is sized by an average over about this many. */
 const CELLS_AVERAGED = 16;
 
-export type Pace = Pick<Sizing, "threads" | "shardSeconds" | "intake">;
+export type Pace = Pick<Sizing, "threads" | "shardSeconds" | "reportCost">;
 
 /** Runs work that nobody waits for, and then looks again at what can be published. */
 export type Background = (work: Promise<unknown>) => void;
@@ -37,11 +37,12 @@ export class ExperimentRun {
   /** The open cells that have replications left to cut. */
   private readonly ready = new Set<CellRun>();
   private readonly retries: Shard[] = [];
-  /** The followers in each message that is published and not yet reported, by the key of its shard. */
-  private readonly published = new Map<string, ShardId[]>();
-  private inheritance: "due" | "under way" | "done" = "due";
-  private batchSize = 0;
+  /** The keys of the messages that are published and not yet reported. */
+  private readonly published = new Set<string>();
+  private readonly wholeCells = new WholeCells();
+  private copying: "due" | "under way" | "done" = "due";
   private quantileSeries = 0;
+  /** How many cells, or copies of results, are busy with the ledger. */
   private advancing = 0;
   private nextCell = 0;
   private reused: number;
@@ -63,7 +64,7 @@ export class ExperimentRun {
     return !this.abandoned && this.journal.state === State.STATE_RUNNING;
   }
 
-  /** Nothing of it is still reading or writing the ledger. */
+  /** None of its cells is reading or writing the ledger. */
   get idle(): boolean {
     return this.advancing === 0;
   }
@@ -92,27 +93,25 @@ export class ExperimentRun {
 
   /** The next shard to publish, if there is one now. */
   nextShard(pace: Pace): Shard | undefined {
-    if (this.inheritance === "due") this.background(this.inherit());
-    if (this.inheritance !== "done") return undefined;
+    if (this.copying === "due") this.background(this.copyResults());
+    if (this.copying !== "done") return undefined;
     this.openCells();
     const shard = this.retries.shift() ?? this.cut(pace);
     if (!shard) return undefined;
-    const key = shardKey(shard.id);
-    this.published.set(key, [...(this.published.get(key) ?? []), ...shard.followers.map(({ id }) => id)]);
+    this.published.add(shardKey(shard.id));
     return shard;
   }
 
   private cut(pace: Pace): Shard | undefined {
     const [cell] = this.ready;
     if (!cell) return undefined;
+    const { wholeCells, ready } = this;
     const sizing = this.sizing(cell, pace);
-    this.batchSize = cell.canGoWhole ? cellsInBatch(sizing, this.quantileSeries) : 0;
+    wholeCells.plan(cell, sizing, this.quantileSeries);
     // A larger batch needs more cells open.
     this.openCells();
-    const cells = this.batchSize > 0 ? takeBatch(this.ready, this.batchSize, this.advancing > 0) : [cell];
-    if (cells.length === 0) return undefined;
-    const shard = this.batchSize > 0 ? shardOfBatch(cells, sizing) : cell.cut(sizing);
-    for (const taken of cells) this.updateReadiness(taken);
+    const shard = wholeCells.batchSize > 0 ? wholeCells.cut(ready, sizing, this.advancing > 0) : cell.cut(sizing);
+    for (const candidate of ready) this.updateReadiness(candidate);
     return shard;
   }
 
@@ -124,21 +123,21 @@ export class ExperimentRun {
   }
 
   /** Copies the results of cells that other experiments have finished, and kept no summaries of. */
-  private async inherit(): Promise<void> {
-    const { donors, ledger } = this.context;
-    this.inheritance = "under way";
+  private async copyResults(): Promise<void> {
+    const { reusable, ledger } = this.context;
+    this.copying = "under way";
     this.advancing++;
     try {
       let count = 0;
-      for await (const cellDone of donors.results(ledger, (cell) => !this.journal.hasEnded(cell))) {
+      for await (const cellDone of reusable.results(ledger, (cell) => !this.journal.hasEnded(cell))) {
         if (!this.running) return;
         this.stored.forget(cellDone.cell);
         this.reused += cellDone.replications;
         const written = this.write({ cellDone });
-        if (++count % INHERITED_AT_ONCE === 0) await written;
+        if (++count % COPIES_AT_ONCE === 0) await written;
         else this.background(written);
       }
-      this.inheritance = "done";
+      this.copying = "done";
     } finally {
       this.advancing--;
     }
@@ -146,7 +145,7 @@ export class ExperimentRun {
 
   private openCells(): void {
     const { length } = this.context.experiment.cells;
-    const wanted = CELLS_READY + 2 * this.batchSize;
+    const wanted = CELLS_READY + 2 * this.wholeCells.batchSize;
     for (; this.nextCell < length && this.ready.size + this.advancing < wanted; this.nextCell++) {
       if (this.journal.hasEnded(this.nextCell)) continue;
       const cell = new CellRun(this.context, this.nextCell);
@@ -203,7 +202,7 @@ export class ExperimentRun {
   }
 
   private acceptResult(cell: CellRun, report: ShardReport): Recording | undefined {
-    const cellDone = cell.acceptResult(report);
+    const cellDone = wholeCellResult(cell, report);
     this.updateReadiness(cell);
     if (!cellDone) return undefined;
     const [latest, average = latest] = [cell.secondsPerReplication, this.secondsPerReplication];
@@ -214,16 +213,15 @@ export class ExperimentRun {
     return { replications: cellDone.replications, estimatorFailures, resultOnly: true, stored };
   }
 
-  /** Call once a message's reports are dealt with. Its followers that had none are cut again. */
+  /** Call once a message's reports are dealt with. The cells of its batch that had no report are cut again. */
   settle(id: ShardId): void {
-    const key = shardKey(id);
-    for (const follower of this.published.get(key) ?? []) {
-      const cell = this.open.get(follower.cell);
-      if (!cell || !this.awaits(follower)) continue;
-      cell.release(follower);
+    this.published.delete(shardKey(id));
+    for (const other of this.wholeCells.endBatch(id)) {
+      const cell = this.open.get(other.cell);
+      if (!cell || !this.awaits(other)) continue;
+      cell.release(other);
       this.updateReadiness(cell);
     }
-    this.published.delete(key);
   }
 
   awaits(id: ShardId): boolean {
@@ -253,13 +251,14 @@ export class ExperimentRun {
   forgetPublished(): void {
     this.retries.length = 0;
     this.published.clear();
+    this.wholeCells.forgetBatches();
     for (const cell of this.open.values()) {
       for (const id of [...cell.inFlight.values()]) cell.release(id);
       this.updateReadiness(cell);
     }
   }
 
-  /** Stops without a word in the journal. */
+  /** Stops without writing to the journal, so that the next scheduler carries on. */
   abandon(): void {
     this.abandoned = true;
   }

@@ -2,8 +2,8 @@ import type { Shard } from "../../shared/messages.js";
 import type { ExperimentRun, Pace } from "./experiment-run.js";
 
 /**
- * The shards that fill one pool's window: one for each thread, and half as many again. Each place goes to the
- * experiment that has the fewest shards out.
+ * The shards to publish now. A pool may have one and a half shards out for each thread, which is its window. Each free
+ * place goes to the experiment that has the fewest shards out.
  */
 export function* fillWindow(runs: readonly ExperimentRun[], pace: Pace): Iterable<Shard> {
   const claims = runs.map((run) => ({ run, inFlight: run.inFlight }));

@@ -1,11 +1,12 @@
 /** What reports cost the scheduler's one thread, in seconds. It decides how work is cut, and never a row. */
-export interface Intake {
-  /** A usual report, with its histograms. */
+export interface ReportCost {
+  /** Merging a typical report, with its histograms. */
   report: number;
-  /** A cell whose summaries are kept, and each draw for its quantiles. */
+  /** Storing one cell's summaries and making its rows, apart from the draws. */
   cell: number;
+  /** Each draw that is kept for a cell's quantiles. */
   draw: number;
 }
 
-/** As bench/coordinator.ts finds them, with a margin. */
-export const CLUSTER_INTAKE: Intake = { report: 0.016, cell: 0.003, draw: 150e-9 };
+/** Measured by bench/coordinator.ts, with a margin. */
+export const CLUSTER_REPORT_COST: ReportCost = { report: 0.016, cell: 0.003, draw: 150e-9 };

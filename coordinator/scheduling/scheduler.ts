@@ -10,10 +10,12 @@ import {
   type Work,
 } from "../../shared/messages.js";
 import type { Recording } from "./cell-run.js";
-import { Donors } from "./reusable-results.js";
+import { ReusableResults } from "./reusable-results.js";
 import { ExperimentRun, type Pace } from "./experiment-run.js";
 import { fillWindow } from "./fill-window.js";
-import type { Intake } from "./report-cost.js";
+import type { ReportCost } from "./report-cost.js";
+import { LOCAL_SHARD_SECONDS } from "./shard-size.js";
+import { reportsIn } from "./whole-cells.js";
 import { Journal, submittedExperiment } from "../ledger/journal.js";
 import { FINAL_STATUS, type Ledger } from "../ledger/ledger.js";
 import { MalformedReport } from "../reports/read-report.js";
@@ -21,8 +23,8 @@ import { unknownExperiment } from "../ledger/read-results.js";
 import { RecentReports } from "../reports/recent-reports.js";
 import { StoredProgress } from "../ledger/stored-progress.js";
 
-const DEFAULT_SHARD_SECONDS = 0.5;
-const MAX_DONORS = 16;
+/** Only so many of the latest experiments of the same Work are searched for results to reuse. */
+const MAX_REUSED_EXPERIMENTS = 16;
 
 /** Where shards wait for workers. It may lose or repeat them: the ledger is the truth. */
 export interface ShardQueue {
@@ -31,7 +33,7 @@ export interface ShardQueue {
   threadsIn(pool: string): number;
   /** How long a shard should last. */
   shardSeconds?(pool: string): number;
-  intake?: Intake;
+  reportCost?: ReportCost;
 }
 
 export type ReportOutcome = "recorded" | "duplicate" | "mismatch" | "retried" | "cell-failed" | "unwanted";
@@ -103,7 +105,7 @@ export class Scheduler extends EventEmitter<SchedulerEvents> {
 
   delete(id: string): Promise<void> {
     return this.command(async () => {
-      this.status(id);
+      if (!this.runs.has(id) && !this.ended.has(id)) throw unknownExperiment(id);
       this.runs.get(id)?.abandon();
       await Promise.allSettled(this.pending);
       await this.guard(this.ledger.remove(id));
@@ -143,7 +145,7 @@ export class Scheduler extends EventEmitter<SchedulerEvents> {
 
   /** Resolves once the ledger has the report, if it is new. A malformed one counts as a failure of its shard, and rejects. */
   async report(report: ShardReport): Promise<ReportOutcome> {
-    const outcomes = Promise.all([report, ...report.followers].map((one) => this.reportOne(one)));
+    const outcomes = Promise.all(reportsIn(report).map((one) => this.reportOne(one)));
     if (report.id) this.runs.get(report.id.experiment)?.settle(report.id);
     return (await outcomes)[0];
   }
@@ -208,21 +210,21 @@ export class Scheduler extends EventEmitter<SchedulerEvents> {
     const pool = poolOf(run.context.experiment.work);
     return {
       threads: this.queue.threadsIn(pool),
-      shardSeconds: this.queue.shardSeconds?.(pool) ?? DEFAULT_SHARD_SECONDS,
-      intake: this.queue.intake,
+      shardSeconds: this.queue.shardSeconds?.(pool) ?? LOCAL_SHARD_SECONDS,
+      reportCost: this.queue.reportCost,
     };
   }
 
   private async runOf(journal: Journal, stored: StoredProgress): Promise<ExperimentRun> {
     const { id, experiment } = journal;
     const work = workHash(experiment.work);
-    const donors = new Donors(experiment);
+    const reusable = new ReusableResults(experiment);
     const relatives = this.list().filter((other) => other.work === work && other.id !== id);
-    for (const relative of relatives.reverse().slice(0, MAX_DONORS)) {
-      const donor = await submittedExperiment(this.ledger, relative.id);
-      if (donor) donors.add(relative.id, donor);
+    for (const relative of relatives.reverse().slice(0, MAX_REUSED_EXPERIMENTS)) {
+      const earlier = await submittedExperiment(this.ledger, relative.id);
+      if (earlier) reusable.add(relative.id, earlier);
     }
-    return new ExperimentRun(journal, stored, { id, experiment, ledger: this.ledger, donors }, (work) => {
+    return new ExperimentRun(journal, stored, { id, experiment, ledger: this.ledger, reusable }, (work) => {
       const watched = this.guard(work).catch(() => {});
       this.pending.add(watched);
       void watched.then(() => {
@@ -260,6 +262,7 @@ export class Scheduler extends EventEmitter<SchedulerEvents> {
     return outcome;
   }
 
+  /** Halts the scheduler if a write to the ledger fails. */
   private async guard<Value>(write: Promise<Value>): Promise<Value> {
     try {
       return await write;

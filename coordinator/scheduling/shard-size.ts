@@ -1,35 +1,39 @@
+// How many replications go into a shard. No choice made here changes a row.
 import type { Range } from "../../shared/summary/moment-tree.js";
-import type { Intake } from "./report-cost.js";
+import { CLUSTER_REPORT_COST, type ReportCost } from "./report-cost.js";
 
+export const LOCAL_SHARD_SECONDS = 0.5;
+/** A large report takes about 50 ms of CPU on its way, which on a small cluster comes out of the workers' cores. */
+const CLUSTER_SECONDS = { shortest: 2, longestUnlessBusy: 32, longest: 60 };
+/** Shares of the time that the coordinator's one thread is busy. */
+const LOAD = { low: 0.4, high: 0.7 };
+const PACE_STEP = 1.5;
+/** A shard may run this many times longer than planned before it reports what it has. */
+export const OVERRUN = 2;
 /** Replications in a shard whose cost is not yet known. */
 const PROBE = 32;
 /** Below this, a shard's overhead outweighs what an even finish gains. */
 const SHORTEST_SECONDS = 0.02;
-/** A cell that takes longer is too much to lose with its worker. */
-const LONGEST_WHOLE_CELL_SECONDS = 60;
-/** Summaries let a run be extended, which is worth this long a wait. */
-const TOLERATED_INTAKE_SECONDS = 1;
-/** Fewer draws than this fill too few bins twice to repay a worker for making histograms. */
+/** With fewer draws than this, most bins hold one draw, so a histogram is not worth making. */
 const FEWEST_FOR_HISTOGRAMS = 16_384;
-const MAX_CELLS_IN_BATCH = 32;
 
 export interface Sizing {
-  /** Set by the user; zero leaves it to the cost. */
+  /** The user's --shard-size, or zero to size shards by their measured cost. */
   fixed: number;
   secondsPerReplication?: number;
   shardSeconds: number;
   /** Replications that no shard has been cut for yet, and the threads that will share them. */
   uncut: number;
   threads: number;
-  /** What a cell is expected to take in all. Under a precision target, that is learned from those that have ended. */
+  /** The replications that a cell is expected to need. Under a precision target, finished cells give the estimate. */
   cellReplications: number;
-  /** Left out where it is negligible. */
-  intake?: Intake;
+  /** Left out on a local run, where it is negligible. */
+  reportCost?: ReportCost;
 }
 
-function wantedSize({ secondsPerReplication, shardSeconds, uncut, threads, intake }: Sizing): number {
+export function wantedSize({ secondsPerReplication, shardSeconds, uncut, threads, reportCost }: Sizing): number {
   if (secondsPerReplication === undefined) return PROBE;
-  const [work, report] = [uncut * secondsPerReplication, intake?.report ?? 0];
+  const [work, report] = [uncut * secondsPerReplication, reportCost?.report ?? 0];
   // Shards shrink towards the end, so that the threads finish together, but not until their reports queue. Shards of
   // √(2 × work × report), begun together, end just one report apart.
   const shortest = Math.max(SHORTEST_SECONDS, Math.min(threads * report, Math.sqrt(2 * work * report)));
@@ -47,20 +51,36 @@ export function shardEnd(gap: Range, sizing: Sizing): number {
 }
 
 /** Histograms are smaller than draws at almost any size, which counts for more as more threads share a coordinator. */
-export function repaysHistograms({ start, end }: Range, { threads, intake }: Sizing): boolean {
-  return (end - start) * Math.max(1, threads * (intake?.report ?? 0)) > FEWEST_FOR_HISTOGRAMS;
+export function repaysHistograms({ start, end }: Range, { threads, reportCost }: Sizing): boolean {
+  return (end - start) * Math.max(1, threads * (reportCost?.report ?? 0)) > FEWEST_FOR_HISTOGRAMS;
 }
 
 /**
- * How many whole cells one thread should take, and report the results of. It is zero unless taking in the summaries
- * of the cells that are left would keep the threads waiting.
+ * How long a shard should last on a cluster. Shards lengthen while their reports keep the coordinator busy. A large
+ * cluster gets long shards from the start, since the reports of one round of short ones would take minutes to merge.
  */
-export function cellsInBatch(sizing: Sizing, quantileSeries: number): number {
-  const { fixed, secondsPerReplication, cellReplications: replications, uncut, threads, intake } = sizing;
-  if (fixed > 0 || secondsPerReplication === undefined || !intake) return 0;
-  const [cells, cellSeconds] = [uncut / replications, replications * secondsPerReplication];
-  const computing = cellSeconds * Math.max(1, cells / Math.max(1, threads));
-  const takingIn = cells * (intake.cell + replications * quantileSeries * intake.draw);
-  if (cellSeconds > LONGEST_WHOLE_CELL_SECONDS || takingIn <= Math.max(computing, TOLERATED_INTAKE_SECONDS)) return 0;
-  return Math.max(1, Math.min(MAX_CELLS_IN_BATCH, Math.round(wantedSize(sizing) / replications)));
+export class ShardPace {
+  private forLoad = CLUSTER_SECONDS.shortest;
+  private before = performance.eventLoopUtilization();
+
+  constructor(private readonly threads: () => number) {}
+
+  get shardSeconds(): number {
+    return Math.max(
+      this.forLoad,
+      Math.min(CLUSTER_SECONDS.longestUnlessBusy, this.threads() * CLUSTER_REPORT_COST.report),
+    );
+  }
+
+  /** Call every few seconds. */
+  adjust(load: number = this.loadSinceLastCall()): void {
+    if (load > LOAD.high) this.forLoad = Math.min(CLUSTER_SECONDS.longest, this.shardSeconds * PACE_STEP);
+    if (load < LOAD.low) this.forLoad = Math.max(CLUSTER_SECONDS.shortest, this.forLoad / PACE_STEP);
+  }
+
+  private loadSinceLastCall(): number {
+    const { utilization } = performance.eventLoopUtilization(this.before);
+    this.before = performance.eventLoopUtilization();
+    return utilization;
+  }
 }

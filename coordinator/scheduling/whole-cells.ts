@@ -1,24 +1,103 @@
-// Whole cells that share a message: a leader, and its followers.
-import type { Shard } from "../../shared/messages.js";
+// Whole cells, the coordinator's side. When a grid has more summaries than the coordinator can merge in time, a worker
+// runs a cell from start to finish and reports only its rows. A batch of such cells shares one message: the first is
+// the message's own shard, and the others are in its `followers` field. The other side is worker/compute/whole-cells.ts.
+import type { CellResult, Shard, ShardId, ShardReport } from "../../shared/messages.js";
+import { resultIn } from "../reports/read-report.js";
 import type { CellRun } from "./cell-run.js";
-import type { Sizing } from "./shard-size.js";
+import { shardKey } from "./shard-key.js";
+import { OVERRUN, type Sizing, wantedSize } from "./shard-size.js";
 
-/**
- * Takes the first of the `ready` cells, and up to `size` in all. It gives nothing if it would run out of cells while
- * `moreComing`. A cell that has come back from a batch goes alone, so that it alone is blamed if it kills workers.
- */
-export function takeBatch(ready: Iterable<CellRun>, size: number, moreComing: boolean): CellRun[] {
-  const batch: CellRun[] = [];
-  for (const cell of ready) {
-    if (cell.wasWhole || !cell.canGoWhole) return batch.length > 0 ? batch : [cell];
-    if (batch.push(cell) === size) return batch;
-  }
-  return moreComing ? [] : batch;
+/** A cell that takes longer is too much to lose with its worker. */
+const MAX_CELL_SECONDS = 60;
+/** Summaries let a run be extended, which is worth this long a wait. */
+const TOLERATED_MERGING_SECONDS = 1;
+const MAX_CELLS_IN_BATCH = 32;
+
+/** The whole cells that one message should hold. It is zero unless merging summaries would keep the threads waiting. */
+export function cellsInBatch(sizing: Sizing, quantileSeries: number): number {
+  const { fixed, secondsPerReplication, cellReplications: replications, uncut, threads, reportCost } = sizing;
+  if (fixed > 0 || secondsPerReplication === undefined || !reportCost) return 0;
+  const [cells, cellSeconds] = [uncut / replications, replications * secondsPerReplication];
+  const computing = cellSeconds * Math.max(1, cells / Math.max(1, threads));
+  const merging = cells * (reportCost.cell + replications * quantileSeries * reportCost.draw);
+  if (cellSeconds > MAX_CELL_SECONDS || merging <= Math.max(computing, TOLERATED_MERGING_SECONDS)) return 0;
+  return Math.max(1, Math.min(MAX_CELLS_IN_BATCH, Math.round(wantedSize(sizing) / replications)));
 }
 
-export function shardOfBatch([leader, ...followers]: CellRun[], sizing: Sizing): Shard {
+function wholeShard(cell: CellRun, sizing: Sizing): Shard {
+  const { replications, precision } = cell.context.experiment;
+  const cellSeconds = sizing.cellReplications * (sizing.secondsPerReplication ?? 0);
   return {
-    ...leader.cutWhole(sizing),
-    followers: followers.map((cell) => ({ ...cell.cutWhole(sizing), work: null as never })),
+    ...cell.cut({ ...sizing, fixed: Infinity }),
+    wantsResult: true,
+    stopping: precision.length > 0 ? { replications, precision } : null,
+    timeLimit: OVERRUN * Math.max(sizing.shardSeconds, cellSeconds),
   };
+}
+
+/** Decides when one experiment's cells go out whole, and remembers which of them share a message. */
+export class WholeCells {
+  /** Zero while cells are cut into ordinary shards. */
+  batchSize = 0;
+  private readonly sentBefore = new WeakSet<CellRun>();
+  /** The other cells of each batch that is out, by the key of its first. */
+  private readonly batches = new Map<string, ShardId[]>();
+
+  /** Sets `batchSize` for a message that would begin with `cell`. */
+  plan(cell: CellRun, sizing: Sizing, quantileSeries: number): void {
+    this.batchSize = cell.isUncut ? cellsInBatch(sizing, quantileSeries) : 0;
+  }
+
+  /** Makes a batch of the first `ready` cells. If they are too few and more are coming, it waits and gives nothing. */
+  cut(ready: Iterable<CellRun>, sizing: Sizing, moreComing: boolean): Shard | undefined {
+    const cells = this.choose(ready, moreComing);
+    if (cells.length === 0) return undefined;
+    for (const cell of cells) this.sentBefore.add(cell);
+    const [first, ...others] = cells.map((cell) => wholeShard(cell, sizing));
+    const key = shardKey(first.id);
+    this.batches.set(key, [...(this.batches.get(key) ?? []), ...others.map(({ id }) => id)]);
+    return { ...first, followers: others.map((other) => ({ ...other, work: null as never })) };
+  }
+
+  private choose(ready: Iterable<CellRun>, moreComing: boolean): CellRun[] {
+    const batch: CellRun[] = [];
+    for (const cell of ready) {
+      // A cell that came back from a batch goes alone, so that no other is blamed if it kills workers.
+      if (this.sentBefore.has(cell) || !cell.isUncut) return batch.length > 0 ? batch : [cell];
+      if (batch.push(cell) === this.batchSize) return batch;
+    }
+    return moreComing ? [] : batch;
+  }
+
+  /** Forgets the batch that began with shard `id`, if one did, and returns its other shards. */
+  endBatch(id: ShardId): ShardId[] {
+    const others = this.batches.get(shardKey(id)) ?? [];
+    this.batches.delete(shardKey(id));
+    return others;
+  }
+
+  forgetBatches(): void {
+    this.batches.clear();
+  }
+}
+
+/** The result that a report brings. It is dropped if some of the cell is already recorded. */
+export function wholeCellResult(cell: CellRun, report: ShardReport): CellResult | undefined {
+  if (!cell.isUnrecorded) {
+    cell.release(report.id);
+    return undefined;
+  }
+  const result = resultIn(report, cell.context.experiment);
+  cell.noteCost(report, result.replications);
+  return result;
+}
+
+/** One report for each cell of a batch that was run, or just `report` if it is of an ordinary shard. */
+export function reportsIn(report: ShardReport): ShardReport[] {
+  return [report, ...report.followers];
+}
+
+/** For a batch that is too large to publish. The other cells go out again once the first is reported. */
+export function firstCellOnly(batch: Shard): Shard {
+  return { ...batch, followers: [] };
 }

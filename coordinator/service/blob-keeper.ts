@@ -1,30 +1,30 @@
+import { Mutex } from "async-mutex";
 import { blobsOf } from "../../shared/experiment/plan/blobs.js";
 import type { Experiment } from "../../shared/messages.js";
-import { Permits } from "../../shared/permits.js";
 import { submittedExperiment } from "../ledger/journal.js";
 import type { StreamLedger } from "../ledger/stream-ledger.js";
 
 /** Keeps the blobs that experiments use, and no others. Changes take turns, since each reads the store before it writes. */
 export class BlobKeeper {
-  private readonly turns = new Permits(1);
+  private readonly mutex = new Mutex();
 
   constructor(private readonly ledger: StreamLedger) {}
 
   put(hash: string, bytes: Uint8Array): Promise<void> {
-    return this.turns.holding(1, () => this.ledger.putBlob(hash, bytes));
+    return this.mutex.runExclusive(() => this.ledger.putBlob(hash, bytes));
   }
 
-  /** Calls `submit` if the experiment's blobs are there, and otherwise names those that are not. `readThem` finds damage too. */
+  /** Calls `submit` if the experiment's blobs are there, and otherwise names those that are not. `verify` finds damaged ones too. */
   whenPresent(
     experiment: Experiment,
-    { readThem }: { readThem: boolean },
+    { verify }: { verify: boolean },
     submit: () => Promise<unknown>,
   ): Promise<string[]> {
     const { blobs } = this.ledger;
-    return this.turns.holding(1, async () => {
+    return this.mutex.runExclusive(async () => {
       const missing: string[] = [];
       for (const hash of blobsOf(experiment))
-        if (!(await (readThem ? blobs.get(hash) : blobs.has(hash)))) missing.push(hash);
+        if (!(await (verify ? blobs.get(hash) : blobs.has(hash)))) missing.push(hash);
       if (missing.length === 0) await submit();
       return missing;
     });
@@ -33,7 +33,7 @@ export class BlobKeeper {
   /** A blob that was uploaded for an experiment still to be submitted goes too; its client is then asked for it again. */
   dropUnused(): Promise<void> {
     const { ledger } = this;
-    return this.turns.holding(1, async () => {
+    return this.mutex.runExclusive(async () => {
       const unused = new Set(await ledger.blobs.hashes());
       for (const id of await ledger.experiments()) {
         const experiment = unused.size > 0 ? await submittedExperiment(ledger, id) : undefined;
@@ -44,7 +44,7 @@ export class BlobKeeper {
         await ledger.blobs.delete(hash);
       }
       for (const upload of await ledger.blobs.unfinishedUploads()) {
-        // It could otherwise be one that a successor has just begun.
+        // Without this check, the upload could be one that a successor has just begun.
         await ledger.confirmClaim();
         await ledger.blobs.dropUpload(upload);
       }

@@ -5,7 +5,7 @@ import { type JetStream, StoreFull } from "../../shared/transport/nats/stream.js
 import { WorkQueue } from "../../shared/transport/nats/work-queue.js";
 import { shardKey } from "../scheduling/shard-key.js";
 
-interface Lane {
+interface PoolQueue {
   queue: WorkQueue;
   created?: string;
   /** Each shard that is published and not yet reported, with its sequence number once NATS has given one. */
@@ -14,7 +14,7 @@ interface Lane {
 
 /** The pools' queues, and enough of a record to notice when they have lost a message. */
 export class ClusterQueue {
-  private readonly lanes = new Map<string, Lane>();
+  private readonly pools = new Map<string, PoolQueue>();
   private accepting = false;
   private publishFailure?: unknown;
 
@@ -23,21 +23,21 @@ export class ClusterQueue {
     private readonly settings: { replicas: number; workerTimeout: number },
   ) {
     for (const pool of Object.values(CLUSTER_POOLS))
-      this.lanes.set(pool, { queue: new WorkQueue(jetStream, pool), awaited: new Map() });
+      this.pools.set(pool, { queue: new WorkQueue(jetStream, pool), awaited: new Map() });
   }
 
   get awaitedCount(): number {
-    return [...this.lanes.values()].reduce((sum, { awaited }) => sum + awaited.size, 0);
+    return [...this.pools.values()].reduce((sum, { awaited }) => sum + awaited.size, 0);
   }
 
   /** Empties the queues. Shards that are published meanwhile are dropped too, so republish afterwards. */
   async reset(): Promise<void> {
     this.accepting = false;
     await Promise.all(
-      [...this.lanes.values()].map(async (lane) => {
-        lane.awaited.clear();
-        await lane.queue.reset(this.settings.replicas, this.settings.workerTimeout);
-        lane.created = (await lane.queue.state())?.created;
+      [...this.pools.values()].map(async (pool) => {
+        pool.awaited.clear();
+        await pool.queue.reset(this.settings.replicas, this.settings.workerTimeout);
+        pool.created = (await pool.queue.state())?.created;
       }),
     );
     this.publishFailure = undefined;
@@ -46,35 +46,35 @@ export class ClusterQueue {
 
   /** False if the shard is too large for a message. */
   publish(shard: Shard): boolean {
-    const lane = this.lanes.get(poolOf(shard.work));
-    if (!lane || !this.accepting) return true;
+    const pool = this.pools.get(poolOf(shard.work));
+    if (!pool || !this.accepting) return true;
     const data = Shard.encode(shard);
     if (data.length > (this.jetStream.connection.info?.max_payload ?? Infinity) - 1024) return false;
     const entry: { sequence?: number } = {};
     const key = shardKey(shard.id);
-    lane.awaited.set(key, entry);
-    lane.queue.publish(data).then(
+    pool.awaited.set(key, entry);
+    pool.queue.publish(data).then(
       (sequence) => (entry.sequence = sequence),
-      (error: unknown) => lane.awaited.get(key) === entry && (this.publishFailure ??= error),
+      (error: unknown) => pool.awaited.get(key) === entry && (this.publishFailure ??= error),
     );
     return true;
   }
 
   isAwaited(key: string): boolean {
-    return [...this.lanes.values()].some(({ awaited }) => awaited.has(key));
+    return [...this.pools.values()].some(({ awaited }) => awaited.has(key));
   }
 
   /** Call before a worker is told that it may acknowledge the shard's message. */
   settle(id: ShardId): void {
     const key = shardKey(id);
-    for (const { awaited } of this.lanes.values()) awaited.delete(key);
+    for (const { awaited } of this.pools.values()) awaited.delete(key);
   }
 
   /** Says how a shard may have been lost, if one may. */
   async damage(): Promise<string | undefined> {
     if (this.publishFailure instanceof StoreFull) throw this.publishFailure;
     if (this.publishFailure) return `a shard could not be published (${messageOf(this.publishFailure)})`;
-    for (const { queue, created, awaited } of this.lanes.values()) {
+    for (const { queue, created, awaited } of this.pools.values()) {
       const stored = [...awaited].filter(([, { sequence }]) => sequence !== undefined);
       const state = await queue.state();
       if (!state || state.created !== created) return "the queue was deleted";

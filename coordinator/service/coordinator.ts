@@ -11,18 +11,18 @@ import { explained, jetStreamOf, StoreFull } from "../../shared/transport/nats/s
 import { pause } from "../../shared/transport/waiting.js";
 import { handlersFor } from "./handlers.js";
 import { CoordinatorMetrics } from "./metrics.js";
-import { BEATS, type CoordinatorSettings } from "./settings.js";
+import { CHECKS_PER_TIMEOUT, type CoordinatorSettings } from "./settings.js";
 import { StreamLedger } from "../ledger/stream-ledger.js";
-import { Term, TryAgain } from "./leadership.js";
+import { Leadership, TryAgain } from "./leadership.js";
 
 const SHORTEST_REQUEST_SECONDS = 5;
 
-/** Stands by while another coordinator holds the lease, and otherwise serves one term after another. */
+/** Stands by while another coordinator holds the lease, and otherwise takes charge, and does so again after each failure. */
 export class Coordinator {
   private readonly name = `${hostname()}-${process.pid}`;
-  private readonly metrics = new CoordinatorMetrics(() => this.term);
+  private readonly metrics = new CoordinatorMetrics(() => this.leadership);
   private server?: RunningServer;
-  private term?: Term;
+  private leadership?: Leadership;
   private whyIdle = "connecting to NATS";
   private storeFull = false;
 
@@ -35,12 +35,17 @@ export class Coordinator {
   async run(signal: AbortSignal): Promise<void> {
     const { settings, metrics, log } = this;
     const dial = natsDialler(settings.nats, { name: `mcgrid coordinator ${this.name}`, reconnect: false }, log);
-    const term = (): Term => {
-      if (!this.term) throw new Error(this.whyIdle);
-      return this.term;
+    const leadership = (): Leadership => {
+      if (!this.leadership) throw new Error(this.whyIdle);
+      return this.leadership;
     };
-    const handlers = handlersFor({ term, heartbeatSeconds: settings.workerTimeout / BEATS, metrics, log });
-    const stopMetrics = await serveMetrics(settings.metrics, metrics, () => (this.term ? "" : this.whyIdle), log);
+    const handlers = handlersFor({
+      leadership,
+      heartbeatSeconds: settings.workerTimeout / CHECKS_PER_TIMEOUT,
+      metrics,
+      log,
+    });
+    const stopMetrics = await serveMetrics(settings.metrics, metrics, () => (this.leadership ? "" : this.whyIdle), log);
     const warn = occasionalWarning(log, "not in charge");
     try {
       this.server = await serve(handlers, settings.server);
@@ -51,7 +56,7 @@ export class Coordinator {
         this.storeFull = reason instanceof StoreFull || (this.storeFull && !(reason instanceof TryAgain));
         if (!signal.aborted && !(reason instanceof TryAgain)) warn(messageOf(reason));
         this.whyIdle = "connecting to NATS";
-        // At random, so that two coordinators that have just fenced each other do not do so again.
+        // At random, so that two coordinators that have just deposed each other do not do so again.
         await pause(0.1 + Math.random() / 2, signal);
       }
     } finally {
@@ -61,7 +66,7 @@ export class Coordinator {
     log.info("stopped");
   }
 
-  /** Each term has its own connection, so that closing it ends all that the term began. Resolves to why it ended. */
+  /** Each Leadership has its own connection, so that closing it stops all its work. Resolves to why it ended. */
   private async useConnection(connection: Connection, signal: AbortSignal): Promise<unknown> {
     const close = (): void => void connection.close().catch(() => {});
     signal.addEventListener("abort", close);
@@ -82,7 +87,7 @@ export class Coordinator {
       const state = `standing by for ${holder}`;
       if (this.whyIdle !== state) this.log.info({ holder }, "standing by");
       this.whyIdle = state;
-      await pause(Math.min(1, this.settings.lease / BEATS), signal);
+      await pause(Math.min(1, this.settings.lease / CHECKS_PER_TIMEOUT), signal);
     }
   }
 
@@ -92,31 +97,31 @@ export class Coordinator {
     await holdLease(connection, this.name);
     const jetStream = await jetStreamOf(connection, Math.max(SHORTEST_REQUEST_SECONDS, lease));
     const ledger = await StreamLedger.claim(jetStream, this.name, {
-      ledger: { replicas, mostBytes: ledgerLimit },
-      blobs: { replicas, mostBytes: blobLimit },
+      ledger: { replicas, maxBytes: ledgerLimit },
+      blobs: { replicas, maxBytes: blobLimit },
     });
-    const term = new Term(jetStream, ledger, this.storeFull || ledger.full, this.settings, this.log);
-    void connection.closed().then(() => term.end(new Error("the connection to NATS was lost")));
-    this.observe(term);
+    const leadership = new Leadership(jetStream, ledger, this.storeFull || ledger.full, this.settings, this.log);
+    void connection.closed().then(() => leadership.end(new Error("the connection to NATS was lost")));
+    this.observe(leadership);
     try {
-      await term.open();
-      this.setTerm(term);
-      this.metrics.terms.inc();
-      if (term.paused) this.log.error(new StoreFull().message);
-      else this.log.info({ running: term.scheduler.running().length }, "in charge");
-      return await term.serve();
+      await leadership.open();
+      this.setLeadership(leadership);
+      this.metrics.takeovers.inc();
+      if (leadership.paused) this.log.error(new StoreFull().message);
+      else this.log.info({ running: leadership.scheduler.running().length }, "in charge");
+      return await leadership.serve();
     } finally {
-      this.setTerm(undefined);
-      term.end(undefined);
+      this.setLeadership(undefined);
+      leadership.end(undefined);
     }
   }
 
-  private setTerm(term: Term | undefined): void {
-    this.term = term;
-    this.server?.setServing(term !== undefined);
+  private setLeadership(leadership: Leadership | undefined): void {
+    this.leadership = leadership;
+    this.server?.setServing(leadership !== undefined);
   }
 
-  private observe({ scheduler }: Term): void {
+  private observe({ scheduler }: Leadership): void {
     scheduler.on("report", (outcome, { id: shard, error: reason }, recording) => {
       this.metrics.countReport(outcome, recording);
       if (outcome === "mismatch") this.log.error({ shard }, "two reports of one shard differ");

@@ -12,11 +12,11 @@ import { submittedExperiment } from "../ledger/journal.js";
 import type { CoordinatorMetrics } from "./metrics.js";
 import { MalformedReport } from "../reports/read-report.js";
 import { readResults, unknownExperiment } from "../ledger/read-results.js";
-import type { Term } from "./leadership.js";
+import type { Leadership } from "./leadership.js";
 
 export interface HandlerContext {
   /** Throws, with the reason, when this coordinator is not in charge. */
-  term(): Term;
+  leadership(): Leadership;
   heartbeatSeconds: number;
   metrics: CoordinatorMetrics;
   log: Log;
@@ -24,16 +24,16 @@ export interface HandlerContext {
 
 const MAX_THREADS_IN_A_WORKER = 65_536;
 
-/** Makes the caller try again, also after a failure such as a full store, which the next term will deal with. */
-function passing(error: unknown): Error {
+/** Makes the caller try again, also after a failure such as a full store, which the next Leadership will deal with. */
+function retryable(error: unknown): Error {
   return new Error(messageOf(error), { cause: error });
 }
 
-async function refuseUnwelcomeCustomStudy({ roster, beganAt }: Term, heartbeatSeconds: number): Promise<void> {
-  const unwelcome = (): boolean => roster.totals.threads > 0 && roster.totals.customThreads === 0;
-  // A new term has yet to hear from every worker.
-  if (unwelcome()) await pause(Math.max(0, heartbeatSeconds + 1 - (performance.now() - beganAt) / 1000));
-  if (unwelcome()) {
+async function requireCustomStudyWorker({ roster, beganAt }: Leadership, heartbeatSeconds: number): Promise<void> {
+  const noneAllows = (): boolean => roster.totals.threads > 0 && roster.totals.customThreads === 0;
+  // A coordinator that has just taken charge has yet to hear from every worker.
+  if (noneAllows()) await pause(Math.max(0, heartbeatSeconds + 1 - (performance.now() - beganAt) / 1000));
+  if (noneAllows()) {
     throw new InputError(
       "No worker of this cluster runs custom studies. Start some with --allow-custom-studies, or run the study without --coordinator.",
     );
@@ -41,13 +41,13 @@ async function refuseUnwelcomeCustomStudy({ roster, beganAt }: Term, heartbeatSe
 }
 
 /** What the coordinator does for each call of its gRPC service. */
-export function handlersFor({ term, heartbeatSeconds, metrics, log }: HandlerContext): Handlers {
+export function handlersFor({ leadership, heartbeatSeconds, metrics, log }: HandlerContext): Handlers {
   return {
     async Submit({ experiment }) {
       admit(experiment);
-      term().refuseIfPaused();
-      if (experiment.work.bundle !== "") await refuseUnwelcomeCustomStudy(term(), heartbeatSeconds);
-      const response = await term().submit(experiment);
+      leadership().refuseIfPaused();
+      if (experiment.work.bundle !== "") await requireCustomStudyWorker(leadership(), heartbeatSeconds);
+      const response = await leadership().submit(experiment);
       const { work, cells, replications } = experiment;
       if (response.id)
         log.info(
@@ -58,7 +58,7 @@ export function handlersFor({ term, heartbeatSeconds, metrics, log }: HandlerCon
     },
 
     async PutBlob(requests) {
-      const { blobs } = term();
+      const { blobs } = leadership();
       const chunks: Uint8Array[] = [];
       const hash = createHash("sha256");
       let length = 0;
@@ -75,42 +75,42 @@ export function handlersFor({ term, heartbeatSeconds, metrics, log }: HandlerCon
     },
 
     async *GetBlob({ hash }) {
-      const bytes = isHash(hash) ? await term().ledger.getBlob(hash) : undefined;
+      const bytes = isHash(hash) ? await leadership().ledger.getBlob(hash) : undefined;
       if (!bytes) throw new InputError("The cluster has no such blob. Submit its experiment again.");
       for (const chunk of chunksOf(bytes, BLOB_CHUNK_BYTES)) yield { chunk };
     },
 
     async GetExperiment({ id }) {
-      const experiment = await submittedExperiment(term().ledger, id);
+      const experiment = await submittedExperiment(leadership().ledger, id);
       if (!experiment) throw unknownExperiment(id);
       return { experiment };
     },
 
-    GetStatus: async ({ id }) => ({ status: term().scheduler.status(id), obstacle: term().obstacleTo(id) }),
+    GetStatus: async ({ id }) => ({ status: leadership().scheduler.status(id), obstacle: leadership().obstacleTo(id) }),
 
-    List: async () => ({ experiments: term().scheduler.list() }),
+    List: async () => ({ experiments: leadership().scheduler.list() }),
 
     async *ReadResults({ id }) {
       try {
-        for await (const part of readResults(term().ledger, id)) yield { part: part as ResultPart };
+        for await (const part of readResults(leadership().ledger, id)) yield { part: part as ResultPart };
       } catch (error) {
-        throw error instanceof InputError ? error : passing(error);
+        throw error instanceof InputError ? error : retryable(error);
       }
     },
 
     async Cancel({ id }) {
-      term().refuseIfPaused();
-      return { status: await term().scheduler.cancel(id) };
+      leadership().refuseIfPaused();
+      return { status: await leadership().scheduler.cancel(id) };
     },
 
     async Delete({ id }) {
-      await term().delete(id);
+      await leadership().delete(id);
       log.info({ experiment: id }, "experiment deleted");
       return {};
     },
 
     async Heartbeat(heartbeat) {
-      const { roster, suspects, scheduler } = term();
+      const { roster, suspects, scheduler } = leadership();
       if (heartbeat.threads > MAX_THREADS_IN_A_WORKER)
         throw new InputError(`A worker may have at most ${MAX_THREADS_IN_A_WORKER} threads.`);
       roster.hear(heartbeat);
@@ -120,16 +120,16 @@ export function handlersFor({ term, heartbeatSeconds, metrics, log }: HandlerCon
       return { engine: ENGINE_VERSION, interval: heartbeatSeconds, endedExperiments };
     },
 
-    ClaimShard: async ({ id, worker }) => ({ wanted: Boolean(id) && (await term().claim(id, worker)) }),
+    ClaimShard: async ({ id, worker }) => ({ wanted: Boolean(id) && (await leadership().claim(id, worker)) }),
 
     async ReportShard({ report }) {
-      const current = term();
+      const current = leadership();
       const stopTimer = metrics.reportDuration.startTimer();
       try {
         if (!report) throw new MalformedReport("the report is malformed: it is empty");
         await current.report(report);
       } catch (error) {
-        if (!(error instanceof MalformedReport)) throw passing(error);
+        if (!(error instanceof MalformedReport)) throw retryable(error);
         metrics.malformed.inc();
         log.error({ shard: report?.id, reason: error.message }, "report refused");
         throw new InputError(error.message);

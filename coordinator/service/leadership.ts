@@ -8,26 +8,27 @@ import { type JetStream, StoreFull } from "../../shared/transport/nats/stream.js
 import { pause } from "../../shared/transport/waiting.js";
 import { BlobKeeper } from "./blob-keeper.js";
 import { ClusterQueue } from "./cluster-queue.js";
-import { CLUSTER_INTAKE } from "../scheduling/report-cost.js";
+import { CLUSTER_REPORT_COST } from "../scheduling/report-cost.js";
+import { firstCellOnly } from "../scheduling/whole-cells.js";
 import { Scheduler } from "../scheduling/scheduler.js";
-import { BEATS, type CoordinatorSettings } from "./settings.js";
+import { CHECKS_PER_TIMEOUT, type CoordinatorSettings } from "./settings.js";
 import { shardKey } from "../scheduling/shard-key.js";
-import { ShardPace } from "../scheduling/shard-pace.js";
+import { ShardPace } from "../scheduling/shard-size.js";
 import type { StreamLedger } from "../ledger/stream-ledger.js";
 import { MAX_WORKERS_LOST, SuspectShards } from "../reports/suspect-shards.js";
 import { WorkerRoster } from "./worker-roster.js";
 
-/** How long a paused term lasts. */
+/** While the store is full, the coordinator starts afresh after this many leases, to see whether there is room. */
 const PAUSED_LEASES = 4;
 
-/** Ends a paused term, to see whether there is room again. */
+/** Ends a paused leadership. It is no fault, so it is not logged. */
 export class TryAgain extends Error {}
 
 /**
  * A coordinator's time in charge: from claiming the ledger until anything goes wrong. Nothing is repaired in place;
- * the next term starts from the ledger. While the store is full a term is `paused`, and serves only reads and deletions.
+ * the next Leadership starts from the ledger. While the store is full it is `paused`, and serves only reads and deletions.
  */
-export class Term {
+export class Leadership {
   readonly scheduler: Scheduler;
   readonly roster: WorkerRoster;
   readonly suspects: SuspectShards;
@@ -53,7 +54,7 @@ export class Term {
       publish: (shard) => this.publish(shard),
       threadsIn: (pool) => this.roster.threadsIn(pool),
       shardSeconds: () => this.pace.shardSeconds,
-      intake: CLUSTER_INTAKE,
+      reportCost: CLUSTER_REPORT_COST,
     });
     this.scheduler.on("halted", (error) => this.end(error));
   }
@@ -63,7 +64,7 @@ export class Term {
     await this.scheduler.open({ resume: !this.paused });
     for (const { id, work } of this.scheduler.running()) {
       if (work.engine === ENGINE_VERSION) continue;
-      // Merging belongs to the engine too, so its rows would be those of neither release.
+      // Engines may also differ in how they merge, so carrying on would give the rows of neither release.
       await this.scheduler.cancel(id);
       this.log.warn({ experiment: id, engine: work.engine }, "experiment of another engine cancelled");
     }
@@ -75,12 +76,12 @@ export class Term {
     void this.scheduler.stop();
   }
 
-  /** Keeps watch until the term ends, and rejects with the reason. */
+  /** Keeps watch until the leadership ends, and rejects with the reason. */
   async serve(): Promise<never> {
     const { signal } = this.ending;
     const { lease, workerTimeout } = this.settings;
     for (;;) {
-      await pause(Math.min(lease, workerTimeout) / BEATS, signal);
+      await pause(Math.min(lease, workerTimeout) / CHECKS_PER_TIMEOUT, signal);
       signal.throwIfAborted();
       await this.check().catch((error: unknown) => this.end(error));
     }
@@ -117,11 +118,9 @@ export class Term {
 
   async submit(experiment: Experiment): Promise<{ id?: string; missingBlobs: string[] }> {
     const id = experimentId(experiment);
-    // Damage shows only on reading, which is worth the time once cells have failed.
-    const readThem = this.scheduler.list().some((known) => known.id === id && known.failedCells.length > 0);
-    const missingBlobs = await this.blobs.whenPresent(experiment, { readThem }, () =>
-      this.scheduler.submit(experiment),
-    );
+    // A damaged blob shows only when it is read, which is worth the time if the experiment has failed cells.
+    const verify = this.scheduler.list().some((known) => known.id === id && known.failedCells.length > 0);
+    const missingBlobs = await this.blobs.whenPresent(experiment, { verify }, () => this.scheduler.submit(experiment));
     return { missingBlobs, id: missingBlobs.length === 0 ? id : undefined };
   }
 
@@ -139,7 +138,7 @@ export class Term {
   /** Whether a worker should run a shard that others have taken and not reported. */
   async claim(id: ShardId, worker: string): Promise<boolean> {
     if (this.scheduler.awaits(id) && this.suspects.claim(shardKey(id), worker)) return true;
-    // Of a shard that is no longer awaited, this only tells the scheduler that its message is gone.
+    // If the shard is no longer awaited, this only tells the scheduler that its message is gone.
     await this.fail(
       id,
       `${MAX_WORKERS_LOST} workers died while running it and nothing else, perhaps for want of memory`,
@@ -148,8 +147,7 @@ export class Term {
   }
 
   private publish(shard: Shard): void {
-    // Followers that are left behind are sent out again when their leader is reported.
-    if (!this.queue.publish(shard) && !this.queue.publish({ ...shard, followers: [] }))
+    if (!this.queue.publish(shard) && !this.queue.publish(firstCellOnly(shard)))
       queueMicrotask(() => void this.fail(shard.id, "it is larger than the NATS server's max_payload").catch(() => {}));
   }
 

@@ -2,7 +2,7 @@ import { State, type Status } from "../../shared/messages.js";
 import { Metrics } from "../../shared/transport/metrics.js";
 import type { Recording } from "../scheduling/cell-run.js";
 import type { ReportOutcome } from "../scheduling/scheduler.js";
-import type { Term } from "./leadership.js";
+import type { Leadership } from "./leadership.js";
 
 const STATES = {
   running: State.STATE_RUNNING,
@@ -11,27 +11,27 @@ const STATES = {
   cancelled: State.STATE_CANCELLED,
 };
 
-function sumOverRunning(term: Term, amount: (status: Status) => number): number {
-  return term.scheduler.running().reduce((sum, { id }) => sum + amount(term.scheduler.status(id)), 0);
+function sumOverRunning(leadership: Leadership, amount: (status: Status) => number): number {
+  return leadership.scheduler.running().reduce((sum, { id }) => sum + amount(leadership.scheduler.status(id)), 0);
 }
 
-const backlog = (term: Term): number => sumOverRunning(term, ({ backlogSeconds }) => backlogSeconds);
+const backlog = (leadership: Leadership): number => sumOverRunning(leadership, ({ backlogSeconds }) => backlogSeconds);
 
 /** All are zero on a coordinator that is not in charge, so that sums over coordinators are right. */
-const GAUGES: Record<string, [help: string, read: (term: Term) => number]> = {
+const GAUGES: Record<string, [help: string, read: (leadership: Leadership) => number]> = {
   coordinator_active: ["1 on the coordinator that is in charge.", () => 1],
   backlog_seconds: ["Estimated thread-seconds of work left.", backlog],
   time_left_seconds: [
     "The backlog divided by the worker threads, or by 1 if there are none.",
-    (term) => backlog(term) / Math.max(1, term.roster.totals.threads),
+    (leadership) => backlog(leadership) / Math.max(1, leadership.roster.totals.threads),
   ],
   replications_planned: [
     "Replications that the running experiments plan.",
-    (term) => sumOverRunning(term, ({ replicationsPlanned }) => replicationsPlanned),
+    (leadership) => sumOverRunning(leadership, ({ replicationsPlanned }) => replicationsPlanned),
   ],
   replications_done: [
     "Replications that the running experiments have.",
-    (term) => sumOverRunning(term, ({ replicationsDone }) => replicationsDone),
+    (leadership) => sumOverRunning(leadership, ({ replicationsDone }) => replicationsDone),
   ],
   shards_in_flight: ["Shards that are published and not yet reported.", ({ queue }) => queue.awaitedCount],
   shard_target_seconds: ["How long new shards are meant to last.", ({ pace }) => pace.shardSeconds],
@@ -48,7 +48,7 @@ const GAUGES: Record<string, [help: string, read: (term: Term) => number]> = {
 };
 
 export class CoordinatorMetrics extends Metrics {
-  readonly terms = this.counter("coordinator_terms_total", "Times that this coordinator has taken charge.");
+  readonly takeovers = this.counter("coordinator_terms_total", "Times that this coordinator has taken charge.");
   readonly malformed = this.counter("reports_malformed_total", "Reports refused as malformed.");
   readonly reportDuration = this.histogram(
     "report_duration_seconds",
@@ -70,12 +70,12 @@ export class CoordinatorMetrics extends Metrics {
     unwanted: undefined,
   };
 
-  constructor(current: () => Term | undefined) {
+  constructor(current: () => Leadership | undefined) {
     super();
     for (const [name, [help, read]] of Object.entries(GAUGES)) {
       this.gauge(name, help, () => {
-        const term = current();
-        return term ? read(term) : 0;
+        const leadership = current();
+        return leadership ? read(leadership) : 0;
       });
     }
     this.gaugeBy("state", "experiments", "Experiments in the ledger.", () => {

@@ -17,5 +17,5 @@ export interface CoordinatorSettings {
   workerTimeout: number;
 }
 
-/** Heartbeats and checks come this many times in each timeout. */
-export const BEATS = 5;
+/** Heartbeats and the coordinator's own checks come this many times in a lease or a worker timeout. */
+export const CHECKS_PER_TIMEOUT = 5;

@@ -5,12 +5,6 @@ export async function pause(seconds: number, signal?: AbortSignal): Promise<void
   await delay(1000 * seconds, undefined, { signal }).catch(() => {});
 }
 
-export function whenAborted(signal: AbortSignal): Promise<void> {
-  return new Promise((resolve) =>
-    signal.aborted ? resolve() : signal.addEventListener("abort", () => resolve(), { once: true }),
-  );
-}
-
 /** Gives up on work that has no time limit of its own. */
 export async function within<Value>(seconds: number, what: string, work: Promise<Value>): Promise<Value> {
   let timer: NodeJS.Timeout | undefined;

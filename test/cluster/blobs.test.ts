@@ -13,7 +13,7 @@ async function storeOf(cluster: TestCluster, context: TestContext) {
   const storedBytes = async () => (await jetStream.manager.streams.info(STREAM)).state.bytes;
   const blobs = await BlobStore.create(jetStream, {
     replicas: 1,
-    mostBytes: 2 ** 20 * Number(cluster.variables.MCGRID_BLOB_LIMIT ?? 0),
+    maxBytes: 2 ** 20 * Number(cluster.variables.MCGRID_BLOB_LIMIT ?? 0),
   });
   return { ...jetStream, blobs, storedBytes, objects: await jetStream.client.views.os("MCGRID_BLOBS") };
 }

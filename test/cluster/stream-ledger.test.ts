@@ -10,8 +10,8 @@ async function setUp(context: TestContext, timeoutSeconds = 60) {
   const { cluster } = await scenario(context);
   await cluster.nats();
   const jetStream = await jetStreamOf(await natsConnection(cluster, context), timeoutSeconds);
-  const claim = (mostBytes = 0) =>
-    StreamLedger.claim(jetStream, "test", { ledger: { replicas: 1, mostBytes }, blobs: { replicas: 1, mostBytes } });
+  const claim = (maxBytes = 0) =>
+    StreamLedger.claim(jetStream, "test", { ledger: { replicas: 1, maxBytes }, blobs: { replicas: 1, maxBytes } });
   return { jetStream, claim };
 }
 
@@ -148,13 +148,13 @@ test("a record that a full store tears is ignored, and a full store can be prune
 
 test("a write that would end near the limit is stored or refused, and never displaces an older one", async (context) => {
   const { jetStream } = await setUp(context);
-  const storage = { replicas: 1, mostBytes: 20_000 };
+  const storage = { replicas: 1, maxBytes: 20_000 };
   const outcomes = new Set<unknown>();
   for (let spare = 0; spare < 300; spare += 20) {
     const name = `spare-${spare}`;
     const stream = await LogStream.open(jetStream, name, name, storage);
     await stream.append(name, bytes("oldest"), 1);
-    const data = new Uint8Array(storage.mostBytes - (await stream.state()).bytes - spare);
+    const data = new Uint8Array(storage.maxBytes - (await stream.state()).bytes - spare);
     outcomes.add(await stream.append(name, data, 2).catch((error) => error.constructor));
     expect((await jetStream.manager.streams.info(name)).state.first_seq).toBe(1);
   }

@@ -63,7 +63,7 @@ export interface ReplicateOptions {
   histograms: boolean;
   /** On the clock of performance.now(). The summary then ends early, after at least one replication. */
   stopAt: number;
-  /** One of earlier replications, to be added to. */
+  /** A summary of earlier replications, to which these are added. */
   summary?: Summary;
 }
 

@@ -3,25 +3,21 @@ import { InputError, messageOf } from "../../shared/errors.js";
 import type { Blobs } from "../../shared/experiment/plan/blobs.js";
 import { studyOf } from "../../shared/experiment/plan/find-study.js";
 import { workHash } from "../../shared/experiment/identity/hashing.js";
-import { checkpointFrom, resultIfStopped } from "../../shared/experiment/results/precision.js";
 import { prepareCell, type PreparedCell } from "../../shared/experiment/plan/prepare-cell.js";
-import { CellResult, Layout, type Shard, type ShardReport, SummaryMessage } from "../../shared/messages.js";
+import { Layout, type Shard, type ShardReport, SummaryMessage } from "../../shared/messages.js";
 import { arenaMark, releaseTo, withScratch } from "../../shared/numerics/arena.js";
 import type { Study } from "../../shared/study/study.js";
-import type { Summary } from "../../shared/summary/summary.js";
 import { replicate } from "./replicate.js";
+import { finishWholeCell, fitsWhole } from "./whole-cells.js";
 
-/**
- * Draws that one report may carry, as 8-byte values or as histogram entries of 2 to 3 bytes, many of which coincide.
- * Those behind a result are sent only if the time runs out.
- */
-const MAX_DRAWS = { values: 500_000, histograms: 16_000_000, result: 4_000_000 };
+/** Draws that one report may carry, as 8-byte values or as histogram entries of 2 to 3 bytes, many of which coincide. */
+const MAX_DRAWS = { values: 500_000, histograms: 16_000_000 };
 
 /** Keeps the value that was last asked for, whose matrices sit in the arena above `mark`. */
 class LastUsed<Value> {
   private kept: { key: string; mark: number; value?: Value } | undefined;
 
-  /** `above` holds what was made later, and goes when this does. */
+  /** `above` keeps a value that lies higher in the arena, so it is released whenever this one is. */
   constructor(private readonly above?: LastUsed<unknown>) {}
 
   private release(): void {
@@ -46,7 +42,7 @@ function prepareFor(study: Study, { id, work, cell, firstPassMeans }: Shard, blo
   return prepareCell(study, work, cell, blobs, { centring: id.firstPass, centringMeans: firstPassMeans });
 }
 
-/** Valid until the next call. */
+/** The study and the cell are valid until the next call. */
 export async function preparedFor(shard: Shard, blobs: Blobs): Promise<{ study: Study; cell: PreparedCell }> {
   const { id, work, firstPassMeans } = shard;
   const study = await lastStudy.get(work.bundle || work.study, () => studyOf(work, blobs));
@@ -55,45 +51,25 @@ export async function preparedFor(shard: Shard, blobs: Blobs): Promise<{ study: 
 }
 
 /** The most replications that one report of the shard may cover. */
-export function roomFor({ id, wantsHistograms, wantsResult }: Shard, quantileSeries: number): number {
-  if (wantsResult && id.end * quantileSeries <= MAX_DRAWS.result) return id.end;
-  return Math.ceil(MAX_DRAWS[wantsHistograms ? "histograms" : "values"] / quantileSeries);
-}
-
-/** Runs on from one checkpoint to the next until the cell stops. It gives nothing if time or room runs out first. */
-function finishCell(cell: PreparedCell, shard: Shard, summary: Summary, stopAt: number): CellResult | undefined {
-  const { id, work } = shard;
-  const rule = shard.stopping ?? { replications: id.end, precision: [] };
-  for (let reached = id.end; summary.replications === reached;) {
-    if (reached > work.exactQuantileLimit) summary.useHistograms();
-    const result = resultIfStopped(id.cell, summary, rule);
-    if (result) return result;
-    reached = checkpointFrom(reached + 1, rule);
-    const histograms = reached > work.exactQuantileLimit;
-    if (!histograms && reached * cell.layout.quantileSeries > MAX_DRAWS.result) break;
-    replicate(cell, { start: summary.replications, end: reached }, { histograms, stopAt, summary });
-  }
-  return undefined;
+export function roomFor(shard: Shard, quantileSeries: number): number {
+  if (fitsWhole(shard, quantileSeries)) return shard.id.end;
+  return Math.ceil(MAX_DRAWS[shard.wantsHistograms ? "histograms" : "values"] / quantileSeries);
 }
 
 function summarise(cell: PreparedCell, shard: Shard): Partial<ShardReport> {
-  const { id, wantsHistograms, wantsLayout, wantsResult, stopping, timeLimit } = shard;
+  const { id, wantsHistograms, wantsLayout, wantsResult, timeLimit } = shard;
   const range = { start: id.start, end: Math.min(id.end, id.start + roomFor(shard, cell.layout.quantileSeries)) };
   const began = performance.now();
   const stopAt = timeLimit > 0 ? began + 1000 * timeLimit : Infinity;
   const summary = replicate(cell, range, { histograms: wantsHistograms, stopAt });
   const seconds = (): number => (performance.now() - began) / 1000;
-  const reportOfSummary = (): Partial<ShardReport> => ({
+  const reportSummary = (): Partial<ShardReport> => ({
     id,
     summary: SummaryMessage.encode(summary.toMessage()),
     layout: wantsLayout ? Layout.encode(cell.layout) : undefined,
     seconds: seconds(),
   });
-  // The coordinator takes no summary past the shard's end, so one that may grow is encoded first.
-  const firstCheckpoint = stopping ? reportOfSummary() : undefined;
-  const result = wantsResult ? finishCell(cell, shard, summary, stopAt) : undefined;
-  if (result) return { id, result: CellResult.encode(result), seconds: seconds() };
-  return firstCheckpoint ?? reportOfSummary();
+  return wantsResult ? finishWholeCell(cell, shard, { summary, stopAt, seconds, reportSummary }) : reportSummary();
 }
 
 function failureOf({ id }: Shard, error: unknown, study?: Study): Partial<ShardReport> {

@@ -64,7 +64,7 @@ export class Puller {
 
   private fill(): void {
     const { settings, draining } = this.context;
-    // Reports pile up while the coordinator is away, so they too are bounded.
+    // Reports pile up while the coordinator is away, so the messages held are limited too.
     const free = Math.min(settings.threads - this.unfinished.size, 3 * settings.threads - this.held.size);
     for (const [pool, open] of this.pulls) {
       for (let count = open; count < free && !draining.aborted; count++) {
@@ -78,7 +78,7 @@ export class Puller {
     const count = (change: number): unknown => this.pulls.set(pool, (this.pulls.get(pool) ?? 0) + change);
     count(1);
     const delivery = await pullOne(this.connection, pool, this.beatSeconds).catch((error: unknown) => {
-      // The queue is being made again, or NATS is away; the coordinator sees to the one and the connection to the other.
+      // Either the coordinator is making the queue again, or the connection to NATS is being restored.
       this.context.log.debug({ pool, reason: messageOf(error) }, "pull failed");
       return pause(RETRY_SECONDS, this.context.draining);
     });

@@ -1,8 +1,9 @@
+import { Semaphore } from "async-mutex";
 import { InputError, messageOf } from "../../shared/errors.js";
 import type { ShardReport } from "../../shared/messages.js";
-import { Permits } from "../../shared/permits.js";
 import { type CoordinatorClient, TokenRefused } from "../../shared/transport/grpc/client.js";
 import type { Log } from "../../shared/transport/log.js";
+import { bytesIn } from "../compute/whole-cells.js";
 
 /**
  * Calls share their connection's window of 64 KiB. Many large ones at once advance in ever smaller frames, and a busy
@@ -10,13 +11,8 @@ import type { Log } from "../../shared/transport/log.js";
  */
 const LARGE = { bytes: 2 ** 16, atOnce: 2 };
 
-export function bytesIn({ summary, layout, result, followers = [] }: Partial<ShardReport>): number {
-  const own = (summary?.length ?? 0) + (layout?.length ?? 0) + (result?.length ?? 0);
-  return followers.reduce((sum, follower) => sum + bytesIn(follower), own);
-}
-
 export class ReportSender {
-  private readonly turns = new Permits(LARGE.atOnce);
+  private readonly largeReports = new Semaphore(LARGE.atOnce);
 
   constructor(
     private readonly client: CoordinatorClient,
@@ -30,7 +26,7 @@ export class ReportSender {
     const deliver = (): Promise<unknown> =>
       client.persist(() => client.call("ReportShard", { report: report as ShardReport }), { signal });
     try {
-      await (bytesIn(report) > LARGE.bytes ? this.turns.holding(1, deliver) : deliver());
+      await (bytesIn(report) > LARGE.bytes ? this.largeReports.runExclusive(deliver) : deliver());
     } catch (error) {
       if (!(error instanceof InputError) || error instanceof TokenRefused || bytesIn(report) === 0) throw error;
       this.log.error({ shard: report.id, reason: messageOf(error) }, "report refused");

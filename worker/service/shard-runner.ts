@@ -1,13 +1,13 @@
+import { Semaphore } from "async-mutex";
 import { blobsNeeded } from "../../shared/experiment/plan/blobs.js";
 import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
 import type { Shard, ShardReport } from "../../shared/messages.js";
-import { Permits } from "../../shared/permits.js";
 import type { CoordinatorClient } from "../../shared/transport/grpc/client.js";
 import type { Log } from "../../shared/transport/log.js";
 import { type BlobCache, MissingBlob } from "./blob-cache.js";
 import type { WorkerMetrics } from "./metrics.js";
 import { ReportSender } from "./report-sender.js";
-import { runBatch } from "./run-batch.js";
+import { runBatch } from "../compute/whole-cells.js";
 import type { WorkerSettings } from "./settings.js";
 import type { ThreadPool } from "../threads/thread-pool.js";
 
@@ -25,14 +25,15 @@ export interface RunnerContext {
   stopped: AbortSignal;
 }
 
-/** Takes a shard from the queue's hands to the coordinator's. */
+/** Runs the shards that the worker has pulled, and reports them to the coordinator. */
 export class ShardRunner {
-  private readonly permits: Permits;
+  /** It serves callers in order, so a shard that needs every thread is not starved. */
+  private readonly freeThreads: Semaphore;
   private readonly sender: ReportSender;
   private readonly running = new Map<AbortController, Shard>();
 
   constructor(private readonly context: RunnerContext) {
-    this.permits = new Permits(context.settings.threads);
+    this.freeThreads = new Semaphore(context.settings.threads);
     this.sender = new ReportSender(context.client, context.stopped, context.log);
     context.stopped.addEventListener("abort", () => this.interrupt(() => true, "the worker is stopping"));
   }
@@ -51,7 +52,7 @@ export class ShardRunner {
 
   /** Resolves once the coordinator has answered the report, and rejects if another worker should take the shard. */
   async run(shard: Shard, onThreadFree: () => void): Promise<void> {
-    const report = await this.permits.holding(1, () =>
+    const report = await this.freeThreads.runExclusive(() =>
       runBatch(shard, (one) => this.compute(one), this.context.draining),
     );
     onThreadFree();
@@ -59,21 +60,21 @@ export class ShardRunner {
   }
 
   /**
-   * For a shard that may be killing workers: if this one dies now, the coordinator knows which shard to blame. Its
-   * followers are not run, and so come back one to a message.
+   * For a shard that may be killing workers: if this one dies now, the coordinator knows which shard to blame. Other
+   * cells in its batch are not run, so they come back one to a message.
    */
   runAlone(shard: Shard): Promise<void> {
     const { client, name, settings, draining } = this.context;
-    return this.permits.holding(settings.threads, async () => {
+    return this.freeThreads.runExclusive(async () => {
       const claim = (): Promise<{ wanted: boolean }> => client.call("ClaimShard", { id: shard.id, worker: name });
       if ((await client.persist(claim, { signal: draining })).wanted) await this.sender.send(await this.compute(shard));
-    });
+    }, settings.threads);
   }
 
   private async compute(shard: Shard): Promise<Partial<ShardReport>> {
     const { settings, pool, blobs, metrics, log, draining, stopped } = this.context;
     const { id, work, cell } = shard;
-    // Whatever queue it came from.
+    // The queues keep such shards away, but anyone with access to NATS could publish one.
     if (work.engine !== ENGINE_VERSION || (work.bundle !== "" && !settings.allowCustomStudies))
       return { id, error: "it reached a worker that may not run it" };
     const needed = await blobs.getAll(blobsNeeded(work, cell)).catch((error: unknown) => {

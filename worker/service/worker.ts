@@ -22,7 +22,7 @@ const REQUEST_SECONDS = 5;
 const RETRY_SECONDS = 0.25;
 const FAREWELL_SECONDS = 1;
 
-/** Pulls shards, runs them and reports them, until it is told to drain. It keeps nothing that matters. */
+/** Pulls shards, runs them and reports them, until it is told to drain. It keeps only a cache. */
 export class Worker {
   private readonly name = `${hostname()}-${randomBytes(4).toString("hex")}`;
   private readonly client: CoordinatorClient;
@@ -79,7 +79,7 @@ export class Worker {
     [this.blobs, this.runner] = [blobs, new ShardRunner(context)];
     const puller = new Puller(connection, this.runner, context);
     try {
-      // Otherwise this worker would use up the attempts of every shard in the cluster.
+      // A worker whose threads cannot start would use up the attempts of every shard in the cluster.
       await pool.check();
       await this.keepInTouch(connection, puller, signal);
       log.info("draining");

@@ -17,7 +17,7 @@ import {
 
 const CALL_SECONDS = 60;
 const RETRY_SECONDS = 0.25;
-const PASSING = [status.UNAVAILABLE, status.DEADLINE_EXCEEDED, status.CANCELLED, status.INTERNAL];
+const RETRYABLE = [status.UNAVAILABLE, status.DEADLINE_EXCEEDED, status.CANCELLED, status.INTERNAL];
 
 export interface ClientSettings {
   /** HOST:PORT, or several with commas between them, of which one at a time is in charge. */
@@ -31,7 +31,7 @@ export class Unavailable extends Error {}
 
 export class TokenRefused extends InputError {}
 
-export interface Patience {
+export interface RetryOptions {
   /** How long to keep trying; by default, for ever. */
   seconds?: number;
   signal?: AbortSignal;
@@ -54,7 +54,7 @@ export class CoordinatorClient {
 
   async persist<Value>(
     attempt: () => Promise<Value>,
-    { seconds = Infinity, signal, onRetry }: Patience,
+    { seconds = Infinity, signal, onRetry }: RetryOptions,
   ): Promise<Value> {
     const giveUpAt = performance.now() + 1000 * seconds;
     const reasons = new Map<number, string>();
@@ -170,7 +170,7 @@ export class CoordinatorClient {
     if (code === status.RESOURCE_EXHAUSTED && details.includes("larger than max"))
       return new InputError(`It is over the coordinator's limit of ${MAX_MESSAGE_BYTES / 2 ** 20} MiB for a message.`);
     if (code === status.FAILED_PRECONDITION) return new RunError(details);
-    if (!PASSING.includes(code)) return new RunError(`${address} does not answer as a coordinator would: ${details}`);
+    if (!RETRYABLE.includes(code)) return new RunError(`${address} does not answer as a coordinator would: ${details}`);
     if (link === this.link) {
       // A new channel even for the same address: it looks the name up again, and a load balancer chooses again.
       link.close();

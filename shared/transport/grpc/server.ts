@@ -35,7 +35,7 @@ export interface RunningServer {
   close(): Promise<void>;
 }
 
-/** Turns a caller away before its request is read. Digests are compared, so that the time shows not even the length. */
+/** Turns a caller away before its request is read. Digests are compared, so that timing hides the token's length. */
 function requireToken(token: string): ServerInterceptor {
   const digest = (text: string): Buffer => createHash("sha256").update(text).digest();
   const expected = digest(`Bearer ${token}`);

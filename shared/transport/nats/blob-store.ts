@@ -26,7 +26,7 @@ export class BlobStore {
   private constructor(
     private readonly jetStream: JetStream,
     private readonly objects: ObjectStore,
-    private readonly mostBytes: number,
+    private readonly maxBytes: number,
   ) {
     this.stream = new LogStream(jetStream, STREAM);
   }
@@ -34,15 +34,15 @@ export class BlobStore {
   static async create(jetStream: JetStream, storage: Storage): Promise<BlobStore> {
     const subjects = [`$O.${BUCKET}.C.>`, `$O.${BUCKET}.M.>`];
     await ensureStream(jetStream, { name: STREAM, subjects, allow_rollup_hdrs: true, allow_direct: true }, storage);
-    return BlobStore.open(jetStream, storage.mostBytes);
+    return BlobStore.open(jetStream, storage.maxBytes);
   }
 
-  static async open(jetStream: JetStream, mostBytes: number = 0): Promise<BlobStore> {
+  static async open(jetStream: JetStream, maxBytes: number = 0): Promise<BlobStore> {
     const { connection, manager } = jetStream;
     // Fails if there is no store, where the library would make one with the wrong settings.
     await manager.streams.info(STREAM);
     const objects = await connection.jetstream({ timeout: 1000 * TRANSFER_SECONDS }).views.os(BUCKET);
-    return new BlobStore(jetStream, objects, mostBytes);
+    return new BlobStore(jetStream, objects, maxBytes);
   }
 
   /** Whether all its chunks are there, whatever they hold. */
@@ -85,11 +85,11 @@ export class BlobStore {
    */
   private async write(hash: string, bytes: Uint8Array, upload: string): Promise<void> {
     const { client } = this.jetStream;
-    const chunkBytes = Math.min(CHUNK_BYTES, this.stream.mostMessageBytes);
+    const chunkBytes = Math.min(CHUNK_BYTES, this.stream.maxMessageBytes);
     const chunks = bytes.length > 0 ? chunksOf(bytes, chunkBytes) : [];
-    // Not left to the server, for the reason that LogStream gives.
+    // Checked here, because an older server would make room by dropping the oldest messages.
     const needed = bytes.length + chunks.length * OVERHEAD_BYTES.chunk + OVERHEAD_BYTES.info;
-    if (this.mostBytes > 0 && (await this.stream.state()).bytes + needed > this.mostBytes) throw new StoreFull();
+    if (this.maxBytes > 0 && (await this.stream.state()).bytes + needed > this.maxBytes) throw new StoreFull();
     for (let at = 0; at < chunks.length; at += CHUNKS_AT_ONCE) {
       const writes = chunks.slice(at, at + CHUNKS_AT_ONCE).map((chunk) => client.publish(chunkSubject(upload), chunk));
       // After a failure, none may still be on its way when the upload is dropped.

@@ -1,5 +1,6 @@
 // A coordinator holds the lease for as long as it answers. This needs no storage, so it works on a full store, and
-// NATS says at once when the holder's process has gone. It only keeps the peace: the ledger's fence keeps it safe.
+// NATS says at once when the holder's process has gone. The lease only stops coordinators from competing. Safety comes
+// from the ledger, which refuses the writes of a coordinator that has been replaced.
 import { Empty, ErrorCode } from "nats";
 import { codeOf } from "../../errors.js";
 import type { Connection } from "./connection.js";

@@ -25,19 +25,19 @@ export class LogStream {
   /** Running totals of what was appended here. The stream holds at most `sent + correction`. */
   private readonly bytes = { sent: 0, stored: 0, correction: 0 };
 
-  /** `mostBytes` is as in Storage. */
+  /** `maxBytes` is as in Storage. */
   constructor(
     private readonly jetStream: JetStream,
     private readonly name: string,
-    private readonly mostBytes: number = 0,
+    private readonly maxBytes: number = 0,
   ) {}
 
   static async open(jetStream: JetStream, name: string, subjects: string, storage: Storage): Promise<LogStream> {
     await ensureStream(jetStream, { name, subjects: [subjects], retention: RetentionPolicy.Limits }, storage);
-    return new LogStream(jetStream, name, storage.mostBytes);
+    return new LogStream(jetStream, name, storage.maxBytes);
   }
 
-  get mostMessageBytes(): number {
+  get maxMessageBytes(): number {
     return this.jetStream.connection.info?.max_payload ?? 2 ** 20;
   }
 
@@ -58,7 +58,7 @@ export class LogStream {
   async append(subject: string, data: Uint8Array, sequence: number): Promise<void> {
     const size = subject.length + data.length + OVERHEAD_BYTES;
     this.bytes.sent += size;
-    if (this.mostBytes > 0 && this.bytes.sent + this.bytes.correction > this.mostBytes) throw new StoreFull();
+    if (this.maxBytes > 0 && this.bytes.sent + this.bytes.correction > this.maxBytes) throw new StoreFull();
     const { seq } = await this.jetStream.client
       .publish(subject, data, { expect: { lastSequence: sequence - 1 } })
       .catch((error: unknown) => Promise.reject(explained(error)));
@@ -66,7 +66,7 @@ export class LogStream {
     this.bytes.stored += size;
   }
 
-  /** The first and the last come one by one from the stream's leader, which alone is sure to have them all. */
+  /** A subject's messages. The middle of a long one is read in bulk, and the rest from the stream's leader, which has them all. */
   async *messages(subject: string): AsyncIterable<StoredMessage> {
     for (let [next, count] = [1, 1]; ; count++) {
       const message = await this.get({ seq: next, next_by_subj: subject });
@@ -99,14 +99,14 @@ export class LogStream {
 
   /**
    * Drops the matching messages that come before `sequence`. If it is cut short, the oldest of them are left.
-   * Their `known` numbers spare nats-server 2.9 from sending them all back.
+   * On nats-server 2.9, giving their `known` sequence numbers saves reading them first.
    */
   async purge(filter: string, sequence: number, known?: number[]): Promise<void> {
     const { connection, manager } = this.jetStream;
     if (connection.info?.version.startsWith("2.9."))
       await this.deleteEach(known ?? (await this.sequencesOf(filter, sequence)));
     else await manager.streams.purge(this.name, { filter, seq: sequence });
-    if (this.mostBytes > 0) await this.state();
+    if (this.maxBytes > 0) await this.state();
   }
 
   private async sequencesOf(filter: string, end: number): Promise<number[]> {

@@ -50,7 +50,7 @@ export function explained(error: unknown): unknown {
 export interface Storage {
   replicas: number;
   /** Zero leaves the limit to the server. */
-  mostBytes: number;
+  maxBytes: number;
 }
 
 export interface JetStream {
@@ -74,15 +74,15 @@ export async function jetStreamOf(connection: Connection, timeoutSeconds: number
 export async function ensureStream(
   { manager }: JetStream,
   config: Partial<StreamConfig> & { name: string },
-  { replicas, mostBytes }: Storage,
+  { replicas, maxBytes }: Storage,
 ): Promise<void> {
-  const wanted = { num_replicas: replicas, max_bytes: mostBytes > 0 ? mostBytes : -1 };
+  const wanted = { num_replicas: replicas, max_bytes: maxBytes > 0 ? maxBytes : -1 };
   try {
     const found = await manager.streams.info(config.name).catch((error: unknown) => {
       if (!isApiError(error, "noStream")) throw error;
       return manager.streams.add({ ...config, ...wanted, discard: DiscardPolicy.New });
     });
-    if (mostBytes > 0 && found.state.bytes > mostBytes) wanted.max_bytes = found.config.max_bytes;
+    if (maxBytes > 0 && found.state.bytes > maxBytes) wanted.max_bytes = found.config.max_bytes;
     if (found.config.num_replicas !== replicas || found.config.max_bytes !== wanted.max_bytes)
       await manager.streams.update(config.name, wanted);
   } catch (error) {
@@ -90,7 +90,7 @@ export async function ensureStream(
       throw new InputError(
         `--replicas ${replicas} needs a NATS cluster, and this is a single server. Use --replicas 1.`,
       );
-    if (isApiError(error, "cannotReserve") && mostBytes > 0)
+    if (isApiError(error, "cannotReserve") && maxBytes > 0)
       throw new InputError(
         `NATS has no room for ${config.name} (${messageOf(error)}). Lower --ledger-limit or --blob-limit.`,
       );

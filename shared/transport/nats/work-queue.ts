@@ -31,7 +31,7 @@ export class WorkQueue {
     const { streams, consumers } = this.jetStream.manager;
     const name = streamOf(this.pool);
     const config = { name, subjects: [subjectOf(this.pool)], retention: RetentionPolicy.Workqueue };
-    await ensureStream(this.jetStream, config, { replicas, mostBytes: 0 });
+    await ensureStream(this.jetStream, config, { replicas, maxBytes: 0 });
     await streams.purge(name);
     // A new consumer, since one that has outlived a crash of the server may be ahead of its stream.
     await consumers.delete(name, CONSUMER).catch((error: unknown) => {

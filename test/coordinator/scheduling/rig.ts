@@ -2,7 +2,7 @@
 import { setImmediate as turn } from "node:timers/promises";
 import { vi } from "vitest";
 import { FolderLedger } from "../../../coordinator/ledger/folder-ledger.js";
-import type { Intake } from "../../../coordinator/scheduling/report-cost.js";
+import type { ReportCost } from "../../../coordinator/scheduling/report-cost.js";
 import { readResults } from "../../../coordinator/ledger/read-results.js";
 import { Scheduler } from "../../../coordinator/scheduling/scheduler.js";
 import { assembleResult } from "../../../shared/experiment/results/assemble-result.js";
@@ -10,7 +10,7 @@ import { CellResult, type Experiment, Shard, ShardReport, State, type Work } fro
 import { EstimationFailure } from "../../../shared/numerics/index.js";
 import { defineStudy } from "../../../shared/study/define-study.js";
 import { choice, real } from "../../../shared/study/parameters.js";
-import { runBatch } from "../../../worker/service/run-batch.js";
+import { runBatch } from "../../../worker/compute/whole-cells.js";
 import { runShard } from "../../../worker/compute/run-shard.js";
 import { scratchFolder } from "../../support/cli.js";
 import { cellOf, workOf } from "../../support/in-process.js";
@@ -39,7 +39,7 @@ const study = defineStudy({
     },
   }),
 });
-vi.mock("../../shared/studies/registry.js", () => ({
+vi.mock("../../../shared/studies/registry.js", () => ({
   BUILT_IN_STUDIES: [{ name: "toy", load: async () => ({ default: study }) }],
 }));
 
@@ -70,7 +70,7 @@ export class Rig {
   computed = 0;
   histograms = false;
   threads = 4;
-  intake?: Intake;
+  reportCost?: ReportCost;
   ledger!: FolderLedger;
   scheduler!: Scheduler;
 
@@ -83,7 +83,7 @@ export class Rig {
     this.scheduler = new Scheduler(this.ledger, {
       publish: (shard) => this.queue.push(this.asIfLarge(shard)),
       threadsIn: () => this.threads,
-      intake: this.intake,
+      reportCost: this.reportCost,
     });
     this.scheduler.on("report", (_, __, recording) => (this.computed += recording?.replications ?? 0));
     await this.scheduler.open({ resume });

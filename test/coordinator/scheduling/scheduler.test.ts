@@ -107,7 +107,7 @@ test("a failure is counted for its method alone, with its reason and a replicati
   expect(rowOf(result, "plain", "mu", "bias")).toMatchObject({ n: 1000, failed: 0 });
 });
 
-test("a second pass sees the means of the whole first one", async () => {
+test("the methods see the means of the whole centring run", async () => {
   expect(rowOf(await fresh(experimentOf([{ quirk: "centred" }])), "plain", "mu", "mean").value).toBeCloseTo(0, 14);
 });
 
@@ -129,7 +129,7 @@ test("more cells and replications compute only what is missing, across the histo
   }
 });
 
-test("extending a two-pass cell keeps its first pass and redoes its second", async () => {
+test("extending a cell keeps its centring run and redoes its main run", async () => {
   const rig = await new Rig().restart();
   await rig.run(experimentOf([{ quirk: "centred" }]));
   const longer = experimentOf([{ quirk: "centred" }], { replications: 300 });
@@ -218,7 +218,7 @@ test("a new scheduler knows the progress of unfinished cells at once, and as it 
   const cells = Array.from({ length: 20 }, (_, mu) => ({ mu, quirk: mu % 5 === 0 ? "centred" : "none" }));
   const experiment = experimentOf(cells, { replications: 100 });
   const { id } = await rig.scheduler.submit(experiment);
-  // Half of every cell's first pass is recorded, and the rest stays in flight.
+  // Half of every cell's centring run is recorded, and the rest stays in flight.
   rig.threads = 100;
   rig.scheduler.publishSoon();
   while (rig.queue.length < 40) await turn();

@@ -10,15 +10,15 @@ const gridOf = (cells: object[], fields = {}, work = {}) =>
   experimentOf(cells, { replications: 60, shardSize: 0, ...fields }, work);
 
 function busyRig() {
-  return Object.assign(new Rig(), { intake: { report: 1, cell: 10, draw: 0 } }).restart();
+  return Object.assign(new Rig(), { reportCost: { report: 1, cell: 10, draw: 0 } }).restart();
 }
 
-/** Works until a whole cell with enough followers is at the head of the queue, and takes it. */
-async function nextBatch(rig: Rig, followers = 2): Promise<Shard> {
+/** Works until a batch with enough other cells is at the head of the queue, and takes it. */
+async function nextBatch(rig: Rig, others = 2): Promise<Shard> {
   for (;;) {
     await rig.settle();
     const shard = rig.queue.shift()!;
-    if (shard.wantsResult && shard.followers.length >= followers) return shard;
+    if (shard.wantsResult && shard.followers.length >= others) return shard;
     await rig.scheduler.report(await reportOn(shard));
   }
 }
@@ -35,10 +35,10 @@ test("batches that are shuffled, repeated, cut short, lost or outlive a restart 
     once: (shard: Shard) => shard,
     again: (shard: Shard) => shard,
     "out of time": (shard: Shard) => ({ ...shard, timeLimit: 1e-9 }),
-    "one follower": (shard: Shard) => ({ ...shard, followers: shard.followers.slice(0, 1) }),
-    "slow followers": (shard: Shard) => ({
+    "two cells": (shard: Shard) => ({ ...shard, followers: shard.followers.slice(0, 1) }),
+    "slow later cells": (shard: Shard) => ({
       ...shard,
-      followers: shard.followers.map((follower) => ({ ...follower, timeLimit: 1e-9 })),
+      followers: shard.followers.map((other) => ({ ...other, timeLimit: 1e-9 })),
     }),
     "a worker that knows no batches": (shard: Shard) => ({ ...shard, wantsResult: false, followers: [] }),
   };
@@ -58,7 +58,7 @@ test("batches that are shuffled, repeated, cut short, lost or outlive a restart 
         }
       }
       expect(outcome(await rig.work(id))).toEqual(expected[which]);
-      // The four cells of two passes run twice.
+      // The four cells with a centring run run twice.
       expect(rig.computed).toBe(44 * 60);
     }),
     { numRuns: 30 },
@@ -121,7 +121,7 @@ describe("with a precision target", () => {
     expect(withNotes(await rig.work(id))).toEqual(withNotes(await fresh(experiment)));
   });
 
-  test("results are inherited only under the same target", async () => {
+  test("results are reused only under the same target", async () => {
     const rig = await busyRig();
     await rig.run(gridOf(cellsFrom(0, 20), { replications: 5000 }));
     for (const experiment of [0.1, 0.03].map((mcse) => preciseGrid(cellsFrom(0, 20), mcse)))

@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
 import { admit } from "../../../coordinator/service/admission.js";
-import { CLUSTER_INTAKE } from "../../../coordinator/scheduling/report-cost.js";
-import { ShardPace } from "../../../coordinator/scheduling/shard-pace.js";
-import { cellsInBatch, shardEnd } from "../../../coordinator/scheduling/shard-size.js";
+import { CLUSTER_REPORT_COST } from "../../../coordinator/scheduling/report-cost.js";
+import { shardEnd, ShardPace } from "../../../coordinator/scheduling/shard-size.js";
+import { cellsInBatch } from "../../../coordinator/scheduling/whole-cells.js";
 import { SuspectShards } from "../../../coordinator/reports/suspect-shards.js";
 import { MAX_CELLS } from "../../../shared/experiment/spec/limits.js";
 import type { Study } from "../../../shared/study/study.js";
@@ -18,7 +18,7 @@ test.for([
   [/0 replications/, { replications: 0 }],
   [/exact quantiles/, { work: { ...work, exactQuantileLimit: 2e9 } }],
   [/not above zero/, { precision: [{ measure: "bias", mcse: NaN }] }],
-  [/two passes/, { precision: [{ measure: "bias", mcse: 1 }], cells: [cellOf({}, true)] }],
+  [/centring run/, { precision: [{ measure: "bias", mcse: 1 }], cells: [cellOf({}, true)] }],
   [/description/, { description: "null" }],
   [/not a JSON object/, { cells: [{ ...cellOf(), label: "[" }] }],
   [/one cell's parameters/, { cells: [cellOf({ name: "x".repeat(40_000) })] }],
@@ -57,7 +57,9 @@ test("shards lengthen until a busy coordinator keeps up, and shorten again when 
 test("many threads get long shards before the coordinator is busy, and no crumbs at the end", () => {
   expect([2, 1000, 100_000].map((threads) => new ShardPace(() => threads).shardSeconds)).toEqual([2, 16, 32]);
   const sizing = { fixed: 0, secondsPerReplication: 1e-4, shardSeconds: 16, uncut: 1e7, threads: 1000 };
-  const sizes = [sizing, { ...sizing, intake: CLUSTER_INTAKE }].map((one) => shardEnd({ start: 0, end: 1e7 }, one));
+  const sizes = [sizing, { ...sizing, reportCost: CLUSTER_REPORT_COST }].map((one) =>
+    shardEnd({ start: 0, end: 1e7 }, one),
+  );
   expect(sizes).toEqual([4096, 49_152]);
 });
 
@@ -67,8 +69,10 @@ test.for([
   ["a small grid", false, { uncut: 11 * 10_000 }],
   ["cells of many minutes", false, { secondsPerReplication: 0.02, threads: 50_000 }],
   ["a set shard size", false, { fixed: 10_000 }],
-  ["a local run", false, { intake: undefined }],
+  ["a local run", false, { reportCost: undefined }],
 ] as const)("%s: workers make the rows is %s", ([, whole, changes]) => {
   const sizing = { fixed: 0, secondsPerReplication: 7e-5, shardSeconds: 16, uncut: 1e9, threads: 1000 };
-  expect(cellsInBatch({ ...sizing, intake: CLUSTER_INTAKE, cellReplications: 10_000, ...changes }, 20) > 0).toBe(whole);
+  expect(
+    cellsInBatch({ ...sizing, reportCost: CLUSTER_REPORT_COST, cellReplications: 10_000, ...changes }, 20) > 0,
+  ).toBe(whole);
 });

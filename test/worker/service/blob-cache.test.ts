@@ -22,3 +22,11 @@ test("a missing or altered blob is refused, and asked for again next time", asyn
   await expect(cache.getAll([hash])).rejects.toThrow(MissingBlob);
   expect(Buffer.from((await cache.getAll([hash])).get(hash)!).toString()).toBe("true");
 });
+
+test.for([0, 4])("blobs that push each other out of a cache of %i bytes all reach their callers", async (maxBytes) => {
+  const texts = ["too large", "", "also too large", "tiny"];
+  const store = new Map(texts.map((text) => [sha256(text), Buffer.from(text)]));
+  const cache = new BlobCache(async (hash) => store.get(hash), maxBytes);
+  for (const blobs of await Promise.all([1, 2].map(() => cache.getAll([...store.keys()]))))
+    expect([...blobs.values()].map((blob) => Buffer.from(blob).toString())).toEqual(texts);
+});

@@ -7,7 +7,7 @@ import { RangeSet } from "./range-set.js";
 /** A topic is replaced by a snapshot when it is this much larger than one, which bounds the store and the restart. */
 const SLACK = { factor: 3, bytes: 2 ** 20 };
 
-export interface Place {
+export interface TopicAddress {
   experiment: string;
   topic: string;
 }
@@ -17,24 +17,24 @@ function rangesOf({ nodes }: SummaryMessage): Range[] {
 }
 
 /** How many replications a topic has, without the work of merging them. */
-export async function replicationsIn(ledger: LedgerReader, { experiment, topic }: Place): Promise<number> {
+export async function replicationsIn(ledger: LedgerReader, { experiment, topic }: TopicAddress): Promise<number> {
   const covered = new RangeSet();
   for await (const bytes of ledger.read(experiment, topic))
     for (const range of rangesOf(SummaryMessage.decode(PassRecord.decode(bytes).summary))) covered.add(range);
   return covered.size;
 }
 
-/** The recorded replications of one pass over one cell: their merged summary, kept in step with a ledger topic. */
-export class PassLog {
+/** The recorded replications of one cell, or of its centring run: their merged summary, kept in step with a ledger topic. */
+export class SummaryLog {
   /** Undefined until the first shard brings the layout. */
   summary?: Summary;
   covered = new RangeSet();
   private storedBytes = 0;
 
-  private constructor(private readonly place: Place) {}
+  private constructor(private readonly place: TopicAddress) {}
 
-  static async read(ledger: LedgerReader, place: Place): Promise<PassLog> {
-    const log = new PassLog(place);
+  static async read(ledger: LedgerReader, place: TopicAddress): Promise<SummaryLog> {
+    const log = new SummaryLog(place);
     for await (const bytes of ledger.read(place.experiment, place.topic)) {
       const { summary, layout, snapshot } = PassRecord.decode(bytes);
       if (snapshot) {
@@ -59,7 +59,7 @@ export class PassLog {
     return this.summary;
   }
 
-  /** Merges new replications at once, and resolves when the ledger has them. `encoded` is `message`. */
+  /** Merges new replications at once, and resolves when the ledger has them. `encoded` is `message` as bytes. */
   record(ledger: Ledger, message: SummaryMessage, encoded: Uint8Array, layout: Uint8Array): Promise<void> {
     const { experiment, topic } = this.place;
     const isFirst = this.summary === undefined;
@@ -78,10 +78,10 @@ export class PassLog {
     return ledger.append(experiment, topic, record);
   }
 
-  /** Copies whichever of another experiment's records of the same cell are new here and end by `end`. */
-  async borrow(ledger: Ledger, donor: Place, end: number, histogramsAllowed: boolean): Promise<void> {
+  /** Copies another experiment's records of the same cell, apart from those that overlap ours or go past `end`. */
+  async copyFrom(ledger: Ledger, source: TopicAddress, end: number, histogramsAllowed: boolean): Promise<void> {
     let layout: Uint8Array | undefined;
-    for await (const bytes of ledger.read(donor.experiment, donor.topic)) {
+    for await (const bytes of ledger.read(source.experiment, source.topic)) {
       if (this.covered.size >= end) return;
       const record = PassRecord.decode(bytes);
       if (record.layout.length > 0) layout = record.layout;

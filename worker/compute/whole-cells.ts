@@ -1,0 +1,72 @@
+// Whole cells, the worker's side: it runs a cell from start to finish and reports the cell's rows in place of a summary.
+// The other side, coordinator/scheduling/whole-cells.ts, says when and why.
+import type { PreparedCell } from "../../shared/experiment/plan/prepare-cell.js";
+import { checkpointFrom, resultIfStopped } from "../../shared/experiment/results/precision.js";
+import { CellResult, type Shard, type ShardReport } from "../../shared/messages.js";
+import type { Summary } from "../../shared/summary/summary.js";
+import { replicate } from "./replicate.js";
+
+type Report = Partial<ShardReport>;
+
+/** The exact draws that a whole cell may hold. They are sent only if its time runs out. */
+const MAX_DRAWS = 4_000_000;
+/** With one summary more, this still fits in a message. */
+const MAX_RESULT_BYTES = 4 * 2 ** 20;
+
+export function fitsWhole({ id, wantsResult }: Shard, quantileSeries: number): boolean {
+  return wantsResult && id.end * quantileSeries <= MAX_DRAWS;
+}
+
+/** A shard whose own replications have been run, or as many as there was time for. */
+export interface ShardRun {
+  summary: Summary;
+  /** On the clock of performance.now(). */
+  stopAt: number;
+  seconds(): number;
+  reportSummary(): Report;
+}
+
+/** Runs on from checkpoint to checkpoint until the cell stops. If time or room runs out, it reports the shard's summary. */
+export function finishWholeCell(cell: PreparedCell, { id, work, stopping }: Shard, run: ShardRun): Report {
+  const { summary, stopAt } = run;
+  // The coordinator takes no summary past the shard's end, so one that may grow is encoded first.
+  const firstCheckpoint = stopping ? run.reportSummary() : undefined;
+  const rule = stopping ?? { replications: id.end, precision: [] };
+  for (let reached = id.end; summary.replications === reached;) {
+    if (reached > work.exactQuantileLimit) summary.useHistograms();
+    const result = resultIfStopped(id.cell, summary, rule);
+    if (result) return { id, result: CellResult.encode(result), seconds: run.seconds() };
+    reached = checkpointFrom(reached + 1, rule);
+    const histograms = reached > work.exactQuantileLimit;
+    if (!histograms && reached * cell.layout.quantileSeries > MAX_DRAWS) break;
+    replicate(cell, { start: summary.replications, end: reached }, { histograms, stopAt, summary });
+  }
+  return firstCheckpoint ?? run.reportSummary();
+}
+
+/**
+ * Runs a message's shard, and then the other cells of its batch for as long as each gives a result and there is time.
+ * The coordinator sends the rest out again.
+ */
+export async function runBatch(
+  first: Shard,
+  compute: (shard: Shard) => Promise<Report>,
+  draining: AbortSignal,
+): Promise<Report> {
+  const reports = [await compute(first)];
+  let [seconds, bytes] = [0, 0];
+  for (const next of first.followers) {
+    const last = reports[reports.length - 1];
+    seconds += last.seconds ?? 0;
+    bytes += last.result?.length ?? 0;
+    if (!last.result?.length || seconds > first.timeLimit || bytes > MAX_RESULT_BYTES || draining.aborted) break;
+    reports.push(await compute(Object.assign(next, { work: first.work })));
+  }
+  return Object.assign(reports[0], { followers: reports.slice(1) });
+}
+
+/** The size of a report's contents, with those of the other cells in its batch. */
+export function bytesIn({ summary, layout, result, followers = [] }: Report): number {
+  const own = (summary?.length ?? 0) + (layout?.length ?? 0) + (result?.length ?? 0);
+  return followers.reduce((sum, other) => sum + bytesIn(other), own);
+}
