@@ -10,7 +10,7 @@ function readsData(name: string): boolean {
 function forExtraWord(name: string, [first, extra]: readonly string[]): string {
   if (/^[\u2010-\u2015\u2212]/.test(extra))
     return `"${extra}" begins with a typeset dash. Type two hyphens: --${extra.replace(/^\W+/, "")}.`;
-  if (readsData(name) && /\.(csv|tsv|txt|xlsx|zip|gz)$/i.test(extra))
+  if (readsData(name) && /\.(csv|tsv|txt|xlsx|dta|parquet|zip|gz)$/i.test(extra))
     return `Each file follows a flag of its own, as in --returns FILE --factors FILE, or --data FILE.`;
   if (name === "run" && extra.includes("=")) return `Each parameter needs its own --set, as in --set ${extra}.`;
   if (/^\d+[a-z]?$/i.test(extra) && BUILT_IN_STUDIES.some(({ paper }) => paper === first)) {

@@ -38,7 +38,9 @@ export function withProgressBar<Value>(
 }
 
 function namesFile(path: string): boolean {
-  return existsSync(path) ? !statSync(path).isDirectory() : /\.(csv|json|tex|html|md|txt|xlsx)$/i.test(path);
+  return existsSync(path)
+    ? !statSync(path).isDirectory()
+    : /\.(csv|json|tex|html|md|txt|xlsx|dta|parquet)$/i.test(path);
 }
 
 /** Runs a plan with a progress bar, stopping cleanly at Ctrl-C. Undefined if the run was left to go on by itself. */

@@ -46,7 +46,7 @@ function forAnyFile(flag: string, description: string): DataFlag {
 }
 
 export const DATA_FLAGS: readonly DataFlag[] = [
-  forReturns("--returns <file>", "asset returns: CSV, text, xlsx or zip"),
+  forReturns("--returns <file>", "asset returns: CSV, text, xlsx, dta, Parquet or zip"),
   { ...forReturns("--factors <file>", "factors, joined on their dates; repeat for more files"), repeatable: true },
   forReturns("--use <names>", "the factors to use, in order (default: all but the risk-free rate)"),
   forReturns("--assets <list>", "names, positions from 1, or ranges such as 1-10 (default: all)"),

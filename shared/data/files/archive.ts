@@ -1,6 +1,6 @@
 import AdmZip from "adm-zip";
 import { InputError, messageOf } from "../../errors.js";
-import { MAX_FILE_BYTES, tooLarge } from "./read-text.js";
+import { damaged, MAX_FILE_BYTES, tooLarge } from "./read-text.js";
 import { tooMany } from "./sheet.js";
 
 export interface Member {
@@ -23,7 +23,7 @@ export function listMembers(bytes: Buffer, where: string): Member[] {
     try {
       return work();
     } catch (error) {
-      throw new InputError(`${where} is damaged or incomplete (${messageOf(error)}). Download or save it again.`);
+      throw damaged(where, messageOf(error));
     }
   }
   const zip = orDamaged(() => new AdmZip(bytes, { noSort: true }));

@@ -2,6 +2,7 @@ import { createReadStream } from "node:fs";
 import { stat } from "node:fs/promises";
 import { codeOf, InputError, messageOf } from "../../errors.js";
 import { withCommas } from "../../wording.js";
+import type { Options } from "../options.js";
 
 export const MEBIBYTE = 1024 * 1024;
 /** For a file as stored, and again for what an archive unpacks to. */
@@ -13,6 +14,10 @@ export function tooLarge(name: string, limit = MAX_FILE_BYTES): InputError {
     `${name} holds more than the limit of ${withCommas(limit / MEBIBYTE)} MiB. ` +
       "Export only the columns and dates that you need, as CSV.",
   );
+}
+
+export function damaged(name: string, fault?: string): InputError {
+  return new InputError(`${name} is damaged or incomplete${fault ? ` (${fault})` : ""}. Download or save it again.`);
 }
 
 function unreadable(name: string, error: unknown): InputError {
@@ -74,4 +79,13 @@ export function decodeText(
     throw new InputError(`${name} is not text in UTF-8, UTF-16 or ${codePage}, or is damaged. Save it again as UTF-8.`);
   }
   return unicode === undefined ? { text, codePage } : { text };
+}
+
+/** Like `decodeText`, and tells the user if the code page was a guess. */
+export function decodeNoting(bytes: Uint8Array, name: string, { encoding, note }: Options): string {
+  const { text, codePage } = decodeText(bytes, name, encoding);
+  if (codePage && !encoding) {
+    note(`${name} is not Unicode, and is read as ${codePage}. If names look wrong, set --encoding.`);
+  }
+  return text;
 }

@@ -4,6 +4,20 @@ import { type Lines, linesOf } from "./lines.js";
 import { indices } from "../lists.js";
 import { detectSeparator, type Separator } from "./separator.js";
 
+/** A column of a file that knows its columns' names and types. */
+export interface Variable {
+  name: string;
+  /** From row 0. A missing value is empty. */
+  cell: (row: number) => string;
+  holdsDates?: boolean;
+  /** What it holds, if that cannot be read. */
+  unreadable?: string;
+  /** A cell's value label, for where the column serves as text. */
+  label?: (cell: string) => string;
+  /** What to tell the user where it serves as numbers. */
+  noteOnNumbers?: () => string | undefined;
+}
+
 /** A text file or a worksheet. Rows stay whole until asked for: as separate cells they take five times the memory. */
 export interface Sheet {
   /** For messages: the file, and the worksheet or the archive's member. */
@@ -12,6 +26,8 @@ export interface Sheet {
   name?: string;
   /** A worksheet has none. */
   separator?: Separator;
+  /** Only Stata's files and Parquet have them. */
+  variables?: readonly Variable[];
   length: number;
   /** Without quotation marks and surrounding spaces. */
   cells(row: number): string[];
@@ -22,7 +38,7 @@ export interface Sheet {
 }
 
 export const MAX_ROWS = 10_000_000;
-const MAX_COLUMNS = 100_000;
+export const MAX_COLUMNS = 100_000;
 /** Also for a long table once it is spread out by date and asset. */
 export const MAX_CELLS = 50_000_000;
 

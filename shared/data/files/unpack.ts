@@ -1,73 +1,80 @@
-// Tells a file's format from its first bytes, whatever its name says. The zip and xlsx libraries load only if needed.
+// Tells a file's format from its first bytes, whatever its name says. Each format's reader loads only if needed.
 import { gunzipSync } from "node:zlib";
 import { codeOf, InputError } from "../../errors.js";
 import type { Member } from "./archive.js";
 import type { Options } from "../options.js";
-import { decodeText, MAX_FILE_BYTES, tooLarge } from "./read-text.js";
+import { firstBytes, refuseOtherFormat } from "./other-formats.js";
+import type { Unpacked } from "./parquet.js";
+import { damaged, decodeNoting, MAX_FILE_BYTES, tooLarge } from "./read-text.js";
 import { type Sheet, textSheet } from "./sheet.js";
 
-const ZIP_START = "PK\x03\x04";
-const GZIP_START = "\x1f\x8b";
-/** How files that we do not read begin, what they are, and how to export them. */
-const OTHER_FORMATS = [
-  [
-    "\xd0\xcf\x11\xe0",
-    "an old-style or password-protected Excel workbook",
-    "Save it as xlsx with no password, or as CSV",
-  ],
-  ["<stata_dta>", "a Stata data set", "Write it out with export delimited"],
-  ["MATLAB 5.0 MAT", "a MATLAB data file", "Write it out with writetable"],
-  ["MATLAB 7.3 MAT", "a MATLAB data file", "Write it out with writetable"],
-  ["RDX", "an R data file", "Write it out with write.csv"],
-  ["X\n\0", "an R data file", "Write it out with write.csv"],
-  ["PAR1", "a Parquet file", "Write it out as CSV"],
-  ["%PDF-", "a PDF document", "Get the table as CSV"],
-  ["<!DOCTYPE", "a web page", "Download the data file itself"],
-  ["<!doctype", "a web page", "Download the data file itself"],
-  ["<html", "a web page", "Download the data file itself"],
-  ["<?xml", "an XML document", "Save it as xlsx or CSV"],
-  ["version https://git-lfs", "a Git LFS pointer", "Fetch the file with git lfs pull"],
-];
-const DATA_FILE = /\.(?:csv|tsv|txt|dat|prn|xlsx)$/i;
+/* eslint-disable no-control-regex -- the patterns match bytes */
+const ZIP_START = /^PK\x03\x04/;
+const GZIP_START = /^\x1f\x8b/;
+/** Before format 117: the format's number, the byte order, and a 1. */
+const STATA_START = /^(?:<stata_dta>|[\x66-\x73][\0-\x02]\x01)/;
+/** A text may begin with PAR1 too, but has no control characters. */
+const PARQUET_START = /^PAR1[^]{0,16}[\0-\x08\x0e-\x1f]/;
+/* eslint-enable no-control-regex */
+const TEXT_OR_WORKBOOK = /\.(?:csv|tsv|txt|dat|prn|xlsx)$/i;
+const STATA_OR_PARQUET = /\.(?:dta|parquet|parq|pq)$/i;
+const DOCUMENTATION = /(?:read_?me|codebook|licen[cs]e)[^/]*\.txt$/i;
 /** What macOS and Excel add to a folder. */
 const CLUTTER = /(?:^|\/)(?:__MACOSX\/|\.|~\$)/;
-
-function startsWith(bytes: Buffer, start: string): boolean {
-  return bytes.toString("latin1", 0, start.length) === start;
-}
 
 function gunzip(bytes: Buffer, where: string): Buffer {
   try {
     return gunzipSync(bytes, { maxOutputLength: MAX_FILE_BYTES });
   } catch (error) {
-    if (codeOf(error) === "ERR_BUFFER_TOO_LARGE") throw tooLarge(`${where}, unpacked,`);
-    throw new InputError(`${where} is damaged or incomplete. Download or save it again.`);
+    throw codeOf(error) === "ERR_BUFFER_TOO_LARGE" ? tooLarge(`${where}, unpacked,`) : damaged(where);
   }
 }
 
-async function plainSheet(bytes: Buffer, where: string, options: Options, name?: string): Promise<Sheet> {
-  const other = OTHER_FORMATS.find(([start]) => startsWith(bytes, start));
-  if (other) throw new InputError(`${where} is ${other[1]}, which mcgrid does not read. ${other[2]}.`);
-  const { text, codePage } = decodeText(bytes, where, options.encoding);
-  if (codePage && !options.encoding) {
-    options.note(`${where} is not Unicode, and is read as ${codePage}. If names look wrong, set --encoding.`);
-  }
-  return textSheet(text, where, name);
+async function plainSheet(
+  bytes: Buffer,
+  where: string,
+  options: Options,
+  name?: string,
+  unpacked: Unpacked = { bytes: 0, cells: 0 },
+): Promise<Sheet> {
+  const start = firstBytes(bytes);
+  if (STATA_START.test(start)) return (await import("./stata.js")).stataSheet(bytes, where, options, name);
+  if (PARQUET_START.test(start)) return (await import("./parquet.js")).parquetSheet(bytes, where, unpacked, name);
+  refuseOtherFormat(bytes, where, name);
+  return textSheet(decodeNoting(bytes, where, options), where, name);
 }
 
-async function archiveSheets(members: readonly Member[], where: string, options: Options): Promise<Sheet[]> {
-  const data = members.filter(({ name }) => DATA_FILE.test(name) && !CLUTTER.test(name));
-  if (data.length === 0)
-    throw new InputError(`${where} holds no CSV, text or xlsx file. Save the data as one of those.`);
+function refuseArchive(members: readonly Member[], where: string): never {
+  // These mark a spreadsheet, which is converted as a whole.
+  const mark = members.find(({ name }) => name === "mimetype" || name === "xl/workbook.bin");
+  if (mark) refuseOtherFormat(mark.read(), where);
+  const [largest] = members.toSorted((a, b) => b.size - a.size);
+  if (largest) refuseOtherFormat(largest.read(), `${where}[${largest.name}]`, largest.name);
+  throw new InputError(`${where} holds no CSV, text, xlsx, dta or Parquet file. Save the data as one of those.`);
+}
+
+async function archiveSheets(all: readonly Member[], where: string, options: Options): Promise<Sheet[]> {
+  const members = all.filter(({ name }) => !CLUTTER.test(name));
+  const [texts, typed] = [TEXT_OR_WORKBOOK, STATA_OR_PARQUET].map((kind) =>
+    members.filter(({ name }) => kind.test(name)),
+  );
+  const hasTextData = texts.some(({ name }) => !DOCUMENTATION.test(name));
+  const data = hasTextData ? [...texts, ...typed] : [...typed, ...texts];
+  if (data.length === 0) refuseArchive(members, where);
   const sheets: Sheet[] = [];
+  const unpacked = { bytes: 0, cells: 0 };
   for (const member of data) {
     const [place, name] = data.length > 1 ? [`${where}[${member.name}]`, member.name] : [where];
     const bytes = member.read();
-    if (!startsWith(bytes, ZIP_START)) sheets.push(await plainSheet(bytes, place, options, name));
-    // One archive within another could multiply the size limit, so only a lone workbook is opened.
-    else if (data.length === 1) return zipSheets(bytes, place, options, { mustBeWorkbook: true });
-    else
-      throw new InputError(`${where} holds a workbook among other files. Unpack it, and name the file that you want.`);
+    if (ZIP_START.test(firstBytes(bytes))) {
+      // One archive within another could multiply the size limit, so only a lone workbook is opened.
+      if (texts.length > 1 || member !== texts[0]) {
+        throw new InputError(
+          `${where} holds a workbook among other files. Unpack it, and name the file that you want.`,
+        );
+      }
+      sheets.push(...(await zipSheets(bytes, place, options, { mustBeWorkbook: true })));
+    } else sheets.push(await plainSheet(bytes, place, options, name, unpacked));
   }
   return sheets;
 }
@@ -86,9 +93,10 @@ async function zipSheets(
 
 /** The sheets of a file: one for text, and one for each worksheet or member of an archive. */
 export async function unpack(bytes: Buffer, where: string, options: Options): Promise<Sheet[]> {
-  const sheets = startsWith(bytes, ZIP_START)
+  const start = firstBytes(bytes);
+  const sheets = ZIP_START.test(start)
     ? await zipSheets(bytes, where, options)
-    : [await plainSheet(startsWith(bytes, GZIP_START) ? gunzip(bytes, where) : bytes, where, options)];
+    : [await plainSheet(GZIP_START.test(start) ? gunzip(bytes, where) : bytes, where, options)];
   if (bytes.length === 0 || sheets.length === 0) throw new InputError(`${where} is empty. Download or save it again.`);
   return sheets;
 }

@@ -55,7 +55,8 @@ export async function workbookSheets(
       `${where} cannot be read as a workbook (${messageOf(error)}). Save it again as xlsx, or as CSV.`,
     );
   });
-  const filled = worksheets.filter(({ data }) => data.length > 0);
+  // A sheet that is a chart, a dialog or a macro comes without data.
+  const filled = worksheets.filter(({ data }) => Array.isArray(data) && data.length > 0);
   return filled.map(({ sheet, data }) => {
     const rows = data.map((row) => joinCells(row.map(cellText)));
     return joinedSheet(rows, filled.length > 1 ? `${where}[${sheet}]` : where, sheet);

@@ -5,8 +5,8 @@ import { commonest, indices } from "../lists.js";
 import { nameFinder, quoted } from "../names.js";
 import { isNumber } from "../values/number-spelling.js";
 import type { Options } from "../options.js";
-import { COMMENT_MARK, filledLength, isBlank, isComment, type Sheet, wordsOf } from "../files/sheet.js";
-import type { Table } from "./table.js";
+import { COMMENT_MARK, filledLength, isBlank, isComment, type Sheet, type Variable, wordsOf } from "../files/sheet.js";
+import { type Table, unreadableColumn } from "./table.js";
 
 const LONGEST_PREAMBLE = 1000;
 const ROWS_SAMPLED = 50;
@@ -62,7 +62,24 @@ function isFooter(sheet: Sheet, rows: readonly number[], usualLength: number): b
   return isText && ((row > 0 && isBlank(sheet.cells(row - 1))) || /:|\s\S+\s/.test(wordsOf(cells)));
 }
 
+/** A file that knows its columns leaves nothing to guess. If only some are wanted, the others' cells stay empty. */
+function knownTable(sheet: Sheet, variables: readonly Variable[], wanted: readonly string[]): Table {
+  const names = variables.map(({ name }) => name);
+  const columns = wanted.length > 0 ? wanted.flatMap(nameFinder(names)) : indices(names.length);
+  for (const { name, unreadable } of wanted.length > 0 ? columns.map((column) => variables[column]) : []) {
+    if (unreadable) throw new InputError(unreadableColumn(sheet.where, name, unreadable));
+  }
+  const empty = names.map(() => "");
+  const cells = (row: number): string[] => {
+    const cells = empty.slice();
+    for (const column of columns) cells[column] = variables[column].cell(row - 1);
+    return cells;
+  };
+  return { sheet: { ...sheet, cells }, names, rows: indices(sheet.length).slice(1), usualLength: names.length };
+}
+
 export function findPlainTable(sheet: Sheet, wanted: readonly string[], { note }: Options): Table {
+  if (sheet.variables) return knownTable(sheet, sheet.variables, wanted);
   const headerRow = findHeaderRow(sheet, wanted);
   const header = headerRow === undefined ? [] : namesIn(sheet, headerRow);
   const headerText = headerRow === undefined ? undefined : sheet.text(headerRow);

@@ -1,6 +1,6 @@
 import { InputError } from "../../errors.js";
 import { counted, listed } from "../../wording.js";
-import { folded, quoted } from "../names.js";
+import { folded, quoted, tidyLabel } from "../names.js";
 import { filledLength, type Sheet } from "../files/sheet.js";
 
 /** Some rows of a sheet, under one header. */
@@ -20,7 +20,18 @@ export function placeOf(table: Table, row: number, column?: number): string {
   return `${line}, column ${column + 1}${table.names[column] ? ` (${table.names[column]})` : ""}`;
 }
 
+export function unreadableColumn(where: string, name: string, content: string): string {
+  return `${where}: column ${name} holds ${content}, and cannot be read. To use it, save it as plain numbers, dates or text.`;
+}
+
+/** A cell as text: its value label, if Stata gave it one. */
+export function labelOf({ sheet }: Table, column: number, cell: string): string {
+  return tidyLabel(sheet.variables?.[column].label?.(cell) ?? cell);
+}
+
 export function remarksLeftOut({ sheet, names }: Table, column: number): string {
+  const content = sheet.variables?.[column].unreadable;
+  if (content) return unreadableColumn(sheet.where, names[column], content);
   return `${sheet.where}: column ${column + 1} (${names[column]}) has only words, and is left out.`;
 }
 

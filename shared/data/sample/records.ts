@@ -2,14 +2,23 @@
 import { InputError } from "../../errors.js";
 import { counted, listed } from "../../wording.js";
 import { indices } from "../lists.js";
-import { columnFinder, folded, quoted, tidyLabel } from "../names.js";
+import { columnFinder, folded, quoted } from "../names.js";
 import { hasOnlyWords, isMissingLabel, isNumber, isWholeNumber } from "../values/number-spelling.js";
 import { readNumbers } from "../values/numbers.js";
 import type { Options } from "../options.js";
 import { findPlainTable } from "../layout/plain-table.js";
 import type { Sheet } from "../files/sheet.js";
 import type { NamedRows, Records, RecordsRequest } from "../source.js";
-import { cellsAt, columnsOf, describeTable, pickTable, placeOf, remarksLeftOut, type Table } from "../layout/table.js";
+import {
+  cellsAt,
+  columnsOf,
+  describeTable,
+  labelOf,
+  pickTable,
+  placeOf,
+  remarksLeftOut,
+  type Table,
+} from "../layout/table.js";
 
 /** The worksheet or the archive's member that is wanted, or the first. */
 export function chooseSheet(
@@ -25,7 +34,7 @@ export function chooseSheet(
 }
 
 function readLabels(table: Table, columns: readonly number[]): string[][] {
-  return columnsOf(table, columns).map((cells) => cells.map(tidyLabel));
+  return columnsOf(table, columns).map((cells, index) => cells.map((cell) => labelOf(table, columns[index], cell)));
 }
 
 function noteLookalikes(table: Table, column: number, labels: readonly string[], { note }: Options): void {

@@ -6,11 +6,11 @@ import { spellDate } from "../dates/date-spelling.js";
 import type { DatedTable } from "../layout/dated-tables.js";
 import { readDates } from "../dates/dates.js";
 import { distinctInOrder, indices, steps } from "../lists.js";
-import { columnFinder, tidyLabel } from "../names.js";
+import { columnFinder } from "../names.js";
 import { type NumberColumn, readNumbers } from "../values/numbers.js";
 import type { Options } from "../options.js";
 import { MAX_CELLS, tooMany } from "../files/sheet.js";
-import { cellsAt, placeOf } from "../layout/table.js";
+import { cellsAt, labelOf, placeOf } from "../layout/table.js";
 
 export interface Series {
   where: string;
@@ -82,7 +82,7 @@ function longSeries(
   // For each asset and date, the table's row counted from 1.
   const rowsOfAssets = new Map<string, Int32Array>();
   dates.periods.forEach((period, row) => {
-    const asset = tidyLabel(cellsAt(table, row)[assetColumn]);
+    const asset = labelOf(table, assetColumn, cellsAt(table, row)[assetColumn]);
     if (asset === "") throw new InputError(`${placeOf(table, row, assetColumn)}: the asset has no name. Fill it in.`);
     const rows = rowsOfAssets.get(asset) ?? new Int32Array(periods.length);
     rowsOfAssets.set(asset, rows);

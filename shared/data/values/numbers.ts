@@ -29,7 +29,9 @@ function firstProvenMark(table: Table, columns: readonly number[]): DecimalMark 
 
 /** Reads cells under the table's one decimal mark. Returns the reason, as text, for a cell that cannot be read. */
 function cellReader(table: Table, columns: readonly number[], options: Options): (cell: string) => number | string {
-  const proven = firstProvenMark(table, columns) ?? firstProvenMark(table, indices(table.names.length));
+  const proven = table.sheet.variables
+    ? "point"
+    : (firstProvenMark(table, columns) ?? firstProvenMark(table, indices(table.names.length)));
   const mark = proven ?? options.decimalMark ?? "point";
   // Elsewhere than between commas, 1,234 among decimal points may as well be a slip as a thousand.
   const trustsGroups = options.decimalMark === mark || (proven === "point" && table.sheet.separator === ",");
@@ -55,6 +57,19 @@ function cellReader(table: Table, columns: readonly number[], options: Options):
   };
 }
 
+/** Where the file knows what a column holds: dates are no numbers, and labelled numbers may stand for categories. */
+function checkVariables({ sheet }: Table, columns: readonly number[], { note }: Options): void {
+  for (const { name, holdsDates, noteOnNumbers } of columns.flatMap((column) => sheet.variables?.[column] ?? [])) {
+    if (holdsDates) {
+      throw new InputError(
+        `${sheet.where}: column ${name} holds dates. Save a copy as plain numbers, or leave it out.`,
+      );
+    }
+    const text = noteOnNumbers?.();
+    if (text) note(text);
+  }
+}
+
 /** The numbers in some of a table's columns. Text is refused in the rows that matter, and missing in the others. */
 export function readNumbers(
   table: Table,
@@ -63,6 +78,7 @@ export function readNumbers(
   matters: (row: number) => boolean = () => true,
 ): NumberColumn[] {
   if (columns.length === 0) return [];
+  checkVariables(table, columns, options);
   const read = cellReader(table, columns, options);
   const values = columns.map((): number[] => []);
   const percentSigns: (boolean | undefined)[] = columns.map(() => undefined);

@@ -29,7 +29,7 @@ async function builtInStudy(name: string, origin?: Origin): Promise<Study> {
   const ofPaper = BUILT_IN_STUDIES.find(({ paper }) => paper === name.split("/")[0]);
   if (ofPaper)
     throw new InputError(placed(origin, `${name} is from a paper, whose study is ${ofPaper.name}. Name that.`));
-  if (/\.(csv|tsv|txt|xlsx?|zip|gz)$/i.test(name)) {
+  if (/\.(csv|tsv|txt|xlsx?|dta|parquet|zip|gz)$/i.test(name)) {
     throw new InputError(
       placed(origin, `${name} is data, not a study. Name one of ${known.join(", ")}, and give the file to a flag, `) +
         `as in: mcgrid estimate ${known[0]} --returns ${name} --factors FILE`,

@@ -115,7 +115,7 @@ function flagsOf({ variables, resample = "iid" }: ShortBootstrap): Bootstrap["op
   if (typeof resample !== "function" && !schemes.resample.words?.includes(resample))
     throw new UsageError(`resample must be a function, or ${schemes.resample.allowed}`);
   return {
-    data: text({ description: "the table of data: CSV, text, xlsx or zip" }),
+    data: text({ description: "the table of data: CSV, text, xlsx, dta, Parquet or zip" }),
     variables: names({ description: "the columns to use, in order", default: variables && [...variables] }),
     ...(typeof resample !== "function" && { ...schemes, resample: { ...schemes.resample, default: resample } }),
   };
