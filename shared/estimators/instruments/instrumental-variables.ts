@@ -1,5 +1,14 @@
-// Exactly identified instrumental variables: what is left of every estimator here once it has built its instruments H.
-import { addProduct, columnDots, crossProduct, dot, Matrix, solve } from "../../numerics/index.js";
+// Exactly identified instrumental variables. Each estimator in this folder builds its own instruments H, and ends here.
+import {
+  addProduct,
+  columnDots,
+  crossProduct,
+  dot,
+  EstimationFailure,
+  independentColumns,
+  type Matrix,
+  solve,
+} from "../../numerics/index.js";
 
 export interface InstrumentalFit {
   estimate: Matrix;
@@ -10,49 +19,34 @@ export interface InstrumentalFit {
   weights: Matrix;
 }
 
+/** Rounding errors are near 1e-16 of a column's length, so a part this small still has about six good digits. */
+const RANK_TOLERANCE = 1e-10;
+/** Weights that magnify a regressor's length by more than this come from dividing by rounding error. */
+const MAX_MAGNIFICATION = 1e12;
+
+const INSTRUMENTS_BY_REGRESSORS = "the product of instruments and regressors";
+
+/** Orthonormal columns that span the same space. If there are too few, the failure says that `name` is singular. */
+export function orthonormalBasis(columns: Matrix, name: string = INSTRUMENTS_BY_REGRESSORS): Matrix {
+  const { basis, dependent } = independentColumns(columns, RANK_TOLERANCE);
+  if (dependent.length > 0) throw new EstimationFailure(`${name} is singular`);
+  return basis;
+}
+
+/** G' for G = (H'X)⁻¹H'. G depends only on the span of H, and an orthonormal basis of that loses the fewest digits. */
+export function instrumentalWeights(x: Matrix, instruments: Matrix, name: string = INSTRUMENTS_BY_REGRESSORS): Matrix {
+  const h = orthonormalBasis(instruments, name);
+  const weights = solve(crossProduct(h, x), h.transposed(), name).transposed();
+  const magnification = columnDots(weights, weights).timesEach(columnDots(x, x)).sqrt().sum();
+  if (!(magnification < MAX_MAGNIFICATION)) throw new EstimationFailure(`${name} is singular`);
+  return weights;
+}
+
 /** b = Gy with G = (H'X)⁻¹H', for as many instruments as regressors. No constant is added. */
 export function instrumentalFit(y: Matrix, x: Matrix, instruments: Matrix): InstrumentalFit {
-  // The instruments' scales do not change G, but would mislead the choice of pivots.
-  const h = instruments.scaleColumns(
-    Matrix.ones(instruments.columns).overEach(columnDots(instruments, instruments).sqrt()),
-  );
-  const weights = solve(crossProduct(h, x), h.transposed(), "the product of instruments and regressors").transposed();
+  const weights = instrumentalWeights(x, instruments);
   const estimate = crossProduct(weights, y);
   const residuals = addProduct(y, x, estimate, -1);
   const variance = dot(residuals, residuals) / (x.rows - x.columns);
   return { estimate, se: columnDots(weights, weights).scaled(variance).sqrt(), residuals, weights };
-}
-
-/** The entries of W'AW for W = [x y] and a symmetric A. */
-export interface PairProducts {
-  xx: number;
-  xy: number;
-  yy: number;
-}
-
-export function pairProducts(symmetric: Matrix): PairProducts {
-  return { xx: symmetric.get(0, 0), xy: symmetric.get(1, 0), yy: symmetric.get(1, 1) };
-}
-
-export interface InstrumentProducts {
-  hx: number;
-  hy: number;
-  hh: number;
-}
-
-/** Those of one instrument h with itself and with W = [x y]. */
-export function instrumentProducts(instrument: Matrix, pair: Matrix): InstrumentProducts {
-  const products = crossProduct(pair, instrument);
-  return { hx: products.get(0), hy: products.get(1), hh: dot(instrument, instrument) };
-}
-
-/** `instrumentalFit` for one regressor, which needs only six inner products. */
-export function instrumentalSlope(
-  { xx, xy, yy }: PairProducts,
-  { hx, hy, hh }: InstrumentProducts,
-  observations: number,
-): { estimate: number; se: number } {
-  const estimate = hy / hx;
-  const variance = (yy - 2 * estimate * xy + estimate * estimate * xx) / (observations - 1);
-  return { estimate, se: Math.sqrt(variance * hh) / Math.abs(hx) };
 }

@@ -3,13 +3,13 @@ import {
   columnDots,
   dot,
   gram,
-  inversePositive,
   inverseQuadraticForm,
   Matrix,
   multiply,
   sandwich,
 } from "../../numerics/index.js";
 import { FACTORS_COVARIANCE } from "../first-pass.js";
+import { instrumentalWeights } from "./instrumental-variables.js";
 import type { EstimatedBetas } from "./instrumented-betas.js";
 import { centred, withIntercept } from "../regression.js";
 
@@ -22,9 +22,12 @@ export interface InstrumentedPremia {
   seShanken: Matrix;
   /** Meng, Hu and Bai (2011): every se times √(1 + k'Sf⁻¹k). */
   seShankenPaper: Matrix;
-  /** Of the mean returns on the betas: centred, and not adjusted. */
-  rSquared: number;
+  /** Of the mean returns on the betas: centred, and not adjusted. Absent if all the means are equal. */
+  rSquared?: number;
 }
+
+/** Means that differ by less than this share of the returns' size differ only by rounding. */
+const ROUNDING = 1e-13;
 
 /** Regresses each period's returns on a constant and the betas of the factors at the positions `priced`. */
 export function instrumentedPremia(
@@ -36,7 +39,7 @@ export function instrumentedPremia(
   const periods = returns.rows;
   const selection = Matrix.from(factors.columns, priced.length, (factor, j) => Number(factor === priced[j]));
   const design = withIntercept(multiply(betas.estimates.columnRange(1), selection));
-  const portfolios = multiply(design, inversePositive(gram(design), "the cross-product of a constant and the betas"));
+  const portfolios = instrumentalWeights(design, design, "the cross-product of a constant and the betas");
   const byPeriod = multiply(returns, portfolios);
   const estimate = byPeriod.columnMeans();
   const deviations = centred(byPeriod);
@@ -47,11 +50,12 @@ export function instrumentedPremia(
   const inflation = 1 + inverseQuadraticForm(gram(centred(factors), 1 / (periods - 1)), premia, FACTORS_COVARIANCE);
   const means = returns.columnMeans();
   const [errors, spread] = [addProduct(means, design, estimate, -1), centred(means)];
+  const meansDiffer = dot(spread, spread) > (ROUNDING * ROUNDING * columnDots(returns, returns).sum()) / periods;
   return {
     estimate,
     se: variances.sqrt(),
     seShanken: variances.plus(fromBetas).sqrt(),
     seShankenPaper: variances.scaled(inflation).sqrt(),
-    rSquared: 1 - dot(errors, errors) / dot(spread, spread),
+    rSquared: meansDiffer ? 1 - dot(errors, errors) / dot(spread, spread) : undefined,
   };
 }

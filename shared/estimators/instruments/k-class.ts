@@ -1,18 +1,17 @@
-// The k-class, as Meng, Hu and Bai (2011) write it: the instruments are H = PX - lQX, where P projects on the K
-// instruments, Q = I - P and l = k - 1. Throughout, W = [X y].
+// The k-class of Meng, Hu and Bai (2011), eq. 11: b = (X'PX - lX'QX)⁻¹(X'Py - lX'Qy), where P projects on the K
+// instruments and Q = I - P. That is instrumental variables with H = PX - lQX. Throughout, W = [X y].
+// The paper writes M for Q and κ for l. The k of textbooks is l + 1.
 import {
   addProduct,
-  cholesky,
   crossProduct,
   dot,
+  EstimationFailure,
   gram,
-  inversePositive,
   Matrix,
   multiply,
-  solveLower,
   symmetricEigen,
 } from "../../numerics/index.js";
-import { type InstrumentProducts, type PairProducts, pairProducts } from "./instrumental-variables.js";
+import { type InstrumentalFit, instrumentalFit, instrumentalWeights, orthonormalBasis } from "./instrumental-variables.js";
 
 export interface Dimensions {
   periods: number;
@@ -32,7 +31,7 @@ function nagarShare({ periods, instruments, regressors }: Dimensions): number {
   return (instruments - regressors - 1) / periods;
 }
 
-/** Each member's l. */
+/** The constant l of each estimator. */
 export const K_CLASS = {
   "2sls": () => 0,
   liml: (_, limlRoot) => limlRoot(),
@@ -52,47 +51,51 @@ export interface Projection<Part = Matrix> {
   residual: Part;
 }
 
-/** The smallest root of det(W'PW - l W'QW) = 0. Whitening by W'W keeps it defined when W'QW is singular. */
+/**
+ * The smallest root of det(W'PW - l W'QW) = 0. It is s / (1 - s), where s is the smallest share of any combination of
+ * W's columns that the instruments explain. That form stays defined when W'QW is singular.
+ */
 export function limlRoot({ fitted, residual }: Projection): number {
-  const [explained, unexplained] = [gram(fitted), gram(residual)];
-  if (explained.rows === 2)
-    return pairLimlRoot({ fitted: pairProducts(explained), residual: pairProducts(unexplained) });
-  const root = cholesky(explained.plus(unexplained), "the cross-product of the return and the factors");
-  const [share] = symmetricEigen(gram(solveLower(root, fitted.transposed()).transposed())).values;
+  const basis = orthonormalBasis(Matrix.stacked(fitted, residual), "the cross-product of the outcome and the regressors");
+  const [share] = symmetricEigen(gram(basis.rowRange(0, fitted.rows))).values;
   return share / (1 - share);
 }
 
-/** With one regressor the determinant is al² - bl + c. This form of its smaller root does not cancel. */
-export function pairLimlRoot({ fitted: p, residual: q }: Projection<PairProducts>): number {
-  const a = q.xx * q.yy - q.xy * q.xy;
-  const b = p.xx * q.yy + p.yy * q.xx - 2 * p.xy * q.xy;
-  const c = p.xx * p.yy - p.xy * p.xy;
-  return (2 * c) / (b + Math.sqrt(Math.max(0, b * b - 4 * a * c)));
-}
-
+/** H = PX - lQX. */
 export function kClassInstruments({ fitted, residual }: Projection, l: number): Matrix {
   return fitted.plus(residual, -l).columnRange(0, fitted.columns - 1);
 }
 
-/** The products of `kClassInstruments` for one regressor, which follow from PQ = 0. */
-export function kClassProducts({ fitted, residual }: Projection<PairProducts>, l: number): InstrumentProducts {
-  return { hx: fitted.xx - l * residual.xx, hy: fitted.xy - l * residual.xy, hh: fitted.xx + l * l * residual.xx };
+/**
+ * Fits y (T × 1) on X (T × M) with the instruments Z (T × K). `member` names an estimator, or is l itself. No constant is
+ * added, and an exogenous regressor must be among the instruments too.
+ */
+export function kClass(y: Matrix, x: Matrix, z: Matrix, member: KClassMember | number): InstrumentalFit {
+  if (z.columns < x.columns) throw new EstimationFailure("there are fewer instruments than regressors");
+  const w = Matrix.beside(x, y);
+  const basis = orthonormalBasis(z, "the instruments' cross-product");
+  const fitted = multiply(basis, crossProduct(basis, w));
+  const projection = { fitted, residual: w.minus(fitted) };
+  const size: Dimensions = { periods: y.rows, instruments: z.columns, regressors: x.columns, constants: 0 };
+  const l = typeof member === "number" ? member : K_CLASS[member](size, () => limlRoot(projection));
+  return instrumentalFit(y, x, kClassInstruments(projection, l));
 }
 
 /**
- * Projects [X y_i] on all the returns but y_i, for any i, from one inverse. Column i of Y(Y'Y)⁻¹ points along the part of
- * y_i that the other returns leave, so dropping y_i from the instruments adds just that direction to Q.
+ * The projection of `kClass` for each asset i, whose instruments are all the other returns, from one factorisation
+ * instead of N. Column i of Y(Y'Y)⁻¹ points along the part of y_i that the other returns do not explain, so dropping y_i
+ * from the instruments adds just that direction to Q.
  */
 export function projectionsOnOthers(returns: Matrix, factors: Matrix): (asset: number) => Projection {
-  const duals = multiply(returns, inversePositive(gram(returns), "the returns' cross-product"));
-  const unspanned = Matrix.beside(
-    addProduct(factors, returns, crossProduct(duals, factors), -1),
+  const directions = instrumentalWeights(returns, returns, "the returns' cross-product");
+  const unexplained = Matrix.beside(
+    addProduct(factors, returns, crossProduct(directions, factors), -1),
     Matrix.zeros(returns.rows),
   );
   return (asset) => {
-    const own = duals.column(asset);
-    const observed = Matrix.beside(factors, returns.column(asset));
-    const residual = addProduct(unspanned, own, crossProduct(own, observed), 1 / dot(own, own));
-    return { fitted: observed.minus(residual), residual };
+    const own = directions.column(asset);
+    const w = Matrix.beside(factors, returns.column(asset));
+    const residual = addProduct(unexplained, own, crossProduct(own, w), 1 / dot(own, own));
+    return { fitted: w.minus(residual), residual };
   };
 }

@@ -1,19 +1,19 @@
 // The two-step GMM of Meng, Hu and Bai (2011), whose weight comes from a factor model that OLIVE fits to all the assets.
 import {
   addProduct,
+  addProductTransposed,
+  columnDots,
   crossProduct,
-  dot,
   gram,
   inversePositive,
-  type Matrix,
+  Matrix,
   multiply,
-  rowDots,
-  solve,
-  sumsOfSquares,
-  wideCrossProduct,
-  wideProduct,
+  sandwich,
+  withScratch,
 } from "../../numerics/index.js";
-import { type OliveMoments, oliveSlopes } from "./olive.js";
+import { centred } from "../regression.js";
+import { instrumentalWeights, orthonormalBasis } from "./instrumental-variables.js";
+import { olive, otherReturns } from "./olive.js";
 
 /** y_t = B f_t + e_t. */
 export interface FactorStructure {
@@ -27,37 +27,42 @@ export interface FactorStructure {
   errorVariances: Matrix;
 }
 
-/** `constant` is a column of ones. If the periods have been rotated, it is rotated too; its squared length stays T. */
-export function factorStructure(moments: OliveMoments, constant: Matrix): FactorStructure {
-  const { returns } = moments;
-  const periods = dot(constant, constant);
-  const squares = sumsOfSquares(returns);
-  const loadings = oliveSlopes(moments, squares);
-  const scores = multiply(wideProduct(returns, loadings), inversePositive(gram(loadings), "the betas' cross-product"));
-  const deviations = addProduct(scores, constant, crossProduct(constant, scores), -1 / periods);
-  // e_i'e_i = y_i'y_i - B_i'(2 f'y_i - f'f B_i), which spares forming the T × N residuals.
-  const halfExplained = rowDots(loadings, addProduct(wideCrossProduct(returns, scores), loadings, gram(scores), -0.5));
+/** The first two steps that follow eq. 19, for T × N returns and T × M factors. No constant is added. */
+export function factorStructure(returns: Matrix, factors: Matrix): FactorStructure {
+  const { rows: T, columns: N } = returns;
+  const loadings = Matrix.zeros(N, factors.columns);
+  for (let asset = 0; asset < N; asset++) {
+    withScratch(() => {
+      const { estimate } = olive(returns.column(asset), factors, otherReturns(returns, asset));
+      loadings.setBlock(asset, 0, estimate.transposed());
+    });
+  }
+  const scores = multiply(returns, instrumentalWeights(loadings, loadings, "the betas' cross-product"));
+  const errors = addProductTransposed(returns, scores, loadings, -1);
   return {
     loadings,
     scores,
-    scoreCovariance: gram(deviations, 1 / periods),
-    errorVariances: squares.plus(halfExplained, -2).scaled(1 / periods),
+    scoreCovariance: gram(centred(scores), 1 / T),
+    errorVariances: columnDots(errors, errors).scaled(1 / T),
   };
 }
 
-/** H = Z V⁻¹ Z'X with V = B Sx B' + diag(w) over the other assets, inverted by Woodbury's identity. */
-export function gmmInstruments(
-  { returns, comovements }: OliveMoments,
-  { loadings, scoreCovariance, errorVariances }: FactorStructure,
-  asset: number,
-): Matrix {
-  // An infinite variance gives the asset no weight as its own instrument.
-  const variances = errorVariances.copy();
-  variances.set(asset, 0, Infinity);
-  const weighted = loadings.overEach(variances);
-  const precision = inversePositive(scoreCovariance, "the covariance of the estimated factors").plus(
-    crossProduct(weighted, loadings),
-  );
-  const common = solve(precision, crossProduct(weighted, comovements), "the GMM weight");
-  return wideProduct(returns, addProduct(comovements, loadings, common, -1).overEach(variances));
+/** B S B' + diag(w), N × N. With S = Sx it is the returns' covariance. */
+export function impliedCovariance({ loadings, errorVariances }: FactorStructure, common: Matrix): Matrix {
+  const covariance = sandwich(loadings.transposed(), common);
+  errorVariances.toArray().forEach((variance, i) => covariance.set(i, i, covariance.get(i, i) + variance));
+  return covariance;
+}
+
+/**
+ * Eq. 20: columns that span H = ZV⁻¹Z'X for each asset, where Z holds the other returns and V is their implied covariance.
+ * (The scalar in eq. 18 cancels.) One inverse A, over all the assets, serves each: without asset i it is A - a a' / a_i,
+ * where a is column i of A.
+ */
+export function gmmInstruments(returns: Matrix, factors: Matrix): (asset: number) => Matrix {
+  const structure = factorStructure(returns, factors);
+  const inverse = inversePositive(impliedCovariance(structure, structure.scoreCovariance), "the GMM weight");
+  const weighted = multiply(inverse, crossProduct(returns, factors));
+  return (i) =>
+    multiply(returns, addProduct(weighted, inverse.column(i), weighted.rowRange(i, i + 1), -1 / inverse.get(i, i)));
 }

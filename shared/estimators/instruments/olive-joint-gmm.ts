@@ -1,19 +1,18 @@
-// The joint GMM of Meng, Hu and Bai (2011): all the betas at once, from the moments y_j (y_i - b_i'x) for every i ≠ j.
+// The joint GMM of Meng, Hu and Bai (2011), eq. 22: all the betas at once, from the moments y_j (y_i - b_i'x) for every i ≠ j.
 import {
   addProductTransposed,
   columnDots,
+  crossProduct,
   EstimationFailure,
   gram,
   leastSquares,
   Matrix,
   multiply,
   multiplyTransposed,
-  sandwich,
   symmetricEigen,
 } from "../../numerics/index.js";
 import type { EstimatedBetas } from "./instrumented-betas.js";
-import { type FactorStructure, factorStructure } from "./olive-gmm.js";
-import { oliveMoments } from "./olive.js";
+import { type FactorStructure, factorStructure, impliedCovariance } from "./olive-gmm.js";
 import { centred } from "../regression.js";
 
 /** The equation of asset i with the return of asset j as its instrument. */
@@ -24,23 +23,26 @@ function orderedPairs(assets: number): Pair[] {
   return all.flatMap((i) => all.filter((j) => j !== i).map((j): Pair => [i, j]));
 }
 
-/** U, the moments' covariance under the factor structure. */
+/** U, the moments' covariance under the factor structure (eqs. 14 and 21). */
 function momentCovariance(pairs: Pair[], structure: FactorStructure, factors: Matrix): Matrix {
-  const { loadings, scores, scoreCovariance, errorVariances: w } = structure;
-  const implied = (common: Matrix): Matrix =>
-    sandwich(loadings.transposed(), common).plus(Matrix.identity(w.rows).timesEach(w));
-  const ofReturns = implied(scoreCovariance);
-  const ofErrors = implied(gram(centred(factors.minus(scores)), 1 / factors.rows));
+  const { scores, scoreCovariance, errorVariances: w } = structure;
+  const ofReturns = impliedCovariance(structure, scoreCovariance);
+  const ofErrors = impliedCovariance(structure, gram(centred(factors.minus(scores)), 1 / factors.rows));
   return Matrix.from(pairs.length, pairs.length, (row, column) => {
     const [[i, j], [h, k]] = [pairs[row], pairs[column]];
     return ofReturns.get(j, k) * ofErrors.get(i, h) + (j === h && k === i ? w.get(i) * w.get(h) : 0);
   });
 }
 
+/** An eigenvalue below this share of the largest cannot be told from rounding error. */
+const SMALLEST_EIGENVALUE = 1e-13;
+
 /** R with R'R = U⁺, the Moore-Penrose inverse of a U that is known to have `nullity` zero eigenvalues. */
 function pseudoInverseRoot(covariance: Matrix, nullity: number): Matrix {
   const { values, vectors } = symmetricEigen(covariance);
-  if (!(values[nullity] > 0)) throw new EstimationFailure("the joint moments' covariance has too low a rank");
+  if (!(values[nullity] > SMALLEST_EIGENVALUE * values[values.length - 1])) {
+throw new EstimationFailure("the joint moments' covariance has too low a rank");
+}
   return vectors
     .columnRange(nullity)
     .transposed()
@@ -65,13 +67,14 @@ export function jointGmmBetas(returns: Matrix, factors: Matrix): EstimatedBetas 
   const [T, N, M] = [returns.rows, returns.columns, factors.columns];
   const [y, x, factorMeans] = [centred(returns), centred(factors), factors.columnMeans()];
   const pairs = orderedPairs(N);
-  const moments = oliveMoments(y, x);
-  const covariance = momentCovariance(pairs, factorStructure(moments, Matrix.ones(T)), x);
+  const comovements = crossProduct(y, x);
+  const covariance = momentCovariance(pairs, factorStructure(y, x), x);
   const root = pseudoInverseRoot(covariance, ((N - M) * (N - M - 1)) / 2);
 
   const jacobian = Matrix.zeros(pairs.length, N * M);
-  pairs.forEach(([i, j], row) => jacobian.setBlock(row, i * M, moments.comovements.rowRange(j, j + 1)));
-  // J = (D'U⁺D)⁻¹D'U⁺, applied to each period's y_j times a series of asset i.
+  pairs.forEach(([i, j], row) => jacobian.setBlock(row, i * M, comovements.rowRange(j, j + 1)));
+  // J = (D'U⁺D)⁻¹D'U⁺, with D the Jacobian, turns moments into slopes. Period t contributes J times its own products
+  // y_jt s_it. With s = y the contributions add up to the slopes, and with the residuals they give the slopes' variance.
   const solution = leastSquares(multiply(root, jacobian), root);
   const contributionsOf = (series: Matrix): Matrix =>
     multiplyTransposed(Matrix.beside(...pairs.map(([i, j]) => y.column(j).timesEach(series.column(i)))), solution);

@@ -1,5 +1,8 @@
-// Rotating a block's periods changes no regression within it. With the QR decomposition of its regressors [1, F] as the
-// rotation, K + 1 rotated periods carry every coefficient, and the others are pure residuals.
+// A shortcut for simulations. The literal form is `splitPanel`, and a test checks that the two agree.
+//
+// Multiplying a block's returns and regressors [1, F] by an orthogonal matrix changes none of its regressions. Take the
+// Q' of the regressors' QR decomposition, and call the resulting rows "rotated periods". The regressors are zero in all
+// but the first K + 1 of these, so those determine every coefficient, and the rest are residuals that can be left out.
 import {
   addProduct,
   cholesky,
@@ -37,7 +40,7 @@ export function splitCompressedPanel(panel: CompressedPanel): CompressedFit {
   const { periods, regressors, returns } = panel;
   const K = regressors.rows - 1;
   const design = regressors.transposed();
-  // The root of [1, F]'[1, F]/T is [1, 0; means, the root of the covariance].
+  // The Cholesky factor of [1, F]'[1, F]/T is [1, 0; F̄, L], where L is that of the factors' covariance.
   const root = cholesky(gram(design, 1 / periods), FACTORS_COVARIANCE);
   const factorRoot = root.block(1, 1, K, K);
   const olsWeights = solveCholesky(root, regressors).scaled(1 / periods);
@@ -55,7 +58,7 @@ export function splitCompressedPanel(panel: CompressedPanel): CompressedFit {
     longRunCovariance: () => omega,
     blockBetas() {
       const identity = Matrix.identity(K);
-      // Of a block's rotated periods, all but the first are orthogonal to its constant.
+      // The constant is zero after a block's first rotated period, so the next K determine the slopes exactly.
       return BLOCKS.map((j) => {
         const start = j * (K + 1) + 1;
         return multiply(returns.columnRange(start, start + K), solveLower(regressors.block(1, start, K, K), identity));

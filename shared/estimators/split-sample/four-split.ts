@@ -1,111 +1,54 @@
-// The four-split estimator of Anatolyev and Mikusheva, section 5.2. Rotation j regresses the mean returns y on
-// X = [B_j, (B_j - B_j+1)A'] with the instruments Z = [B_j+2, B_j+3], which span the same space as the paper's.
-import {
-  cholesky,
-  crossProduct,
-  gram,
-  inversePositive,
-  inverseQuadraticForm,
-  Matrix,
-  multiply,
-  solveCholesky,
-  symmetricCrossProduct,
-} from "../../numerics/index.js";
-import { addScores } from "../../numerics/fused/scores.js";
-import { BLOCKS, type SplitPanel, withFactorMeanError } from "./split-panel.js";
-
-/** The part of a rotation that every choice of A shares. D = [B_j, B_j+1]. */
-export interface FirstStage {
-  /** D, N × 2K. */
-  pair: Matrix;
-  /** Z, N × 2K. */
-  instruments: Matrix;
-  /** Z'D. */
-  moments: Matrix;
-  /** Z'y. */
-  returnMoments: Matrix;
-  /** (Z'Z)⁻¹Z'D. */
-  coefficients: Matrix;
-}
-
-/** All four come from one cross-product of [y, B_1, ..., B_4]. */
-export function firstStages(panel: SplitPanel): FirstStage[] {
-  const K = panel.betas.columns;
-  const blockBetas = panel.blockBetas();
-  // With B_1 again at the end, the columns of each pair are adjacent.
-  const series = Matrix.beside(panel.meanReturns, ...blockBetas, blockBetas[0]);
-  const repeatFirstBlock = (matrix: Matrix): Matrix => Matrix.beside(matrix, matrix.columnRange(1, 1 + K));
-  const products = repeatFirstBlock(repeatFirstBlock(gram(series.columnRange(0, 1 + 4 * K))).transposed());
-  return BLOCKS.map((j) => {
-    const d = 1 + j * K;
-    const z = 1 + ((j + 2) % 4) * K;
-    const moments = products.block(z, d, 2 * K, 2 * K);
-    const root = cholesky(products.block(z, z, 2 * K, 2 * K), "the instruments' cross-product");
-    return {
-      pair: series.columnRange(d, d + 2 * K),
-      instruments: series.columnRange(z, z + 2 * K),
-      moments,
-      returnMoments: products.block(z, 0, 2 * K, 1),
-      coefficients: solveCholesky(root, moments),
-    };
-  });
-}
-
-/** M = [I, A'; 0, -A'], for which X = DM. A has K columns, and a row for each missing factor. */
-export function regressorMap(proxy: Matrix): Matrix {
-  const K = proxy.columns;
-  const weights = proxy.transposed();
-  return Matrix.beside(
-    Matrix.stacked(Matrix.identity(K), Matrix.zeros(K, K)),
-    Matrix.stacked(weights, weights.scaled(-1)),
-  );
-}
+// The four-split estimator of Anatolyev and Mikusheva. The numbered steps are those of their section 5.2.
+import { gram, inverseQuadraticForm, Matrix, multiplyTransposed } from "../../numerics/index.js";
+import { twoStageLeastSquares } from "../instruments/two-stage-least-squares.js";
+import { longRunCovariance } from "../long-run-covariance.js";
+import { centred } from "../regression.js";
+import { blockBetas, BLOCKS } from "./split-panel.js";
 
 export interface FourSplit {
   /** The average of the rotations' premia. */
   estimate: Matrix;
   rotations: Matrix[];
-  /** ΨΨ', the covariance about the ex-post premia. */
+  /** ΨΨ': the covariance if the factors' sample means were their true means. */
   ivCovariance: Matrix;
-  /** ΨΨ' + Ω/T. */
+  /** ΨΨ' + Ω/T, where Ω is the factors' long-run covariance. */
   covariance: Matrix;
 }
 
-/** Two-stage least squares: θ = (X̂'X̂)⁻¹X̂'y, where X̂(X̂'X̂)⁻¹ is Z times `weights`. */
-function fitRotation(
-  { moments, returnMoments, coefficients }: FirstStage,
-  map: Matrix,
-): { theta: Matrix; weights: Matrix } {
-  const projection = multiply(coefficients, map);
-  const fitted = symmetricCrossProduct(projection, multiply(moments, map));
-  const weights = multiply(projection, inversePositive(fitted, "the instrumented regressors' cross-product"));
-  return { theta: crossProduct(weights, returnMoments), weights };
+function average(matrices: Matrix[]): Matrix {
+  return matrices.reduce((sum, matrix) => sum.plus(matrix)).scaled(1 / matrices.length);
 }
 
-/** Ψ averages the first K rows of (X̂'X̂)⁻¹X̂' diag(y - Xθ). */
-export function fourSplit(panel: SplitPanel, stages: readonly FirstStage[], map: Matrix): FourSplit {
-  const K = panel.betas.columns;
-  const fits = stages.map((stage) => fitRotation(stage, map));
-  const influence = fits.reduce(
-    (sum, { theta, weights }, j) => {
-      const { pair, instruments } = stages[j];
-      return addScores(sum, panel.meanReturns, pair, multiply(map, theta), instruments, weights.columnRange(0, K));
-    },
-    Matrix.zeros(panel.betas.rows, K),
-  );
-  const rotations = fits.map(({ theta }) => theta.rowRange(0, K));
-  const ivCovariance = gram(influence, 1 / 16);
-  return {
-    estimate: rotations.reduce((sum, premia) => sum.plus(premia)).scaled(1 / 4),
-    rotations,
-    ivCovariance,
-    covariance: withFactorMeanError(ivCovariance, panel),
-  };
+/**
+ * The K premia, from T × N returns and T × K factors. `proxy` is the paper's A, with K columns and a row for each missing
+ * factor. `lags` are the Newey-West lags of Ω. See `fourSplitObstacle` for the smallest N and T.
+ */
+export function fourSplit(returns: Matrix, factors: Matrix, proxy: Matrix, lags: number = 0): FourSplit {
+  const { rows: T, columns: K } = factors;
+  // (1) Estimate the betas in each quarter of the sample.
+  const betas = blockBetas(returns, factors);
+
+  // (2, 3) Regress the mean returns on betas from two blocks, with those from the other two as instruments.
+  const fits = BLOCKS.map((j) => {
+    const [b1, b2, b3, b4] = BLOCKS.map((step) => betas[(j + step) % 4]);
+    const x = Matrix.beside(b1, multiplyTransposed(b1.minus(b2), proxy));
+    // The paper's [B₃, B₃ - B₄] has the same span, but would pass a difference of mere rounding error for an instrument.
+    const z = Matrix.beside(b3, b4);
+    return twoStageLeastSquares(returns.columnMeans(), x, z);
+  });
+
+  // (4) Average the four estimates.
+  const rotations = fits.map(({ estimate }) => estimate.rowRange(0, K));
+
+  // (5) R'G⁻¹Σ₀G⁻¹R / N is ΨΨ', where column i of Ψ is asset i's 2SLS weights times its residual, averaged likewise.
+  const ivCovariance = gram(average(fits.map(({ weights, residuals }) => weights.columnRange(0, K).timesEach(residuals))));
+  const covariance = ivCovariance.plus(longRunCovariance(centred(factors), lags), 1 / T);
+  return { estimate: average(rotations), rotations, ivCovariance, covariance };
 }
 
 /** (λ - F̄)'(ΨΨ')⁻¹(λ - F̄): the premia of traded factors are their means. Chi-square with K df as N grows (section 6). */
-export function specificationStatistic({ estimate, ivCovariance }: FourSplit, panel: SplitPanel): number {
-  return inverseQuadraticForm(ivCovariance, estimate.minus(panel.factorMeans), "the four-split IV covariance");
+export function specificationStatistic({ estimate, ivCovariance }: FourSplit, factorMeans: Matrix): number {
+  return inverseQuadraticForm(ivCovariance, estimate.minus(factorMeans), "the four-split IV covariance");
 }
 
 /** Why the estimator does not exist at these dimensions, if so. */

@@ -11,9 +11,16 @@ export interface Span {
   end: number;
 }
 
-/** The four blocks of T periods: 52, 52, 52 and 53 of 209. */
+/** Cuts T periods into four blocks. With T = 209 their lengths are 52, 52, 52 and 53. */
 export function blockSpans(periods: number): Span[] {
   return BLOCKS.map((j) => ({ start: Math.floor((j * periods) / 4), end: Math.floor(((j + 1) * periods) / 4) }));
+}
+
+/** N × K for each block, from that block alone and with a constant of its own. */
+export function blockBetas(returns: Matrix, factors: Matrix): Matrix[] {
+  return blockSpans(returns.rows).map(
+    ({ start, end }) => firstPass(returns.rowRange(start, end), factors.rowRange(start, end)).betas,
+  );
 }
 
 /** All that the two-pass and four-split estimators use of N assets, K factors and T periods. Moments have divisor T. */
@@ -27,7 +34,6 @@ export interface SplitPanel {
   factorRoot: Matrix;
   /** Ω, the factors' long-run covariance. */
   longRunCovariance(): Matrix;
-  /** N × K for each block, from that block alone and with a constant of its own. */
   blockBetas(): Matrix[];
   /** W'SW for N × K portfolio weights W, where S, which is never formed, is the covariance of the residuals. */
   residualCovarianceOf(portfolios: Matrix): Matrix;
@@ -44,10 +50,7 @@ export function splitPanel(returns: Matrix, factorSeries: Matrix, lags: number):
     factorMeans: factors.means,
     factorRoot: factors.root,
     longRunCovariance: once(() => longRunCovariance(factors.deviations, lags)),
-    blockBetas: () =>
-      blockSpans(periods).map(
-        ({ start, end }) => firstPass(returns.rowRange(start, end), factorSeries.rowRange(start, end)).betas,
-      ),
+    blockBetas: () => blockBetas(returns, factorSeries),
     residualCovarianceOf: (portfolios) => gram(multiply(residuals, portfolios), 1 / periods),
   };
 }

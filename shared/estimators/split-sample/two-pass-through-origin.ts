@@ -9,6 +9,7 @@ import {
   multiply,
   solveLower,
 } from "../../numerics/index.js";
+import { instrumentalWeights } from "../instruments/instrumental-variables.js";
 import { type SplitPanel, withFactorMeanError } from "./split-panel.js";
 
 export interface TwoPass {
@@ -18,15 +19,29 @@ export interface TwoPass {
   bread: Matrix;
   /** H' = B(B'B)⁻¹, N × K. */
   portfolios: Matrix;
-  /** 1 + λ'Σ⁻¹λ, with Σ the factors' covariance: the allowance for estimated betas. */
+  /** 1 + c, where c = λ'Σ⁻¹λ with Σ the factors' covariance: the allowance for estimated betas. */
   correction: number;
 }
 
+const BETAS_CROSS_PRODUCT = "the betas' cross-product";
+
+function shankenCorrection(premia: Matrix, factorRoot: Matrix): number {
+  const whitened = solveLower(factorRoot, premia);
+  return 1 + dot(whitened, whitened);
+}
+
+/** Least squares of the mean returns y on the betas B. */
 export function twoPass({ betas, meanReturns, factorRoot }: SplitPanel): TwoPass {
-  const bread = inversePositive(gram(betas), "the betas' cross-product");
+  const portfolios = instrumentalWeights(betas, betas, BETAS_CROSS_PRODUCT);
+  const estimate = crossProduct(portfolios, meanReturns);
+  return { estimate, bread: gram(portfolios), portfolios, correction: shankenCorrection(estimate, factorRoot) };
+}
+
+/** A shortcut for simulations. It inverts B'B, which loses twice as many digits when the betas are nearly collinear. */
+export function fastTwoPass({ betas, meanReturns, factorRoot }: SplitPanel): TwoPass {
+  const bread = inversePositive(gram(betas), BETAS_CROSS_PRODUCT);
   const estimate = multiply(bread, crossProduct(betas, meanReturns));
-  const whitened = solveLower(factorRoot, estimate);
-  return { estimate, bread, portfolios: multiply(betas, bread), correction: 1 + dot(whitened, whitened) };
+  return { estimate, bread, portfolios: multiply(betas, bread), correction: shankenCorrection(estimate, factorRoot) };
 }
 
 /** Shanken (1992): [(1 + c) HSH' + Ω] / T. */

@@ -4,8 +4,9 @@ import { Matrix, withScratch } from "../../numerics/index.js";
 import { defineEstimate } from "../../study/define-study.js";
 import type { EstimateRow, Note } from "../../study/study.js";
 import { namedRows, tTest, vectorRows } from "../common/estimate-rows.js";
-import { LeftOut } from "../common/left-out.js";
+import { LeftOut, type OrReason } from "../common/left-out.js";
 import { EXAMPLE_FILES, refuseCollinearAssets, refuseUnfitFactors } from "../common/returns-data.js";
+import { hasOnlyZeroBetas } from "../common/zero-betas.js";
 import { whyInfeasible } from "./feasibility.js";
 import { dimensionsOf, firstPasses } from "./first-passes.js";
 import { type Data, INTERCEPT, loadData, options, ZERO_BETA } from "./data.js";
@@ -19,7 +20,8 @@ function refuseUnfitData({ returns, factors }: Data): void {
   const assets = returns.names.map((_, asset) => asset);
   if (returns.values[0].length > assets.length + factors.names.length) return refuseAmong(assets);
 
-  // So many assets are bound to be collinear. But none may repeat the factors, or a copy of it would be its instrument.
+  // With T ≤ N + M the assets are always collinear. Refuse only one that the factors span, or that repeats another and so
+  // would be its own instrument.
   const firstWith = new Map<string, number>();
   for (const asset of assets) {
     const series = returns.values[asset].join();
@@ -71,8 +73,14 @@ function compute(data: Data, { note }: { note: Note }): EstimateRow[] {
     );
   }
   function bothPasses(method: string, betas: EstimatedBetas): EstimateRow[] {
-    const secondPass = (): EstimateRow[] =>
-      secondPassRows(method, data, instrumentedPremia(returns, factors, betas, data.priced));
+    function secondPass(): OrReason<EstimateRow[]> {
+      const isZero = hasOnlyZeroBetas(returns, factors, betas.estimates.columnRange(1));
+      const unrelated = data.priced.find((position) => isZero[position]);
+      if (unrelated !== undefined) return `every asset's beta on ${data.factors.names[unrelated]} is zero`;
+      const premia = instrumentedPremia(returns, factors, betas, data.priced);
+      if (premia.rSquared === undefined) leftOut.add("r2", "every asset has the same mean return");
+      return secondPassRows(method, data, premia);
+    }
     const premia = hasSecondPass ? leftOut.attempt(`the second pass of ${method}`, undefined, secondPass) : [];
     return [...premia, ...firstPassRows(method, data, betas)];
   }
@@ -92,7 +100,7 @@ export const estimate = defineEstimate({
   input: "returns",
   options,
   example: `${EXAMPLE_FILES} --use Mkt-RF`,
-  // The second pass, if there is one: the first has rows for every asset.
+  // Show only the second pass, if there is one, because the first has rows for every asset.
   view: (rows) => ({
     quantities: [...new Set(rows.filter(({ measure }) => /^(t-shanken|r2)$/.test(measure)).map((row) => row.quantity))],
     measures: ["estimate", "t", "t-shanken", "t-shanken-paper", "r2"],

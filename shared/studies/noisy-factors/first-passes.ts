@@ -1,3 +1,5 @@
+import { FACTORS_COVARIANCE } from "../../estimators/first-pass.js";
+import { orthonormalBasis } from "../../estimators/instruments/instrumental-variables.js";
 import { type EstimatedBetas, instrumentedBetas } from "../../estimators/instruments/instrumented-betas.js";
 import {
   type Dimensions,
@@ -7,11 +9,11 @@ import {
   limlRoot,
   projectionsOnOthers,
 } from "../../estimators/instruments/k-class.js";
-import { factorStructure, gmmInstruments } from "../../estimators/instruments/olive-gmm.js";
+import { gmmInstruments } from "../../estimators/instruments/olive-gmm.js";
 import { jointGmmBetas } from "../../estimators/instruments/olive-joint-gmm.js";
-import { oliveInstruments, oliveInstrumentsWithConstant, oliveMoments } from "../../estimators/instruments/olive.js";
+import { oliveInstruments, oliveInstrumentsWithConstant, otherReturns } from "../../estimators/instruments/olive.js";
 import { centred, withIntercept } from "../../estimators/regression.js";
-import { Matrix } from "../../numerics/index.js";
+import type { Matrix } from "../../numerics/index.js";
 
 export function dimensionsOf(returns: Matrix, factors: Matrix): Dimensions {
   return { periods: returns.rows, instruments: returns.columns - 1, regressors: factors.columns, constants: 1 };
@@ -23,7 +25,9 @@ export function firstPasses(
   factors: Matrix,
   instrumentConstant?: number,
 ): Record<string, () => EstimatedBetas> {
-  const [y, x, size] = [centred(returns), centred(factors), dimensionsOf(returns, factors)];
+  const [y, size] = [centred(returns), dimensionsOf(returns, factors)];
+  // The instruments depend only on the factors' span, so they can be built from its best-conditioned basis.
+  const x = orthonormalBasis(centred(factors), FACTORS_COVARIANCE);
   const fit = (instrumentsOf: (asset: number) => Matrix): EstimatedBetas =>
     instrumentedBetas(returns, factors, (asset) => withIntercept(instrumentsOf(asset)));
   const kClass = K_CLASS_MEMBERS.map((member) => [
@@ -42,18 +46,13 @@ export function firstPasses(
   return {
     ols: () => fit(() => x),
     ...Object.fromEntries(kClass),
-    olive() {
-      if (instrumentConstant !== undefined) {
-        return instrumentedBetas(returns, factors, oliveInstrumentsWithConstant(returns, factors, instrumentConstant));
-      }
-      const moments = oliveMoments(y, x);
-      return fit((asset) => oliveInstruments(moments, asset));
-    },
-    gmm2() {
-      const moments = oliveMoments(y, x);
-      const structure = factorStructure(moments, Matrix.ones(size.periods));
-      return fit((asset) => gmmInstruments(moments, structure, asset));
-    },
+    olive: () =>
+      instrumentConstant === undefined
+        ? fit((asset) => oliveInstruments(x, otherReturns(y, asset)))
+        : instrumentedBetas(returns, factors, (asset) =>
+            oliveInstrumentsWithConstant(x, otherReturns(returns, asset), instrumentConstant),
+          ),
+    gmm2: () => fit(gmmInstruments(y, x)),
     "gmm-joint": () => jointGmmBetas(returns, factors),
   };
 }

@@ -8,7 +8,7 @@ export interface Panel {
   returns: Matrix;
   /** W = [x y]: the measured factor and the target. */
   pair: Matrix;
-  /** A column of ones, in the coordinates of the rows. */
+  /** A column of ones, rotated with the periods if they have been. */
   constant: Matrix;
   /** W'QW, where Q removes what the instruments explain. */
   unexplained(): Matrix;
@@ -37,7 +37,7 @@ function chainAcrossAssets(shocks: Matrix, random: Random): void {
   }
 }
 
-/** The model as the paper states it, period by period. */
+/** The model of eqs. 1 and 2, period by period. */
 export function drawFullSample(design: Design, random: Random): Panel {
   const { K, T } = design;
   const trueFactor = random.normals(T).scaled(design["sigma-x"], design["factor-mean"]);

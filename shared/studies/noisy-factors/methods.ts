@@ -1,5 +1,5 @@
-import { instrumentalSlope, type InstrumentProducts } from "../../estimators/instruments/instrumental-variables.js";
-import { type Dimensions, K_CLASS, K_CLASS_MEMBERS, kClassProducts } from "../../estimators/instruments/k-class.js";
+import { type Dimensions, K_CLASS, K_CLASS_MEMBERS } from "../../estimators/instruments/k-class.js";
+import { instrumentalSlope, type InstrumentProducts, kClassProducts } from "../../estimators/instruments/one-regressor-shortcut.js";
 import type { EstimatorMeasure, Methods } from "../../study/methods/types.js";
 import { whyInfeasible } from "./feasibility.js";
 import type { Design } from "./parameters.js";
@@ -32,7 +32,7 @@ function instrumentOf(method: SimulatedMethod, size: Dimensions): (sample: Sampl
   return (sample) => kClassProducts(sample.projection(), constantOf(size, sample.limlRoot));
 }
 
-/** 2SLS has as many moments as overidentifying restrictions (Kinal 1980); the other weightings of Z'x are held to that. */
+/** 2SLS has as many finite moments as overidentifying restrictions (Kinal 1980). We assume the same of OLIVE and GMM. */
 function finiteMoments(method: SimulatedMethod, { K, T }: Design): number {
   if (method === "liml" || method === "b2sls" || method === "b2sls-printed") return 0;
   return (method === "ols" || method === "fuller1" || method === "fuller4" ? T : Math.min(K, T)) - 1;

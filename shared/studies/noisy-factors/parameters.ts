@@ -28,7 +28,7 @@ export function isCompressed({ panel, errors }: Design): boolean {
 
 /** A few copies of the panel must fit in a thread's 2 GiB. */
 const MAX_RETURNS = 50_000_000;
-/** Residual variances are differences of sums of squares, which smaller errors would be lost in. */
+/** Residual variances are computed as differences of sums of squares, so smaller errors would be lost to rounding. */
 const SMALLEST_RELATIVE_ERROR = 1e-6;
 
 export function checkedDesign(design: Design): Design {

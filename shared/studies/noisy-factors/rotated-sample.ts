@@ -1,7 +1,10 @@
-// Every estimator here is unchanged when the T periods are rotated (the constant with them), and when all the series are
-// divided by one number. Independent normal errors stay so under any rotation. So the sample is drawn in units of
-// sigma-e, in coordinates in which the true factor lies along the last row and the noise above that row is already
-// triangular (Bartlett 1933). That is exact. It takes half the draws, no K × K factorisation, and at most K + 4 rows.
+// A shortcut for simulations. The literal form is `drawFullSample`, and a test checks that both give the same
+// distribution of estimates.
+//
+// No estimate changes when every series, the constant included, is multiplied by one T × T orthogonal matrix (a rotation)
+// or divided by one number. Independent normal errors also stay independent and normal when rotated. So the sample is
+// drawn in units of sigma-e, and already rotated so that the true factor is zero in all rows but the last, and the noise
+// above that row is triangular (Bartlett 1933). That takes at most K + 4 rows, and no K × K factorisation.
 import {
   addProductTransposed,
   crossProduct,
@@ -18,7 +21,10 @@ import type { Design } from "./parameters.js";
 /** The noise has a column for the constant's direction, one for the factor, and then one for each return. */
 const [CONSTANT, FACTOR, TARGET, INSTRUMENTS] = [0, 1, 2, 3];
 
-/** The instruments are [0; L; a'], so Q keeps the rows of zeros and the one direction (-L'⁻¹a, 1) among the others. */
+/**
+ * W'QW. From the top, the instruments have rows of zeros, a triangle L and one more row a'. What they leave unexplained is
+ * therefore W's part in the rows of zeros, and its part `along` the direction (-L'⁻¹a, 1) in the other rows.
+ */
 function unexplainedProducts(instruments: Matrix, pair: Matrix): Matrix {
   const last = instruments.rows - 1;
   const first = last - instruments.columns;
@@ -32,7 +38,7 @@ function unexplainedProducts(instruments: Matrix, pair: Matrix): Matrix {
 
 export function drawRotatedSample(design: Design, random: Random): Panel {
   const { K, T, "sigma-e": unit, "sigma-x": spread } = design;
-  // The true factor's lengths along the constant and across it.
+  // The lengths of the true factor's two orthogonal parts: its sample mean, and its deviations from that mean.
   const level = (Math.sqrt(T) * design["factor-mean"] + spread * random.normal()) / unit;
   const variation = (spread * Math.sqrt(random.chiSquare(T - 1))) / unit;
   const length = Math.sqrt(level * level + variation * variation);
@@ -45,7 +51,7 @@ export function drawRotatedSample(design: Design, random: Random): Panel {
   series.setBlock(0, FACTOR, series.column(FACTOR).scaled(design["sigma-v"] / unit));
   series.set(last, FACTOR, series.get(last, FACTOR) + length);
 
-  // What the constant has outside the true factor's direction points anywhere, with equal probability.
+  // The rotated constant has length √T. Its part orthogonal to the true factor points in a uniformly random direction.
   const direction = series.block(0, CONSTANT, last, 1);
   const constant = series.column(CONSTANT).scaled((Math.sqrt(T / dot(direction, direction)) * variation) / length);
   constant.set(last, 0, (Math.sqrt(T) * level) / length);

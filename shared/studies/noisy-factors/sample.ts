@@ -2,11 +2,11 @@ import {
   type InstrumentProducts,
   instrumentProducts,
   type PairProducts,
+  pairLimlRoot,
   pairProducts,
-} from "../../estimators/instruments/instrumental-variables.js";
-import { pairLimlRoot, type Projection } from "../../estimators/instruments/k-class.js";
-import { factorStructure, gmmInstruments } from "../../estimators/instruments/olive-gmm.js";
-import { oliveInstruments, oliveMoments } from "../../estimators/instruments/olive.js";
+} from "../../estimators/instruments/one-regressor-shortcut.js";
+import type { Projection } from "../../estimators/instruments/k-class.js";
+import { fastFactorStructure, fastGmmInstruments, fastOliveInstruments, oliveMoments } from "../../estimators/instruments/olive-shortcut.js";
 import { once } from "../../estimators/once.js";
 import { gram, type Random } from "../../numerics/index.js";
 import { drawFullSample, type Panel } from "./full-sample.js";
@@ -37,8 +37,8 @@ function sampleOf(panel: Panel): Sample {
     products,
     projection,
     limlRoot: once(() => pairLimlRoot(projection())),
-    olive: once(() => instrumentProducts(oliveInstruments(moments(), 0), pair)),
-    gmm2: once(() => instrumentProducts(gmmInstruments(moments(), factorStructure(moments(), constant), 0), pair)),
+    olive: once(() => instrumentProducts(fastOliveInstruments(moments(), 0), pair)),
+    gmm2: once(() => instrumentProducts(fastGmmInstruments(moments(), fastFactorStructure(moments(), constant), 0), pair)),
   };
 }
 

@@ -1,11 +1,11 @@
-import { firstPass } from "../../estimators/first-pass.js";
+import { InputError } from "../../errors.js";
 import { centred } from "../../estimators/regression.js";
 import { columnDots, gram, leastSquares, type Matrix } from "../../numerics/index.js";
 import { refuseCollinear } from "../common/collinearity.js";
 import { defineCalibration } from "../../study/define-study.js";
 import { EXAMPLE_FILES } from "../common/returns-data.js";
 import type { Calibration } from "./calibration.js";
-import { loadObserved, matricesOf, type Observed, principalComponents } from "./data.js";
+import { checkedFirstPass, loadObserved, matricesOf, NO_RESIDUALS, type Observed, principalComponents } from "./data.js";
 
 /** Later digits are rounding error. */
 const rounded = (value: number): number => Number(value.toPrecision(12));
@@ -16,13 +16,15 @@ function fitCalibration(observed: Observed): Calibration {
   const { names } = observed.sample.factors;
   const data = matricesOf(observed.sample);
   const { rows: T, columns: N } = data.returns;
-  const { betas, meanReturns, residuals, factors } = firstPass(data.returns, data.factors);
+  const { betas, meanReturns, residuals, factors } = checkedFirstPass(data.returns, data.factors, names);
   refuseCollinear(
     betas,
     names.map((name) => `the beta on ${name}`),
     "Use assets whose betas differ more, or fewer factors.",
   );
-  const { variances, loadings } = principalComponents(residuals, observed);
+  const components = principalComponents(residuals, observed);
+  if (!components) throw new InputError(`There are no errors to calibrate: ${NO_RESIDUALS}. Check --returns and --use.`);
+  const { variances, loadings } = components;
   return {
     factors: names,
     N,

@@ -58,7 +58,7 @@ export async function readCalibration(path: string, source: DataSource): Promise
   const common = calibration["pc-variance"];
   if (common < 0) file.refuse("pc-variance", "at least 0");
   calibration["pc-loadings"].forEach((w, asset) => {
-    // The allowance is for a file's rounding.
+    // The factor 1 - 1e-9 allows for the rounding of the numbers in the file.
     if (calibration["residual-variance"][asset] < common * w * w * (1 - 1e-9)) {
       file.refuse(
         "residual-variance",

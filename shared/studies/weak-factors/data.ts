@@ -2,10 +2,12 @@
 import type { EigenvalueDecomposition } from "ml-matrix";
 import type { ReturnsRequest, ReturnsSample } from "../../data/source.js";
 import { InputError } from "../../errors.js";
-import { dot, gram, Matrix, multiply } from "../../numerics/index.js";
+import { type FirstPass, firstPass } from "../../estimators/first-pass.js";
+import { columnDots, dot, gram, Matrix, multiply } from "../../numerics/index.js";
 import { counted } from "../../wording.js";
 import type { LoadContext } from "../../study/study.js";
-import { refuseUnfitFactors } from "../common/returns-data.js";
+import { DROP_A_FACTOR, refuseUnfitFactors } from "../common/returns-data.js";
+import { hasOnlyZeroBetas } from "../common/zero-betas.js";
 
 export interface Observed {
   sample: ReturnsSample;
@@ -30,6 +32,23 @@ export function matricesOf({ returns, factors }: ReturnsSample): { returns: Matr
   return { returns: Matrix.fromColumns(returns.values), factors: Matrix.fromColumns(factors.values) };
 }
 
+/** A residual this small beside its return is rounding error, and so is an eigenvalue this small beside the largest. */
+const ROUNDING = 1e-13;
+
+export const NO_RESIDUALS = "the factors explain every asset's returns exactly";
+
+/** The first pass, with exact zeros for the residuals of an asset that the factors span. */
+export function checkedFirstPass(returns: Matrix, factors: Matrix, names: readonly string[]): FirstPass {
+  const fit = firstPass(returns, factors);
+  const unrelated = hasOnlyZeroBetas(returns, factors, fit.betas).indexOf(true);
+  if (unrelated >= 0) {
+    throw new InputError(`Every asset's beta on ${names[unrelated]} is zero, so it has no premium. ${DROP_A_FACTOR}`);
+  }
+  const sizes = columnDots(returns, returns).sqrt();
+  const isReal = columnDots(fit.residuals, fit.residuals).sqrt().map((size, asset) => Number(size > ROUNDING * sizes.get(asset)));
+  return { ...fit, residuals: fit.residuals.scaleColumns(isReal) };
+}
+
 export interface PrincipalComponents {
   /** The eigenvalues of the residuals' covariance, largest first: min(N, T) of them, the rest being zero. */
   variances: number[];
@@ -37,15 +56,19 @@ export interface PrincipalComponents {
   loadings: Matrix;
 }
 
-export function principalComponents(residuals: Matrix, { Eigensystem }: Observed): PrincipalComponents {
+/** Undefined if all the residuals are zero. */
+export function principalComponents(residuals: Matrix, { Eigensystem }: Observed): PrincipalComponents | undefined {
+  const squares = columnDots(residuals, residuals);
+  if (squares.sum() === 0) return undefined;
   // E'E and EE' share their eigenvalues, so thousands of assets cost no more than their periods.
   const wide = residuals.columns > residuals.rows;
   const series = wide ? residuals.transposed() : residuals;
   const system = new Eigensystem(gram(series, 1 / residuals.rows).toRows(), { assumeSymmetric: true });
   const leading = Matrix.vector(system.eigenvectorMatrix.getColumn(series.columns - 1));
-  const direction = wide ? multiply(series, leading) : leading;
+  const direction = wide ? multiply(series, leading) : leading.timesEach(squares.map(Math.sign));
+  const variances = system.realEigenvalues.toReversed();
   return {
-    variances: system.realEigenvalues.map((value) => Math.max(value, 0)).reverse(),
+    variances: variances.map((variance) => (variance > ROUNDING * variances[0] ? variance : 0)),
     loadings: direction.scaled((direction.sum() > 0 ? -1 : 1) / Math.sqrt(dot(direction, direction))),
   };
 }

@@ -1,5 +1,6 @@
 // The population of section 7 of Anatolyev and Mikusheva.
-import { fourSplitObstacle, regressorMap } from "../../estimators/split-sample/four-split.js";
+import { fourSplitObstacle } from "../../estimators/split-sample/four-split.js";
+import { regressorMap } from "../../estimators/split-sample/four-split-shortcut.js";
 import { blockSpans, type Span } from "../../estimators/split-sample/split-panel.js";
 import { InputError } from "../../errors.js";
 import { cholesky, dot, gram, Matrix, multiply } from "../../numerics/index.js";
@@ -20,7 +21,7 @@ export interface Exposures {
   spread: Matrix;
 }
 
-/** A period is described by s = [1, z, v], with K + 1 standard normals: z behind the factors, and the missing factor. */
+/** A period's state is s = [1, z, v]. The K standard normals z generate the factors, and v is the missing factor. */
 export interface Design {
   factors: string[];
   assets: number;
@@ -39,7 +40,7 @@ export interface Design {
   meanSquaredBetas: number[];
   /** The number of rows of four-split's A. */
   proxies: number;
-  /** See `regressorMap`. The second is four-split2's. */
+  /** The `regressorMap` of four-split's A, and that of four-split2's. */
   proxyMap: Matrix;
   secondFactorMap?: Matrix;
   obstacle?: string;
@@ -54,7 +55,11 @@ function linkedFactor(name: string, factors: readonly string[], { note }: CellCo
   return 0;
 }
 
-/** β = b with its last entry weakened, and μ = p √(pc-variance) [mean(w) + sd(w) (ρ s + √(1 - ρ²) noise)]. */
+/**
+ * The betas β are normal, and the last factor's are divided by √weakening. The loadings on the missing factor are
+ * μ = inflation √(pc-variance) [mean(w) + sd(w) (ρ s + √(1 - ρ²) noise)], where w holds the calibration's pc-loadings
+ * and s is the standardised beta on the `linked` factor.
+ */
 function exposuresOf(settings: Settings, calibration: Calibration, linked: number): Exposures {
   const { m, rho, inflation } = settings;
   const K = calibration.factors.length;
@@ -111,7 +116,7 @@ export function prepareDesign(settings: Settings, context: CellContext): Design 
   const { factors } = calibration;
   const [N, T, K] = [settings.m * calibration.N, settings.m * calibration.T, factors.length];
   requireLagsBelow(T, settings.lags);
-  // Blocks with too few periods have nothing to leave out.
+  // The compressed draw needs at least K degrees of freedom for the periods that it leaves out.
   const compressed = settings.panel === "compressed" && T - 4 * (K + 2) >= K;
   if (!compressed && N * T > MAX_RETURNS) {
     throw new InputError(

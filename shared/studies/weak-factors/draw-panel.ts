@@ -45,7 +45,7 @@ interface BlockRoots {
   longRunCovariance?: Matrix;
 }
 
-/** Bartlett's decomposition holds given a first column of ones, whose squared length is the block's. */
+/** Bartlett's (1933) decomposition. The states' first column is all ones, so its length is fixed instead of drawn. */
 function drawRoots({ spans, factors }: Design, random: Random): BlockRoots {
   const roots = spans.map(({ start, end }) => {
     const root = bartlettTriangle(random, factors.length + 2, end - start);
@@ -67,9 +67,9 @@ function drawRootsFromPath({ spans, factors, periods, lags, toRegressors }: Desi
 }
 
 /**
- * Exact in distribution, because rotating independent normal errors leaves them independent normal. Of the rotated
- * periods that the compressed panel leaves out, one can hold all that remains of the missing factor. They matter only
- * through the returns of K portfolios, whose errors there have a Wishart cross-product.
+ * A shortcut with exactly the distribution of `drawFullPanel`, because independent normal errors stay so when rotated
+ * (see compressed-panel.ts). The periods left out matter only through the residual cross-product of K portfolios. They can
+ * be rotated so that one holds all that remains of the missing factor, and the others' cross-product is Wishart.
  */
 export function drawCompressedPanel(design: Design, exposures: Matrix, random: Random): DrawnPanel {
   const { assets, periods, errorSds, toRegressors, toPayoffs } = design;

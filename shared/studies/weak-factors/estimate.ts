@@ -1,11 +1,5 @@
-import { firstPass } from "../../estimators/first-pass.js";
-import {
-  firstStages,
-  fourSplit,
-  fourSplitObstacle,
-  regressorMap,
-  specificationStatistic,
-} from "../../estimators/split-sample/four-split.js";
+import type { FirstPass } from "../../estimators/first-pass.js";
+import { type FourSplit, fourSplit, fourSplitObstacle, specificationStatistic } from "../../estimators/split-sample/four-split.js";
 import { standardErrors } from "../../estimators/regression.js";
 import { blockSpans, type SplitPanel, splitPanel } from "../../estimators/split-sample/split-panel.js";
 import { shankenCovariance, twoPass, whiteCovariance } from "../../estimators/split-sample/two-pass-through-origin.js";
@@ -16,14 +10,15 @@ import { defineEstimate } from "../../study/define-study.js";
 import type { EstimateRow, Note } from "../../study/study.js";
 import { coefficientRows, namedRows, testRows, vectorRows } from "../common/estimate-rows.js";
 import { requireLagsBelow, whatNeedsConsecutiveDates } from "../common/lags.js";
-import { LeftOut } from "../common/left-out.js";
+import { LeftOut, orReason, type OrReason } from "../common/left-out.js";
 import { DROP_A_FACTOR, EXAMPLE_FILES } from "../common/returns-data.js";
-import { loadObserved, matricesOf, type Observed, principalComponents } from "./data.js";
+import { checkedFirstPass, loadObserved, matricesOf, NO_RESIDUALS, type Observed, principalComponents } from "./data.js";
 import { lags } from "./parameters.js";
 import { NO_SECOND_FACTOR, proxyMatrix, proxyParameter, secondFactorProxy } from "./proxy.js";
 
 const COMPONENTS_SHOWN = 5;
-const SPLIT_METHODS = ["four-split", "four-split2", "four-split-wald", "four-split-spec"];
+/** A variance this small beside another is the square of rounding error. */
+const NEGLIGIBLE_VARIANCE = 1e-22;
 const SPECIFICATION_WARNING =
   "Warning: four-split-spec over-rejects unless N is very large (28% at a nominal 5% in the paper's design with 25 " +
   "assets), so its p-value is too small. It applies only to traded factors and excess returns.";
@@ -53,11 +48,11 @@ function waldRows(method: string, { estimate, covariance }: Premia): EstimateRow
   return testRows(method, statistic, chiSquare(estimate.rows));
 }
 
-function twoPassRows(panel: SplitPanel, names: readonly string[]): EstimateRow[] {
+function twoPassRows(panel: SplitPanel, names: readonly string[], leftOut: LeftOut): EstimateRow[] {
   const fit = twoPass(panel);
   const premia = { ...fit, covariance: shankenCovariance(fit, panel) };
   const white = standardErrors(whiteCovariance(fit, panel));
-  return [...premiumRows("two-pass", names, premia, { "se-white": white }), ...waldRows("two-pass-wald", premia)];
+  return [...premiumRows("two-pass", names, premia, { "se-white": white }), ...leftOut.attempt("two-pass-wald", undefined, () => waldRows("two-pass-wald", premia))];
 }
 
 function refuseCollinearBlocks(factors: Matrix, { dates, factors: { names } }: ReturnsSample): void {
@@ -67,34 +62,48 @@ function refuseCollinearBlocks(factors: Matrix, { dates, factors: { names } }: R
   }
 }
 
-function fourSplitRows(panel: SplitPanel, names: readonly string[], proxy: Matrix, leftOut: LeftOut): EstimateRow[] {
+function specificationRows(fit: FourSplit, factorMeans: Matrix): OrReason<EstimateRow[]> {
+  const shares = fit.ivCovariance.diagonal().overEach(fit.covariance.diagonal()).toArray();
+  if (shares.some((share) => share < NEGLIGIBLE_VARIANCE)) return "the betas fit the mean returns exactly";
+  return testRows("four-split-spec", specificationStatistic(fit, factorMeans), chiSquare(factorMeans.rows));
+}
+
+function fourSplitRows(returns: Matrix, factors: Matrix, input: Input, leftOut: LeftOut): EstimateRow[] {
+  const { names } = input.sample.factors;
   const K = names.length;
-  const stages = firstStages(panel);
-  const fit = fourSplit(panel, stages, regressorMap(proxy));
-  const second = K > 1 ? fourSplit(panel, stages, regressorMap(secondFactorProxy(K))) : undefined;
-  if (!second) leftOut.add("four-split2", NO_SECOND_FACTOR);
+  const proxy = proxyMatrix(input.proxy, names);
+  const obstacle = fourSplitObstacle(returns.columns, returns.rows, K);
+  if (!obstacle) refuseCollinearBlocks(factors, input.sample);
+
+  const fitWith = (a: Matrix): OrReason<FourSplit> => obstacle ?? orReason(() => fourSplit(returns, factors, a, input.lags));
+  const first = fitWith(proxy);
+  const second = K > 1 ? fitWith(secondFactorProxy(K)) : (obstacle ?? NO_SECOND_FACTOR);
+  const rowsOf = (method: string, fit: OrReason<FourSplit>, rows: (fit: FourSplit) => OrReason<EstimateRow[]>): EstimateRow[] =>
+    leftOut.attempt(method, undefined, () => (typeof fit === "string" ? fit : rows(fit)));
+  const rotations = typeof first === "string" ? [] : first.rotations;
   return [
-    ...premiumRows("four-split", names, fit),
-    ...(second ? premiumRows("four-split2", names, second) : []),
-    ...fit.rotations.flatMap((estimate, j) => vectorRows(`rotation-${j + 1}`, names, { estimate })),
-    ...waldRows("four-split-wald", fit),
-    ...testRows("four-split-spec", specificationStatistic(fit, panel), chiSquare(K)),
+    ...rowsOf("four-split", first, (fit) => premiumRows("four-split", names, fit)),
+    ...rowsOf("four-split2", second, (fit) => premiumRows("four-split2", names, fit)),
+    ...rotations.flatMap((estimate, j) => vectorRows(`rotation-${j + 1}`, names, { estimate })),
+    ...rowsOf("four-split-wald", first, (fit) => waldRows("four-split-wald", fit)),
+    ...rowsOf("four-split-spec", first, (fit) => specificationRows(fit, factors.columnMeans())),
   ];
 }
 
 /** How strong each factor is, and how much of a factor structure the residuals keep: the paper's Tables 2a and 2b. */
-function firstPassRows(returns: Matrix, factors: Matrix, observed: Observed): EstimateRow[] {
-  const { betas, residuals } = firstPass(returns, factors);
+function firstPassRows({ betas, residuals }: FirstPass, observed: Observed, leftOut: LeftOut): EstimateRow[] {
   const means = betas.columnMeans();
   const meanSquares = gram(betas, 1 / betas.rows).diagonal();
-  const { variances } = principalComponents(residuals, observed);
-  const total = variances.reduce((sum, variance) => sum + variance);
-  return [
-    vectorRows("first-pass", observed.sample.factors.names, { "mean-beta": means, "mean-squared-beta": meanSquares }),
-    ...Array.from({ length: Math.min(COMPONENTS_SHOWN, betas.rows) }, (_, i) =>
+  const shares = leftOut.attempt("the principal components", undefined, () => {
+    const variances = principalComponents(residuals, observed)?.variances;
+    if (!variances) return NO_RESIDUALS;
+    const total = variances.reduce((sum, variance) => sum + variance);
+    return Array.from({ length: Math.min(COMPONENTS_SHOWN, betas.rows) }, (_, i) =>
       namedRows("first-pass", `pc-${i + 1}`, { share: (variances[i] ?? 0) / total }),
-    ),
-  ].flat();
+    ).flat();
+  });
+  const { names } = observed.sample.factors;
+  return [...vectorRows("first-pass", names, { "mean-beta": means, "mean-squared-beta": meanSquares }), ...shares];
 }
 
 function estimateRows(input: Input, { note }: { note: Note }): EstimateRow[] {
@@ -102,22 +111,18 @@ function estimateRows(input: Input, { note }: { note: Note }): EstimateRow[] {
   const { names } = sample.factors;
   const { returns, factors } = matricesOf(sample);
   requireLagsBelow(returns.rows, lags);
-  const proxy = proxyMatrix(input.proxy, names);
-  const obstacle = fourSplitObstacle(returns.columns, returns.rows, names.length);
   const leftOut = new LeftOut();
-  if (obstacle) SPLIT_METHODS.forEach((method) => leftOut.add(method, obstacle));
-  else refuseCollinearBlocks(factors, sample);
-
+  const fit = checkedFirstPass(returns, factors, names);
   const panel = splitPanel(returns, factors, lags);
   const meanCovariance = panel.longRunCovariance().scaled(1 / panel.periods);
   const rows = [
-    ...twoPassRows(panel, names),
-    ...(obstacle ? [] : fourSplitRows(panel, names, proxy, leftOut)),
+    ...twoPassRows(panel, names, leftOut),
+    ...fourSplitRows(returns, factors, input, leftOut),
     ...premiumRows("factor-mean", names, { estimate: panel.factorMeans, covariance: meanCovariance }),
-    ...firstPassRows(returns, factors, input),
+    ...firstPassRows(fit, input, leftOut),
   ];
   leftOut.report(note);
-  if (!obstacle) note(SPECIFICATION_WARNING);
+  if (!leftOut.reasonFor("four-split-spec")) note(SPECIFICATION_WARNING);
   return rows;
 }
 

@@ -1,4 +1,5 @@
-import { fourSplit, specificationStatistic } from "../../estimators/split-sample/four-split.js";
+import { specificationStatistic } from "../../estimators/split-sample/four-split.js";
+import { fastFourSplit } from "../../estimators/split-sample/four-split-shortcut.js";
 import { standardErrors } from "../../estimators/regression.js";
 import {
   attenuationBias,
@@ -62,7 +63,7 @@ export function methodsOf(design: Design): Methods<Sample> {
     kind: "statistic",
     quantities: factors,
     measures: ["mean", "sd"],
-    // Those of (B'B)⁻¹.
+    // Both terms have as many finite moments as (B'B)⁻¹.
     finiteMoments: Math.floor((assets - K) / 2),
     compute,
   });
@@ -73,11 +74,11 @@ export function methodsOf(design: Design): Methods<Sample> {
     "two-pass-white": estimator(white, assets - K),
     "four-split": ifSplittable(estimator((sample) => sample.fourSplit(), K - design.proxies)),
     "four-split2": secondFactorMap
-      ? ifSplittable(estimator((sample) => fourSplit(sample.panel, sample.firstStages(), secondFactorMap), K - 1))
+      ? ifSplittable(estimator((sample) => fastFourSplit(sample.panel, sample.firstStages(), secondFactorMap), K - 1))
       : { kind: "infeasible", reason: NO_SECOND_FACTOR },
     "two-pass-wald": wald(shanken),
     "four-split-wald": ifSplittable(wald((sample) => sample.fourSplit())),
-    "four-split-spec": ifSplittable(test((sample) => specificationStatistic(sample.fourSplit(), sample.panel))),
+    "four-split-spec": ifSplittable(test((sample) => specificationStatistic(sample.fourSplit(), sample.panel.factorMeans))),
     attenuation: biasTerm((sample) => attenuationBias(sample.twoPass(), sample.panel, sample.unobserved)),
     "omitted-variable": biasTerm((sample) => omittedVariableBias(sample.twoPass(), sample.unobserved)),
     design: {

@@ -35,7 +35,7 @@ export function proxyMatrix(proxy: string, factors: readonly string[]): Matrix {
         `Give each row ${K}, one for each of ${listed(factors)}.`,
     );
   }
-  // A row's scale changes no premium, so an extreme one need not overflow.
+  // A row's scale changes no premium, so each is divided by its largest weight, which prevents overflow.
   const columns = Matrix.fromColumns(
     rows.map((row) => row.map((weight) => weight / (Math.max(...row.map(Math.abs)) || 1))),
   );

@@ -1,10 +1,11 @@
-import { type FirstStage, firstStages, type FourSplit, fourSplit } from "../../estimators/split-sample/four-split.js";
+import type { FourSplit } from "../../estimators/split-sample/four-split.js";
+import { fastFourSplit, type FirstStage, firstStages } from "../../estimators/split-sample/four-split-shortcut.js";
 import { once } from "../../estimators/once.js";
 import type { SplitPanel } from "../../estimators/split-sample/split-panel.js";
 import {
+  fastTwoPass,
   shankenCovariance,
   type TwoPass,
-  twoPass,
   type Unobserved,
 } from "../../estimators/split-sample/two-pass-through-origin.js";
 import { addProduct, type Matrix, type Random } from "../../numerics/index.js";
@@ -36,10 +37,10 @@ export function drawSample(design: Design, random: Random): Sample {
       missingSlopes: missingFactorFit.columnRange(1),
       exPostPremia: design.premia.plus(panel.factorMeans).minus(design.factorMeans),
     },
-    twoPass: once(() => twoPass(panel)),
+    twoPass: once(() => fastTwoPass(panel)),
     shankenCovariance: once(() => shankenCovariance(sample.twoPass(), panel)),
     firstStages: once(() => firstStages(panel)),
-    fourSplit: once(() => fourSplit(panel, sample.firstStages(), design.proxyMap)),
+    fourSplit: once(() => fastFourSplit(panel, sample.firstStages(), design.proxyMap)),
   };
   return sample;
 }

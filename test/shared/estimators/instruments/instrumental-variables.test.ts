@@ -1,36 +1,37 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import {
-  instrumentalFit,
-  instrumentalSlope,
-  instrumentProducts,
-  pairProducts,
-} from "../../../../shared/estimators/instruments/instrumental-variables.js";
+import { instrumentalFit } from "../../../../shared/estimators/instruments/instrumental-variables.js";
+import { instrumentalSlope, instrumentProducts, kClassProducts, pairLimlRoot, pairProducts } from "../../../../shared/estimators/instruments/one-regressor-shortcut.js";
+import { fastFactorStructure, fastGmmInstruments, fastOliveInstruments, oliveMoments } from "../../../../shared/estimators/instruments/olive-shortcut.js";
 import { instrumentedBetas } from "../../../../shared/estimators/instruments/instrumented-betas.js";
 import { instrumentedPremia } from "../../../../shared/estimators/instruments/instrumented-premia.js";
 import {
+  K_CLASS,
+  K_CLASS_MEMBERS,
+  kClass,
   kClassInstruments,
-  kClassProducts,
   limlRoot,
   projectionsOnOthers,
 } from "../../../../shared/estimators/instruments/k-class.js";
-import { factorStructure, gmmInstruments } from "../../../../shared/estimators/instruments/olive-gmm.js";
+import { factorStructure, gmmInstruments, impliedCovariance } from "../../../../shared/estimators/instruments/olive-gmm.js";
 import { jointGmmBetas } from "../../../../shared/estimators/instruments/olive-joint-gmm.js";
 import {
+  olive,
   oliveInstruments,
   oliveInstrumentsWithConstant,
-  oliveMoments,
-  oliveSlopes,
+  otherReturns,
 } from "../../../../shared/estimators/instruments/olive.js";
 import { centred, ols, withIntercept } from "../../../../shared/estimators/regression.js";
 import { twoStageLeastSquares } from "../../../../shared/estimators/instruments/two-stage-least-squares.js";
 import {
   addProduct,
+  crossProduct,
   EstimationFailure,
   gram,
   inverseQuadraticForm,
   Matrix,
-  sumsOfSquares,
+  multiply,
+  solve,
 } from "../../../../shared/numerics/index.js";
 import { KeyedRandom } from "../../../../shared/numerics/random/random.js";
 
@@ -53,13 +54,18 @@ function forPanels(spare: number, claim: (data: ReturnType<typeof panel>) => voi
   const property = fc.property(fc.nat(255), fc.integer({ min: 1, max: 3 }), (seed, count) =>
     claim(panel(seed, count + 1 + spare, count)),
   );
-  fc.assert(property, { numRuns: 20 });
+  fc.assert(property, { numRuns: 20, seed: 1 });
 }
 
 function expectClose(actual: Matrix | number[], expected: Matrix | number[]) {
   const [ours, theirs] = [actual, expected].map((values) => (Array.isArray(values) ? values : values.toArray()));
   expect(ours).toHaveLength(theirs.length);
   ours.forEach((value, i) => expect(Math.abs(value - theirs[i])).toBeLessThan(1e-6 * (1 + Math.abs(theirs[i]))));
+}
+
+function expectSameFit(actual: { estimate: Matrix; se: Matrix }, expected: typeof actual) {
+  expectClose(actual.estimate, expected.estimate);
+  expectClose(actual.se, expected.se);
 }
 
 describe("2SLS", () => {
@@ -91,12 +97,11 @@ describe("when just identified", () => {
   test("LIML, OLIVE and two-step GMM are 2SLS", () => {
     forPanels(0, ({ y, z, returns, factors }) => {
       const projection = projectionsOnOthers(returns, factors)(0);
-      const moments = oliveMoments(returns, factors);
       expect(limlRoot(projection)).toBeCloseTo(0, 10);
       for (const instruments of [
         kClassInstruments(projection, limlRoot(projection)),
-        oliveInstruments(moments, 0),
-        gmmInstruments(moments, factorStructure(moments, Matrix.ones(T)), 0),
+        oliveInstruments(factors, z),
+        gmmInstruments(returns, factors)(0),
       ]) {
         expectClose(instrumentalFit(y, factors, instruments).estimate, instrumentalFit(y, factors, z).estimate);
       }
@@ -112,9 +117,8 @@ describe("when just identified", () => {
 
 describe("the k-class", () => {
   test("is OLS at l = -1 and 2SLS at l = 0", () => {
-    forPanels(4, ({ y, z, returns, factors }) => {
-      const at = (l: number) =>
-        instrumentalFit(y, factors, kClassInstruments(projectionsOnOthers(returns, factors)(0), l));
+    forPanels(4, ({ y, z, factors }) => {
+      const at = (l: number) => kClass(y, factors, z, l);
       expectClose(at(-1).estimate, ols(y, factors).estimate);
       expectClose(at(0).estimate, twoStageLeastSquares(y, factors, z).estimate);
       expectClose(at(0).se, twoStageLeastSquares(y, factors, z).se);
@@ -136,41 +140,74 @@ describe("the k-class", () => {
     });
   });
 
-  test("the inner products of one regressor give the general fit", () => {
-    const { y, returns, factors } = panel(3, 8, 1);
+  test.each(K_CLASS_MEMBERS)("%s is the same from one factorisation for all the assets", (member) => {
+    forPanels(4, ({ returns, factors }) => {
+      const size = { periods: T, instruments: returns.columns - 1, regressors: factors.columns, constants: 0 } as const;
+      const projection = projectionsOnOthers(returns, factors)(2);
+      const instruments = kClassInstruments(projection, K_CLASS[member](size, () => limlRoot(projection)));
+      const literal = kClass(returns.column(2), factors, otherReturns(returns, 2), member);
+      expectSameFit(instrumentalFit(returns.column(2), factors, instruments), literal);
+    });
+  });
+
+  test("the simulations' shortcut for one regressor agrees with the literal form", () => {
+    const { y, z, returns, factors } = panel(3, 8, 1);
     const pair = Matrix.beside(factors, y);
     const projection = projectionsOnOthers(returns, factors)(0);
     const parts = { fitted: pairProducts(gram(projection.fitted)), residual: pairProducts(gram(projection.residual)) };
-    const instrument = kClassInstruments(projection, 0.3);
-    const general = instrumentalFit(y, factors, instrument);
-    for (const products of [kClassProducts(parts, 0.3), instrumentProducts(instrument, pair)]) {
+    const l = pairLimlRoot(parts);
+    const literal = kClass(y, factors, z, "liml");
+    for (const products of [kClassProducts(parts, l), instrumentProducts(kClassInstruments(projection, l), pair)]) {
       const { estimate, se } = instrumentalSlope(pairProducts(gram(pair)), products, T);
-      expectClose([estimate, se], [general.estimate.get(0), general.se.get(0)]);
+      expectClose([estimate, se], [literal.estimate.get(0), literal.se.get(0)]);
     }
   });
 });
 
 describe("OLIVE", () => {
-  test("finds all the slopes at once as it finds each, with more assets than periods", () => {
-    forPanels(T + 5, ({ returns, factors }) => {
-      const moments = oliveMoments(returns, factors);
-      const slopes = oliveSlopes(moments, sumsOfSquares(returns));
-      for (const asset of [0, 7, returns.columns - 1]) {
-        const alone = instrumentalFit(returns.column(asset), factors, oliveInstruments(moments, asset));
-        expectClose(slopes.rowRange(asset, asset + 1), alone.estimate);
-      }
+  test("is equations 8 and 10", () => {
+    forPanels(5, ({ y, z, factors: x }) => {
+      const { estimate, se, residuals } = olive(y, x, z);
+      const zx = crossProduct(z, x);
+      expectClose(estimate, solve(gram(zx), crossProduct(zx, crossProduct(z, y))));
+      const half = solve(gram(zx), multiply(z, zx).transposed()).transposed();
+      expectClose(se, gram(half, gram(residuals).get(0) / (T - x.columns)).diagonal().sqrt());
     });
   });
 
-  test("with a huge constant instrument is OLIVE on centred data", () => {
-    forPanels(5, ({ y, returns, factors }) => {
-      const fitWith = (instruments: Matrix) => instrumentalFit(y, withIntercept(factors), instruments);
-      const literal = fitWith(oliveInstrumentsWithConstant(returns, factors, 1e12)(0));
-      const limit = fitWith(withIntercept(oliveInstruments(oliveMoments(centred(returns), centred(factors)), 0)));
-      expectClose(literal.estimate, limit.estimate);
-      expectClose(literal.se, limit.se);
+  test("has the two-step GMM of equation 20", () => {
+    forPanels(5, ({ y, z, returns, factors }) => {
+      const structure = factorStructure(returns, factors);
+      const v = impliedCovariance(structure, structure.scoreCovariance).block(1, 1, z.columns, z.columns);
+      expectClose(gmmInstruments(returns, factors)(0), multiply(z, solve(v, crossProduct(z, factors))));
     });
   });
+
+  test("the simulations' shortcut agrees with the literal form, with more assets than periods", () => {
+    forPanels(T + 5, ({ returns, factors }) => {
+      const moments = oliveMoments(returns, factors);
+      const [fast, literal] = [fastFactorStructure(moments, Matrix.ones(T)), factorStructure(returns, factors)];
+      for (const part of ["loadings", "scoreCovariance", "errorVariances"] as const) expectClose(fast[part], literal[part]);
+      const y = returns.column(7);
+      expectSameFit(instrumentalFit(y, factors, fastOliveInstruments(moments, 7)), olive(y, factors, otherReturns(returns, 7)));
+      expectClose(fastGmmInstruments(moments, fast, 7), gmmInstruments(returns, factors)(7));
+    });
+  });
+
+  test("takes a constant instrument, and a huge one gives OLIVE on centred data", () => {
+    forPanels(5, ({ y, z, factors }) => {
+      const fitWith = (instruments: Matrix) => instrumentalFit(y, withIntercept(factors), instruments);
+      const literal = olive(y, withIntercept(factors), Matrix.beside(Matrix.filled(T, 1, 3), z));
+      expectSameFit(fitWith(oliveInstrumentsWithConstant(factors, z, 3)), literal);
+      const limit = fitWith(withIntercept(oliveInstruments(centred(factors), centred(z))));
+      expectSameFit(fitWith(oliveInstrumentsWithConstant(factors, z, 1e50)), limit);
+    });
+  });
+});
+
+test("an instrument that is orthogonal to the regressor is a failure, not a number", () => {
+  const { y, z, factors } = panel(4, 2, 1);
+  expect(() => instrumentalFit(y, factors, ols(z, factors).residuals)).toThrow(EstimationFailure);
 });
 
 test("with OLS betas, the correction for estimated betas is Shanken's (1992)", () => {

@@ -1,11 +1,11 @@
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import {
-  firstStages,
   fourSplit,
   fourSplitObstacle,
-  regressorMap,
   specificationStatistic,
 } from "../../../../shared/estimators/split-sample/four-split.js";
+import { fastFourSplit, firstStages, regressorMap } from "../../../../shared/estimators/split-sample/four-split-shortcut.js";
 import { standardErrors } from "../../../../shared/estimators/regression.js";
 import { blockSpans, splitPanel } from "../../../../shared/estimators/split-sample/split-panel.js";
 import {
@@ -17,9 +17,9 @@ import {
 import { expectMatrix, randomFor } from "../../../support/numerics.js";
 import { expectFigures, missingFactorData } from "./missing-factor-data.js";
 
-const { returns, factors } = missingFactorData();
-const panel = splitPanel(Matrix.fromColumns(returns), Matrix.fromColumns(factors), 2);
-const fitWith = (proxy: Matrix, data = panel) => fourSplit(data, firstStages(data), regressorMap(proxy));
+const data = missingFactorData();
+const [returns, factors] = [data.returns, data.factors].map(Matrix.fromColumns);
+const fitWith = (proxy: Matrix) => fourSplit(returns, factors, proxy, 2);
 
 // From NumPy, following section 5.2 to the letter: N × N projections on [B_j+2, B_j+2 - B_j+3], and R'G⁻¹Σ₀G⁻¹R / N.
 test.each([
@@ -52,7 +52,24 @@ test.each([
   expectFigures(fit.estimate, estimate);
   expectFigures(standardErrors(fit.covariance), se);
   expectFigures(fit.rotations[3], fourth);
-  expectFigures([specificationStatistic(fit, panel)], [specification]);
+  expectFigures([specificationStatistic(fit, factors.columnMeans())], [specification]);
+});
+
+test("the simulations' shortcut agrees with the literal form", () => {
+  const upTo = (max: number) => fc.integer({ min: 0, max });
+  const property = fc.property(upTo(3), upTo(4), upTo(20), upTo(3), fc.nat(), (more, rows, spare, lags, seed) => {
+    const random = randomFor(seed);
+    const [K, T, N] = [1 + more, 40 + spare, 20 + spare];
+    const f = random.normals(T, K).scaled(2, 0.5);
+    const r = addProductTransposed(random.normals(T, N), f, random.normals(N, K));
+    const proxy = random.normals(K, K).rowRange(0, Math.min(rows, K));
+    const panel = splitPanel(r, f, lags);
+    const [fast, literal] = [fastFourSplit(panel, firstStages(panel), regressorMap(proxy)), fourSplit(r, f, proxy, lags)].map(
+      (fit) => [fit.estimate, fit.ivCovariance, fit.covariance, ...fit.rotations],
+    );
+    fast.forEach((matrix, i) => expectMatrix(matrix, literal[i], 1e-6));
+  });
+  fc.assert(property, { numRuns: 40, seed: 1 });
 });
 
 test("only the span of the proxy's rows matters", () => {
@@ -80,17 +97,17 @@ test("as the errors vanish, the proxy removes a missing factor that biases plain
     random.normals(80).scaled(1, 1),
     loadings,
   );
-  const data = splitPanel(systematic.plus(random.normals(80, 40), 1e-4), factorSeries, 0);
+  const nearlyExact = systematic.plus(random.normals(80, 40), 1e-4);
   const worstError = (proxy: Matrix) =>
-    Math.max(...fitWith(proxy, data).estimate.minus(data.factorMeans).toArray().map(Math.abs));
+    Math.max(...fourSplit(nearlyExact, factorSeries, proxy).estimate.minus(factorSeries.columnMeans()).toArray().map(Math.abs));
   expect(worstError(Matrix.ones(1, 2))).toBeLessThan(0.01);
   expect(worstError(Matrix.zeros(0, 2))).toBeGreaterThan(0.1);
 });
 
 test("instruments that repeat each other are a failure, not a number", () => {
-  const factorSeries = Matrix.fromColumns(factors);
-  const exact = splitPanel(multiplyTransposed(factorSeries, randomFor(1).normals(13, 3)), factorSeries, 0);
-  expect(() => firstStages(exact)).toThrow(EstimationFailure);
+  const exact = multiplyTransposed(factors, randomFor(1).normals(13, 3));
+  expect(() => fourSplit(exact, factors, Matrix.ones(1, 3))).toThrow(EstimationFailure);
+  expect(() => firstStages(splitPanel(exact, factors, 0))).toThrow(EstimationFailure);
 });
 
 test("the blocks of 209 periods, and the smallest sample", () => {
