@@ -20,7 +20,7 @@ export interface InstrumentalFit {
 }
 
 /** Rounding errors are near 1e-16 of a column's length, so a part this small still has about six good digits. */
-const RANK_TOLERANCE = 1e-10;
+export const RANK_TOLERANCE = 1e-10;
 /** Weights that magnify a regressor's length by more than this come from dividing by rounding error. */
 const MAX_MAGNIFICATION = 1e12;
 

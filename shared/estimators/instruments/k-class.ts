@@ -3,6 +3,7 @@
 // The paper writes M for Q and κ for l. The k of textbooks is l + 1.
 import {
   addProduct,
+  columnDots,
   crossProduct,
   dot,
   EstimationFailure,
@@ -11,7 +12,7 @@ import {
   multiply,
   symmetricEigen,
 } from "../../numerics/index.js";
-import { type InstrumentalFit, instrumentalFit, instrumentalWeights, orthonormalBasis } from "./instrumental-variables.js";
+import { type InstrumentalFit, instrumentalFit, instrumentalWeights, orthonormalBasis, RANK_TOLERANCE } from "./instrumental-variables.js";
 
 export interface Dimensions {
   periods: number;
@@ -63,7 +64,12 @@ export function limlRoot({ fitted, residual }: Projection): number {
 
 /** H = PX - lQX. */
 export function kClassInstruments({ fitted, residual }: Projection, l: number): Matrix {
-  return fitted.plus(residual, -l).columnRange(0, fitted.columns - 1);
+  const [h, x] = [-l, 1].map((weight) => fitted.plus(residual, weight).columnRange(0, fitted.columns - 1));
+  const relativeLengths = columnDots(h, h).overEach(columnDots(x, x)).sqrt().toArray();
+  if (relativeLengths.some((length) => length < RANK_TOLERANCE)) {
+    throw new EstimationFailure("the instruments explain none of a regressor");
+  }
+  return h;
 }
 
 /**

@@ -11,6 +11,7 @@ import {
   multiplyTransposed,
   symmetricEigen,
 } from "../../numerics/index.js";
+import { orthonormalBasis } from "./instrumental-variables.js";
 import type { EstimatedBetas } from "./instrumented-betas.js";
 import { type FactorStructure, factorStructure, impliedCovariance } from "./olive-gmm.js";
 import { centred } from "../regression.js";
@@ -68,7 +69,9 @@ export function jointGmmBetas(returns: Matrix, factors: Matrix): EstimatedBetas 
   const [y, x, factorMeans] = [centred(returns), centred(factors), factors.columnMeans()];
   const pairs = orderedPairs(N);
   const comovements = crossProduct(y, x);
-  const covariance = momentCovariance(pairs, factorStructure(y, x), x);
+  // U depends only on the factors' span, so it can be built from its best-conditioned basis.
+  const basis = orthonormalBasis(x);
+  const covariance = momentCovariance(pairs, factorStructure(y, basis), basis);
   const root = pseudoInverseRoot(covariance, ((N - M) * (N - M - 1)) / 2);
 
   const jacobian = Matrix.zeros(pairs.length, N * M);

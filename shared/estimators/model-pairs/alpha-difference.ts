@@ -1,4 +1,5 @@
-// Söderlind (2015), section 2: the difference between two models' intercepts, when the factors are excess returns.
+// A shortcut for simulations: the difference between two models' intercepts from one regression on all their factors.
+// The literal form is in two-regressions.ts, and a test checks that the two agree.
 import { addProduct, crossProduct, gram, Matrix } from "../../numerics/index.js";
 import type { Difference } from "./difference-tests.js";
 import { longRunCovariance } from "../long-run-covariance.js";
@@ -17,15 +18,16 @@ export function alphasOfEach(pair: ModelPair, coefficients: Matrix): { first: Ma
 }
 
 /**
- * The difference is d = γ'μ, and its error is the mean of z_t = e_t w1_t - u_t w2_t = c_t U_t + γ'y_t, where U are the
- * joint residuals.
+ * The difference is d = γ'μ (Söderlind 2015, eq. 10), where γ holds the slopes on the factors that one model omits and μ
+ * those factors' alphas. Its error is the mean of z_t = e_t w1_t - u_t w2_t, for each model's residuals and intercept
+ * weights. That equals c_t U_t + γ'y_t, where U holds the residuals of the joint regression.
  */
 export interface DifferenceTerms {
   /** c = w1 - w2. */
   contrast: Matrix;
   /** μ. */
   alphas: Matrix;
-  /** y = v w, for each omitted factor. */
+  /** y = v w: each omitted factor's residuals, times the intercept weights of the model that omits it. */
   influence: Matrix;
 }
 
@@ -47,7 +49,7 @@ export function omittedSlopes(pair: ModelPair, coefficients: Matrix): Matrix {
   return Matrix.stacked(slopes, slopesOmittedBySecond(pair, coefficients).scaled(-1));
 }
 
-/** α - δ, with the covariance S(z) / T. That is the paper's P V P' / T, without the covariance of all the moments. */
+/** α - δ, whose covariance is the long-run covariance of z over T. */
 export function alphaDifference(pair: ModelPair, { coefficients, residuals }: JointFit, lags: number): Difference {
   const { rows: T, columns: N } = residuals;
   const { contrast, alphas, influence } = differenceTerms(pair);

@@ -20,7 +20,7 @@ import { centred } from "../regression.js";
 export type Weighting = "ols" | "gls";
 
 export interface PricedModel {
-  /** λ = H R̄. */
+  /** λ = H R̄ (eq. 12). */
   premia: Matrix;
   /** R̄ - βλ. */
   pricingErrors: Matrix;
@@ -35,7 +35,7 @@ function priceModel(returns: Matrix, factorSeries: Matrix, returnsRoot: Matrix |
   const weighted = returnsRoot ? solveCholesky(returnsRoot, betas) : betas;
   const H = solveCholesky(cholesky(crossProduct(weighted, betas), "the betas' cross-product"), weighted.transposed());
   const premia = multiply(H, meanReturns);
-  // y_t = e_t (1 - λ'C⁻¹(f_t - f̄)).
+  // y_t = e_t (1 - λ'cov(f)⁻¹(f_t - f̄)) allows for the error in the betas.
   const y = residuals.timesEach(multiply(factors.deviations, solveCholesky(factors.root, premia)).scaled(-1, 1));
   const throughPremia = multiplyTransposed(y, H);
   return {

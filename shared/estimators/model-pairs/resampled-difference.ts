@@ -1,5 +1,8 @@
-// A bootstrap draw's `alphaDifference` with White's covariance, from cross-products alone. E has the drawn `rows` of the
-// residuals, and z = cE - DB' for a few series D, so z is never formed.
+// A shortcut for the bootstrap without lags. Literally, a draw joins resampled factors and resampled residuals E into
+// returns, and passes them to `compareAlphas` in two-regressions.ts. A test checks that the two agree.
+//
+// The covariance of the difference is z'z / T², for the T × N series z of alpha-difference.ts. That series has the form
+// diag(c) E - DB', where D has only a few columns, so z'z follows from cross-products and neither z nor the returns are formed.
 import {
   addProduct,
   addSymmetricProduct,
@@ -18,13 +21,16 @@ import { differenceTerms, omittedSlopes } from "./alpha-difference.js";
 import type { Difference } from "./difference-tests.js";
 import type { ModelPair, Overlap } from "./model-pair.js";
 
-/** z'z = E'c²E - BH' - HB', with H = E'cD - BD'D / 2. B is `scale` times `coefficients`. */
+/** z'z = E'c²E - BH' - HB', where H = E'cD - BD'D / 2, c stands for diag(c), and B is `scale` times `coefficients`. */
 function gramOfInfluence(products: PickedProducts, coefficients: Matrix, scale: number): Matrix {
   const H = addProduct(products.weighted, coefficients, products.termGram, -scale / 2);
   return addSymmetricProduct(products.gram, coefficients, H, -scale);
 }
 
-/** The returns are E + X `loadings`. With b the coefficients of E on X, z = c (E - Xb) + yγ, so D = [cX, y]. */
+/**
+ * For the returns E + X `loadings`, where E has the given `rows` of the residuals. With b the coefficients of E on X,
+ * z = c (E - Xb) + yγ, so D = [cX, y] and B = [b', -γ'].
+ */
 export function resampledAlphaDifference(
   pair: ModelPair,
   transposedResiduals: Matrix,

@@ -18,10 +18,11 @@ import {
   differenceWithoutLoadings,
   resampledAlphaDifference,
 } from "../../../../shared/estimators/model-pairs/resampled-difference.js";
+import { compareAlphas } from "../../../../shared/estimators/model-pairs/two-regressions.js";
 import * as numerics from "../../../../shared/numerics/index.js";
 import { expectMatrix, randomFor } from "../../../support/numerics.js";
 
-const { addProduct, gram, inverseQuadraticForm, Matrix, multiply, solveCholesky, withScratch } = numerics;
+const { addProduct, gram, inverseQuadraticForm, Matrix, withScratch } = numerics;
 const NESTED = { onlyFirst: 0, common: 1, onlySecond: 2 };
 const between = (min: number, max: number) => fc.integer({ min, max });
 const overlaps = fc
@@ -36,10 +37,8 @@ function economy(T: number, N: number, overlap: Overlap, seed = 1) {
   return { random, factors, returns, pair, fit: fitJointly(pair, returns) };
 }
 
-function separateFit(returns: numerics.Matrix, series: numerics.Matrix) {
-  const { factors, alphas, residuals } = firstPass(returns, series);
-  const weights = multiply(factors.deviations, solveCholesky(factors.root, factors.means)).scaled(-1, 1);
-  return { alphas, residuals, influence: residuals.timesEach(weights) };
+function literalDifference(returns: numerics.Matrix, factors: numerics.Matrix, { onlyFirst, common }: Overlap, lags = 0) {
+  return compareAlphas(returns, factors.columnRange(0, onlyFirst + common), factors.columnRange(onlyFirst), lags);
 }
 
 test("the joint regression gives what two separate ones do, over one block of rows or several", () => {
@@ -47,11 +46,11 @@ test("the joint regression gives what two separate ones do, over one block of ro
     fc.property(overlaps, between(30, 1300), between(1, 7), fc.nat(), (overlap, T, N, seed) =>
       withScratch(() => {
         const { factors, returns, pair, fit } = economy(T, N, overlap, seed);
-        const first = separateFit(returns, factors.columnRange(0, overlap.onlyFirst + overlap.common));
-        const second = separateFit(returns, factors.columnRange(overlap.onlyFirst));
-        const { estimate, covariance } = alphaDifference(pair, fit, 0);
-        expectMatrix(estimate, first.alphas.minus(second.alphas), 1e-8);
-        expectMatrix(covariance, gram(first.influence.minus(second.influence), 1 / T ** 2), 1e-9);
+        for (const lags of [0, 2]) {
+          const [actual, expected] = [alphaDifference(pair, fit, lags), literalDifference(returns, factors, overlap, lags)];
+          expectMatrix(actual.estimate, expected.estimate, 1e-8);
+          expectMatrix(actual.covariance, expected.covariance, 1e-9);
+        }
       }),
     ),
   );
@@ -61,10 +60,10 @@ test("a bootstrap draw from cross-products equals a refit of the returns that it
   fc.assert(
     fc.property(overlaps, between(30, 1300), between(1, 7), fc.nat(), (overlap, T, N, seed) =>
       withScratch(() => {
-        const { random, pair, fit } = economy(T, N, overlap, seed);
+        const { random, factors, pair, fit } = economy(T, N, overlap, seed);
         const rows = random.integers(T, T);
         const returns = addProduct(fit.residuals.pickRows(rows), pair.regressors, fit.coefficients);
-        const expected = alphaDifference(pair, fitJointly(pair, returns), 0);
+        const expected = literalDifference(returns, factors, overlap);
         const actual = resampledAlphaDifference(pair, fit.residuals.transposed(), rows, fit.coefficients);
         expectMatrix(actual.estimate, expected.estimate, 1e-8);
         expectMatrix(actual.covariance, expected.covariance, 1e-9);
@@ -91,7 +90,7 @@ test("so does a draw whose returns load on the small model alone", () => {
             factors.columnRange(0, common),
             random.normals(common, N),
           );
-          const expected = alphaDifference(pair, fitJointly(pair, returns), 0);
+          const expected = literalDifference(returns, factors, overlap);
           const actual = differenceWithoutLoadings(pair.regressors, overlap, fit.residuals.transposed(), rows);
           expectMatrix(actual.estimate, expected.estimate, 1e-8);
           expectMatrix(actual.covariance, expected.covariance, 1e-9);
@@ -113,7 +112,7 @@ test("with one extra factor, direction is the exact F test from Wilks' lambda", 
   const { factors, returns, pair, fit } = economy(T, N, { onlyFirst: 0, common: 2, onlySecond: 1 });
   const determinant = (residuals: numerics.Matrix) =>
     numerics.symmetricEigen(gram(residuals)).values.reduce((product, value) => product * value);
-  const ratio = determinant(separateFit(returns, factors.columnRange(0, 2)).residuals) / determinant(fit.residuals);
+  const ratio = determinant(firstPass(returns, factors.columnRange(0, 2)).residuals) / determinant(fit.residuals);
   expect(directionStatistic(pair, fit) / (((ratio - 1) * (T - 3 - N)) / N)).toBeCloseTo(1, 9);
 });
 
