@@ -12,7 +12,13 @@ import {
   multiply,
   symmetricEigen,
 } from "../../numerics/index.js";
-import { type InstrumentalFit, instrumentalFit, instrumentalWeights, orthonormalBasis, RANK_TOLERANCE } from "./instrumental-variables.js";
+import {
+  type InstrumentalFit,
+  instrumentalFit,
+  instrumentalWeights,
+  orthonormalBasis,
+  RANK_TOLERANCE,
+} from "./instrumental-variables.js";
 
 export interface Dimensions {
   periods: number;
@@ -57,7 +63,10 @@ export interface Projection<Part = Matrix> {
  * W's columns that the instruments explain. That form stays defined when W'QW is singular.
  */
 export function limlRoot({ fitted, residual }: Projection): number {
-  const basis = orthonormalBasis(Matrix.stacked(fitted, residual), "the cross-product of the outcome and the regressors");
+  const basis = orthonormalBasis(
+    Matrix.stacked(fitted, residual),
+    "the cross-product of the outcome and the regressors",
+  );
   const [share] = symmetricEigen(gram(basis.rowRange(0, fitted.rows))).values;
   return share / (1 - share);
 }

@@ -42,8 +42,8 @@ const SMALLEST_EIGENVALUE = 1e-13;
 function pseudoInverseRoot(covariance: Matrix, nullity: number): Matrix {
   const { values, vectors } = symmetricEigen(covariance);
   if (!(values[nullity] > SMALLEST_EIGENVALUE * values[values.length - 1])) {
-throw new EstimationFailure("the joint moments' covariance has too low a rank");
-}
+    throw new EstimationFailure("the joint moments' covariance has too low a rank");
+  }
   return vectors
     .columnRange(nullity)
     .transposed()

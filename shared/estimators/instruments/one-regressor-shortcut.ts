@@ -49,4 +49,3 @@ export function pairLimlRoot({ fitted: p, residual: q }: Projection<PairProducts
 export function kClassProducts({ fitted, residual }: Projection<PairProducts>, l: number): InstrumentProducts {
   return { hx: fitted.xx - l * residual.xx, hy: fitted.xy - l * residual.xy, hh: fitted.xx + l * l * residual.xx };
 }
-

@@ -92,4 +92,3 @@ export function fastFourSplit(panel: SplitPanel, stages: readonly FirstStage[], 
     covariance: withFactorMeanError(ivCovariance, panel),
   };
 }
-

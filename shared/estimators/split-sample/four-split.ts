@@ -41,7 +41,9 @@ export function fourSplit(returns: Matrix, factors: Matrix, proxy: Matrix, lags:
   const rotations = fits.map(({ estimate }) => estimate.rowRange(0, K));
 
   // (5) R'G⁻¹Σ₀G⁻¹R / N is ΨΨ', where column i of Ψ is asset i's 2SLS weights times its residual, averaged likewise.
-  const ivCovariance = gram(average(fits.map(({ weights, residuals }) => weights.columnRange(0, K).timesEach(residuals))));
+  const ivCovariance = gram(
+    average(fits.map(({ weights, residuals }) => weights.columnRange(0, K).timesEach(residuals))),
+  );
   const covariance = ivCovariance.plus(longRunCovariance(centred(factors), lags), 1 / T);
   return { estimate: average(rotations), rotations, ivCovariance, covariance };
 }

@@ -1,5 +1,9 @@
 import { type Dimensions, K_CLASS, K_CLASS_MEMBERS } from "../../estimators/instruments/k-class.js";
-import { instrumentalSlope, type InstrumentProducts, kClassProducts } from "../../estimators/instruments/one-regressor-shortcut.js";
+import {
+  instrumentalSlope,
+  type InstrumentProducts,
+  kClassProducts,
+} from "../../estimators/instruments/one-regressor-shortcut.js";
 import type { EstimatorMeasure, Methods } from "../../study/methods/types.js";
 import { whyInfeasible } from "./feasibility.js";
 import type { Design } from "./parameters.js";

@@ -6,7 +6,12 @@ import {
   pairProducts,
 } from "../../estimators/instruments/one-regressor-shortcut.js";
 import type { Projection } from "../../estimators/instruments/k-class.js";
-import { fastFactorStructure, fastGmmInstruments, fastOliveInstruments, oliveMoments } from "../../estimators/instruments/olive-shortcut.js";
+import {
+  fastFactorStructure,
+  fastGmmInstruments,
+  fastOliveInstruments,
+  oliveMoments,
+} from "../../estimators/instruments/olive-shortcut.js";
 import { once } from "../../estimators/once.js";
 import { gram, type Random } from "../../numerics/index.js";
 import { drawFullSample, type Panel } from "./full-sample.js";
@@ -38,7 +43,9 @@ function sampleOf(panel: Panel): Sample {
     projection,
     limlRoot: once(() => pairLimlRoot(projection())),
     olive: once(() => instrumentProducts(fastOliveInstruments(moments(), 0), pair)),
-    gmm2: once(() => instrumentProducts(fastGmmInstruments(moments(), fastFactorStructure(moments(), constant), 0), pair)),
+    gmm2: once(() =>
+      instrumentProducts(fastGmmInstruments(moments(), fastFactorStructure(moments(), constant), 0), pair),
+    ),
   };
 }
 

@@ -5,7 +5,14 @@ import { refuseCollinear } from "../common/collinearity.js";
 import { defineCalibration } from "../../study/define-study.js";
 import { EXAMPLE_FILES } from "../common/returns-data.js";
 import type { Calibration } from "./calibration.js";
-import { checkedFirstPass, loadObserved, matricesOf, NO_RESIDUALS, type Observed, principalComponents } from "./data.js";
+import {
+  checkedFirstPass,
+  loadObserved,
+  matricesOf,
+  NO_RESIDUALS,
+  type Observed,
+  principalComponents,
+} from "./data.js";
 
 /** Later digits are rounding error. */
 const rounded = (value: number): number => Number(value.toPrecision(12));
@@ -23,7 +30,8 @@ function fitCalibration(observed: Observed): Calibration {
     "Use assets whose betas differ more, or fewer factors.",
   );
   const components = principalComponents(residuals, observed);
-  if (!components) throw new InputError(`There are no errors to calibrate: ${NO_RESIDUALS}. Check --returns and --use.`);
+  if (!components)
+    throw new InputError(`There are no errors to calibrate: ${NO_RESIDUALS}. Check --returns and --use.`);
   const { variances, loadings } = components;
   return {
     factors: names,

@@ -45,7 +45,9 @@ export function checkedFirstPass(returns: Matrix, factors: Matrix, names: readon
     throw new InputError(`Every asset's beta on ${names[unrelated]} is zero, so it has no premium. ${DROP_A_FACTOR}`);
   }
   const sizes = columnDots(returns, returns).sqrt();
-  const isReal = columnDots(fit.residuals, fit.residuals).sqrt().map((size, asset) => Number(size > ROUNDING * sizes.get(asset)));
+  const isReal = columnDots(fit.residuals, fit.residuals)
+    .sqrt()
+    .map((size, asset) => Number(size > ROUNDING * sizes.get(asset)));
   return { ...fit, residuals: fit.residuals.scaleColumns(isReal) };
 }
 

@@ -1,5 +1,10 @@
 import type { FirstPass } from "../../estimators/first-pass.js";
-import { type FourSplit, fourSplit, fourSplitObstacle, specificationStatistic } from "../../estimators/split-sample/four-split.js";
+import {
+  type FourSplit,
+  fourSplit,
+  fourSplitObstacle,
+  specificationStatistic,
+} from "../../estimators/split-sample/four-split.js";
 import { standardErrors } from "../../estimators/regression.js";
 import { blockSpans, type SplitPanel, splitPanel } from "../../estimators/split-sample/split-panel.js";
 import { shankenCovariance, twoPass, whiteCovariance } from "../../estimators/split-sample/two-pass-through-origin.js";
@@ -12,7 +17,14 @@ import { coefficientRows, namedRows, testRows, vectorRows } from "../common/esti
 import { requireLagsBelow, whatNeedsConsecutiveDates } from "../common/lags.js";
 import { LeftOut, orReason, type OrReason } from "../common/left-out.js";
 import { DROP_A_FACTOR, EXAMPLE_FILES } from "../common/returns-data.js";
-import { checkedFirstPass, loadObserved, matricesOf, NO_RESIDUALS, type Observed, principalComponents } from "./data.js";
+import {
+  checkedFirstPass,
+  loadObserved,
+  matricesOf,
+  NO_RESIDUALS,
+  type Observed,
+  principalComponents,
+} from "./data.js";
 import { lags } from "./parameters.js";
 import { NO_SECOND_FACTOR, proxyMatrix, proxyParameter, secondFactorProxy } from "./proxy.js";
 
@@ -52,7 +64,10 @@ function twoPassRows(panel: SplitPanel, names: readonly string[], leftOut: LeftO
   const fit = twoPass(panel);
   const premia = { ...fit, covariance: shankenCovariance(fit, panel) };
   const white = standardErrors(whiteCovariance(fit, panel));
-  return [...premiumRows("two-pass", names, premia, { "se-white": white }), ...leftOut.attempt("two-pass-wald", undefined, () => waldRows("two-pass-wald", premia))];
+  return [
+    ...premiumRows("two-pass", names, premia, { "se-white": white }),
+    ...leftOut.attempt("two-pass-wald", undefined, () => waldRows("two-pass-wald", premia)),
+  ];
 }
 
 function refuseCollinearBlocks(factors: Matrix, { dates, factors: { names } }: ReturnsSample): void {
@@ -75,11 +90,15 @@ function fourSplitRows(returns: Matrix, factors: Matrix, input: Input, leftOut: 
   const obstacle = fourSplitObstacle(returns.columns, returns.rows, K);
   if (!obstacle) refuseCollinearBlocks(factors, input.sample);
 
-  const fitWith = (a: Matrix): OrReason<FourSplit> => obstacle ?? orReason(() => fourSplit(returns, factors, a, input.lags));
+  const fitWith = (a: Matrix): OrReason<FourSplit> =>
+    obstacle ?? orReason(() => fourSplit(returns, factors, a, input.lags));
   const first = fitWith(proxy);
   const second = K > 1 ? fitWith(secondFactorProxy(K)) : (obstacle ?? NO_SECOND_FACTOR);
-  const rowsOf = (method: string, fit: OrReason<FourSplit>, rows: (fit: FourSplit) => OrReason<EstimateRow[]>): EstimateRow[] =>
-    leftOut.attempt(method, undefined, () => (typeof fit === "string" ? fit : rows(fit)));
+  const rowsOf = (
+    method: string,
+    fit: OrReason<FourSplit>,
+    rows: (fit: FourSplit) => OrReason<EstimateRow[]>,
+  ): EstimateRow[] => leftOut.attempt(method, undefined, () => (typeof fit === "string" ? fit : rows(fit)));
   const rotations = typeof first === "string" ? [] : first.rotations;
   return [
     ...rowsOf("four-split", first, (fit) => premiumRows("four-split", names, fit)),

@@ -78,7 +78,9 @@ export function methodsOf(design: Design): Methods<Sample> {
       : { kind: "infeasible", reason: NO_SECOND_FACTOR },
     "two-pass-wald": wald(shanken),
     "four-split-wald": ifSplittable(wald((sample) => sample.fourSplit())),
-    "four-split-spec": ifSplittable(test((sample) => specificationStatistic(sample.fourSplit(), sample.panel.factorMeans))),
+    "four-split-spec": ifSplittable(
+      test((sample) => specificationStatistic(sample.fourSplit(), sample.panel.factorMeans)),
+    ),
     attenuation: biasTerm((sample) => attenuationBias(sample.twoPass(), sample.panel, sample.unobserved)),
     "omitted-variable": biasTerm((sample) => omittedVariableBias(sample.twoPass(), sample.unobserved)),
     design: {

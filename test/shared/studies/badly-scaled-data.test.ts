@@ -47,9 +47,18 @@ function expectUnchanged(study: typeof noisyFactors, r: Matrix, f: Matrix, patte
 
 const oddUnits = factors.scaleColumns(Matrix.vector([1e-9, 1e9]));
 /** F1 + F2 / 100,000 in place of F2, which leaves the span alone. */
-const nearlyCollinear = multiply(factors, Matrix.fromRows([[1, 1], [0, 1e-5]]));
+const nearlyCollinear = multiply(
+  factors,
+  Matrix.fromRows([
+    [1, 1],
+    [0, 1e-5],
+  ]),
+);
 const demeaned = centred(returns);
-const withoutBetas = Matrix.beside(factors.column(0), ols(factors.column(1), withIntercept(Matrix.beside(returns, factors.column(0)))).residuals);
+const withoutBetas = Matrix.beside(
+  factors.column(0),
+  ols(factors.column(1), withIntercept(Matrix.beside(returns, factors.column(0)))).residuals,
+);
 
 describe("noisy-factors", () => {
   test("means of a million change no slope or premium", () => {
@@ -65,7 +74,12 @@ describe("noisy-factors", () => {
 
   test("an asset's own units do not enter its instruments", () => {
     const units = Matrix.from(N, 1, (asset) => (asset === 0 ? 1e7 : 1));
-    expectUnchanged(noisyFactors, returns.scaleColumns(units), factors, /^olive R1:alpha t|^(ols|2sls|liml|fuller1) R\d:alpha t/);
+    expectUnchanged(
+      noisyFactors,
+      returns.scaleColumns(units),
+      factors,
+      /^olive R1:alpha t|^(ols|2sls|liml|fuller1) R\d:alpha t/,
+    );
   });
 
   test("equal mean returns have no R²", () => {
@@ -111,7 +125,9 @@ describe("weak-factors", () => {
   });
 
   test("mean returns of zero have no specification test", () => {
-    expect(run(weakFactors, demeaned, factors).notes).toMatch(/four-split-spec: the betas fit the mean returns exactly/);
+    expect(run(weakFactors, demeaned, factors).notes).toMatch(
+      /four-split-spec: the betas fit the mean returns exactly/,
+    );
   });
 
   test("a factor that no asset loads on is refused", () => {

@@ -1,8 +1,19 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { instrumentalFit } from "../../../../shared/estimators/instruments/instrumental-variables.js";
-import { instrumentalSlope, instrumentProducts, kClassProducts, pairLimlRoot, pairProducts } from "../../../../shared/estimators/instruments/one-regressor-shortcut.js";
-import { fastFactorStructure, fastGmmInstruments, fastOliveInstruments, oliveMoments } from "../../../../shared/estimators/instruments/olive-shortcut.js";
+import {
+  instrumentalSlope,
+  instrumentProducts,
+  kClassProducts,
+  pairLimlRoot,
+  pairProducts,
+} from "../../../../shared/estimators/instruments/one-regressor-shortcut.js";
+import {
+  fastFactorStructure,
+  fastGmmInstruments,
+  fastOliveInstruments,
+  oliveMoments,
+} from "../../../../shared/estimators/instruments/olive-shortcut.js";
 import { instrumentedBetas } from "../../../../shared/estimators/instruments/instrumented-betas.js";
 import { instrumentedPremia } from "../../../../shared/estimators/instruments/instrumented-premia.js";
 import {
@@ -13,7 +24,11 @@ import {
   limlRoot,
   projectionsOnOthers,
 } from "../../../../shared/estimators/instruments/k-class.js";
-import { factorStructure, gmmInstruments, impliedCovariance } from "../../../../shared/estimators/instruments/olive-gmm.js";
+import {
+  factorStructure,
+  gmmInstruments,
+  impliedCovariance,
+} from "../../../../shared/estimators/instruments/olive-gmm.js";
 import { jointGmmBetas } from "../../../../shared/estimators/instruments/olive-joint-gmm.js";
 import {
   olive,
@@ -144,7 +159,10 @@ describe("the k-class", () => {
     forPanels(4, ({ returns, factors }) => {
       const size = { periods: T, instruments: returns.columns - 1, regressors: factors.columns, constants: 0 } as const;
       const projection = projectionsOnOthers(returns, factors)(2);
-      const instruments = kClassInstruments(projection, K_CLASS[member](size, () => limlRoot(projection)));
+      const instruments = kClassInstruments(
+        projection,
+        K_CLASS[member](size, () => limlRoot(projection)),
+      );
       const literal = kClass(returns.column(2), factors, otherReturns(returns, 2), member);
       expectSameFit(instrumentalFit(returns.column(2), factors, instruments), literal);
     });
@@ -171,7 +189,12 @@ describe("OLIVE", () => {
       const zx = crossProduct(z, x);
       expectClose(estimate, solve(gram(zx), crossProduct(zx, crossProduct(z, y))));
       const half = solve(gram(zx), multiply(z, zx).transposed()).transposed();
-      expectClose(se, gram(half, gram(residuals).get(0) / (T - x.columns)).diagonal().sqrt());
+      expectClose(
+        se,
+        gram(half, gram(residuals).get(0) / (T - x.columns))
+          .diagonal()
+          .sqrt(),
+      );
     });
   });
 
@@ -187,9 +210,13 @@ describe("OLIVE", () => {
     forPanels(T + 5, ({ returns, factors }) => {
       const moments = oliveMoments(returns, factors);
       const [fast, literal] = [fastFactorStructure(moments, Matrix.ones(T)), factorStructure(returns, factors)];
-      for (const part of ["loadings", "scoreCovariance", "errorVariances"] as const) expectClose(fast[part], literal[part]);
+      for (const part of ["loadings", "scoreCovariance", "errorVariances"] as const)
+        expectClose(fast[part], literal[part]);
       const y = returns.column(7);
-      expectSameFit(instrumentalFit(y, factors, fastOliveInstruments(moments, 7)), olive(y, factors, otherReturns(returns, 7)));
+      expectSameFit(
+        instrumentalFit(y, factors, fastOliveInstruments(moments, 7)),
+        olive(y, factors, otherReturns(returns, 7)),
+      );
       expectClose(fastGmmInstruments(moments, fast, 7), gmmInstruments(returns, factors)(7));
     });
   });

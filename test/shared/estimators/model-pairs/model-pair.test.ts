@@ -37,7 +37,12 @@ function economy(T: number, N: number, overlap: Overlap, seed = 1) {
   return { random, factors, returns, pair, fit: fitJointly(pair, returns) };
 }
 
-function literalDifference(returns: numerics.Matrix, factors: numerics.Matrix, { onlyFirst, common }: Overlap, lags = 0) {
+function literalDifference(
+  returns: numerics.Matrix,
+  factors: numerics.Matrix,
+  { onlyFirst, common }: Overlap,
+  lags = 0,
+) {
   return compareAlphas(returns, factors.columnRange(0, onlyFirst + common), factors.columnRange(onlyFirst), lags);
 }
 
@@ -47,7 +52,10 @@ test("the joint regression gives what two separate ones do, over one block of ro
       withScratch(() => {
         const { factors, returns, pair, fit } = economy(T, N, overlap, seed);
         for (const lags of [0, 2]) {
-          const [actual, expected] = [alphaDifference(pair, fit, lags), literalDifference(returns, factors, overlap, lags)];
+          const [actual, expected] = [
+            alphaDifference(pair, fit, lags),
+            literalDifference(returns, factors, overlap, lags),
+          ];
           expectMatrix(actual.estimate, expected.estimate, 1e-8);
           expectMatrix(actual.covariance, expected.covariance, 1e-9);
         }

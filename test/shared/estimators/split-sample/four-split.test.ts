@@ -5,7 +5,11 @@ import {
   fourSplitObstacle,
   specificationStatistic,
 } from "../../../../shared/estimators/split-sample/four-split.js";
-import { fastFourSplit, firstStages, regressorMap } from "../../../../shared/estimators/split-sample/four-split-shortcut.js";
+import {
+  fastFourSplit,
+  firstStages,
+  regressorMap,
+} from "../../../../shared/estimators/split-sample/four-split-shortcut.js";
 import { standardErrors } from "../../../../shared/estimators/regression.js";
 import { blockSpans, splitPanel } from "../../../../shared/estimators/split-sample/split-panel.js";
 import {
@@ -64,9 +68,10 @@ test("the simulations' shortcut agrees with the literal form", () => {
     const r = addProductTransposed(random.normals(T, N), f, random.normals(N, K));
     const proxy = random.normals(K, K).rowRange(0, Math.min(rows, K));
     const panel = splitPanel(r, f, lags);
-    const [fast, literal] = [fastFourSplit(panel, firstStages(panel), regressorMap(proxy)), fourSplit(r, f, proxy, lags)].map(
-      (fit) => [fit.estimate, fit.ivCovariance, fit.covariance, ...fit.rotations],
-    );
+    const [fast, literal] = [
+      fastFourSplit(panel, firstStages(panel), regressorMap(proxy)),
+      fourSplit(r, f, proxy, lags),
+    ].map((fit) => [fit.estimate, fit.ivCovariance, fit.covariance, ...fit.rotations]);
     fast.forEach((matrix, i) => expectMatrix(matrix, literal[i], 1e-6));
   });
   fc.assert(property, { numRuns: 40, seed: 1 });
@@ -99,7 +104,9 @@ test("as the errors vanish, the proxy removes a missing factor that biases plain
   );
   const nearlyExact = systematic.plus(random.normals(80, 40), 1e-4);
   const worstError = (proxy: Matrix) =>
-    Math.max(...fourSplit(nearlyExact, factorSeries, proxy).estimate.minus(factorSeries.columnMeans()).toArray().map(Math.abs));
+    Math.max(
+      ...fourSplit(nearlyExact, factorSeries, proxy).estimate.minus(factorSeries.columnMeans()).toArray().map(Math.abs),
+    );
   expect(worstError(Matrix.ones(1, 2))).toBeLessThan(0.01);
   expect(worstError(Matrix.zeros(0, 2))).toBeGreaterThan(0.1);
 });
