@@ -21,8 +21,10 @@ export interface Row {
   interval?: [number, number];
   /** Where a quantile measure came from. */
   quantiles?: "exact" | "histogram";
-  /** A moment that the value or its MCSE needs does not exist: read the median and the ranges instead. */
+  /** A moment that the value or its MCSE needs does not exist, as the study says or the draws show: read the median and the ranges instead. */
   unstable?: true;
+  /** The nominal level of a coverage or a rejection rate, such as 0.95 or 0.05, where it is known. */
+  level?: number;
 }
 
 /** Why a method failed in some replications of a cell. */
@@ -34,6 +36,9 @@ export interface Failure {
   /** The first one, counted from 0, for `mcgrid replay`. */
   replication: number;
 }
+
+/** Begins a note which says that some figures cannot be trusted. */
+export const WARNING = "Warning: ";
 
 export interface Note {
   text: string;

@@ -10,6 +10,7 @@ import {
   type ShardReport,
   SummaryMessage,
 } from "../../shared/messages.js";
+import { NO_HISTOGRAM } from "../../shared/summary/histogram.js";
 import { Summary } from "../../shared/summary/summary.js";
 import { roomFor } from "../../worker/compute/run-shard.js";
 import { ThreadPool } from "../../worker/threads/thread-pool.js";
@@ -103,7 +104,7 @@ export class SummaryBank {
       nodes.push({ start, size, moments: this.moments.get(size) as Uint8Array });
     }
     const { counts, histograms } = this.steps.findLast(({ size }) => size <= count) ?? this.steps[0];
-    const samples = this.draws.map(({ values, bins }) => ({ values: values.subarray(0, 8 * count), bins }));
+    const samples = this.draws.map(({ values }) => ({ ...NO_HISTOGRAM, values: values.subarray(0, 8 * count) }));
     const quantiles = wantsHistograms ? histograms : SummaryMessage.encode({ samples });
     const summary = Buffer.concat([SummaryMessage.encode({ nodes }), counts, quantiles]);
     return { id, summary, layout: wantsLayout ? this.layout : undefined, seconds };

@@ -7,7 +7,7 @@ import type { CellLabel, Result, Row, View } from "../../shared/result.js";
 import { unknownName } from "../../shared/wording.js";
 import { collect, printedNotes, printNote } from "../flags/flags.js";
 import { checkChoice, CHOICE_FLAGS, resolveChoice } from "../report/tables/choice.js";
-import { failedCellNotes, warningOf } from "../report/tables/footnotes.js";
+import { failedCellNotes, warningNotes, warningOf } from "../report/tables/footnotes.js";
 import { type Format, FORMATS, renderResult } from "../report/render.js";
 import { visible } from "../report/plain-text.js";
 import { writeAll } from "../report/write.js";
@@ -91,6 +91,7 @@ export function printerFor(
     if (refusal && (stored || result.kind === "estimate")) throw new InputError(refusal);
     const notes = result.notes.filter(({ text }) => !(onScreen && printedNotes.has(text)));
     await writeAll(await renderResult({ ...result, notes }, format, choice));
+    if (!onScreen) for (const text of warningNotes(result, printedNotes)) printNote(visible(text));
     if (!onScreen || result.status === "failed") announceShortfall(result);
     if (refusal) throw new InputError(`${refusal}\nSo that the run is not lost, it was printed without that choice.`);
   };

@@ -9,19 +9,32 @@ import {
   QuantileSource,
   type Recipe,
 } from "../messages.js";
+import { WARNING } from "../result.js";
 import * as measures from "./measures.js";
-import { type Moments, momentsOf } from "./moments.js";
+import { effectiveDraws, type Moments, momentsOf } from "./moments.js";
 import { countAbove, type Ordered, orderStatistic, quantile } from "./ordered.js";
 import type { Summary } from "./summary.js";
+import { missingMoment } from "./tails.js";
 
 const PLOTTED_BINS = 60;
 const UNPLOTTED_TAIL = 0.001;
+/** An MCSE that rests on fewer draws than this may easily be half its true size. */
+const FEW_DRAWS = 10;
+
+/** The MCSE of a k-th moment needs the 2k-th. */
+const MOMENT_NEEDED: Partial<Record<Formula, number>> = {
+  [Formula.FORMULA_MEAN]: 2,
+  [Formula.FORMULA_SD]: 4,
+  [Formula.FORMULA_MEAN_SQUARE]: 4,
+  [Formula.FORMULA_ROOT_MEAN_SQUARE]: 4,
+};
 
 /** What one method's recipes read. */
 interface Sources {
   good: number;
   counters: Uint32Array;
   moments(series: number): Moments;
+  missingMoment(series: number): number;
   draws(series: number, absolute: boolean): Ordered;
 }
 
@@ -72,8 +85,27 @@ function evaluate(
   }
 }
 
+/** The draws that a row's MCSE rests on. A share has its Wilson interval, which holds however few they are. */
+function drawsBehind({ formula, source, argument }: Recipe, sources: Sources, from?: Ordered): number {
+  if (from) return from.count * Math.min(argument, 1 - argument);
+  return MOMENT_NEEDED[formula] ? effectiveDraws(sources.moments(source)) : Infinity;
+}
+
+function hasHeavyTails({ formula, source, unstable }: Recipe, sources: Sources): boolean {
+  const needed = MOMENT_NEEDED[formula];
+  return !unstable && needed !== undefined && sources.missingMoment(source) <= needed;
+}
+
+function heavyTailsWarning(method: string, rows: Recipe[]): string {
+  const names = [...new Set(rows.map(({ measure }) => measure))].join(", ").replace(/, (?=[^,]*$)/, " or ");
+  return (
+    `${WARNING}the draws of ${method} look heavy-tailed. Where its ${names} is marked unstable, the figure may never ` +
+    "settle and its MCSE is too small. Report quantiles instead, such as the median and the decile range."
+  );
+}
+
 function measure(recipe: Recipe, sources: Sources, exhaustive: boolean): Measurement {
-  const { quantity, measure, scale, shift, unstable } = recipe;
+  const { quantity, measure, scale, shift, unstable, level } = recipe;
   const { value, mcse, interval, from } = evaluate(recipe, sources);
   const source = from?.exact ? QuantileSource.QUANTILE_SOURCE_EXACT : QuantileSource.QUANTILE_SOURCE_HISTOGRAM;
   return {
@@ -84,6 +116,8 @@ function measure(recipe: Recipe, sources: Sources, exhaustive: boolean): Measure
     unstable,
     quantiles: from ? source : QuantileSource.QUANTILE_SOURCE_UNSPECIFIED,
     interval: interval && sources.good > 0 && !exhaustive ? interval : [],
+    level,
+    fewDraws: !exhaustive && drawsBehind(recipe, sources, from) < FEW_DRAWS,
   };
 }
 
@@ -100,13 +134,15 @@ function methodResult(
   total: Float64Array,
   { name, recipes, exhaustive }: MethodLayout,
   index: number,
-): MethodResult {
+): { result: MethodResult; warnings: string[] } {
   const { count: failed, reasons } = summary.failures[index];
   const sorted = new Map<string, Ordered>();
+  const missing: number[] = [];
   const sources: Sources = {
     good: summary.replications - failed,
     counters: summary.counters,
     moments: (series) => momentsOf(total, series),
+    missingMoment: (series) => (missing[series] ??= missingMoment(summary.extremes[series], momentsOf(total, series))),
     draws(series, absolute) {
       const key = `${series} ${absolute}`;
       const draws = sorted.get(key) ?? summary.samples[series].ordered(absolute);
@@ -115,17 +151,28 @@ function methodResult(
     },
   };
   const isShape = ({ formula }: Recipe): boolean => formula === Formula.FORMULA_DISTRIBUTION;
-  return {
+  const heavy = new Set(exhaustive ? [] : recipes.filter((recipe) => hasHeavyTails(recipe, sources)));
+  const rowOf = (recipe: Recipe): Measurement => {
+    const row = measure(recipe, sources, exhaustive);
+    return heavy.has(recipe) ? { ...row, unstable: true } : row;
+  };
+  const result = {
     name,
     failed,
     failures: reasons.map(({ reason, count, firstReplication }) => ({ reason, count, replication: firstReplication })),
-    measurements: recipes.filter((recipe) => !isShape(recipe)).map((recipe) => measure(recipe, sources, exhaustive)),
+    measurements: recipes.filter((recipe) => !isShape(recipe)).map(rowOf),
     distributions: sources.good > 1 ? recipes.filter(isShape).map((recipe) => shapeOf(recipe, sources)) : [],
   };
+  return { result, warnings: heavy.size > 0 ? [heavyTailsWarning(name, [...heavy])] : [] };
 }
 
 export function cellResult(cell: number, summary: Summary): CellResult {
   const total = summary.tree.total();
   const methods = summary.layout.methods.map((method, index) => methodResult(summary, total, method, index));
-  return { cell, replications: summary.replications, methods, notes: summary.layout.notes };
+  return {
+    cell,
+    replications: summary.replications,
+    methods: methods.map(({ result }) => result),
+    notes: [...summary.layout.notes, ...methods.flatMap(({ warnings }) => warnings)],
+  };
 }

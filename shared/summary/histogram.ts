@@ -1,9 +1,14 @@
-import { firstIndex, type Ordered } from "./ordered.js";
+import type { QuantileSampleMessage } from "../messages.js";
+import { type Bins, FineBins, orderedBins } from "./bins.js";
+import { bytesOf, doublesOf } from "./doubles.js";
+import type { Ordered } from "./ordered.js";
 import { MAX_VARINT_LENGTH, VarintReader, writeVarint } from "./varints.js";
 
-// A bin is a double's exponent and its first 11 mantissa bits, so it is at most 0.049% wide, whatever the data's scale
+// A fixed bin is a double's exponent and its first 11 mantissa bits, so it is at most 0.049% wide, whatever the data's scale
 // and order. Bins are held in pages of one octave, made on first use.
 const MANTISSA_BITS = 11;
+export const FIXED_DROPPED_BITS = 52 - MANTISSA_BITS;
+export const MAX_FINE_BINS = 8192;
 const PAGE_BINS = 1 << MANTISSA_BITS;
 const SHIFT = 20 - MANTISSA_BITS;
 const PAGES_A_SIDE = 2048;
@@ -20,17 +25,10 @@ function keyOf(value: number): number {
   return words[1] < 0 ? -magnitude | 0 : magnitude;
 }
 
-function edge(magnitude: number): number {
+function edgeOf(key: number): number {
   words[0] = 0;
-  words[1] = magnitude << SHIFT;
-  return double[0];
-}
-
-/** The value a `fraction` of the way up a bin. */
-function within(key: number, fraction: number): number {
-  if (key === 0) return 0;
-  if (key < 0) return -within(-key, 1 - fraction);
-  return edge(key) + fraction * (edge(key + 1) - edge(key));
+  words[1] = Math.abs(key) << SHIFT;
+  return key < 0 ? -double[0] : double[0];
 }
 
 /** Adds each count of an encoded histogram to its place in a page, and returns their sum. Throws if it is malformed. */
@@ -76,23 +74,48 @@ export function drawsInBins(encoded: Uint8Array): number {
   return addBins(encoded, () => UNREAD_PAGE);
 }
 
-/** Counts in fixed bins: adding is commutative, so the result does not depend on the order of the shards. */
+type HistogramMessage = Omit<QuantileSampleMessage, "values">;
+
+export const NO_HISTOGRAM: HistogramMessage = {
+  bins: new Uint8Array(0),
+  fineEdges: new Uint8Array(0),
+  fineCounts: [],
+  fineDroppedBits: 0,
+};
+
+/**
+ * Counts in fixed bins: adding is commutative, so the result does not depend on the order of the shards. Draws that are
+ * discrete, or far from zero for their spread, occupy too few of those to be told apart, and are counted in fine bins too.
+ */
 export class Histogram {
   private readonly pages = new Array<Uint32Array | undefined>(2 * PAGES_A_SIDE);
-
   private pageCount = 0;
+  private fine?: FineBins;
+  /** The fine bins are given up for good when this many more fixed bins are occupied. */
+  private fixedBinsLeft: number;
 
-  /** The most bins that can be occupied. */
-  get capacity(): number {
-    return this.pageCount * PAGE_BINS;
+  constructor(private readonly fineLimit = MAX_FINE_BINS) {
+    this.fine = new FineBins(fineLimit);
+    this.fixedBinsLeft = fineLimit >> 2;
   }
 
-  add(value: number): void {
-    this.addToBin(keyOf(value), 1);
+  /** Roughly the size of its message. */
+  get bytes(): number {
+    return 2 * this.pageCount * PAGE_BINS + 9 * (this.fine?.occupied ?? 0);
   }
 
-  private addToBin(key: number, count: number): void {
-    this.pageOf(key)[key & (PAGE_BINS - 1)] += count;
+  add(value: number, count = 1): void {
+    const key = keyOf(value);
+    const total = (this.pageOf(key)[key & (PAGE_BINS - 1)] += count);
+    if (!this.fine) return;
+    if (total === count && --this.fixedBinsLeft <= 0) this.fine = undefined;
+    else this.fine.add(value, count);
+  }
+
+  private addAll({ droppedBits, edges, counts }: Bins): void {
+    if (droppedBits === FIXED_DROPPED_BITS) this.fine = undefined;
+    this.fine?.widen(droppedBits);
+    for (let i = 0; i < edges.length; i++) this.add(edges[i], counts[i]);
   }
 
   private pageOf(key: number): Uint32Array {
@@ -104,12 +127,22 @@ export class Histogram {
     return new Uint32Array(PAGE_BINS);
   }
 
-  addEncoded(encoded: Uint8Array): void {
-    addBins(encoded, (key) => this.pageOf(key));
+  absorb({ bins, fineEdges, fineCounts, fineDroppedBits }: HistogramMessage): void {
+    if (this.fine && fineCounts.length > 0)
+      return this.addAll({ droppedBits: fineDroppedBits, edges: doublesOf(fineEdges), counts: fineCounts });
+    this.fine = undefined;
+    addBins(bins, (key) => this.pageOf(key));
+  }
+
+  toMessage(): HistogramMessage {
+    const bins = this.encodeFixedBins();
+    if (!this.fine) return { ...NO_HISTOGRAM, bins };
+    const { droppedBits, edges, counts } = this.fine.bins();
+    return { bins, fineEdges: bytesOf(edges), fineCounts: counts, fineDroppedBits: droppedBits };
   }
 
   /** As QuantileSample.bins in proto/mcgrid/v1/summary.proto. */
-  encode(): Uint8Array {
+  private encodeFixedBins(): Uint8Array {
     const page = new Uint8Array(2 * MAX_VARINT_LENGTH * PAGE_BINS);
     const parts: Uint8Array[] = [];
     let previous = 0;
@@ -126,37 +159,29 @@ export class Histogram {
     return Buffer.concat(parts);
   }
 
-  /** The occupied bins, in ascending order. */
-  private bins(): { keys: number[]; counts: number[] } {
-    const keys: number[] = [];
+  private narrowestBins(): Bins {
+    if (this.fine) return this.fine.bins();
+    const edges: number[] = [];
     const counts: number[] = [];
     this.pages.forEach((page, index) => {
       for (let bin = 0; page && bin < PAGE_BINS; bin++) {
         if (page[bin] === 0) continue;
-        keys.push((index - PAGES_A_SIDE) * PAGE_BINS + bin);
+        edges.push(edgeOf((index - PAGES_A_SIDE) * PAGE_BINS + bin));
         counts.push(page[bin]);
       }
     });
-    return { keys, counts };
+    return { droppedBits: FIXED_DROPPED_BITS, edges, counts };
   }
 
   /** The histogram of the absolute values. */
   folded(): Histogram {
-    const folded = new Histogram();
-    const { keys, counts } = this.bins();
-    keys.forEach((key, i) => folded.addToBin(Math.abs(key), counts[i]));
+    const folded = new Histogram(this.fineLimit);
+    const bins = this.narrowestBins();
+    folded.addAll({ ...bins, edges: Array.from(bins.edges, Math.abs) });
     return folded;
   }
 
-  /** Takes each bin's draws to be evenly spread over it. */
   ordered(): Ordered {
-    const { keys, counts } = this.bins();
-    let count = 0;
-    const ends = counts.map((inBin) => (count += inBin));
-    const at = (rank: number): number => {
-      const bin = firstIndex(ends.length, (index) => ends[index] > rank);
-      return within(keys[bin], 1 - (ends[bin] - rank - 0.5) / counts[bin]);
-    };
-    return { count, exact: false, at };
+    return orderedBins(this.narrowestBins());
   }
 }

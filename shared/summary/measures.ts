@@ -19,7 +19,8 @@ export function mean({ count, mean, m2 }: Moments): Figure {
 export function standardDeviation({ count, m2, m4 }: Moments): Figure {
   const value = Math.sqrt((m2 * count) / (count - 1));
   const kurtosis = m2 > 0 ? m4 / (m2 * m2) : 1;
-  return { value, mcse: value * Math.sqrt(Math.max(0, kurtosis - 1) / (4 * count)) };
+  // For two equally likely values the kurtosis is 1, and only the term of the next order is left.
+  return { value, mcse: value * Math.sqrt(Math.max(2 / (count - 1), kurtosis - 1) / (4 * count)) };
 }
 
 /** The mean of (x - about)². */
@@ -53,18 +54,48 @@ export function wilsonInterval(hits: number, count: number): [number, number] {
   return [hits === 0 ? 0 : centre - half, hits === count ? 1 : centre + half];
 }
 
+/** Standard normal points from -4 to 4, with weights that add up to 1. */
+const NORMAL_GRID = Array.from({ length: 64 }, (_, i) => (i - 31.5) / 8).map((z) => ({
+  z,
+  weight: exp((-z * z) / 2) / (8 * Math.sqrt(2 * Math.PI)),
+}));
+
+/** The sd of f(z) for a standard normal z. */
+function spreadOf(f: (z: number) => number): number {
+  const centre = f(0);
+  let [first, second] = [0, 0];
+  for (const { z, weight } of NORMAL_GRID) {
+    const gap = f(z) - centre;
+    first += weight * gap;
+    second += weight * gap * gap;
+  }
+  return Math.sqrt(Math.max(0, second - first * first));
+}
+
 /**
  * The binomial error of the share below a quantile, times the slope between the order statistics at its 95% bounds.
  * Both are on the logit scale, where tails are nearly straight; on the plain scale a far quantile's error is overstated.
+ * Discrete draws have steps and no slope, so theirs is the sd of the order statistic at a rank with that binomial error,
+ * as in Maritz and Jarrett (1978).
  */
-export function quantileError({ count, at }: Ordered, probability: number): number {
+export function quantileError({ count, at, binError }: Ordered, probability: number): number {
   if (count < 2) return NaN;
   const logit = (share: number): number => log(share / (1 - share));
   const binomial = 1 / Math.sqrt(count * probability * (1 - probability));
   const rankAt = (errors: number): number => count / (1 + exp(-logit(probability) - errors * binomial)) - 0.5;
+  const nearestRank = (errors: number): number => Math.max(0, Math.min(count - 1, Math.round(rankAt(errors))));
   const lower = Math.max(0, Math.min(count - 2, Math.floor(rankAt(-Z_95))));
   const upper = Math.min(count - 1, Math.max(lower + 1, Math.ceil(rankAt(Z_95))));
-  return (binomial * (at(upper) - at(lower))) / (logit((upper + 0.5) / count) - logit((lower + 0.5) / count));
+  const [low, middle, high] = [at(lower), at(nearestRank(0)), at(upper)];
+  const tied = at(lower + 1) === low || at(upper - 1) === high;
+  // A gap between the draws shows itself in this way even when rounding or a histogram's bins hide their ties.
+  const lopsided = upper - lower >= 20 && Math.min(middle - low, high - middle) < (high - low) / 20;
+  const sampling =
+    tied || lopsided
+      ? spreadOf((errors) => at(nearestRank(errors)))
+      : (binomial * (high - low)) / (logit((upper + 0.5) / count) - logit((lower + 0.5) / count));
+  const fromBins = binError?.(nearestRank(0));
+  return fromBins ? Math.sqrt(sampling * sampling + fromBins * fromBins) : sampling;
 }
 
 /** From the quantile at `tail` to that at 1 - tail. The two have correlation tail / (1 - tail). */

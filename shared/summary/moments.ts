@@ -15,6 +15,11 @@ export function momentsOf(packed: Float64Array, series: number): Moments {
   return { count, mean: count > 0 ? mean : NaN, m2: sum2 / count, m3: sum3 / count, m4: sum4 / count };
 }
 
+/** The draws that the variance in effect rests on: count / kurtosis, which for a rare event is the number of events. */
+export function effectiveDraws({ count, m2, m4 }: Moments): number {
+  return m4 > 0 ? (count * m2 * m2) / m4 : 0;
+}
+
 /** The moments of one replication, in which NaN marks a series without a value. */
 export function setLeaf(packed: Float64Array, values: Float64Array): void {
   for (let series = 0, at = 0; series < values.length; series++, at += MOMENT_FIELDS) {

@@ -4,6 +4,8 @@ export interface Ordered {
   readonly exact: boolean;
   /** The draw at a position from 0. */
   at(rank: number): number;
+  /** How far out that may be, if it is read from a histogram. */
+  binError?(rank: number): number;
 }
 
 /** The first index below `count` for which `isPast` holds, given that it holds for all later ones; else `count`. */

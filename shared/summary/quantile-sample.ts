@@ -1,6 +1,6 @@
 import type { QuantileSampleMessage } from "../messages.js";
 import { bytesOf, doublesOf } from "./doubles.js";
-import { Histogram } from "./histogram.js";
+import { Histogram, NO_HISTOGRAM } from "./histogram.js";
 import { type Ordered, orderedValues } from "./ordered.js";
 
 const NO_VALUES = new Float64Array(0);
@@ -11,9 +11,11 @@ export class QuantileSample {
   private count = 0;
   private histogram?: Histogram;
 
+  constructor(private readonly fineBins: number) {}
+
   /** Roughly the size of its message. */
   get bytes(): number {
-    return this.histogram ? 2 * this.histogram.capacity : 8 * this.count;
+    return this.histogram?.bytes ?? 8 * this.count;
   }
 
   add(value: number): void {
@@ -31,16 +33,17 @@ export class QuantileSample {
 
   useHistogram(): Histogram {
     if (this.histogram) return this.histogram;
-    const histogram = new Histogram();
+    const histogram = new Histogram(this.fineBins);
     for (let i = 0; i < this.count; i++) histogram.add(this.values[i]);
     this.values = NO_VALUES;
     this.count = 0;
     return (this.histogram = histogram);
   }
 
-  absorb({ values, bins }: QuantileSampleMessage): void {
+  absorb(message: QuantileSampleMessage): void {
+    const { values, bins } = message;
     if (bins.length > 0) {
-      this.useHistogram().addEncoded(bins);
+      this.useHistogram().absorb(message);
     } else if (this.histogram) {
       for (const value of doublesOf(values)) this.histogram.add(value);
     } else {
@@ -53,7 +56,7 @@ export class QuantileSample {
   toMessage(): QuantileSampleMessage {
     return {
       values: bytesOf(this.values.subarray(0, this.count)),
-      bins: this.histogram?.encode() ?? new Uint8Array(0),
+      ...(this.histogram?.toMessage() ?? NO_HISTOGRAM),
     };
   }
 

@@ -7,10 +7,12 @@ import {
   type Recipe,
   type SummaryMessage,
 } from "../messages.js";
+import { doublesOf } from "./doubles.js";
 import { MAX_REASON_LENGTH, MAX_REASONS } from "./failure-tally.js";
-import { drawsInBins } from "./histogram.js";
+import { drawsInBins, FIXED_DROPPED_BITS, MAX_FINE_BINS } from "./histogram.js";
 import type { Range } from "./moment-tree.js";
 import { MOMENT_FIELDS } from "./moments.js";
+import { MAX_EXTREMES_A_SIDE } from "./summary.js";
 
 export const MAX_SERIES = 100_000;
 
@@ -54,14 +56,26 @@ export function validateLayout(layout: Layout): void {
   }
 }
 
-function drawsIn({ values, bins }: QuantileSampleMessage): number {
+function drawsIn({ values, bins, fineEdges, fineCounts, fineDroppedBits }: QuantileSampleMessage): number {
   demand(values.length % 8 === 0, "a quantile sample is cut short");
   demand(values.length === 0 || bins.length === 0, "a quantile sample has both draws and a histogram");
-  return values.length / 8 + drawsInBins(bins);
+  const binned = drawsInBins(bins);
+  const fineBinsFit =
+    fineEdges.length === 8 * fineCounts.length &&
+    fineCounts.length <= MAX_FINE_BINS &&
+    fineDroppedBits < FIXED_DROPPED_BITS &&
+    !fineCounts.includes(0) &&
+    !doublesOf(fineEdges).includes(NaN) &&
+    fineCounts.reduce((sum, count) => sum + count, 0) === binned;
+  demand(fineCounts.length === 0 || fineBinsFit, "a histogram's fine bins are malformed");
+  return values.length / 8 + binned;
 }
 
 /** Checks that a shard's summary fits the layout and is one run of replications, which it returns. */
-export function validateSummary({ nodes, counters, samples, failures }: SummaryMessage, layout: Layout): Range {
+export function validateSummary(
+  { nodes, extremes, counters, samples, failures }: SummaryMessage,
+  layout: Layout,
+): Range {
   demand(nodes.length > 0, "it covers no replications");
   const { start } = nodes[0];
   let end = start;
@@ -72,6 +86,8 @@ export function validateSummary({ nodes, counters, samples, failures }: SummaryM
     end += node.size;
   }
   const fits =
+    (extremes.length === layout.momentSeries || extremes.length === 0) &&
+    extremes.every(({ length }) => length % 8 === 0 && length <= 16 * MAX_EXTREMES_A_SIDE) &&
     counters.length === layout.counters &&
     samples.length === layout.quantileSeries &&
     failures.length === layout.methods.length;

@@ -12,13 +12,13 @@ const MAX_PANELS = 12;
 const MAX_METHODS = 10;
 const MAX_MEASURES = 12;
 
-/** The measures that are drawn whatever the tables show, with the value that an ideal method has. */
+/** The measures that are drawn whatever the tables show, with the value that an ideal method has at any level. */
 const STANDARD = new Map<string, { title: string; reference?: number }>([
   ["bias", { title: "Bias", reference: 0 }],
   ["rmse", { title: "Root mean squared error" }],
-  ["coverage", { title: "Coverage", reference: 0.95 }],
-  ["rejection", { title: "Size and power", reference: 0.05 }],
-  ["size-adjusted-power", { title: "Size-adjusted power", reference: 0.05 }],
+  ["coverage", { title: "Coverage" }],
+  ["rejection", { title: "Size and power" }],
+  ["size-adjusted-power", { title: "Size-adjusted power" }],
 ]);
 const IN_PLACE_OF_MOMENTS = ["median-bias", "decile-range"];
 
@@ -84,6 +84,7 @@ function sectionOf(measure: string, byMeasure: Map<string, Row[]>, result: Resul
   const { title = measure, reference = measure.endsWith("-bias") ? 0 : undefined } = STANDARD.get(measure) ?? {};
   const isRejection = measure === "rejection";
   const truthOf = lookup(isRejection ? byMeasure.get("truth") : []);
+  // Results stored by earlier releases have no levels, though some have a row that gives it.
   const levelOf = lookup(isRejection ? byMeasure.get("nominal-level") : []);
   const roleOf = (row: Row): string => (truthOf(row) === undefined ? "" : truthOf(row) === 0 ? " (size)" : " (power)");
   const panels = [...groups].slice(0, MAX_PANELS).map(([name, members]) => {
@@ -93,7 +94,9 @@ function sectionOf(measure: string, byMeasure: Map<string, Row[]>, result: Resul
       points: members.map((row) =>
         pointOf(row, along ? along.levels[along.rankOf(row)] : row.method, methodLabel(row.method, result.ours)),
       ),
-      references: distinct(members, (row) => levelOf(row) ?? reference).filter((level) => level !== undefined),
+      references: distinct(members, (row) => row.level ?? levelOf(row) ?? reference).filter(
+        (level) => level !== undefined,
+      ),
     };
   });
 

@@ -1,5 +1,5 @@
 // What a reader must know beside the figures.
-import { type CellLabel, describeCell, type Failure, type Result, type Row } from "../../../shared/result.js";
+import { type CellLabel, describeCell, type Failure, type Result, type Row, WARNING } from "../../../shared/result.js";
 import { counted, withCommas } from "../../../shared/wording.js";
 import { groupBy } from "./dimensions.js";
 import { isAtBound, MARKS } from "./numbers.js";
@@ -67,6 +67,11 @@ export function studyNotes({ notes }: Pick<Result, "notes">): string[] {
   return capped(footnotes, "note");
 }
 
+/** The notes which say that some figures cannot be trusted, but for those that the user has `seen`. */
+export function warningNotes({ notes }: Pick<Result, "notes">, seen: ReadonlySet<string>): string[] {
+  return studyNotes({ notes: notes.filter(({ text }) => text.startsWith(WARNING) && !seen.has(text)) });
+}
+
 /** Explains the signs that the rows on show carry. */
 export function legend(shown: readonly Row[], ours: readonly string[]): string[] {
   const own = ours.filter((name) => shown.some(({ method }) => method === name));
@@ -79,7 +84,7 @@ export function legend(shown: readonly Row[], ours: readonly string[]): string[]
     shown.some(({ unstable }) => unstable) &&
       `${MARKS.unstable} Unstable: a moment that this figure or its standard error needs does not exist. Read the median and the ranges.`,
     shown.some(({ quantiles }) => quantiles === "histogram") &&
-      `${MARKS.histogram} From a histogram of the draws, with bins under 0.05% wide, not from exact order statistics.`,
+      `${MARKS.histogram} From a histogram of the draws, not from exact order statistics. Its standard error allows for the bins.`,
   ];
   return notes.filter((note) => note !== false);
 }

@@ -8,7 +8,8 @@ import {
   State,
   type Status,
 } from "../../messages.js";
-import type { CellLabel, Note, Result, Row } from "../../result.js";
+import { type CellLabel, type Note, type Result, type Row, WARNING } from "../../result.js";
+import { withCommas } from "../../wording.js";
 import type { Description } from "../plan/plan.js";
 import { countsOf, failedCellsOf, timesOf } from "./status.js";
 
@@ -20,6 +21,9 @@ const STATUS_NAMES: Partial<Record<State, Result["status"]>> = {
   [State.STATE_CANCELLED]: "cancelled",
 };
 
+/** A bootstrap's is lower because its figures lie in the tails, which is where the draws that fail tend to belong. */
+const NOTICEABLE_FAILURES = { bootstrap: 0.01, simulation: 0.05 };
+
 /** Decoding makes a new string each time, which in a grid of millions of rows would double the memory. */
 function interner(): (text: string) => string {
   const known = new Map<string, string>();
@@ -30,19 +34,33 @@ function orNull(value: number): number | null {
   return Number.isFinite(value) ? value : null;
 }
 
-function withQualifiers(row: Row, { interval, quantiles, unstable }: Measurement): Row {
+function withQualifiers(row: Row, { interval, quantiles, unstable, level }: Measurement): Row {
   if (interval.length === 2) row.interval = [interval[0], interval[1]];
   if (quantiles === QuantileSource.QUANTILE_SOURCE_EXACT) row.quantiles = "exact";
   if (quantiles === QuantileSource.QUANTILE_SOURCE_HISTOGRAM) row.quantiles = "histogram";
   if (unstable) row.unstable = true;
+  // 1 - 0.9 is not quite 0.1.
+  if (level > 0) row.level = Number(level.toPrecision(12));
   return row;
 }
 
-function cellPart(
-  { replications, methods, notes }: CellResult,
-  cell: CellLabel,
-  intern: (text: string) => string,
-): CellPart {
+function failureWarnings({ replications, methods }: CellResult, bootstrap: boolean): string[] {
+  const share = NOTICEABLE_FAILURES[bootstrap ? "bootstrap" : "simulation"];
+  return methods
+    .filter(({ failed }) => failed > share * replications)
+    .map(({ name, failed }) =>
+      bootstrap
+        ? `${WARNING}${name} failed in ${withCommas(failed)} of ${withCommas(replications)} draws. Its figures are ` +
+          "conditional on the rest and unreliable: the draws that fail are often the most extreme, so intervals may be " +
+          "too short and p-values too small. Use a statistic or a way of resampling that works in every draw, or more data."
+        : `${WARNING}${name} failed in over ${100 * share}% of the replications. Its figures are conditional on the ` +
+          "rest, so they are unreliable beside other methods'. Report the failures with them, or find the cause with mcgrid replay.",
+    );
+}
+
+function cellPart(result: CellResult, cell: CellLabel, bootstrap: boolean, intern: (text: string) => string): CellPart {
+  const { replications, methods } = result;
+  const notes = [...result.notes, ...failureWarnings(result, bootstrap)];
   const part: CellPart = { rows: [], failures: [], distributions: [], notes: notes.map(intern) };
   for (const { name, failed, failures, measurements, distributions } of methods) {
     const method = intern(name);
@@ -94,7 +112,7 @@ export async function assembleResult(
     status = part.status ?? status;
     if (part.cell && experiment) {
       const label = JSON.parse(experiment.cells[part.cell.cell].label) as CellLabel;
-      byCell.set(part.cell.cell, [label, cellPart(part.cell, label, intern)]);
+      byCell.set(part.cell.cell, [label, cellPart(part.cell, label, experiment.work.bootstrap, intern)]);
     }
   }
   if (!experiment || !status) throw new Error("the results were cut short");

@@ -1,6 +1,7 @@
 // When a cell with precision targets stops. It is decided only at fixed checkpoints, on exactly the replications before
 // them, so it does not depend on timing.
 import type { CellResult, Measurement, Precision, StoppingRule } from "../../messages.js";
+import { WARNING } from "../../result.js";
 import { cellResult } from "../../summary/cell-result.js";
 import { Z_95 } from "../../summary/measures.js";
 import type { Summary } from "../../summary/summary.js";
@@ -16,24 +17,28 @@ export function checkpointFrom(reached: number, { replications, precision }: Sto
 }
 
 /** A share of 0 or 1 has an MCSE of zero however few the draws, whereas its Wilson interval is honest. */
-function errorOf({ mcse, interval, unstable }: Measurement): number {
-  if (unstable) return Infinity;
+function errorOf({ mcse, interval, unstable, fewDraws }: Measurement): number {
+  if (unstable || fewDraws) return Infinity;
   return interval.length === 2 ? Math.max(mcse, (interval[1] - interval[0]) / (2 * Z_95)) : mcse;
 }
 
-/** A sentence on each target that some row misses. */
+/** A sentence on each reason for which some row misses a target. */
 function missedTargets({ methods }: CellResult, targets: readonly Precision[]): string[] {
   return targets.flatMap(({ measure, mcse }) => {
     const missed = methods.flatMap(({ name, measurements }) =>
-      measurements
-        .filter((row) => row.measure === measure && !(errorOf(row) <= mcse))
-        .map(({ unstable }) => ({ name, unstable })),
+      measurements.filter((row) => row.measure === measure && !(errorOf(row) <= mcse)).map((row) => ({ name, row })),
     );
-    if (missed.length === 0) return [];
-    const unbounded = [...new Set(missed.filter(({ unstable }) => unstable).map(({ name }) => name))];
-    return unbounded.length > 0
-      ? `The MCSE of ${measure} does not exist for ${unbounded.join(", ")}, so all the replications were used. Target a quantile measure, or leave those methods out.`
-      : `The replications ran out before the MCSE of ${measure} fell to ${mcse}. Raise --reps to go on.`;
+    const namesOf = (rows: typeof missed): string => [...new Set(rows.map(({ name }) => name))].join(", ");
+    const unbounded = missed.filter(({ row }) => row.unstable);
+    const unsupported = missed.filter(({ row }) => !row.unstable && row.fewDraws && Number.isFinite(row.mcse));
+    return [
+      unbounded.length > 0 &&
+        `The MCSE of ${measure} does not exist for ${namesOf(unbounded)}, so all the replications were used. Target a quantile measure, or leave those methods out.`,
+      unsupported.length > 0 &&
+        `${WARNING}the MCSE of ${measure} for ${namesOf(unsupported)} rests on very few draws, or on draws that are all equal, so all the replications were used. Raise --reps if an event is rare; if the figure is a constant, target another measure or leave that method out.`,
+      missed.length > unbounded.length + unsupported.length &&
+        `The replications ran out before the MCSE of ${measure} fell to ${mcse}. Raise --reps to go on.`,
+    ].filter((sentence) => sentence !== false);
   });
 }
 

@@ -77,6 +77,7 @@ export function simulatedMethods(design: Design): Methods<Fits> {
     methods[name] = ifFeasible(requires(design), () => ({
       kind: "statistic",
       criticalValue: distribution(design).criticalValue(0.05),
+      level: 0.05,
       compute: (fits) => statistic(fits, design),
     }));
   }

@@ -40,6 +40,7 @@ function slopeMethod(bases: Bases, { error, asymptoticVariance }: Slope, inferen
     truth: TRUE_SLOPE,
     measures: ["truth", "mean", "bias", "sd", "rmse", "mean-se", "mean-variance", "coverage"],
     criticalValue: (df === undefined ? standardNormal : studentT(df)).criticalValue(0.05),
+    level: 0.05,
     ratios: bases.flatMap(([name, over]) => [
       { measure: `simple-vs-${name}`, of: "mse", over },
       { measure: `estimated-vs-${name}`, of: "mean-variance", over },

@@ -28,6 +28,7 @@ function simulated(
     quantities: [quantity],
     compute: statistic,
     criticalValue,
+    level,
     constants: isChiSquare ? Object.entries(constants).map(([measure, value]) => ({ quantity, measure, value })) : [],
   };
 }
@@ -39,6 +40,7 @@ function bothReject(first: Test<Comparison>, second: Test<Comparison>): Statisti
     kind: "statistic",
     compute: (sample) => Math.min(first.statistic(sample) / firstLimit, second.statistic(sample) / secondLimit),
     criticalValue: 1,
+    level: LEVEL,
     measures: ["rejection"],
   };
 }

@@ -27,6 +27,8 @@ export function estimatorRecorder<Sample>(method: Estimator<Sample>, builder: La
   const level = significanceOf(method.level);
   const normalValue = level === undefined ? Z_95 : standardNormal.criticalValue(level);
   const critical = perQuantity(method.criticalValue ?? normalValue, count, "critical value");
+  // A critical value of the study's own may be for any level.
+  const size = level ?? (method.criticalValue === undefined ? 0.05 : undefined);
   const asymptoticSe = (q: number): number => perQuantity(method.asymptoticSe, count, "asymptotic standard error")[q];
   const errors = builder.slots("moments", count);
   const absoluteErrors = builder.slots("moments", count);
@@ -62,8 +64,8 @@ export function estimatorRecorder<Sample>(method: Estimator<Sample>, builder: La
       source: standardErrors.of(q),
       argument: asymptoticSe(q),
     }),
-    coverage: (q) => ({ formula: Formula.FORMULA_SHARE, source: covered.of(q) }),
-    rejection: (q) => ({ formula: Formula.FORMULA_SHARE, source: rejected.of(q) }),
+    coverage: (q) => ({ formula: Formula.FORMULA_SHARE, source: covered.of(q), level: size ? 1 - size : 0 }),
+    rejection: (q) => ({ formula: Formula.FORMULA_SHARE, source: rejected.of(q), level: size ?? 0 }),
   };
   const unknown = measures.find((measure) => !Object.hasOwn(formulas, measure));
   if (unknown) throw new UsageError(`"${unknown}" is not a measure of an estimator`);
@@ -83,6 +85,7 @@ export function estimatorRecorder<Sample>(method: Estimator<Sample>, builder: La
             formula: Formula.FORMULA_ADJUSTED_POWER,
             source: squaredT.of(0),
             argument: 0.95,
+            level: 0.05,
           }),
         ]
       : []),

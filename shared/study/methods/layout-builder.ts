@@ -54,6 +54,7 @@ export function recipe(quantity: string, measure: string, formula: RowFormula): 
     shift: 0,
     absolute: false,
     unstable: false,
+    level: 0,
     ...formula,
   };
 }

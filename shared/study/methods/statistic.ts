@@ -9,19 +9,20 @@ import {
   towardsRejection,
 } from "./layout-builder.js";
 import type { Statistic, StatisticMeasure } from "./types.js";
-import { perQuantity, readValues } from "./values.js";
+import { perQuantity, readValues, significanceOf } from "./values.js";
 
 export function statisticRecorder<Sample>(method: Statistic<Sample>, builder: LayoutBuilder): Recorder<Sample> {
   const { quantities = ["model"], compute, criticalValue, tail = "upper", finiteMoments = Infinity } = method;
   const leading: StatisticMeasure[] = criticalValue === undefined ? ["mean", "sd"] : ["rejection"];
   const measures = method.measures ?? [...leading, ...tailQuantiles(tail)];
+  const level = significanceOf(method.level) ?? 0;
   const count = quantities.length;
   const values = builder.slots("moments", count);
   const draws = builder.slots("quantiles", count);
   const rejected = builder.slots("counters", count);
 
   const formulas: Partial<Record<StatisticMeasure, (q: number) => RowFormula>> = {
-    rejection: (q) => ({ formula: Formula.FORMULA_SHARE, source: rejected.of(q) }),
+    rejection: (q) => ({ formula: Formula.FORMULA_SHARE, source: rejected.of(q), level }),
     mean: (q) => ({ formula: Formula.FORMULA_MEAN, source: values.of(q), unstable: finiteMoments < 2 }),
     sd: (q) => ({ formula: Formula.FORMULA_SD, source: values.of(q), unstable: finiteMoments < 4 }),
     median: (q) => ({ formula: Formula.FORMULA_QUANTILE, source: draws.of(q), argument: 0.5 }),

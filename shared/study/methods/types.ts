@@ -74,6 +74,8 @@ export interface Statistic<Sample> extends Common {
   compute(sample: Sample): Values;
   /** The test rejects beyond it. */
   criticalValue?: Values;
+  /** The nominal level of that test, such as 0.05. It changes no figure; charts mark it. */
+  level?: number;
   /** Where it rejects: above the critical value (the default), below it, or above it in absolute value. */
   tail?: Tail;
   /** By default: rejection (given a critical value, else mean and sd), and the tail's 10%, 5% and 1% points. */

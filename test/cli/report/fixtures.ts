@@ -47,9 +47,9 @@ export function gridResult(more: Partial<Result> = {}) {
         row(cell, method, "bias", -shrinking / (i + 1)),
         row(cell, method, "rmse", 1 + shrinking / (i + 1)),
         row(cell, method, "median-bias", -shrinking / (i + 2), { quantiles: "exact" }),
-        row(cell, method, "coverage", 0.95 - shrinking / (10 + 10 * i), { mcse: 0.007 }),
+        row(cell, method, "coverage", 0.95 - shrinking / (10 + 10 * i), { mcse: 0.007, level: 0.95 }),
       ]),
-      row(cell, "wald", "rejection", 0.05 + shrinking / 10, test),
+      row(cell, "wald", "rejection", 0.05 + shrinking / 10, { ...test, level: 0.05 }),
       row(cell, "wald", "q95", 3.84 + shrinking, { ...test, mcse: 0.21, quantiles: "exact" }),
     ];
   });

@@ -105,3 +105,55 @@ test("the measures of a normal estimator have their known values", () => {
   expect(Math.abs(rejection.value - 0.066807)).toBeLessThan(4 * rejection.mcse);
   expect(Math.abs(q95.value - 3.144854)).toBeLessThan(4 * q95.mcse);
 });
+
+/** For each measure of an estimator, its mean MCSE over the spread of its values, and the share of runs that flag it. */
+function overSeeds(draw: (random: Random) => number, seeds: number, replications: number) {
+  const study = defineStudy({ name: "draws", replicate: (_, random) => ({ x: { estimate: draw(random), truth: 0 } }) });
+  const runs = Array.from({ length: seeds }, (_, seed) => simulate(study, {}, replications, { seed: String(seed) }));
+  return (measure: string) => {
+    const rows = runs.map(({ methods }) => methods[0].measurements.find((row) => row.measure === measure)!);
+    return {
+      ratio: meanOf(rows.map(({ mcse }) => mcse)) / sdOf(rows.map(({ value }) => value)),
+      flagged: meanOf(rows.map(({ unstable }) => Number(unstable))),
+      warned: meanOf(runs.map(({ notes }) => Number(notes.some((note) => /^Warning: .*heavy.*median/.test(note))))),
+    };
+  };
+}
+
+const whole = (random: Random, count: number) => Math.floor(count * random.uniform());
+
+test.each<[string, (random: Random) => number, string[]]>([
+  ["a coin", (random) => whole(random, 2), ["bias", "median-bias"]],
+  ["twenty values", (random) => whole(random, 20), ["bias", "sd", "median-bias", "iqr", "decile-range"]],
+  ["rounded normal draws", (random) => Math.round(30 * random.normal()) / 30, ["median-bias", "iqr", "decile-range"]],
+  ["two clusters with a gap", (random) => whole(random, 2) + random.normal() / 100, ["median-bias"]],
+  ["t(3)", (random) => random.studentT(3), ["bias", "mae", "median-bias", "iqr", "decile-range"]],
+])("the MCSEs of discrete and heavy-tailed draws match the spread over seeds: %s", (_, draw, measures) => {
+  const of = overSeeds(draw, 200, 1000);
+  // A quantile on the very edge between two values can claim only π/4 of its error, and the spread is known to 5%.
+  for (const measure of measures) expect(Math.abs(Math.log(of(measure).ratio)), measure).toBeLessThan(0.35);
+});
+
+test.each<[string, (random: Random) => number, number]>([
+  ["t(3)", (random) => random.studentT(3), 4],
+  ["Pareto(2.8), far from zero", (random) => 1e6 + 1e-3 * random.uniform() ** (-1 / 2.8), 4],
+  ["a ratio of normals", (random) => random.normal() / random.normal(), 2],
+])("heavy tails flag the rows that need the missing moment: %s", (_, draw, missing) => {
+  const of = overSeeds(draw, 20, 10_000);
+  for (const measure of ["sd", "rmse"]) expect(of(measure).flagged).toBeGreaterThanOrEqual(0.75);
+  expect(of("sd").warned).toBeGreaterThanOrEqual(of("sd").flagged);
+  if (missing === 2) expect(of("bias").flagged).toBe(1);
+  else expect(of("bias").flagged).toBeLessThanOrEqual(0.25);
+  expect(of("median-bias").flagged).toBe(0);
+});
+
+test.each<[string, (random: Random) => number]>([
+  ["exponential", (random) => random.gamma(1)],
+  ["chi-square(1)", (random) => random.chiSquare(1)],
+  ["bounded and skewed", (random) => random.uniform() ** 20],
+  ["geometric", (random) => Math.floor(2 * random.gamma(1))],
+  ["a rare event", (random) => Number(random.uniform() < 0.001)],
+  ["a rare loss", (random) => (random.uniform() < 0.005 ? random.gamma(1) : 0)],
+])("draws that have their moments raise no alarm: %s", (_, draw) => {
+  for (const replications of [300, 5000]) expect(overSeeds(draw, 20, replications)("sd").warned).toBe(0);
+});

@@ -7,6 +7,7 @@ import { bootstrapPValue, quantileError, wilsonInterval } from "../../../shared/
 import { momentsOf } from "../../../shared/summary/moments.js";
 import { orderedValues, orderStatistic, quantile } from "../../../shared/summary/ordered.js";
 import { Summary } from "../../../shared/summary/summary.js";
+import { validateSummary } from "../../../shared/summary/validate.js";
 import { meanOf, randomFor } from "../../support/numerics.js";
 
 const LAYOUT: Layout = { momentSeries: 1, quantileSeries: 1, counters: 0, methods: [], notes: [] };
@@ -106,14 +107,83 @@ test.each([
   }
 });
 
+const AWKWARD: [string, (z: number) => number][] = [
+  ["far from zero", (z) => 2000 + 0.1 * z],
+  ["far below zero, with a tiny spread", (z) => -1e9 + 1e-3 * z],
+  ["in two narrow clusters", (z) => (z < 0.3 ? 5 : 1000) + 1e-6 * z],
+  ["narrow, with outliers", (z) => (Math.abs(z) > 3.5 ? 100 * z : 7 + 1e-5 * z)],
+  ["discrete", (z) => Math.round(2 * z) / 10],
+  ["ordinary", (z) => z],
+];
+
+test.each(AWKWARD)("a histogram adds little to a quantile's error, and owns up to it: %s", (_, transform) => {
+  const values = Float64Array.from(randomFor("fine").normals(30_000).toArray(), transform);
+  const [binned, exact] = [true, false].map((histograms) => summaryOf([...values], 0, values.length, histograms));
+  for (const absolute of [false, true]) {
+    const [fromBins, fromDraws] = [binned, exact].map(({ samples }) => samples[0].ordered(absolute));
+    for (const p of [0.01, 0.25, 0.5, 0.95]) {
+      const error = quantileError(fromDraws, p);
+      expect(Math.abs(quantile(fromBins, p) - quantile(fromDraws, p))).toBeLessThanOrEqual(error / 4);
+      expect(Math.abs(quantileError(fromBins, p) - error)).toBeLessThanOrEqual(error / 5);
+    }
+  }
+});
+
+test("a value that many draws share, among others that fill the bins, has the error of its bin", () => {
+  const values = randomFor("atom").normals(30_000).toArray();
+  const capped = values.map((z) => Math.min(z, 1));
+  const draws = summaryOf(capped, 0, capped.length, true).samples[0].ordered(false);
+  const missedBy = Math.abs(quantile(draws, 0.99) - 1);
+  expect(missedBy).toBeGreaterThan(1e-4);
+  expect(missedBy).toBeLessThan(2 * quantileError(draws, 0.99));
+});
+
+test.each(AWKWARD)("fine bins and extremes are bounded, and the same however the draws are cut: %s", (_, transform) => {
+  const values = randomFor("fine cuts").normals(20_000).toArray().map(transform);
+  const merged = new Summary(LAYOUT);
+  for (const [start, end] of [
+    [19_000, 19_900],
+    [0, 7],
+    [7, 15_000],
+    [19_900, 20_000],
+    [15_000, 19_000],
+  ]) {
+    const shard = SummaryMessage.decode(SummaryMessage.encode(summaryOf(values, start, end, end > 7).toMessage()));
+    expect(validateSummary(shard, LAYOUT)).toEqual({ start, end });
+    merged.absorb(shard);
+  }
+  const [sample] = merged.toMessage().samples;
+  const whole = summaryOf(values, 0, values.length, true).toMessage().samples[0];
+  expect(JSON.stringify(sample) === JSON.stringify(whole)).toBe(true);
+  expect(sample.fineCounts.length).toBeLessThanOrEqual(8192);
+  const sorted = [...Float64Array.from(values).sort()];
+  expect([...merged.extremes[0].kept().sort()]).toEqual([...sorted.slice(0, 256), ...sorted.slice(-256)]);
+});
+
+test("a summary without extremes or fine bins, as engine 3 stored it, gives the quantiles of its fixed bins", () => {
+  const message = summaryOf([2000.1, 2000.2], 0, 2, true).toMessage();
+  const stored = { ...message, extremes: [], samples: [{ ...message.samples[0], fineCounts: [] }] };
+  const summary = new Summary(LAYOUT);
+  summary.absorb(stored);
+  const draws = summary.samples[0].ordered(false);
+  expect([draws.at(0), draws.at(1)]).toEqual([2000.125, 2000.375]);
+  expect(quantileError(draws, 0.5)).toBeGreaterThan(0.25);
+});
+
+test("fine bins that disagree with the fixed ones are refused", () => {
+  const message = summaryOf([1, 2], 0, 2, true).toMessage();
+  message.samples[0].fineCounts = [1, 5];
+  expect(() => validateSummary(message, LAYOUT)).toThrow("fine bins are malformed");
+});
+
 test("a histogram's bytes are as the proto says, hold any count, and are refused when damaged", () => {
   const histogram = new Histogram();
   for (const value of [0, 0, 1]) histogram.add(value);
   // 2^22 and 2 draws, then 1023 × 2^11 further and 1 draw.
-  expect([...histogram.encode()]).toEqual([128, 128, 128, 2, 2, 128, 240, 127, 1]);
-  for (let doubling = 0; doubling < 30; doubling++) histogram.addEncoded(histogram.encode());
-  expect(drawsInBins(histogram.encode())).toBe(3 * 2 ** 30);
-  expect(() => drawsInBins(histogram.encode().subarray(0, -1))).toThrow("cut short");
+  expect([...histogram.toMessage().bins]).toEqual([128, 128, 128, 2, 2, 128, 240, 127, 1]);
+  for (let doubling = 0; doubling < 30; doubling++) histogram.absorb(histogram.toMessage());
+  expect(drawsInBins(histogram.toMessage().bins)).toBe(3 * 2 ** 30);
+  expect(() => drawsInBins(histogram.toMessage().bins.subarray(0, -1))).toThrow("cut short");
   expect(() => drawsInBins(Uint8Array.of(255, 255, 255, 127, 1))).toThrow("impossible bin");
 });
 
@@ -126,14 +196,14 @@ test("a histogram survives encoding, with crowded bins, runs across pages, and i
     fc.property(fc.array(entry, { maxLength: 100, size: "max" }), (entries) => {
       const [histogram, copy] = [new Histogram(), new Histogram()];
       for (const [value, count] of entries) for (let i = 0; i < count; i++) histogram.add(value);
-      copy.addEncoded(histogram.encode());
-      expect(Buffer.compare(copy.encode(), histogram.encode())).toBe(0);
-      expect(drawsInBins(histogram.encode())).toBe(entries.reduce((sum, [, count]) => sum + count, 0));
+      copy.absorb(histogram.toMessage());
+      expect(Buffer.compare(copy.toMessage().bins, histogram.toMessage().bins)).toBe(0);
+      expect(drawsInBins(histogram.toMessage().bins)).toBe(entries.reduce((sum, [, count]) => sum + count, 0));
     }),
   );
   const infinite = new Histogram();
   infinite.add(Infinity);
-  expect(() => drawsInBins(Uint8Array.of(...infinite.encode(), 1, 1))).toThrow("impossible bin");
+  expect(() => drawsInBins(Uint8Array.of(...infinite.toMessage().bins, 1, 1))).toThrow("impossible bin");
 });
 
 test("Wilson's interval matches the examples of Newcombe (1998)", () => {

@@ -1,0 +1,18 @@
+import { expect, test } from "vitest";
+import { sectionsOf } from "../../../cli/report/html/chart-data.js";
+import { warningNotes } from "../../../cli/report/tables/footnotes.js";
+import { resultWith, row } from "./fixtures.js";
+
+test("a chart marks the level of its rows, and none where that is unknown", () => {
+  const rows = [row({}, "ols", "coverage", 0.88, { level: 0.9 }), row({}, "ols", "rejection", 0.12)];
+  const marked = sectionsOf(resultWith(rows), {}).map(({ measure, panels }) => [measure, panels[0].references]);
+  expect(marked).toEqual([
+    ["coverage", [0.9]],
+    ["rejection", []],
+  ]);
+});
+
+test("standard error gets the warnings that it has not had, with their cells", () => {
+  const notes = [{ text: "Warning: a." }, { text: "A remark." }, { text: "Warning: b.", cells: [{ T: 60 }] }];
+  expect(warningNotes({ notes }, new Set(["Warning: a."]))).toEqual(["T=60: Warning: b."]);
+});
