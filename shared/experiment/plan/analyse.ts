@@ -37,7 +37,7 @@ export async function estimateOnData(request: DataRequest, { note, command }: Pl
     },
     view: typeof estimate.view === "function" ? estimate.view(rows) : (estimate.view ?? {}),
     ours: (study.ours ?? []).filter((method) => rows.some((row) => row.method === method)),
-    notes: opened.notes.map((text) => ({ text })),
+    notes: [...warnings, ...opened.notes].map((text) => ({ text })),
     failures: [],
     failedCells: [],
     distributions: [],

@@ -140,8 +140,7 @@ export function assemblePlan(parts: PlanParts): Plan {
     description: "",
   };
   const warnings = new Set(found.warnings);
-  // A study that is known to use Math.random needs no second warning that it cannot be repeated.
-  const warn = warnings.size > 0 ? undefined : (text: string) => warnings.add(text);
+  const warn = (text: string): unknown => warnings.add(text);
   const report = (slip: Error): unknown => warnings.add(`Warning: ${explainError(study, slip)}`);
   const watch = surplusWatcher(report);
   const check = (pass: PassChoice): RowName[] => checkCells(study, experiment, blobs, origins, pass);

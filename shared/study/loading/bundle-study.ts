@@ -7,7 +7,7 @@ import * as authoring from "../../authoring.js";
 import { codeOf, InputError, messageOf } from "../../errors.js";
 import { sha256 } from "../../experiment/identity/hashing.js";
 import type { Provenance } from "../../result.js";
-import { StudySource } from "./study-source.js";
+import { MARKED_GLOBALS, outsideInputWarnings } from "./outside-inputs.js";
 
 export interface Bundle {
   /** CommonJS with an inline source map. It is the same from any working directory, and if the study's folder moves. */
@@ -17,8 +17,6 @@ export interface Bundle {
 }
 
 const PRODUCT = "mcgrid";
-/** The bundler rewrites each use of Math.random so, which tells it from a mention in a comment or a string. */
-const MARKED_RANDOM = "globalThis.Math.random";
 
 function standIn(module: string): string {
   const names = Object.keys(module === PRODUCT ? authoring : createRequire(import.meta.url)(module));
@@ -65,15 +63,6 @@ function realFile(path: string): string {
   throw new InputError(`There is no file ${path}. Check the path, or start a study with: mcgrid init ${path}`);
 }
 
-function mathRandomWarnings(code: string): string[] {
-  const at = code.indexOf(MARKED_RANDOM);
-  if (at < 0) return [];
-  return [
-    `Warning: ${new StudySource(code).placeOfOffset(at)} uses Math.random, which ignores the seed, so these results ` +
-      "cannot be reproduced or replayed. Draw from the `random` argument instead.",
-  ];
-}
-
 export async function bundleStudy(path: string): Promise<Bundle> {
   const file = realFile(path);
   const folder = dirname(file);
@@ -87,7 +76,7 @@ export async function bundleStudy(path: string): Promise<Bundle> {
     platform: "node",
     target: "node20.19",
     banner: { js: '"use strict";' },
-    define: { "Math.random": MARKED_RANDOM },
+    define: MARKED_GLOBALS,
     plugins: [productImports],
     loader: { ".csv": "text" },
     sourcemap: "inline",
@@ -108,6 +97,9 @@ export async function bundleStudy(path: string): Promise<Bundle> {
       path: join(dirname(path), input),
       sha256: sha256(readFileSync(join(folder, input))),
     })),
-    warnings: [...warnings.map((warning) => `Warning: ${describe(warning, path)}`), ...mathRandomWarnings(code)],
+    warnings: [
+      ...warnings.map((warning) => `Warning: ${describe(warning, path)}`),
+      ...outsideInputWarnings(code, metafile),
+    ],
   };
 }
