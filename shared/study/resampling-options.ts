@@ -19,10 +19,23 @@ export function resamplingOptions(defaultLength: string): ResamplingOptions {
   };
 }
 
+/** With b circular blocks in a draw, the variance of a mean comes out too small by about one part in b. */
+const FEWEST_BLOCKS = 5;
+/** A study's own default is short, and is questioned only on the shortest samples. */
+const FEWEST_DEFAULT_BLOCKS = 3;
+
+/** The smallest b with b³ ≥ T. */
+export function cubeRootLength(periods: number): number {
+  let length = 1;
+  while (length * length * length < periods) length++;
+  return length;
+}
+
 export function resamplingFrom(
   options: ValuesOf<ResamplingOptions>,
   periods: number,
   defaultLength: number,
+  note: (text: string) => void,
 ): Resampling {
   const { resample: scheme, "block-length": given } = options;
   if (scheme === "iid") {
@@ -34,6 +47,15 @@ export function resamplingFrom(
   if (blockLength >= periods) {
     throw new InputError(
       `Blocks of ${blockLength} would only rotate a sample of ${periods} periods. Give a smaller --block-length.`,
+    );
+  }
+  const usual = cubeRootLength(periods);
+  const fewest = blockLength > defaultLength ? FEWEST_BLOCKS : FEWEST_DEFAULT_BLOCKS;
+  if (blockLength > usual && blockLength * fewest > periods) {
+    note(
+      `Warning: blocks of ${blockLength} are too long for ${periods} periods. With fewer than ${fewest} blocks, each ` +
+        "draw is much like the sample, so the intervals are too short and the p-values unreliable. " +
+        `Give a --block-length near ${usual}, the cube root of the number of periods.`,
     );
   }
   return { scheme, blockLength };

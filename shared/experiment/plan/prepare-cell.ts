@@ -6,7 +6,10 @@ import { Matrix } from "../../numerics/linear/matrix.js";
 import { KeyedRandom, type Random } from "../../numerics/random/random.js";
 import type { Scalar } from "../../result.js";
 import type { CellContext, Simulation, Study } from "../../study/study.js";
+import { showPilotDraws } from "../../study/methods/bootstrap.js";
 import { type CompiledMethods, compileMethods } from "../../study/methods/compile.js";
+import { methodWarnings } from "../../study/methods/fields.js";
+import { testable } from "../../study/methods/testable.js";
 import type { Methods } from "../../study/methods/types.js";
 import { type Blobs, blobText } from "./blobs.js";
 import { cellKey, streamKey } from "../identity/hashing.js";
@@ -83,7 +86,9 @@ export function prepareCell(study: Study, work: Work, cell: Cell, blobs: Blobs, 
   const means =
     centringRun && (pass.centringMeans?.length ? Matrix.vector(pass.centringMeans) : Matrix.zeros(centringRun.count));
   const offered = simulation.methods(design, means);
-  let methods = Object.fromEntries(Object.entries(offered).filter(([name]) => context.wants(name)));
+  const wanted = Object.entries(offered).filter(([name]) => context.wants(name));
+  if (pass.warn && work.bundle) for (const text of wanted.flatMap((it) => methodWarnings(...it))) pass.warn(text);
+  let methods = testable(Object.fromEntries(wanted), context.note);
   if (centringRun && pass.centring) {
     const quantities = Array.from({ length: centringRun.count }, (_, i) => String(i));
     methods = { "centring run": { kind: "statistic", quantities, measures: ["mean"], compute: centringRun.compute } };
@@ -93,13 +98,15 @@ export function prepareCell(study: Study, work: Work, cell: Cell, blobs: Blobs, 
   if (hasNullSample && !simulation.drawNull) {
     throw new InputError(`${study.name} asks for size-adjusted power, but has no drawNull. Add one.`);
   }
+  const draw = (replication: number): unknown => simulation.draw(design, streamOf(replication), replication);
+  showPilotDraws(compiled.recorders, draw);
   return {
     ...compiled,
     methods,
     methodNames: Object.keys(offered),
     twoPasses: centringRun !== undefined,
     hasNullSample,
-    draw: (replication) => simulation.draw(design, streamOf(replication), replication),
+    draw,
     drawNull: () => simulation.drawNull?.(design, random),
   };
 }

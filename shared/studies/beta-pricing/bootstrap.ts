@@ -1,17 +1,17 @@
 // mcgrid's own bootstrap, which the paper does not have: whole months are resampled from returns that obey the null.
 import { InputError } from "../../errors.js";
-import { describeResampling, hasMoreDistinctRows, resampleRows, type Resampling } from "../../estimators/resampling.js";
+import { describeResampling, resampleRows, type Resampling } from "../../estimators/resampling.js";
 import { betasOf, pricingErrors } from "../../estimators/risk-premia/two-pass.js";
-import { addProduct, EstimationFailure, type Matrix } from "../../numerics/index.js";
+import { addProduct, EstimationFailure, type Matrix, type Random } from "../../numerics/index.js";
 import { defineBootstrap } from "../../study/define-study.js";
-import { ifFeasible } from "../common/left-out.js";
+import { type Obstacle, orReason } from "../common/left-out.js";
 import { COEFFICIENT_MEASURES } from "../../study/methods/bootstrap.js";
-import type { Methods } from "../../study/methods/types.js";
+import type { Method, Methods } from "../../study/methods/types.js";
 import { P_VALUE_RULE, resamplingFrom, resamplingOptions } from "../../study/resampling-options.js";
 import { dataOptions, EXAMPLE, loadData, observe, type Observed, type PricingData } from "./data.js";
 import { type EstimatorName, ESTIMATORS } from "./estimators.js";
 import { type Fits, fitsOf, type Moments, observedMoments } from "./fits.js";
-import { weighted } from "./requirements.js";
+import { type Dimensions, type Requirement, weighted } from "./requirements.js";
 import { type SpecificationTest, TESTS } from "./specification-tests.js";
 
 const DEFAULT_BLOCK_LENGTH = 6;
@@ -20,6 +20,12 @@ const BOOTSTRAPPED: EstimatorName[] = ["ols", "wls", "gls", "ml", "gmm2"];
 const ML_MEASURES = COEFFICIENT_MEASURES.filter((measure) => measure !== "bootstrap-se");
 
 type ByNull<Value> = Record<SpecificationTest["null"], Value>;
+
+interface Draw extends ByNull<Fits> {
+  /** T counts the different months, since a repeated one adds nothing to a covariance's rank. */
+  dimensions: Dimensions;
+  fitsAnAssetExactly: boolean;
+}
 
 interface BootstrapDesign extends Observed {
   resampling: Resampling;
@@ -51,32 +57,77 @@ function fitsWithout(errors: Matrix, moments: Moments): Fits {
   return fitsOf({ ...moments, assets, portfolios: assets }, "plain");
 }
 
-/** Their residual covariance is singular, which rounding error can hide from its factorisation. */
-function tooFewMonths(): never {
-  throw new EstimationFailure("the draw has no more than N + K different periods");
+/** A variance under this share of the data's is what rounding leaves of a series that is constant in the draw. */
+const NEGLIGIBLE_VARIANCE = 1e-20;
+
+function hasVanished(drawn: Matrix, observed: Matrix): boolean {
+  for (let i = 0; i < drawn.rows; i++) if (!(drawn.get(i, i) > NEGLIGIBLE_VARIANCE * observed.get(i, i))) return true;
+  return false;
 }
 
-function methods({ dimensions, quantities, fits }: BootstrapDesign): Methods<ByNull<Fits>> {
-  const all: Methods<ByNull<Fits>> = {};
+/** Rounding error can hide a singular matrix from its factorisation, so the draws that have one are found by counting. */
+function requireRegular(draw: Draw, requires: Requirement, method: string): void {
+  if (requires(draw.dimensions))
+    throw new EstimationFailure("the draw has too few different periods, which leaves a covariance singular");
+  // Only OLS and its equality test divide by no residual variance.
+  if (draw.fitsAnAssetExactly && !method.endsWith("ols"))
+    throw new EstimationFailure("the factors fit an asset exactly in the draw, which leaves a covariance singular");
+}
+
+/** A method that fails on the data is left out, and the others still run. */
+function onData(obstacle: Obstacle, method: () => Method<Draw>): Method<Draw> {
+  const made = obstacle || orReason(method);
+  return typeof made === "string" ? { kind: "infeasible", reason: made } : made;
+}
+
+function methods({ dimensions, quantities, fits }: BootstrapDesign): Methods<Draw> {
+  const all: Methods<Draw> = {};
   for (const name of BOOTSTRAPPED) {
-    const { compute } = ESTIMATORS[name];
-    all[name] = {
+    const { requires, compute } = ESTIMATORS[name];
+    all[name] = onData(requires(dimensions), () => ({
       kind: "bootstrap-coefficients",
       quantities,
       observed: compute(fits),
       centre: fits.gls().estimate,
-      compute: (draw) => compute(draw.linear),
+      compute(draw) {
+        requireRegular(draw, requires, name);
+        return compute(draw.linear);
+      },
       measures: name === "ml" ? ML_MEASURES : undefined,
-    };
+    }));
   }
   for (const [name, test] of Object.entries(TESTS)) {
-    all[name] = ifFeasible(test.requires(dimensions), () => ({
+    all[name] = onData(test.requires(dimensions), () => ({
       kind: "bootstrap-test",
       observed: test.statistic(fits, dimensions),
-      compute: (draw) => test.statistic(draw[test.null], dimensions),
+      compute(draw) {
+        requireRegular(draw, test.requires, name);
+        return test.statistic(draw[test.null], dimensions);
+      },
     }));
   }
   return all;
+}
+
+function draw(design: BootstrapDesign, random: Random): Draw {
+  const { returns, factors, characteristics, lags, resampling, errors, dimensions, moments: observed } = design;
+  const months = resampleRows(random, returns.rows, resampling);
+  const moments = observedMoments(returns.pickRows(months), factors.pickRows(months), characteristics, lags);
+  if (hasVanished(moments.assets.factors.covariance, observed.assets.factors.covariance))
+    throw new EstimationFailure("a factor is constant in the draw");
+  const drawn = new Uint8Array(months.rows);
+  let different = 0;
+  for (let t = 0; t < months.rows; t++) {
+    const month = months.get(t);
+    different += 1 - drawn[month];
+    drawn[month] = 1;
+  }
+  return {
+    dimensions: { ...dimensions, T: different },
+    fitsAnAssetExactly: hasVanished(moments.residualCovariance(), observed.residualCovariance()),
+    linear: fitsWithout(errors.linear, moments),
+    "zero-alphas": fitsWithout(errors["zero-alphas"], moments),
+  };
 }
 
 export const bootstrap = defineBootstrap({
@@ -85,7 +136,7 @@ export const bootstrap = defineBootstrap({
   example: `${EXAMPLE} --resample stationary --reps 2000`,
   async load(options, { source, note }) {
     const data = await loadData(options, source, options.resample !== "iid");
-    const resampling = resamplingFrom(options, data.factors.values[0].length, DEFAULT_BLOCK_LENGTH);
+    const resampling = resamplingFrom(options, data.factors.values[0].length, DEFAULT_BLOCK_LENGTH, note);
     note(
       `This bootstrap is mcgrid's own, not Shanken and Zhou's. Scheme: whole periods, ${describeResampling(resampling)}. Newey-West lags of gmm2: ${data.lags}.`,
     );
@@ -96,11 +147,6 @@ export const bootstrap = defineBootstrap({
     return { data: { ...data, resampling } };
   },
   prepare,
-  draw({ returns, factors, characteristics, lags, resampling, errors }, random): ByNull<Fits> {
-    const months = resampleRows(random, returns.rows, resampling);
-    const moments = observedMoments(returns.pickRows(months), factors.pickRows(months), characteristics, lags);
-    if (!hasMoreDistinctRows(months, returns.columns + factors.columns)) moments.portfolioRoot = tooFewMonths;
-    return { linear: fitsWithout(errors.linear, moments), "zero-alphas": fitsWithout(errors["zero-alphas"], moments) };
-  },
+  draw,
   methods,
 });

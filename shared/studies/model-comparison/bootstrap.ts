@@ -7,11 +7,12 @@ import {
 import { once } from "../../estimators/once.js";
 import { describeResampling, type Resampling } from "../../estimators/resampling.js";
 import { type Matrix, withScratch } from "../../numerics/index.js";
+import { orReason } from "../common/left-out.js";
 import { defineBootstrap } from "../../study/define-study.js";
 import type { Note } from "../../study/study.js";
 import type { Methods } from "../../study/methods/types.js";
 import { choice } from "../../study/parameters.js";
-import { P_VALUE_RULE, resamplingFrom, resamplingOptions } from "../../study/resampling-options.js";
+import { cubeRootLength, P_VALUE_RULE, resamplingFrom, resamplingOptions } from "../../study/resampling-options.js";
 import {
   type DrawnRows,
   drawRows,
@@ -35,7 +36,8 @@ interface Data extends Observed {
 interface Design {
   data: Data;
   population: Population;
-  statistics: Statistics;
+  /** On the data. */
+  difference: Difference;
 }
 
 interface Statistics {
@@ -54,21 +56,18 @@ const NULLS: Record<Null, string> = {
   "zero-alphas": "zero-alphas (ours): returns follow the --versus model, and the --use model prices its extra factors",
 };
 
-/** The smallest b with b³ ≥ T. */
-function defaultBlockLength(T: number): number {
-  let length = 1;
-  while (length * length * length < T) length++;
-  return length;
-}
-
 /** The null that the data contradict less, with the evidence; or why there is no choice. */
 function favouredNull(observed: Observed): { hypothesis: Null; why: string } {
-  const obstacle = obstacleInData("direction", observed);
-  if (obstacle) return { hypothesis: "zero-loadings", why: `direction and extra-alphas cannot decide: ${obstacle}` };
-  const tests = nestedTests(observed);
-  const { comparison } = fitObserved(observed);
-  const direction = pValueOf(tests.direction, comparison.direction());
-  const alphas = pValueOf(tests["extra-alphas"], comparison.extraAlphas());
+  const pValues =
+    obstacleInData("direction", observed) ??
+    orReason(() => {
+      const tests = nestedTests(observed);
+      const { comparison } = fitObserved(observed);
+      return [tests.direction, tests["extra-alphas"]].map((test) => pValueOf(test, test.statistic(comparison)));
+    });
+  if (typeof pValues === "string")
+    return { hypothesis: "zero-loadings", why: `direction and extra-alphas cannot decide: ${pValues}` };
+  const [direction, alphas] = pValues;
   return {
     hypothesis: direction <= alphas ? "zero-alphas" : "zero-loadings",
     why: `p = ${direction.toPrecision(2)} for direction and ${alphas.toPrecision(2)} for extra-alphas`,
@@ -106,24 +105,28 @@ function describeScheme({ hypothesis, resampling, centre }: Data): string[] {
   ];
 }
 
-/** Both at once, so that a draw with a singular covariance is dropped from both. */
-function statisticsOf(difference: Difference, centre?: Matrix): Statistics {
-  const centred = centre ? { ...difference, estimate: difference.estimate.minus(centre) } : difference;
-  return { joint: jointStatistic(centred), maxIndividual: largestIndividualStatistic(centred) };
-}
-
-function methods({ data, population, statistics }: Design, centre?: Matrix): Methods<Draw> {
+function methods({ data, population, difference }: Design, centre?: Matrix): Methods<Draw> {
   const suffix = data.hypothesis === "zero-alphas" ? "-zero-alphas" : "";
+  const joint = orReason(() => jointStatistic(difference));
+  const hasJoint = typeof joint === "number";
+  /** Both at once, so that a draw with a singular covariance is dropped from both, unless the data's is singular too. */
   function of(draw: Draw): Statistics {
     if (draw.statistics) return draw.statistics;
     requireFullRank(population, draw);
-    return (draw.statistics = statisticsOf(draw.difference(), centre));
+    const drawn = draw.difference();
+    const centred = centre ? { ...drawn, estimate: drawn.estimate.minus(centre) } : drawn;
+    return (draw.statistics = {
+      joint: hasJoint ? jointStatistic(centred) : NaN,
+      maxIndividual: largestIndividualStatistic(centred),
+    });
   }
   return {
-    [`joint${suffix}`]: { kind: "bootstrap-test", observed: statistics.joint, compute: (draw) => of(draw).joint },
+    [`joint${suffix}`]: hasJoint
+      ? { kind: "bootstrap-test", observed: joint, compute: (draw) => of(draw).joint }
+      : { kind: "infeasible", reason: `on the data itself, ${joint}` },
     [`max-individual${suffix}`]: {
       kind: "bootstrap-test",
-      observed: statistics.maxIndividual,
+      observed: largestIndividualStatistic(difference),
       compute: (draw) => of(draw).maxIndividual,
     },
   };
@@ -146,7 +149,7 @@ export const bootstrap = defineBootstrap({
   view: { rows: ["method"], columns: ["measure"] },
   async load(options, { source, note }) {
     const observed = await readObserved(source, { ...options, general: "none" }, options.resample !== "iid");
-    const resampling = resamplingFrom(options, observed.T, defaultBlockLength(observed.T));
+    const resampling = resamplingFrom(options, observed.T, cubeRootLength(observed.T), note);
     noteModels(observed, note);
     const data: Data = {
       ...observed,
@@ -160,7 +163,7 @@ export const bootstrap = defineBootstrap({
   prepare(data: Data): Design {
     const fitted = fitObserved(data);
     const population = populationUnder(data.hypothesis, data, fitted);
-    return { data, population, statistics: statisticsOf(fitted.comparison.difference()) };
+    return { data, population, difference: fitted.comparison.difference() };
   },
   draw({ data, population }: Design, random): Draw {
     const rows = drawRows(random, data.T, data.resampling);

@@ -40,8 +40,13 @@ function rowsOfTest<Sample>(method: string, test: Test<Sample>, sample: Sample):
   return namedRows(method, "model", { statistic, df, df2, "p-value": pValueOf(test, statistic) });
 }
 
-function differenceRows(observed: Observed, comparison: GeneralComparison): EstimateRow[] {
-  return Object.entries(differenceTests(observed)).flatMap(([method, test]) => rowsOfTest(method, test, comparison));
+function differenceRows(observed: Observed, comparison: GeneralComparison, note: Note): EstimateRow[] {
+  const leftOut = new LeftOut();
+  const rows = Object.entries(differenceTests(observed)).flatMap(([method, test]) =>
+    leftOut.attempt(method, false, () => rowsOfTest(method, test, comparison)),
+  );
+  leftOut.report(note);
+  return rows;
 }
 
 function individualRows(names: string[], difference: Difference): EstimateRow[] {
@@ -81,7 +86,7 @@ function tradedRows(observed: Observed, note: Note): EstimateRow[] {
   const { pair, fit, comparison } = fitObserved(observed);
   const alphas = alphasOfEach(pair, fit.coefficients);
   const rows = [
-    ...differenceRows(observed, comparison),
+    ...differenceRows(observed, comparison, note),
     ...(isNested(observed.overlap) ? nestedRows(observed, comparison, note) : []),
     ...pricingErrorRows(observed, alphas.first, alphas.second),
     ...individualRows(observed.returns.names, comparison.difference()),
@@ -131,7 +136,7 @@ function generalRows(observed: Observed, weighting: Weighting, note: Note): Esti
     note("joint takes the covariance's rank as its degrees of freedom (ours); joint-paper-df takes the paper's.");
   }
   return [
-    ...differenceRows(observed, { ...generalComparison(() => tested, observed), joint }),
+    ...differenceRows(observed, { ...generalComparison(() => tested, observed), joint }, note),
     ...premiumRows("premium-use", fits.first, factors.names, observed.use, lags),
     ...premiumRows("premium-versus", fits.second, factors.names.slice(overlap.onlyFirst), observed.versus, lags),
     ...pricingErrorRows(observed, fits.first.pricingErrors, fits.second.pricingErrors),

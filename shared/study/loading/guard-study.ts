@@ -1,9 +1,12 @@
 // Wraps a custom study's functions, so that a mistake in one is reported at the author's own line.
 import { InputError, messageOf } from "../../errors.js";
 import { EstimationFailure, UsageError } from "../../numerics/failure.js";
-import type { Analysis, Bootstrap, Simulation, Study } from "../study.js";
+import type { Analysis, Bootstrap, EstimateRow, Simulation, Study } from "../study.js";
 import { compileMethods } from "../methods/compile.js";
-import type { Method, Methods } from "../methods/types.js";
+import { checkWords, settingsCheck, withoutOwnFields } from "../methods/fields.js";
+import { testable } from "../methods/testable.js";
+import type { Estimate, Method, Methods } from "../methods/types.js";
+import { checkPValue, inMethod } from "../methods/values.js";
 import { type AnyFunction, authorOf } from "../short-form/adapters.js";
 import type { StudySource } from "./study-source.js";
 
@@ -59,7 +62,21 @@ class Guard {
     const isNamed = Array.isArray(method.quantities) && method.quantities.every((name) => typeof name === "string");
     if (!isNamed && (method.quantities || method.kind === "estimator" || method.kind === "bootstrap-coefficients"))
       refuse('its quantities must be a list of names, such as ["slope"]');
-    return { ...method, compute: this.tracked(method.compute, method) } as Method<unknown>;
+    inMethod(name, () => checkWords(method));
+    const compute = this.tracked(method.compute, method);
+    const isShortForm = authorOf(method.compute) !== method.compute;
+    if (method.kind !== "estimator" || isShortForm) return { ...withoutOwnFields(method), compute } as Method<unknown>;
+    // The short form's outcomes hold these settings, so an author may return them from compute too.
+    const { truth, nullValue = 0, level = 0.05, criticalValue } = method;
+    const check = settingsCheck(name, "estimate", { truth, nullValue, level, criticalValue });
+    return {
+      ...withoutOwnFields(method),
+      compute(sample) {
+        const outcome = compute(sample) as Estimate;
+        check(outcome);
+        return outcome;
+      },
+    };
   }
 
   private methods(offered: Methods<unknown>): Methods<unknown> {
@@ -67,7 +84,10 @@ class Guard {
       throw new UsageError("methods must return an object with an entry for each method");
     const methods = Object.fromEntries(Object.entries(offered).map(([name, it]) => [name, this.method(name, it)]));
     // Compiled here only so that a wrong setting is blamed on the author's `methods`.
-    compileMethods(methods, []);
+    compileMethods(
+      testable(methods, () => {}),
+      [],
+    );
     return methods;
   }
 
@@ -100,8 +120,11 @@ class Guard {
 function checkedRows(rows: unknown): unknown {
   const isRow = (row?: Record<string, unknown>): boolean =>
     typeof row?.value === "number" && [row.method, row.quantity, row.measure].every((it) => typeof it === "string");
-  if (Array.isArray(rows) && rows.every(isRow)) return rows;
-  throw new UsageError("compute must return a list of { method, quantity, measure, value }");
+  if (!Array.isArray(rows) || !rows.every(isRow))
+    throw new UsageError("compute must return a list of { method, quantity, measure, value }");
+  for (const { method, measure, value } of rows as EstimateRow[])
+    if (/^p-?value$/i.test(measure)) checkPValue(value, `method ${method}: its ${measure}`);
+  return rows;
 }
 
 export function guardStudy(study: Study, source: StudySource): Study {

@@ -1,4 +1,7 @@
+import { once } from "../../estimators/once.js";
+import { tieThreshold } from "../../estimators/ties.js";
 import { Formula } from "../../messages.js";
+import { withScratch } from "../../numerics/arena.js";
 import { EstimationFailure } from "../../numerics/failure.js";
 import {
   constant,
@@ -11,7 +14,7 @@ import {
   towardsRejection,
 } from "./layout-builder.js";
 import type { BootstrapCoefficients, BootstrapTest, CoefficientMeasure } from "./types.js";
-import { perQuantity, readValues } from "./values.js";
+import { perQuantity, readValues, significanceOf } from "./values.js";
 
 export const COEFFICIENT_MEASURES: readonly CoefficientMeasure[] = [
   "estimate",
@@ -24,9 +27,62 @@ export const COEFFICIENT_MEASURES: readonly CoefficientMeasure[] = [
   "bootstrap-se",
 ];
 
-/** A draw that repeats the data ties with the observed statistic, and must count even if rounding leaves it just short. */
-function tieThreshold(observed: number): number {
-  return observed - 1e-9 * Math.abs(observed);
+/** How many draws a method sees beforehand, to learn the scale on which its ties are judged. */
+const PILOT_DRAWS = 16;
+
+/**
+ * Shows a bootstrap's methods the first draws. Every thread does so for itself, and so finds the same ties.
+ */
+export function showPilotDraws<Sample>(recorders: Recorder<Sample>[], draw: (replication: number) => Sample): void {
+  const previews = recorders.flatMap(({ preview }) => preview ?? []);
+  for (let replication = 0; replication < PILOT_DRAWS && previews.length > 0; replication++) {
+    const sample = once(() => draw(replication));
+    withScratch(() => {
+      for (const preview of previews) {
+        try {
+          preview(sample());
+        } catch {
+          // The run meets the error again in this draw, and counts or reports it.
+        }
+      }
+    });
+  }
+}
+
+/** The value from which each quantity's draws count as extreme. All are turned so that large values reject. */
+class Thresholds {
+  readonly values: Float64Array;
+  private readonly pilot: number[][];
+
+  constructor(
+    private readonly observed: Float64Array,
+    private readonly magnitudes: Float64Array = observed,
+  ) {
+    this.values = observed.map((value, q) => tieThreshold(value, [], magnitudes[q]));
+    this.pilot = Array.from(observed, () => []);
+  }
+
+  learn(draw: Float64Array): void {
+    this.pilot.forEach((draws, q) => {
+      draws.push(draw[q]);
+      this.values[q] = tieThreshold(this.observed[q], draws, this.magnitudes[q]);
+    });
+  }
+}
+
+/** Whether a standard error is zero, but for the last digits of its estimate. */
+export function isRoundingError(se: number, estimate: number): boolean {
+  return se <= 1e-14 * Math.abs(estimate);
+}
+
+/** A variance that is zero comes out near 1e-16 of the squares that it is made from, and so its root near 1e-8. */
+const SMALLEST_SHARE_OF_SE = 1e-6;
+
+function zeroStandardError(quantity: string): EstimationFailure {
+  return new EstimationFailure(
+    `the standard error of ${quantity} is zero or rounding error. Such draws are the most extreme, so without them ` +
+      "the interval is too short and the p-value unreliable. Use more data, or in a study of your own leave out se",
+  );
 }
 
 function formulasFor({ quantileRule, exhaustive }: BootstrapTest<never> | BootstrapCoefficients<never>): {
@@ -61,15 +117,19 @@ export function bootstrapTestRecorder<Sample>(method: BootstrapTest<Sample>, bui
     }),
   ]);
 
-  const thresholds = observed.map((value) => tieThreshold(towardsRejection(value, tail)));
+  const thresholds = new Thresholds(observed.map((value) => towardsRejection(value, tail)));
   const statistic = new Float64Array(count);
   return {
     recipes,
+    preview(sample) {
+      readValues(compute(sample), statistic, "statistic");
+      thresholds.learn(statistic.map((value) => towardsRejection(value, tail)));
+    },
     record(sample, { quantiles, counters }) {
       readValues(compute(sample), statistic, "statistic");
       for (let q = 0; q < count; q++) {
         quantiles[draws.first + q] = statistic[q];
-        if (towardsRejection(statistic[q], tail) >= thresholds[q]) counters[exceedances.first + q]++;
+        if (towardsRejection(statistic[q], tail) >= thresholds.values[q]) counters[exceedances.first + q]++;
       }
     },
   };
@@ -91,6 +151,7 @@ export function bootstrapCoefficientsRecorder<Sample>(
   const draws = builder.slots("quantiles", count);
   const exceedances = builder.slots("counters", count);
   const { quantile, pValue } = formulasFor(method);
+  const eachTail = (significanceOf(method.level) ?? 0.05) / 2;
   const intervalEnd = (q: number, argument: number): RowFormula => ({
     formula: quantile,
     source: draws.of(q),
@@ -104,8 +165,8 @@ export function bootstrapCoefficientsRecorder<Sample>(
     estimate: (q) => constant(observed[q]),
     t: (q) => constant(observedT[q]),
     "bootstrap-p-value": (q) => ({ formula: pValue, source: exceedances.of(q) }),
-    "ci-lower": (q) => intervalEnd(q, 0.975),
-    "ci-upper": (q) => intervalEnd(q, 0.025),
+    "ci-lower": (q) => intervalEnd(q, 1 - eachTail),
+    "ci-upper": (q) => intervalEnd(q, eachTail),
     "bootstrap-se": (q) => ({ formula: spread, source: deviations.of(q) }),
   };
   const formulaOf = (measure: CoefficientMeasure, q: number): RowFormula =>
@@ -125,23 +186,36 @@ export function bootstrapCoefficientsRecorder<Sample>(
     }),
   ]);
 
-  const thresholds = observedT.map((t) => tieThreshold(Math.abs(t)));
+  const thresholds = new Thresholds(
+    observedT.map(Math.abs),
+    observedT.map((t, q) => Math.abs(t) + Math.abs(observed[q]) / observedSe[q]),
+  );
   const estimate = new Float64Array(count);
   const se = new Float64Array(count);
+  function estimateOn(sample: Sample): void {
+    const outcome = compute(sample);
+    readValues(outcome.estimate, estimate, "estimate");
+    readValues(outcome.se, se, "standard error");
+    for (let q = 0; q < count && !method.basic; q++) {
+      if (se[q] < 0) throw new EstimationFailure("the standard error is negative");
+      if (se[q] <= SMALLEST_SHARE_OF_SE * observedSe[q] || isRoundingError(se[q], centre[q]))
+        throw zeroStandardError(quantities[q]);
+    }
+  }
   return {
     recipes,
+    preview(sample) {
+      estimateOn(sample);
+      thresholds.learn(estimate.map((value, q) => Math.abs(value - centre[q]) / se[q]));
+    },
     record(sample, { moments, quantiles, counters }) {
-      const outcome = compute(sample);
-      readValues(outcome.estimate, estimate, "estimate");
-      readValues(outcome.se, se, "standard error");
-      for (let q = 0; q < count; q++)
-        if (!(se[q] > 0)) throw new EstimationFailure("the standard error is not positive");
+      estimateOn(sample);
       for (let q = 0; q < count; q++) {
         const deviation = estimate[q] - centre[q];
         const t = deviation / se[q];
         quantiles[draws.first + q] = t;
         if (deviations.first >= 0) moments[deviations.first + q] = deviation;
-        if (exceedances.first >= 0 && Math.abs(t) >= thresholds[q]) counters[exceedances.first + q]++;
+        if (exceedances.first >= 0 && Math.abs(t) >= thresholds.values[q]) counters[exceedances.first + q]++;
       }
     },
   };

@@ -3,8 +3,7 @@ import { EstimationFailure, UsageError } from "../../numerics/failure.js";
 import { Matrix } from "../../numerics/linear/matrix.js";
 import type { Values } from "./types.js";
 
-/** Copies what a method returned into `target`. A NaN or an infinity is a failure of that method. */
-export function readValues(values: Values | undefined, target: Float64Array, what: string): void {
+export function copyValues(values: Values | undefined, target: Float64Array, what: string): void {
   const { length } = target;
   if (typeof values === "number" && length === 1) {
     target[0] = values;
@@ -18,7 +17,12 @@ export function readValues(values: Values | undefined, target: Float64Array, wha
       `the ${what} must be ${length === 1 ? "one number" : `${length} numbers`}, one for each quantity, not ${found}`,
     );
   }
-  for (let i = 0; i < length; i++) {
+}
+
+/** Copies what a method returned into `target`. A NaN or an infinity is a failure of that method. */
+export function readValues(values: Values | undefined, target: Float64Array, what: string): void {
+  copyValues(values, target, what);
+  for (let i = 0; i < target.length; i++) {
     if (!Number.isFinite(target[i])) throw new EstimationFailure(`the ${what} is not a finite number`);
   }
 }
@@ -34,4 +38,25 @@ export function perQuantity(values: Values | undefined, count: number, what: str
 export function significanceOf(level: unknown): number | undefined {
   if (typeof level !== "number" || !(level > 0 && level < 1)) return undefined;
   return level > 0.5 ? 1 - level : level;
+}
+
+/** One minus a distribution function can leave a p-value this far outside [0, 1]. */
+const P_VALUE_ROUNDING = 1e-6;
+
+/** NaN and the infinities pass, because they stand for a failure. */
+export function checkPValue(value: number, whose: string): void {
+  if ((value < -P_VALUE_ROUNDING || value > 1 + P_VALUE_ROUNDING) && Number.isFinite(value))
+    throw new UsageError(
+      `${whose} is ${value}, but a p-value is between 0 and 1. Check its formula, or cap it with Math.min(1, p)`,
+    );
+}
+
+/** Puts the method's name on a mistake. */
+export function inMethod<Result>(name: string, action: () => Result): Result {
+  try {
+    return action();
+  } catch (error) {
+    if (error instanceof UsageError) error.message = `method ${name}: ${error.message}`;
+    throw error;
+  }
 }

@@ -4,7 +4,18 @@ import { describeResampling, resampleRows, type Resampling } from "../../estimat
 import { EstimationFailure, isEstimatorFailure, UsageError } from "../../numerics/failure.js";
 import { Matrix, pow, type Random } from "../../numerics/index.js";
 import type { Bootstrap, CellContext } from "../study.js";
-import type { Estimate, Method, Methods, Tail, Values } from "../methods/types.js";
+import { COEFFICIENT_MEASURES } from "../methods/bootstrap.js";
+import { outcomeWarnings, settingsCheck } from "../methods/fields.js";
+import type {
+  BootstrapCoefficients,
+  CoefficientMeasure,
+  Estimate,
+  Method,
+  Methods,
+  Tail,
+  Values,
+} from "../methods/types.js";
+import { inMethod, significanceOf } from "../methods/values.js";
 import { names, text } from "../parameters.js";
 import { resamplingFrom, resamplingOptions } from "../resampling-options.js";
 import { standingFor } from "./adapters.js";
@@ -13,16 +24,15 @@ import {
   checkedEntries,
   type Entry,
   type Fields,
-  inMethod,
   mainField,
-  numbersIn,
+  measuresAmong,
   quantitiesOf,
   resolved,
   valuesIn,
 } from "./outcomes.js";
 
 /** With `se`, the percentile-t bootstrap; without it, the basic bootstrap. */
-export interface BootstrapEstimate extends Estimate {
+export interface BootstrapEstimate extends Estimate, Pick<BootstrapCoefficients<never>, "level" | "measures"> {
   quantities?: readonly string[];
   /** The value that the p-value tests; zero by default. */
   nullValue?: Values;
@@ -69,45 +79,65 @@ interface Sample {
 const FIELDS = { estimate: ["se", "nullValue"], statistic: ["tail"] };
 const EXAMPLE = "{ mean: { estimate, se } }";
 
-function methodLike(name: string, entry: unknown, imposesNull: boolean, { note }: CellContext): Method<Sample> {
-  const onData = resolved(entry);
-  const observed = typeof onData === "number" ? { estimate: onData } : onData;
-  const field = mainField(observed, FIELDS);
-  const quantities = quantitiesOf(observed, field, field === "estimate" ? "parameter" : "model");
-  for (const checked of [field, "se"]) {
-    if (numbersIn(observed[checked])?.every(Number.isFinite) === false)
-      throw new EstimationFailure(`the ${checked} is not a finite number`);
+function isCoefficientMeasure(measure: string): boolean {
+  return COEFFICIENT_MEASURES.includes(measure as CoefficientMeasure) || /^(t|q\d+(\.\d+)?)$/.test(measure);
+}
+
+function testLike(name: string, observed: Fields): Method<Sample> {
+  const { statistic, tail = "upper" } = observed as unknown as BootstrapStatistic;
+  const quantities = quantitiesOf(observed, "statistic", "model");
+  const check = settingsCheck(name, "statistic", { quantities, tail });
+  function compute({ outcomes }: Sample): Values {
+    const outcome = resolved(outcomes[name]);
+    check(outcome);
+    return valuesIn(outcome, "statistic");
   }
-  if (field === "statistic") {
-    if (!imposesNull) {
-      throw new UsageError(
-        "a statistic needs draws under its null. Give resample a function that imposes it, or return { estimate, se }",
-      );
-    }
-    const { statistic, tail } = observed as unknown as BootstrapStatistic;
-    const compute = ({ outcomes }: Sample): Values => valuesIn(resolved(outcomes[name]), field);
-    return { kind: "bootstrap-test", quantities, observed: statistic, tail, compute };
-  }
-  const { estimate, se, nullValue } = observed as unknown as BootstrapEstimate;
+  return { kind: "bootstrap-test", quantities, observed: statistic, tail, compute };
+}
+
+function coefficientsLike(name: string, observed: Fields, { note }: CellContext): BootstrapCoefficients<Sample> {
+  const { estimate, se, nullValue, level } = observed as unknown as BootstrapEstimate;
+  const quantities = quantitiesOf(observed, "estimate", "parameter");
+  const check = settingsCheck(name, "estimate", { quantities, nullValue: nullValue ?? 0, level: level ?? 0.05 });
   // With standard errors of one, the percentile-t interval is the basic interval.
   const ones = quantities.map(() => 1);
-  if (numbersIn(se)?.some((value) => value <= 0)) throw new EstimationFailure("the standard error is not positive");
+  const interval = `a ${Number((100 - 100 * (significanceOf(level) ?? 0.05)).toPrecision(10))}% interval`;
   note(
     se === undefined
-      ? `${name}: the basic bootstrap, with a 95% interval; the p-value and the quantiles are of |estimate* - estimate|.`
-      : `${name}: the percentile-t bootstrap, with a 95% interval; the p-value and the quantiles are of |t*|.`,
+      ? `${name}: the basic bootstrap, with ${interval}; the p-value and the quantiles are of |estimate* - estimate|.`
+      : `${name}: the percentile-t bootstrap, with ${interval}; the p-value and the quantiles are of |t*|.`,
   );
   return {
     kind: "bootstrap-coefficients",
     quantities,
     observed: { estimate, se: se ?? ones },
     nullValue,
+    level,
+    measures: measuresAmong<CoefficientMeasure>(observed.measures, isCoefficientMeasure),
     basic: se === undefined,
     compute({ outcomes }) {
       const outcome = resolved(outcomes[name]);
-      return { estimate: valuesIn(outcome, field), se: se === undefined ? ones : valuesIn(outcome, "se") };
+      check(outcome);
+      return { estimate: valuesIn(outcome, "estimate"), se: se === undefined ? ones : valuesIn(outcome, "se") };
     },
   };
+}
+
+function methodLike(name: string, entry: unknown, imposesNull: boolean, context: CellContext): Method<Sample> {
+  const onData = resolved(entry);
+  const observed = typeof onData === "number" ? { estimate: onData } : onData;
+  const field = mainField(observed, FIELDS);
+  valuesIn(observed, field);
+  if (field === "statistic" && !imposesNull) {
+    throw new UsageError(
+      "a statistic needs draws under its null. Give resample a function that imposes it, or return { estimate, se }",
+    );
+  }
+  const method = field === "statistic" ? testLike(name, observed) : coefficientsLike(name, observed, context);
+  const used = [field, "quantities", ...FIELDS[field]];
+  if (method.kind === "bootstrap-coefficients") used.push("level", ...(method.measures ? ["measures"] : []));
+  for (const warning of outcomeWarnings(name, observed, used)) context.warn?.(warning);
+  return method;
 }
 
 function flagsOf({ variables, resample = "iid" }: ShortBootstrap): Bootstrap["options"] {
@@ -162,7 +192,9 @@ export function bootstrapFrom(short: ShortBootstrap): Bootstrap<Bootstrap["optio
       const { values } = (await source.records(given.data as string, { numbers: given.variables as string[] })).numbers;
       const rows = values[0].length;
       if (rows < 2) throw new InputError(`${given.data} has one row, and a bootstrap needs more.`);
-      const resampling = isOwnScheme ? undefined : resamplingFrom(given as never, rows, Math.round(pow(rows, 1 / 3)));
+      const resampling = isOwnScheme
+        ? undefined
+        : resamplingFrom(given as never, rows, Math.round(pow(rows, 1 / 3)), note);
       note(`Resampling: ${resampling ? describeResampling(resampling) : "the study's own scheme"}.`);
       const options = Object.fromEntries(Object.keys(ownFlags).map((name) => [name, given[name]]));
       return { data: { columns: values, options: options as Data["options"], resampling } };

@@ -1,13 +1,15 @@
 // From one replication's outcome of a method to the method itself.
 import { UsageError } from "../../numerics/failure.js";
-import { Matrix } from "../../numerics/linear/matrix.js";
 import { POINT_MEASURES } from "../methods/estimator.js";
-import type { Estimator, Statistic, Values } from "../methods/types.js";
+import { outcomeWarnings, settingsCheck } from "../methods/fields.js";
+import type { Estimator, Statistic, StatisticMeasure, Values } from "../methods/types.js";
+import { checkPValue, significanceOf } from "../methods/values.js";
 import {
   describeValue,
   type EstimateOutcome,
   type Fields,
   mainField,
+  measuresAmong,
   numbersIn,
   type PValueOutcome,
   quantitiesOf,
@@ -16,123 +18,128 @@ import {
   valuesIn,
 } from "./outcomes.js";
 
+/** A field that is near one of these is refused as a misspelling. */
 const FIELDS = {
   estimate: ["se", "truth", "criticalValue", "measures", "finiteMoments"],
   statistic: ["criticalValue", "tail", "measures", "finiteMoments"],
   pValue: ["level"],
 };
 
-const REMEDIES = {
-  truth: "Return the estimate less the truth, with truth: 0",
-  criticalValue: "Return the statistic less its critical value, with criticalValue: 0, or return a pValue",
-};
+const P_VALUE_MEASURE = /^(rejection|mean|sd|median|iqr|decile-range|q\d+(\.\d+)?)$/;
 
-/** A setting that the layout of a cell fixes, copied out of the replication's matrices. */
-class FixedSetting {
-  readonly value: Values | undefined;
-  private readonly numbers: number[];
-
-  constructor(
-    private readonly method: string,
-    private readonly field: keyof typeof REMEDIES,
-    outcome: Fields,
-  ) {
-    const given = outcome[field];
-    this.numbers = numbersIn(given) ?? [];
-    if (given !== undefined && !(this.numbers.length > 0 && this.numbers.every(Number.isFinite)))
-      throw new UsageError(
-        `its ${field} must be a finite number, or one for each quantity, not ${describeValue(given)}`,
-      );
-    this.value = typeof given === "object" ? this.numbers : (given as number | undefined);
-  }
-
-  private matches(given: unknown): boolean {
-    const { numbers } = this;
-    if (given instanceof Matrix) return given.rows === numbers.length && numbers.every((it, q) => it === given.get(q));
-    const list = given as ArrayLike<number> | undefined;
-    return list?.length === numbers.length && numbers.every((it, q) => it === list[q]);
-  }
-
-  check(outcome: Fields | number): void {
-    const given = (outcome as Fields)[this.field];
-    if (given === this.value || this.matches(given)) return;
-    throw new UsageError(
-      `method ${this.method}: its ${this.field} must be the same in every replication of a cell, but it was ` +
-        `${this.value} and is now ${numbersIn(given) ?? describeValue(given)}. ${REMEDIES[this.field]}`,
-    );
-  }
+interface Adapted {
+  method: Estimator<Fields> | Statistic<Fields>;
+  /** The fields of the outcome that count. */
+  used: string[];
 }
 
-function estimator(name: string, first: Fields): Estimator<Fields> {
-  const { se, measures, finiteMoments } = first as unknown as EstimateOutcome;
-  const truth = new FixedSetting(name, "truth", first);
-  const criticalValue = new FixedSetting(name, "criticalValue", first);
-  if (truth.value === undefined)
+/** A setting's numbers, copied out of the replication's matrices. */
+function numericSetting(outcome: Fields, field: string): Values | undefined {
+  const given = outcome[field];
+  if (given === undefined) return undefined;
+  const numbers = numbersIn(given);
+  if (numbers?.every(Number.isFinite)) return typeof given === "number" ? given : numbers;
+  throw new UsageError(`its ${field} must be a finite number, or one for each quantity, not ${describeValue(given)}`);
+}
+
+function estimator(name: string, first: Fields): Adapted {
+  const { se, measures, finiteMoments, level } = first as unknown as EstimateOutcome;
+  const [truth, criticalValue] = [numericSetting(first, "truth"), numericSetting(first, "criticalValue")];
+  if (truth === undefined)
     throw new UsageError("its estimate needs a truth. For the distribution alone, return { statistic } instead");
-  return {
+  const quantities = quantitiesOf(first, "estimate", "parameter");
+  const hasSe = se !== undefined;
+  const nullValue = hasSe && first.nullValue !== null ? numericSetting(first, "nullValue") : undefined;
+  const hasLevel = criticalValue === undefined && (level === undefined || significanceOf(level) !== undefined);
+  const settings = {
+    truth,
+    criticalValue,
+    quantities,
+    measures,
+    finiteMoments,
+    ...(hasSe && { nullValue: nullValue ?? 0 }),
+    ...(hasSe && hasLevel && { level: level ?? 0.05 }),
+  };
+  const check = settingsCheck(name, "estimate", settings, ["truth", "criticalValue"]);
+  const method: Estimator<Fields> = {
     kind: "estimator",
-    quantities: quantitiesOf(first, "estimate", "parameter"),
-    truth: truth.value,
-    criticalValue: criticalValue.value,
-    measures: measures ?? (se === undefined ? POINT_MEASURES : undefined),
+    quantities,
+    truth,
+    nullValue,
+    level: hasSe ? level : undefined,
+    criticalValue,
+    measures: measures ?? (hasSe ? undefined : POINT_MEASURES),
     finiteMoments,
     compute(sample) {
       const outcome = resolved(sample[name]);
       const estimate = valuesIn(outcome, "estimate");
-      truth.check(outcome);
-      criticalValue.check(outcome);
-      return { estimate, se: (outcome as Fields).se === undefined ? undefined : valuesIn(outcome, "se") };
+      check(outcome);
+      if ((outcome as Fields).se === undefined) return { estimate, se: undefined };
+      if (hasSe || measures) return { estimate, se: valuesIn(outcome, "se") };
+      throw new UsageError(
+        `method ${name}: it has an se, which its first replication had not. Return one every time, as NaN if it fails`,
+      );
     },
   };
+  const ofTest = hasSe ? ["nullValue", "level", "criticalValue"] : [];
+  return { method, used: ["se", "truth", "measures", "finiteMoments", ...ofTest] };
 }
 
-function statistic(name: string, first: Fields): Statistic<Fields> {
+function statistic(name: string, first: Fields): Adapted {
   const { tail, measures, finiteMoments } = first as unknown as StatisticOutcome;
-  if (tail !== undefined && !["upper", "lower", "both"].includes(tail))
-    throw new UsageError(`its tail must be "upper", "lower" or "both", not ${describeValue(tail)}`);
-  const criticalValue = new FixedSetting(name, "criticalValue", first);
-  return {
-    kind: "statistic",
-    quantities: quantitiesOf(first, "statistic", "model"),
-    criticalValue: criticalValue.value,
-    tail,
-    measures,
-    finiteMoments,
-    compute(sample) {
-      const outcome = resolved(sample[name]);
-      const values = valuesIn(outcome, "statistic");
-      criticalValue.check(outcome);
-      return values;
-    },
-  };
+  const criticalValue = numericSetting(first, "criticalValue");
+  const quantities = quantitiesOf(first, "statistic", "model");
+  const settings = { criticalValue, quantities, tail: tail === undefined ? "upper" : tail, measures, finiteMoments };
+  const check = settingsCheck(name, "statistic", settings, ["criticalValue"]);
+  function compute(sample: Fields): Values {
+    const outcome = resolved(sample[name]);
+    const values = valuesIn(outcome, "statistic");
+    if (typeof outcome !== "number" || criticalValue !== undefined) check(outcome);
+    return values;
+  }
+  return { method: { kind: "statistic", ...settings, compute }, used: FIELDS.statistic };
 }
 
-function pValue(name: string, first: Fields): Statistic<Fields> {
-  const { level = 0.05 } = first as unknown as PValueOutcome;
+function pValue(name: string, first: Fields): Adapted {
+  const { level = 0.05, measures: asked } = first as unknown as PValueOutcome;
   if (!(level > 0 && level < 1)) throw new UsageError(`its level must be between 0 and 1, not ${describeValue(level)}`);
-  return {
+  const quantities = quantitiesOf(first, "pValue", "model");
+  const measures = measuresAmong<StatisticMeasure>(asked, (measure) => P_VALUE_MEASURE.test(measure));
+  const check = settingsCheck(name, "pValue", { level, quantities, ...(measures && { measures }) });
+  const whose = `method ${name}: its pValue`;
+  for (const value of numbersIn(first.pValue) ?? []) checkPValue(value, "its pValue");
+  const method: Statistic<Fields> = {
     kind: "statistic",
-    quantities: quantitiesOf(first, "pValue", "model"),
+    quantities,
     // The engine rejects strictly below; a bootstrap's p-value of exactly 10/200 must reject at 5%.
     criticalValue: level * (1 + 1e-12),
     tail: "lower",
-    measures: ["rejection", "mean"],
-    compute: (sample) => valuesIn(resolved(sample[name]), "pValue"),
+    measures: measures ?? ["rejection", "mean"],
+    compute(sample) {
+      const outcome = resolved(sample[name]);
+      const values = valuesIn(outcome, "pValue");
+      check(outcome);
+      if (typeof values === "number") checkPValue(values, whose);
+      else for (const value of numbersIn(values) ?? []) checkPValue(value, whose);
+      return values;
+    },
   };
+  return { method, used: measures ? ["level", "measures"] : ["level"] };
 }
 
 /** The method that reads outcomes like `first`, and whether `first` is a success, whose shape can be trusted. */
 export function methodLike(
   name: string,
   first: Fields | number,
-): { method: Estimator<Fields> | Statistic<Fields>; succeeded: boolean } {
+): { method: Adapted["method"]; succeeded: boolean; warnings: string[] } {
   if (typeof first === "number") {
-    const method = statistic(name, { statistic: first, measures: ["mean", "sd", "q5", "median", "q95"] });
-    return { method, succeeded: true };
+    const { method } = statistic(name, { statistic: first, measures: ["mean", "sd", "q5", "median", "q95"] });
+    return { method, succeeded: true, warnings: [] };
   }
   const field = mainField(first, FIELDS);
   const succeeded = !Number.isNaN(first[field]);
   // A bare { estimate: NaN } says nothing of the method.
   if (field === "estimate" && first.truth === undefined) valuesIn(first, field);
-  return { method: { estimate: estimator, statistic, pValue }[field](name, first), succeeded };
+  const { method, used } = { estimate: estimator, statistic, pValue }[field](name, first);
+  return { method, succeeded, warnings: succeeded ? outcomeWarnings(name, first, [field, "quantities", ...used]) : [] };
 }

@@ -11,7 +11,10 @@ interface Named {
 
 /** Gives bias, RMSE and the like; with `se`, coverage too. */
 export interface EstimateOutcome
-  extends Named, Estimate, Pick<Estimator<never>, "truth" | "criticalValue" | "measures" | "finiteMoments"> {}
+  extends
+    Named,
+    Estimate,
+    Pick<Estimator<never>, "truth" | "nullValue" | "level" | "criticalValue" | "measures" | "finiteMoments"> {}
 
 /** Gives the tail's quantiles; with `criticalValue`, the rejection rate too. */
 export interface StatisticOutcome
@@ -20,7 +23,7 @@ export interface StatisticOutcome
 }
 
 /** Gives the share of p-values that are at most `level`, 0.05 by default. */
-export interface PValueOutcome extends Named {
+export interface PValueOutcome extends Named, Pick<Statistic<never>, "measures"> {
   pValue: Values;
   level?: number;
 }
@@ -104,19 +107,15 @@ export function quantitiesOf(outcome: Fields, field: string, loneName: string): 
   throw new UsageError(`its quantities must be ${numbers.length} different names, one for each number in its ${field}`);
 }
 
+/** The `measures` of an outcome, if it has all of them. */
+export function measuresAmong<Measure>(asked: unknown, has: (measure: string) => boolean): Measure[] | undefined {
+  const fits = Array.isArray(asked) && asked.length > 0 && asked.every((measure) => has(String(measure)));
+  return fits ? (asked as Measure[]) : undefined;
+}
+
 /** The field that holds an outcome's numbers, where a lone NaN fails all the quantities. */
 export function valuesIn(outcome: Fields | number, field: string): Values {
   const values = typeof outcome === "number" ? outcome : outcome[field];
   if (Number.isNaN(values)) throw new EstimationFailure(`the ${field} is not a finite number`);
   return values as Values;
-}
-
-/** Puts the method's name on a mistake. */
-export function inMethod<Result>(name: string, action: () => Result): Result {
-  try {
-    return action();
-  } catch (error) {
-    if (error instanceof UsageError) error.message = `method ${name}: ${error.message}`;
-    throw error;
-  }
 }

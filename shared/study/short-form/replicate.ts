@@ -5,9 +5,10 @@ import { EstimationFailure, isEstimatorFailure, UsageError } from "../../numeric
 import type { Random } from "../../numerics/random/random.js";
 import type { CellContext, Simulation } from "../study.js";
 import type { Methods } from "../methods/types.js";
+import { inMethod } from "../methods/values.js";
 import { standingFor } from "./adapters.js";
 import { methodLike } from "./outcome-method.js";
-import { checkedEntries, type Fields, inMethod, numbersIn, resolved } from "./outcomes.js";
+import { checkedEntries, type Fields, numbersIn, resolved } from "./outcomes.js";
 
 /** One replication is enough, unless some method fails in it. */
 const MAX_PROBES = 200;
@@ -47,9 +48,8 @@ class Probe {
     }
     try {
       const outcome = inMethod(name, () => resolved(entry));
-      const { method, succeeded } = inMethod(name, () => methodLike(name, outcome));
-      if (typeof outcome === "object" && "level" in outcome && !("pValue" in outcome))
-        this.context.warn?.(`Warning: method ${name}: level counts only beside pValue. Give a criticalValue instead.`);
+      const { method, succeeded, warnings } = inMethod(name, () => methodLike(name, outcome));
+      for (const warning of warnings) this.context.warn?.(warning);
       this.methods[name] = method;
       if (succeeded) this.settled.add(name);
     } catch (error) {

@@ -152,7 +152,7 @@ describe("bootstrap", () => {
       expectMatrix(estimate, observed.estimate, 1e-9);
       expectMatrix(covariance, observed.covariance, 1e-9);
     } else {
-      const { regressors } = population;
+      const regressors = population.regressors.shiftColumns(population.origin!, -1);
       const { alphas } = firstPass(regressors.columnRange(2), regressors.column(1));
       expect(crossProduct(alphas, alphas).get(0)).toBeLessThan(1e-24);
       expect(crossProduct(estimate, estimate).get(0)).toBeLessThan(1e-24);

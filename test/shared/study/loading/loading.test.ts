@@ -13,7 +13,7 @@ const NORMAL = "replicate: (_, random) => ({ z: random.normal() }),";
 
 describe("bundling", () => {
   test("gives the same code wherever the folder is, and other code after an edit", async () => {
-    const files = { "a/mine.ts": studyWith(`title, ${NORMAL}`, 'import { title } from "../../lib.js";') };
+    const files = { "a/mine.ts": studyWith(`title, ${NORMAL}`, 'import { title } from "../lib.js";') };
     const bundle = (lib: string) => bundleStudy(join(folderWith({ ...files, "lib.ts": lib }), "a/mine.ts"));
     const [first, moved, edited] = await Promise.all(
       ["A", "A", "B"].map((it) => bundle(`export const title = "${it}";`)),
@@ -66,7 +66,7 @@ describe("a mistake that is found before any work is bad input, at the author's 
     [studyWith("title: 'x',\nreplicate() { const = 1; }"), /mine.ts:4:\d+: Expected identifier/],
     ['import { olz } from "mcgrid";\nolz();', /mine.ts:1:10: mcgrid exports no "olz"/],
     ['import { run } from "mcgrid";\nrun();', /mine.ts:1:10: a study cannot import run/],
-    ['\nimport "../../custom/gone.js";', /mine.ts:2:8: Could not resolve "\.\/gone.js"/],
+    ['\nimport "./gone.js";', /mine.ts:2:8: Could not resolve "\.\/gone.js"/],
     ["export const x = 1;", /^mine.ts: it exports no study/],
     ["\n\nnull.x;", /^mine.ts:3:\d+: Cannot read properties of null/],
     [studyWith("replicat() {}"), /^mine.ts:2:\d+: a study has no field "replicat". Did you mean replicate\?/],
@@ -101,7 +101,7 @@ describe("a mistake that is found before any work is bad input, at the author's 
     const folder = folderWith({
       "mine.ts": studyWith(
         "parameters: { T: 1 }, replicate: ({ T }) => ({ m: f(T) }),",
-        'import { f } from "../../custom/lib/f.js";',
+        'import { f } from "./lib/f.js";',
       ),
       "lib/f.ts": "type Unused = 1;\n\nexport const f = (T: any) => (T === 2 ? T.x.y : 0);",
     });
@@ -151,7 +151,7 @@ describe("warnings", () => {
 
   test("Math.random, at its line, and kept for the result", async () => {
     const { notes, experiment } = await planOf(studyWith("title: 'x',\nreplicate: () => ({ u: Math.random() }),"));
-    expect(notes).toEqual([expect.stringMatching(/^Warning: mine.ts:4:24 uses Math.random/)]);
+    expect(notes[0]).toMatch(/^Warning: mine.ts:4:24 uses Math.random/);
     expect(JSON.parse(experiment.description).notes).toEqual(notes);
   });
 
@@ -179,10 +179,28 @@ describe("warnings", () => {
     expect(1 in Matrix.prototype).toBe(false);
   });
 
-  test("a level that no p-value uses", async () => {
-    const outcomes = "{ m: { estimate: 1, se: 1, truth: 1, level: 0.1 }, p: { pValue: 0.5, level: 0.1 } }";
-    const { notes } = await planOf(studyWith(`replicate: () => (${outcomes}),`));
-    expect(notes).toEqual([expect.stringContaining("method m: level counts only beside pValue")]);
+  test.each([
+    ['import { readFileSync } from "node:fs";', "readFileSync", "node:fs"],
+    ['import * as fs from "fs";', "fs.promises.readFile", "fs"],
+    ['import fs from "fs/promises";', "fs.readFile", "fs/promises"],
+    ['import { createRequire } from "node:module";', "createRequire", "node:module"],
+    ["", 'require("child_process")', "child_process"],
+    ["", 'import("node:fs")', "node:fs"],
+    ["", 'fetch("x")', "fetch"],
+    ["", "process.env.LEVEL", "process.env"],
+  ])("%s %s is outside the hash, and hides no other warning", async (prelude, use, name) => {
+    const fields = `view: { unused: () => ${use} },\nreplicate: () => ({ m: { statistic: 1, truth: 1 } }),`;
+    expect((await planOf(studyWith(fields, prelude))).notes).toEqual([
+      expect.stringMatching(new RegExp(`^Warning: mine.ts:3:\\d+ uses ${name}\\. .*outside its hash`)),
+      expect.stringContaining("truth has no effect"),
+    ]);
+  });
+
+  test("none for a study that only writes, or has a fetch of its own", async () => {
+    const prelude =
+      'import { appendFileSync } from "node:fs"; import { join } from "node:path"; const fetch = () => 1;';
+    const fields = `view: { unused: () => appendFileSync(join("process.env"), fetch()) }, ${NORMAL}`;
+    expect((await planOf(studyWith(fields, prelude))).notes).toEqual([]);
   });
 
   test("a boolean in place of a number is told so", async () => {

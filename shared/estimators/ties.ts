@@ -1,0 +1,18 @@
+// When a bootstrap draw ties with the observed statistic. Discrete data, permutations and signs tie often, and rounding
+// leaves half of those draws just short, so a p-value must count them with some tolerance.
+
+/** Of the draws' distance from the statistic. A continuous statistic's p-value moves by less than this. */
+const SHARE_OF_SPREAD = 1e-6;
+const LAST_DIGITS = 4 * Number.EPSILON;
+
+/**
+ * The least value that counts as at least as extreme as `observed`, where large values are extreme. The tolerance follows
+ * the spread of some `draws`, so that neither shifting nor scaling the statistic changes the count. `magnitude` is the
+ * size of the numbers whose difference the statistic is, in its units.
+ */
+export function tieThreshold(observed: number, draws: ArrayLike<number>, magnitude: number = observed): number {
+  const distances = Float64Array.from(draws, (draw) => Math.abs(draw - observed)).sort();
+  // The upper quartile is moved neither by many ties nor by a few wild draws.
+  const spread = distances[Math.floor(0.75 * (distances.length - 1))] ?? 0;
+  return observed - SHARE_OF_SPREAD * spread - LAST_DIGITS * Math.abs(magnitude);
+}

@@ -1,0 +1,174 @@
+// A study's types are not checked, so a field may be in the wrong place, misspelt, or different in a later replication.
+import { UsageError } from "../../numerics/failure.js";
+import { Matrix } from "../../numerics/linear/matrix.js";
+import { didYouMean } from "../../wording.js";
+import type { Method } from "./types.js";
+import { significanceOf } from "./values.js";
+
+type Kind = Method<never>["kind"];
+
+const BOOTSTRAP = {
+  kind: 1,
+  constants: 1,
+  quantities: 1,
+  compute: 1,
+  observed: 1,
+  quantileRule: 1,
+  exhaustive: 1,
+} as const;
+const SIMULATED = { kind: 1, constants: 1, quantities: 1, compute: 1, measures: 1, finiteMoments: 1 } as const;
+
+/** Objects instead of lists, so that the compiler asks for each field that a kind gains. */
+const FIELDS: { [Name in Kind]: Record<keyof Extract<Method<never>, { kind: Name }>, 1> } = {
+  estimator: {
+    ...SIMULATED,
+    truth: 1,
+    nullValue: 1,
+    level: 1,
+    criticalValue: 1,
+    asymptoticSe: 1,
+    ratios: 1,
+    powerOf: 1,
+  },
+  statistic: { ...SIMULATED, criticalValue: 1, tail: 1 },
+  "bootstrap-test": { ...BOOTSTRAP, tail: 1 },
+  "bootstrap-coefficients": { ...BOOTSTRAP, nullValue: 1, level: 1, centre: 1, measures: 1, spread: 1, basic: 1 },
+  constants: { kind: 1, constants: 1 },
+  infeasible: { kind: 1, reason: 1, variantOf: 1 },
+};
+
+/** The settings that are one of a few words. */
+const WORDS: Record<string, string[]> = {
+  tail: ["upper", "lower", "both"],
+  quantileRule: ["interpolated", "order-statistic"],
+  spread: ["sd", "about-centre"],
+};
+
+const INTERVAL =
+  "An interval is made from estimate and se. For the coverage of another, return a method that is 1 or 0.";
+const DEGREES = "In a simulation, give criticalValue: studentT(df).criticalValue(0.05), or return a pValue.";
+const NULL_VALUE = "nullValue goes beside an estimate and its se. Subtract it from a statistic yourself.";
+const LEVEL = "level goes beside a pValue, or an estimate and its se. A simulated statistic takes a criticalValue.";
+
+/** Names that their author may expect to count, in lower case, with what to do instead. */
+const ADVICE: Record<string, string> = {
+  ...Object.fromEntries(
+    Object.values(FIELDS).flatMap((fields) => Object.keys(fields).map((it) => [it.toLowerCase(), ""])),
+  ),
+  ...Object.fromEntries(["lower", "upper", "ci", "interval"].map((name) => [name, INTERVAL])),
+  ...Object.fromEntries(["df", "df2", "dof", "degreesoffreedom"].map((name) => [name, DEGREES])),
+  ...Object.fromEntries(["nullvalue", "null", "h0"].map((name) => [name, NULL_VALUE])),
+  ...Object.fromEntries(["level", "alpha", "confidence", "conflevel"].map((name) => [name, LEVEL])),
+  ...Object.fromEntries(
+    ["tail", "alternative"].map((name) => [name, "tail goes beside a statistic. For a one-sided test, return one."]),
+  ),
+  se: "se goes beside an estimate.",
+  truth: "truth goes beside an estimate, in a simulation.",
+  criticalvalue: "criticalValue goes beside a statistic, or an estimate and its se, in a simulation.",
+  pvalue: "Return a pValue as a method of its own, in a simulation.",
+  baseline: "",
+};
+
+const plain = (field: string): string => field.toLowerCase().replace(/[-_.]/g, "");
+
+function ignored(method: string, field: string, known: readonly string[]): string {
+  const advice = Object.hasOwn(ADVICE, plain(field)) && ADVICE[plain(field)];
+  const remedy = (known.includes(field) ? "" : didYouMean(field, known).trim()) || advice || "Remove it.";
+  return `Warning: method ${method}: ${field} has no effect here. ${remedy}`;
+}
+
+function othersThan(known: readonly string[], given: object): string[] {
+  return Object.entries(given).flatMap(([field, value]) => (value === undefined || known.includes(field) ? [] : field));
+}
+
+/** For the fields of an outcome that mean something elsewhere. Others, such as a fit's residuals, pass in silence. */
+export function outcomeWarnings(method: string, outcome: object, used: readonly string[]): string[] {
+  return othersThan(used, outcome)
+    .filter((field) => Object.hasOwn(ADVICE, plain(field)) || (field.length > 5 && didYouMean(field, used)))
+    .map((field) => ignored(method, field, used));
+}
+
+/** For a method in the full form, to which the short forms are brought too. */
+export function methodWarnings(name: string, method: Method<never>): string[] {
+  const known = Object.keys(FIELDS[method.kind]);
+  const warnings = othersThan(known, method).map((field) => ignored(name, field, known));
+  if (method.kind === "bootstrap-coefficients") {
+    const misplaced = othersThan(["estimate", "se"], method.observed).filter((field) => known.includes(field));
+    for (const field of misplaced)
+      warnings.push(`Warning: method ${name}: ${field} has no effect inside observed. Put it beside observed.`);
+  }
+  if (!known.includes("level") || !("level" in method) || method.level === undefined) return warnings;
+  const noEffect = `Warning: method ${name}: level has no effect`;
+  if (significanceOf(method.level) === undefined)
+    warnings.push(`${noEffect} unless it is a number between 0 and 1, such as 0.9 for a 90% interval.`);
+  else if ("criticalValue" in method && method.criticalValue !== undefined)
+    warnings.push(`${noEffect} beside criticalValue, which sets the interval and the test. Give one of them.`);
+  return warnings;
+}
+
+/** A method less the fields of its author's own, which its compute reads through `this` and which deserve no warning. */
+export function withoutOwnFields<Given extends Method<never> & { compute: unknown }>(method: Given): Given {
+  const isOwn = (field: string): boolean =>
+    !(field in (FIELDS[method.kind] ?? {})) && String(method.compute).includes(`this.${field}`);
+  return Object.fromEntries(Object.entries(method).filter(([field]) => !isOwn(field))) as Given;
+}
+
+export function checkWords(method: Method<never>): void {
+  for (const [field, value] of Object.entries(method)) {
+    if (value === undefined || !Object.hasOwn(WORDS, field) || !(field in (FIELDS[method.kind] ?? {}))) continue;
+    if (WORDS[field].includes(value as string)) continue;
+    const words = WORDS[field].map((word) => `"${word}"`);
+    throw new UsageError(
+      `its ${field} must be ${words.slice(0, -1).join(", ")} or ${words.at(-1)}, not ${JSON.stringify(value)}`,
+    );
+  }
+}
+
+const REMEDIES: Record<string, string> = {
+  truth: "Return the estimate less the truth, with truth: 0",
+  criticalValue: "Return the statistic less its critical value, with criticalValue: 0, or return a pValue",
+  nullValue: "Subtract it from the estimate, and from any truth",
+  quantities: "Return the same quantities in the same order",
+};
+
+/** A copy that outlasts the replication's matrices. A lone value is a list of one. */
+function listOf(value: unknown): unknown[] {
+  if (value instanceof Matrix) return value.toArray();
+  return Array.isArray(value) || ArrayBuffer.isView(value) ? Array.from(value as ArrayLike<unknown>) : [value];
+}
+
+/** A lone value equals a list that repeats it. */
+function isSame(fixed: unknown[], given: unknown): boolean {
+  const list = Array.isArray(given) ? (given as unknown[]) : listOf(given);
+  if (list.length === fixed.length) return list.every((value, q) => value === fixed[q]);
+  if (list.length === 1) return fixed.every((value) => value === list[0]);
+  return fixed.length === 1 && list.length > 0 && list.every((value) => value === fixed[0]);
+}
+
+/**
+ * Returns a check that an outcome agrees with the `settings` from which its rows were laid out. It may leave out those
+ * that are not `required`, and a failed outcome, whose `mainField` is not finite, may say anything.
+ */
+export function settingsCheck(
+  method: string,
+  mainField: string,
+  settings: Record<string, unknown>,
+  required: readonly string[] = [],
+): (outcome: unknown) => void {
+  const fixed = Object.entries(settings).map(([field, value]) => {
+    const list = listOf(value);
+    return { field, list, lone: list.length === 1 ? list[0] : list, isRequired: required.includes(field) };
+  });
+  return (outcome) => {
+    const fields = outcome as Record<string, unknown>;
+    for (const { field, list, lone, isRequired } of fixed) {
+      const given = fields[field] ?? undefined;
+      if (given === lone || (given === undefined && !isRequired) || isSame(list, given)) continue;
+      if (listOf(fields[mainField]).some((value) => typeof value === "number" && !Number.isFinite(value))) return;
+      throw new UsageError(
+        `method ${method}: its ${field} must be the same in every replication of a cell, but it was ${String(lone)} ` +
+          `and is now ${listOf(given).map(String).join()}. ${REMEDIES[field] ?? `Return a method for each ${field}`}`,
+      );
+    }
+  };
+}
