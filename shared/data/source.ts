@@ -34,6 +34,8 @@ export interface ReturnsRequest {
 export interface RecordsRequest {
   /** Columns read as numbers. */
   numbers: readonly string[];
+  /** Columns read as numbers, unless they hold only words. */
+  numbersOrWords?: readonly string[];
   /** Columns read as text. */
   labels?: readonly string[];
   /** What to do with a row that lacks one of these columns' values. The default is to refuse. */
@@ -43,6 +45,7 @@ export interface RecordsRequest {
 /** Rows of an undated table, in the file's order. */
 export interface Records {
   numbers: Columns;
+  numbersOrWords: ({ name: string; numbers: number[] } | { name: string; words: string[] })[];
   labels: { names: string[]; values: string[][] };
 }
 

@@ -19,6 +19,7 @@ import {
   remarksLeftOut,
   type Table,
 } from "../layout/table.js";
+import { holdsCategories } from "./categories.js";
 
 /** The worksheet or the archive's member that is wanted, or the first. */
 export function chooseSheet(
@@ -64,10 +65,13 @@ function missingValue(table: Table, row: number, column: number): InputError {
 }
 
 export function readRecords(sheet: Sheet, request: RecordsRequest, options: Options): Records {
-  const wantedLabels = request.labels ?? [];
-  const table = findPlainTable(sheet, [...request.numbers, ...wantedLabels], options);
+  const wanted = [request.numbers, request.numbersOrWords ?? [], request.labels ?? []];
+  const table = findPlainTable(sheet, wanted.flat(), options);
   const find = columnFinder(table.names, sheet.where);
-  const [numberColumns, labelColumns] = [request.numbers.map(find), wantedLabels.map(find)];
+  const [onlyNumbers, either, onlyLabels] = wanted.map((names) => names.map(find));
+  const wordColumns = either.filter((column) => holdsCategories(table, column, columnsOf(table, [column])[0]));
+  const numberColumns = [...onlyNumbers, ...either.filter((column) => !wordColumns.includes(column))];
+  const labelColumns = [...onlyLabels, ...wordColumns];
   const [numbers, labels] = [readPlainNumbers(table, numberColumns, options), readLabels(table, labelColumns)];
 
   labelColumns.forEach((column, index) => noteLookalikes(table, column, labels[index], options));
@@ -95,9 +99,16 @@ export function readRecords(sheet: Sheet, request: RecordsRequest, options: Opti
   }
   options.note(`Sample: ${counted(kept.length, "row")} of ${sheet.where}.`);
   const namesOf = (columns: number[]): string[] => columns.map((column) => table.names[column]);
+  const keptOf = <Cell>(cells: Cell[]): Cell[] => kept.map((row) => cells[row]);
+  const numbersIn = (column: number): number[] => keptOf(numbers[numberColumns.indexOf(column)]);
+  const labelsIn = (column: number): string[] => keptOf(labels[labelColumns.indexOf(column)]);
   return {
-    numbers: { names: namesOf(numberColumns), values: numbers.map((column) => kept.map((row) => column[row])) },
-    labels: { names: namesOf(labelColumns), values: labels.map((column) => kept.map((row) => column[row])) },
+    numbers: { names: namesOf(onlyNumbers), values: onlyNumbers.map(numbersIn) },
+    numbersOrWords: either.map((column) => ({
+      name: table.names[column],
+      ...(wordColumns.includes(column) ? { words: labelsIn(column) } : { numbers: numbersIn(column) }),
+    })),
+    labels: { names: namesOf(onlyLabels), values: onlyLabels.map(labelsIn) },
   };
 }
 

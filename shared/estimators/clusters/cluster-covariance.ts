@@ -1,6 +1,9 @@
-import { type Matrix, multiply } from "../../numerics/index.js";
+import { dot, type Matrix, multiply } from "../../numerics/index.js";
 import { clusterDots, type Clusters } from "./clusters.js";
 import { type FixedFit, type FixedRegressors, variancesOf } from "./fixed-regressors.js";
+
+/** A cluster variance under this share of the classical one is the rounding error of scores that are zero. */
+export const NEGLIGIBLE_VARIANCE = 1e-20;
 
 export interface ClusteredRegressors extends FixedRegressors {
   clusters: Clusters;
@@ -21,6 +24,24 @@ export function clusterScores({ clusters, basis, contrasts }: ClusteredRegressor
   return { scores, influences, variance: variancesOf(influences) };
 }
 
+export interface EffectiveClusters {
+  /** The clusters that bear on a coefficient at all. */
+  involved: number;
+  effective: number;
+}
+
+/**
+ * For each reported coefficient w'y, the effective number of clusters of Carter, Schnepel and Steigerwald (2017) under
+ * independent errors: 1 / Σ s_g², with shares s_g = w_g'w_g / w'w.
+ */
+export function effectiveClusters({ clusters, weights, bread }: ClusteredRegressors): EffectiveClusters[] {
+  return bread.toArray().map((total, j) => {
+    const shares = clusterDots(clusters, weights.column(j), weights.column(j)).scaled(1 / total);
+    const involved = shares.toArray().filter((share) => share > NEGLIGIBLE_VARIANCE).length;
+    return { involved, effective: 1 / dot(shares, shares) };
+  });
+}
+
 /** A factor for a cluster variance, and the degrees of freedom of the t that goes with it. */
 export interface Correction {
   factor: number;
@@ -28,13 +49,13 @@ export interface Correction {
 }
 
 /** G/(G - K), which needs G > K. */
-export function dfCorrection({ clusters, basis }: ClusteredRegressors): Correction {
-  const df = clusters.count - basis.columns;
+export function dfCorrection({ clusters, coefficients }: ClusteredRegressors): Correction {
+  const df = clusters.count - coefficients;
   return { factor: clusters.count / df, df };
 }
 
 /** G/(G - 1) (n - 1)/(n - K). */
-export function cr1Correction({ clusters, basis }: ClusteredRegressors): Correction {
+export function cr1Correction({ clusters, basis, coefficients }: ClusteredRegressors): Correction {
   const df = clusters.count - 1;
-  return { factor: ((clusters.count / df) * (basis.rows - 1)) / (basis.rows - basis.columns), df };
+  return { factor: ((clusters.count / df) * (basis.rows - 1)) / (basis.rows - coefficients), df };
 }

@@ -30,6 +30,12 @@ export function* clusterRows({ blocks }: Clusters): Generator<number[]> {
   }
 }
 
+/** Each arranged row's cluster. */
+export function clusterOfRows(clusters: Clusters): number[] {
+  const listed = clusters.sizes.flatMap((size, g) => new Array<number>(size).fill(g));
+  return arrangeRows(clusters, Matrix.vector(listed)).toArray();
+}
+
 /** Arranges rows that come cluster after cluster. */
 export function arrangeRows(clusters: Clusters, rows: Matrix): Matrix {
   const sources = new Float64Array(rows.rows);

@@ -19,13 +19,16 @@ export interface FixedRegressors {
   weights: Matrix;
   /** The reported diagonal entries of (X'X)⁻¹. */
   bread: Matrix;
+  /** K in degrees of freedom, which also counts any effects that were swept out of X and y. */
+  coefficients: number;
 }
 
 /** X must have full column rank. Each column of `reported` combines its coefficients; the default is each on its own. */
 export function fixRegressors(x: Matrix, reported: Matrix = Matrix.identity(x.columns)): FixedRegressors {
   const { basis } = independentColumns(x, 0);
   const contrasts = solveLower(crossProduct(x, basis), reported);
-  return { basis, contrasts, weights: multiply(basis, contrasts), bread: columnDots(contrasts, contrasts) };
+  const bread = columnDots(contrasts, contrasts);
+  return { basis, contrasts, weights: multiply(basis, contrasts), bread, coefficients: basis.columns };
 }
 
 export interface FixedFit {
@@ -37,13 +40,13 @@ export interface FixedFit {
   whiteVariance: Matrix;
 }
 
-export function fitFixed({ basis, contrasts, weights, bread }: FixedRegressors, y: Matrix): FixedFit {
+export function fitFixed({ basis, contrasts, weights, bread, coefficients }: FixedRegressors, y: Matrix): FixedFit {
   const coordinates = crossProduct(basis, y);
   const { residuals, squares, weightedSquares } = residualSquares(y, basis, coordinates, weights);
   return {
     estimate: crossProduct(contrasts, coordinates),
     residuals,
-    classicalVariance: bread.scaled(squares / (basis.rows - basis.columns)),
+    classicalVariance: bread.scaled(squares / (basis.rows - coefficients)),
     whiteVariance: weightedSquares,
   };
 }

@@ -1,4 +1,4 @@
-import { columnDots, Matrix } from "../../numerics/index.js";
+import { columnDots, dot, Matrix } from "../../numerics/index.js";
 import { centred } from "../regression.js";
 
 /** How many products of 2 to `degree` factors can be made from this many variables, with repetition. */
@@ -26,5 +26,8 @@ export function polynomialTerms(x: Matrix, degree: number): Matrix {
       return Array.from({ length: x.columns - last }, (_, k) => ({ term: terms.column(filled++), last: last + k }));
     });
   }
+  // The product of columns that are never both far from zero is rounding error, and no instrument.
+  for (let k = 0; k < filled; k++)
+    if (dot(terms.column(k), terms.column(k)) < 1e-20 * x.rows) terms.setBlock(0, k, Matrix.zeros(x.rows));
   return terms;
 }

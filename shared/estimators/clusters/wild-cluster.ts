@@ -1,36 +1,93 @@
-// The wild cluster bootstrap with the null imposed (Cameron, Gelbach and Miller 2008). A draw costs O(GK), whatever n is.
-import { addProduct, crossProduct, dot, type Matrix, multiply } from "../../numerics/index.js";
-import { type ClusteredRegressors, cr1Correction } from "./cluster-covariance.js";
-import { clusterDots } from "./clusters.js";
+// The wild cluster bootstrap with the null imposed (Cameron, Gelbach and Miller 2008). A draw costs O(GK), whatever n
+// is, unless there are absorbed effects that the basis leaves out.
+import {
+  addProduct,
+  crossProduct,
+  dot,
+  EstimationFailure,
+  Matrix,
+  multiply,
+  withScratch,
+} from "../../numerics/index.js";
+import { type ClusteredRegressors, cr1Correction, NEGLIGIBLE_VARIANCE } from "./cluster-covariance.js";
+import { clusterDots, clusterOfRows, type Clusters } from "./clusters.js";
+import { type Effect, sweep } from "./fixed-effects.js";
 import type { FixedFit } from "./fixed-regressors.js";
 
+/** Up to this many clusters, a sweep for each cluster beforehand is quicker than a sweep for each draw. */
+const MAX_CLUSTERS_TABULATED = 1000;
+
 export interface WildDraw {
-  estimate: number;
+  /** The estimate less the null value. */
+  deviation: number;
   /** CR1. */
   se: number;
 }
 
+export interface WildTest {
+  observed: WildDraw;
+  refit(clusterWeights: Matrix): WildDraw;
+}
+
+/** From v to w_g'u_g for each cluster, where u is v_g r_g with the effects swept out. It is linear in v. */
+function sweptInfluences(clusters: Clusters, effects: readonly Effect[], w: Matrix, r: Matrix): (v: Matrix) => Matrix {
+  const clusterOfRow = Matrix.vector(clusterOfRows(clusters));
+  const influences = (v: Matrix): Matrix =>
+    clusterDots(clusters, w, sweep(effects, r.timesEach(v.pickRows(clusterOfRow))));
+  if (clusters.count > MAX_CLUSTERS_TABULATED) return influences;
+  const table = Matrix.identity(clusters.count);
+  for (let g = 0; g < clusters.count; g++) withScratch(() => table.setBlock(0, g, influences(table.column(g))));
+  return (v) => multiply(table, v);
+}
+
+function areEqual(weights: Matrix): boolean {
+  for (let g = 1; g < weights.rows; g++) if (weights.get(g) !== weights.get(0)) return false;
+  return true;
+}
+
 /**
  * Refits y* = y - r + v_g r for one weight v_g a cluster, where r are the residuals of the regression in which
- * reported coefficient `j` is held at `nullValue`.
+ * reported coefficient `j` is held at `nullValue`. `effects` are absorbed ones that cross clusters and are not in the basis.
  */
-export function wildClusterRefit(
+export function wildClusterTest(
   regressors: ClusteredRegressors,
   fit: FixedFit,
   j: number,
   nullValue: number,
-): (clusterWeights: Matrix) => WildDraw {
+  effects: readonly Effect[] = [],
+): WildTest {
   const { clusters, basis, bread } = regressors;
   const weights = regressors.weights.column(j);
   const contrast = regressors.contrasts.column(j);
-  const restricted = fit.residuals.plus(weights, (fit.estimate.get(j) - nullValue) / bread.get(j));
+  const { factor } = cr1Correction(regressors);
+  const gap = fit.estimate.get(j) - nullValue;
+  const restricted = fit.residuals.plus(weights, gap / bread.get(j));
   const scores = clusterDots(clusters, basis, restricted);
   const influences = multiply(scores, contrast);
   const influenceSlopes = clusterDots(clusters, basis, weights);
-  const { factor } = cr1Correction(regressors);
-  return (clusterWeights) => {
-    const shift = crossProduct(scores, clusterWeights);
-    const refitted = addProduct(influences.timesEach(clusterWeights), influenceSlopes, shift, -1);
-    return { estimate: nullValue + dot(contrast, shift), se: Math.sqrt(factor * dot(refitted, refitted)) };
+  const influencesOf =
+    effects.length > 0
+      ? sweptInfluences(clusters, effects, weights, restricted)
+      : (v: Matrix) => influences.timesEach(v);
+
+  const negligible = (NEGLIGIBLE_VARIANCE * bread.get(j) * dot(restricted, restricted)) / basis.rows;
+  const drawOf = (deviation: number, variance: number): WildDraw => ({
+    // Discrete data can give a deviation of zero, and zeros must tie however they were rounded.
+    deviation: deviation * deviation > negligible ? deviation : 0,
+    se: Math.sqrt(factor * variance),
+  });
+  const ownInfluences = clusterDots(clusters, weights, fit.residuals);
+  const observed = drawOf(gap, dot(ownInfluences, ownInfluences));
+  return {
+    observed,
+    refit(v) {
+      // Equal weights only rescale the data. They tie with it, even where t is so large that a refit would lose digits.
+      if (areEqual(v)) return { deviation: v.get(0) * observed.deviation, se: Math.abs(v.get(0)) * observed.se };
+      const shift = crossProduct(scores, v);
+      const refitted = addProduct(influencesOf(v), influenceSlopes, shift, -1);
+      const variance = dot(refitted, refitted);
+      if (!(variance > negligible)) throw new EstimationFailure("the cluster standard error is zero");
+      return drawOf(dot(contrast, shift), variance);
+    },
   };
 }

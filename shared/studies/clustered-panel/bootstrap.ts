@@ -1,19 +1,19 @@
 import { InputError } from "../../errors.js";
-import { clusterScores, cr1Correction } from "../../estimators/clusters/cluster-covariance.js";
-import { fitFixed } from "../../estimators/clusters/fixed-regressors.js";
+import { withCrossingEffects } from "../../estimators/clusters/crossing-effects.js";
 import { signVector, WILD_SCHEMES, type WildScheme, wildWeights } from "../../estimators/resampling.js";
-import { wildClusterRefit } from "../../estimators/clusters/wild-cluster.js";
-import { type Matrix, pow } from "../../numerics/index.js";
-import { withCommas } from "../../wording.js";
+import { wildClusterTest } from "../../estimators/clusters/wild-cluster.js";
+import { type Matrix, pow, withScratch } from "../../numerics/index.js";
+import { listed, withCommas } from "../../wording.js";
 import { defineBootstrap } from "../../study/define-study.js";
 import type { BootstrapCoefficients } from "../../study/methods/types.js";
 import { choice, real } from "../../study/parameters.js";
-import { fitsExactly, loadPanel, type PanelData, panelRegression, recordOptions } from "./data.js";
+import type { Note } from "../../study/study.js";
+import { loadPanel, type PanelData, recordOptions } from "./data.js";
+import { noteRegression, whyUntested } from "./notes.js";
+import { type PanelRegression, panelRegression } from "./regression.js";
 
 /** With fewer clusters, signs alone give too few different draws. */
 const FEWEST_FOR_SIGNS = 10;
-/** A cluster variance under this share of White's is the rounding error of scores that are zero. */
-const NEGLIGIBLE = 1e-20;
 
 interface WildData extends PanelData {
   nullValue: number;
@@ -33,39 +33,52 @@ function describe({ nullValue, scheme, exhaustive, sizes }: WildData): string {
   );
 }
 
-function wildCluster(data: WildData): BootstrapCoefficients<Matrix> {
-  const { nullValue, exhaustive } = data;
-  const quantities = data.x.names;
-  const { y, regressors } = panelRegression(data);
-  const fit = fitFixed(regressors, y);
-  if (fitsExactly(y, fit.residuals))
+/** The positions of the slopes that can be tested, or of those that cannot. The constant is never tested. */
+function slopesWhere(canBeTested: boolean, { testable, firstSlope }: PanelRegression): number[] {
+  return testable.flatMap((can, j) => (j >= firstSlope && can === canBeTested ? [j] : []));
+}
+
+function checkRegression(data: PanelData, note: Note): void {
+  const regression = panelRegression(data);
+  if (regression.fitsExactly)
     throw new InputError(
       `The regressors fit ${data.y.names[0]} exactly, which leaves nothing to resample. Change --x.`,
     );
-  // The constant comes first, and is not tested.
-  const variance = clusterScores(regressors, fit).variance.rowRange(1);
-  const white = fit.whiteVariance.rowRange(1);
-  const untestable = quantities.find((_, j) => !(variance.get(j) > NEGLIGIBLE * white.get(j)));
-  if (untestable !== undefined) {
+  const untested = slopesWhere(false, regression);
+  if (untested.length === data.x.names.length) {
     throw new InputError(
-      `${untestable} has a cluster standard error of zero, as each cluster's part is fitted exactly. ` +
-        "Take it out of --x, or use finer clusters.",
+      `${listed(data.x.names)} ${untested.length > 1 ? "each have" : "has"} a cluster standard error of zero, as ` +
+        "each cluster's part is fitted exactly. That leaves nothing to test. Change --x, or use finer clusters.",
     );
   }
-  const refits = quantities.map((_, j) => wildClusterRefit(regressors, fit, j + 1, nullValue));
+  noteRegression(data, regression, note);
+  if (untested.length > 0) note(`No test of ${whyUntested(data, regression, untested)}`);
+}
+
+function wildCluster(data: WildData): BootstrapCoefficients<Matrix> {
+  const { nullValue, exhaustive } = data;
+  const regression = panelRegression(data);
+  const { regressors, effects, fit } = regression;
+  const tested = slopesWhere(true, regression);
+  const widened = withCrossingEffects(regressors, effects);
+  const tests = tested.map((j) => wildClusterTest(widened ?? regressors, fit, j, nullValue, widened ? [] : effects));
   return {
     kind: "bootstrap-coefficients",
-    quantities,
-    observed: { estimate: fit.estimate.rowRange(1), se: variance.scaled(cr1Correction(regressors).factor).sqrt() },
+    quantities: tested.map((j) => regression.quantities[j]),
+    observed: {
+      estimate: tested.map((j, q) => (tests[q].observed.deviation === 0 ? nullValue : fit.estimate.get(j))),
+      se: tests.map(({ observed }) => observed.se),
+    },
     nullValue,
-    centre: nullValue,
+    // The draws are deviations already: adding the null value to take it off again would round them.
+    centre: 0,
     measures: ["estimate", "t", "q90", "q95", "q99", "bootstrap-p-value", "bootstrap-se"],
     quantileRule: "order-statistic",
     spread: "about-centre",
     exhaustive,
     compute(weights) {
-      const draws = refits.map((refit) => refit(weights));
-      return { estimate: draws.map(({ estimate }) => estimate), se: draws.map(({ se }) => se) };
+      const draws = tests.map(({ refit }) => refit(weights));
+      return { estimate: draws.map(({ deviation }) => deviation), se: draws.map(({ se }) => se) };
     },
   };
 }
@@ -83,6 +96,7 @@ export const bootstrap = defineBootstrap({
   view: { rows: ["quantity"], columns: ["measure"] },
   async load(options, context) {
     const panel = await loadPanel(options, context);
+    withScratch(() => checkRegression(panel, context.note));
     const clusters = panel.sizes.length;
     const automatic = clusters < FEWEST_FOR_SIGNS ? "webb" : "rademacher";
     const scheme = options.weights === "auto" ? automatic : options.weights;

@@ -1,106 +1,139 @@
-// A user's panel, from its file to a regression on clustered rows.
-import type { Columns, DataSource } from "../../data/source.js";
+// A user's panel, from its file to columns of numbers in the order of their clusters.
+import type { Columns, Records } from "../../data/source.js";
 import { InputError } from "../../errors.js";
-import type { ClusteredRegressors } from "../../estimators/clusters/cluster-covariance.js";
-import { arrangeRows, clustersOf } from "../../estimators/clusters/clusters.js";
-import { fixRegressors } from "../../estimators/clusters/fixed-regressors.js";
-import { withIntercept } from "../../estimators/regression.js";
-import { dot, Matrix } from "../../numerics/index.js";
 import { counted, listed, withCommas } from "../../wording.js";
-import { refuseCollinear } from "../common/collinearity.js";
-import type { LoadContext } from "../../study/study.js";
-import { names, text, type ValuesOf } from "../../study/parameters.js";
+import type { LoadContext, Note } from "../../study/study.js";
+import { names, optional, text, type ValuesOf } from "../../study/parameters.js";
 
-export const CONSTANT = "constant";
+/** More levels than this are for --absorb, which builds no dummies. */
+const MAX_LEVELS = 500;
 
 export const recordOptions = {
   data: text({ description: "a table with a header and a row for each observation" }),
   y: text({ description: "the dependent variable's column" }),
-  x: names({ description: "the regressors' columns; a constant is added" }),
+  x: names({ description: "the regressors' columns; a constant is added, and a column of words becomes dummies" }),
   cluster: names({ description: "the column of cluster labels; several columns mean their intersection" }),
+  absorb: optional(names({ description: "columns of labels whose fixed effects are swept out, and not reported" })),
 };
 
 /** The rows come cluster after cluster. */
 export interface PanelData {
   y: Columns;
+  /** With dummies in place of each column of words. */
   x: Columns;
+  /** For each column of x, the column of words that it is a dummy of. */
+  dummyOf: (string | null)[];
   instruments: Columns;
+  /** Each row's level, from 0, in each column of --absorb. */
+  absorbed: Columns;
   sizes: number[];
 }
 
 type Request = ValuesOf<typeof recordOptions> & { instruments?: string[] };
 
+function compareText(a: string, b: string): number {
+  return a < b ? -1 : Number(a > b);
+}
+
+/** The levels in alphabetical order, whatever the locale, and each row's position among them. */
+function levelsOf(labels: readonly string[]): { levels: string[]; positions: number[] } {
+  const levels = [...new Set(labels)].sort(
+    (a, b) => compareText(a.toLowerCase(), b.toLowerCase()) || compareText(a, b),
+  );
+  const positionOf = new Map(levels.map((level, position) => [level, position]));
+  return { levels, positions: labels.map((label) => positionOf.get(label) ?? 0) };
+}
+
+/** A dummy for each level but the first. */
+function dummiesOf(name: string, labels: readonly string[], note: Note): Columns {
+  const { levels, positions } = levelsOf(labels);
+  const [base, ...others] = levels;
+  if (others.length === 0) throw new InputError(`${name} is ${base} in every row of the sample. Take it out of --x.`);
+  if (levels.length > Math.min(MAX_LEVELS, Math.max(10, labels.length / 2))) {
+    throw new InputError(
+      `${name} is not a column of numbers, and has ${withCommas(levels.length)} different values in ` +
+        `${counted(labels.length, "row")}, such as ${base}: too many for a dummy each. ` +
+        "Write them as plain numbers, or for fixed effects move the column from --x to --absorb.",
+    );
+  }
+  note(`${name} holds words, so there is a dummy for each level but ${base}: ${listed(others)}.`);
+  return {
+    names: others.map((level) => `${name}=${level}`),
+    values: others.map((_, k) => positions.map((position) => Number(position === k + 1))),
+  };
+}
+
 /** Each cluster's rows, in an order that owes nothing to the file's, so that sorting the file changes no result. */
-function sortedClusters({ numbers, labels }: Awaited<ReturnType<DataSource["records"]>>): number[][] {
+function sortedClusters(labels: readonly string[][], numbers: readonly number[][]): number[][] {
   const rowsByLabel = new Map<string, number[]>();
-  labels.values[0].forEach((_, row) => {
-    const label = JSON.stringify(labels.values.map((column) => column[row]));
+  labels[0].forEach((_, row) => {
+    const label = JSON.stringify(labels.map((column) => column[row]));
     const rows = rowsByLabel.get(label);
     if (rows) rows.push(row);
     else rowsByLabel.set(label, [row]);
   });
   const byValues = (a: number, b: number): number => {
-    const column = numbers.values.find((values) => values[a] !== values[b]);
+    const column = numbers.find((values) => values[a] !== values[b]);
     return column ? column[a] - column[b] : 0;
   };
   return [...rowsByLabel]
-    .sort(([labelA, a], [labelB, b]) => a.length - b.length || (labelA < labelB ? -1 : 1))
+    .sort(([labelA, a], [labelB, b]) => a.length - b.length || compareText(labelA, labelB))
     .map(([, rows]) => rows.sort(byValues));
 }
 
-function refuseUnfit({ y, x, sizes }: PanelData, clusterNames: string[]): void {
-  const [rows, coefficients] = [y.values[0].length, x.names.length + 1];
-  if (x.names.includes(y.names[0])) throw new InputError(`${y.names[0]} is both --y and in --x. Take it out of --x.`);
-  if (rows <= coefficients) {
-    throw new InputError(
-      `${counted(rows, "row")} cannot fit ${coefficients} coefficients: it takes more rows than coefficients. ` +
-        "Give more rows, or fewer columns in --x.",
-    );
-  }
-  if (sizes.length < 2)
-    throw new InputError(
-      `--cluster ${clusterNames.join(",")} gives one cluster, and it takes 2. Choose another column.`,
-    );
+function regressorsOf({ numbersOrWords }: Records, note: Note): Pick<PanelData, "x" | "dummyOf"> {
+  const parts = numbersOrWords.map(({ name, ...column }) =>
+    "words" in column
+      ? { ...dummiesOf(name, column.words, note), dummyOf: name }
+      : { names: [name], values: [column.numbers], dummyOf: null },
+  );
+  return {
+    x: { names: parts.flatMap((part) => part.names), values: parts.flatMap((part) => part.values) },
+    dummyOf: parts.flatMap((part) => part.names.map(() => part.dummyOf)),
+  };
 }
 
 export async function loadPanel(request: Request, { source, note }: LoadContext): Promise<PanelData> {
-  const { data, y, x, cluster, instruments = [] } = request;
+  const { data, cluster, absorb = [], instruments = [] } = request;
   const records = await source.records(data, {
-    numbers: [y, ...x, ...instruments],
-    labels: cluster,
+    numbers: [request.y, ...instruments],
+    numbersOrWords: request.x,
+    labels: [...cluster, ...absorb],
     missing: "drop-rows",
   });
-  const clusters = sortedClusters(records);
-  const order = clusters.flat();
-  const columns = (start: number, end?: number): Columns => ({
-    names: records.numbers.names.slice(start, end),
-    values: records.numbers.values.slice(start, end).map((column) => order.map((row) => column[row])),
-  });
+  const { numbers, labels } = records;
+  const { x, dummyOf } = regressorsOf(records, note);
+  const [yName, ...instrumentNames] = numbers.names;
+  const [y, ...instrumentValues] = numbers.values;
+  if (x.names.includes(yName)) throw new InputError(`${yName} is both --y and in --x. Take it out of --x.`);
+  const absorbed = labels.values.slice(cluster.length).map((column) => levelsOf(column).positions);
+  const clusterNames = labels.names.slice(0, cluster.length);
+  const clusters = sortedClusters(labels.values.slice(0, cluster.length), [
+    y,
+    ...x.values,
+    ...instrumentValues,
+    ...absorbed,
+  ]);
+  if (clusters.length < 2)
+    throw new InputError(
+      `--cluster ${clusterNames.join(",")} gives one cluster, and it takes 2. Choose another column.`,
+    );
+
   const sizes = clusters.map((rows) => rows.length);
-  const panel = { y: columns(0, 1), x: columns(1, 1 + x.length), instruments: columns(1 + x.length), sizes };
-  refuseUnfit(panel, records.labels.names);
   const [least, most] = [sizes[0], sizes[sizes.length - 1]];
   const range = `${least === most ? "" : `${withCommas(least)} to `}${counted(most, "row")}`;
-  note(`${counted(sizes.length, "cluster")} of ${range}, by ${listed(records.labels.names)}.`);
-  return panel;
-}
-
-export interface PanelRegression {
-  y: Matrix;
-  /** Without the constant. */
-  x: Matrix;
-  /** Reports the constant, then each column of x. */
-  regressors: ClusteredRegressors;
-}
-
-export function panelRegression(data: PanelData): PanelRegression {
-  const clusters = clustersOf(data.sizes);
-  const [y, x] = [data.y, data.x].map(({ values }) => arrangeRows(clusters, Matrix.fromColumns(values)));
-  refuseCollinear(x, data.x.names, "Take it out of --x: a constant is always added.");
-  return { y, x, regressors: { ...fixRegressors(withIntercept(x)), clusters } };
-}
-
-/** True if the residuals are no more than the rounding error of y. */
-export function fitsExactly(y: Matrix, residuals: Matrix): boolean {
-  return dot(residuals, residuals) <= 1e-26 * dot(y, y);
+  note(`${counted(sizes.length, "cluster")} of ${range}, by ${listed(clusterNames)}.`);
+  const order = clusters.flat();
+  const sorted = (names: string[], values: number[][]): Columns => ({
+    names,
+    values: values.map((column) => order.map((row) => column[row])),
+  });
+  return {
+    y: sorted([yName], [y]),
+    x: sorted(x.names, x.values),
+    dummyOf,
+    instruments: sorted(instrumentNames, instrumentValues),
+    absorbed: sorted(labels.names.slice(cluster.length), absorbed),
+    sizes,
+  };
 }

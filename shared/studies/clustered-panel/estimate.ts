@@ -1,12 +1,6 @@
 import { InputError } from "../../errors.js";
 import { cr2Adjustment, cr2Variance } from "../../estimators/clusters/bell-mccaffrey.js";
-import {
-  type ClusteredRegressors,
-  type ClusterScores,
-  clusterScores,
-  cr1Correction,
-  dfCorrection,
-} from "../../estimators/clusters/cluster-covariance.js";
+import { cr1Correction, dfCorrection } from "../../estimators/clusters/cluster-covariance.js";
 import type { AggregateRegressors } from "../../estimators/clusters/cluster-means.js";
 import {
   type ClusterInstruments,
@@ -15,8 +9,8 @@ import {
   firstStep,
   windmeijerVariance,
 } from "../../estimators/clusters/cluster-two-step.js";
-import { arrangeRows } from "../../estimators/clusters/clusters.js";
-import { fitFixed, type FixedFit } from "../../estimators/clusters/fixed-regressors.js";
+import { withCrossingEffects } from "../../estimators/clusters/crossing-effects.js";
+import { fitFixed } from "../../estimators/clusters/fixed-regressors.js";
 import { centred } from "../../estimators/regression.js";
 import { dot, Matrix, studentT, withScratch } from "../../numerics/index.js";
 import { listed } from "../../wording.js";
@@ -27,7 +21,9 @@ import { LeftOut, type OrReason } from "../common/left-out.js";
 import { names, optional } from "../../study/parameters.js";
 import { feasibleAggregate, feasibleInstruments, feasiblePolynomial, tooFewClusters } from "./feasibility.js";
 import { degree } from "./parameters.js";
-import { CONSTANT, fitsExactly, loadPanel, type PanelData, panelRegression, recordOptions } from "./data.js";
+import { loadPanel, type PanelData, recordOptions } from "./data.js";
+import { noteRegression, whyUntested } from "./notes.js";
+import { CONSTANT, type PanelRegression, panelRegression, shiftedColumns } from "./regression.js";
 
 /** One method's coefficients. */
 interface Fitted {
@@ -39,26 +35,43 @@ interface Fitted {
   df(coefficient: number): number;
 }
 
-function fittedRows(method: string, quantities: string[], { estimate, variances, tested, df }: Fitted): EstimateRow[] {
+function fittedRows(method: string, { quantities, origin }: PanelRegression, fitted: Fitted): EstimateRow[] {
+  const { variances, tested, df } = fitted;
   return quantities.flatMap((quantity, j) => {
+    const estimate = fitted.estimate.get(j) + origin.get(j);
     const errors = Object.entries(variances).map(([name, variance]) => [name, variance && Math.sqrt(variance.get(j))]);
-    const test = Number.isNaN(df(j)) ? {} : tTest(estimate.get(j), Math.sqrt(tested.get(j)), studentT(df(j)));
-    return namedRows(method, quantity, { estimate: estimate.get(j), ...Object.fromEntries(errors), ...test });
+    const test = Number.isNaN(df(j)) ? {} : tTest(estimate, Math.sqrt(tested.get(j)), studentT(df(j)));
+    return namedRows(method, quantity, { estimate, ...Object.fromEntries(errors), ...test });
   });
 }
 
-function fittedOls(regressors: ClusteredRegressors, fit: FixedFit, { variance }: ClusterScores): Fitted {
-  const cr2 = cr2Adjustment(regressors);
-  const tested = cr2Variance(regressors, cr2, fit);
-  const variances = {
-    se: fit.classicalVariance,
-    "se-white": fit.whiteVariance,
-    "se-cluster": variance,
-    "se-cluster-df": tooFewClusters(regressors) ? undefined : variance.scaled(dfCorrection(regressors).factor),
-    "se-cr1": variance.scaled(cr1Correction(regressors).factor),
-    "se-cr2": tested,
+/** Where the cluster variance is zero but for rounding, these are zero and there is no test. */
+function clusterInference(
+  { testable }: PanelRegression,
+  variances: Fitted["variances"],
+  tested: Matrix,
+  df: Fitted["df"],
+): Omit<Fitted, "estimate"> {
+  const kept = Matrix.vector(testable.map(Number));
+  const entries = Object.entries(variances).map(([name, variance]) => [name, variance?.timesEach(kept)] as const);
+  return { variances: Object.fromEntries(entries), tested, df: (j) => (testable[j] ? df(j) : NaN) };
+}
+
+function fittedOls(regression: PanelRegression): Fitted {
+  const { regressors, effects, fit, scores } = regression;
+  const cr1 = cr1Correction(regressors);
+  const widened = withCrossingEffects(regressors, effects);
+  const cr2 = widened && cr2Adjustment(widened);
+  const clustered = {
+    "se-cluster": scores.variance,
+    "se-cluster-df": tooFewClusters(regressors) ? undefined : scores.variance.scaled(dfCorrection(regressors).factor),
+    "se-cr1": scores.variance.scaled(cr1.factor),
+    "se-cr2": cr2 && cr2Variance(regressors, cr2, fit),
   };
-  return { estimate: fit.estimate, variances, tested, df: (j) => cr2.df[j] };
+  const tested = clustered["se-cr2"] ?? clustered["se-cr1"];
+  const inference = clusterInference(regression, clustered, tested, (j) => cr2?.df[j] ?? cr1.df);
+  const variances = { se: fit.classicalVariance, "se-white": fit.whiteVariance, ...inference.variances };
+  return { ...inference, estimate: fit.estimate, variances };
 }
 
 function fittedAggregate(means: OrReason<AggregateRegressors>, y: Matrix): OrReason<Fitted> {
@@ -69,40 +82,41 @@ function fittedAggregate(means: OrReason<AggregateRegressors>, y: Matrix): OrRea
   return { estimate: fit.estimate, variances, tested, df: () => means.basis.rows - means.basis.columns };
 }
 
-function fittedTwoStep(instruments: OrReason<ClusterInstruments>, first: FirstStep): OrReason<Fitted> {
+function fittedTwoStep(
+  regression: PanelRegression,
+  instruments: OrReason<ClusterInstruments>,
+  first: FirstStep,
+): OrReason<Fitted> {
   if (typeof instruments === "string") return instruments;
   const second = clusterTwoStep(instruments, first);
   const { estimate, variance } = second;
   const { factor, df } = dfCorrection(instruments.regressors);
   const tested = windmeijerVariance(instruments, first, second).scaled(factor);
   const variances = { se: variance, "se-df": variance.scaled(factor), "se-windmeijer": tested };
-  return { estimate, variances, tested, df: () => df };
+  return { estimate, ...clusterInference(regression, variances, tested, () => df) };
 }
 
-function estimateAll(data: PanelData & { degree: number }, { note }: { note: Note }): EstimateRow[] {
-  const { y, x, regressors } = panelRegression(data);
-  if (data.x.names.includes(CONSTANT))
-    throw new InputError(`The results keep the name "${CONSTANT}" for the intercept. Rename that column.`);
-  const quantities = [CONSTANT, ...data.x.names];
-  const fit = fitFixed(regressors, y);
-  const scores = clusterScores(regressors, fit);
-  const ols = fittedOls(regressors, fit, scores);
-  const deviations = centred(y);
-  const r2 = 1 - dot(fit.residuals, fit.residuals) / dot(deviations, deviations);
-  const rows = [...fittedRows("ols", quantities, ols), ...namedRows("ols", "model", { r2 })];
+function fitRows({ y, effects, fit, totalSquares }: PanelRegression): EstimateRow[] {
+  const squares = dot(fit.residuals, fit.residuals);
+  const within = effects.length > 0 ? 1 - squares / dot(y, y) : undefined;
+  return namedRows("ols", "model", { r2: 1 - squares / totalSquares, "r2-within": within });
+}
 
-  const leftOut = new LeftOut();
-  const shortage = tooFewClusters(regressors);
-  if (shortage) leftOut.add("se-cluster-df", shortage);
-  function add(method: string, compute: () => OrReason<Fitted>): void {
+type Data = PanelData & { degree: number };
+
+/** The rows of the methods besides ols. */
+function otherRows(data: Data, regression: PanelRegression, leftOut: LeftOut, note: Note): EstimateRow[] {
+  const { y, effects, regressors, fit, scores } = regression;
+  function rowsOf(method: string, needsDummies: string, compute: () => OrReason<Fitted>): EstimateRow[] {
     const rowsOrReason = (): OrReason<EstimateRow[]> => {
       const fitted = compute();
-      return typeof fitted === "string" ? fitted : fittedRows(method, quantities, fitted);
+      return typeof fitted === "string" ? fitted : fittedRows(method, regression, fitted);
     };
-    rows.push(...leftOut.attempt(method, undefined, () => withScratch(rowsOrReason)));
+    const obstacle = effects.length > 0 && `${needsDummies} the dummies, which --absorb does not build`;
+    return leftOut.attempt(method, obstacle, () => withScratch(rowsOrReason));
   }
   function givenInstruments(): OrReason<ClusterInstruments> {
-    const candidates = centred(arrangeRows(regressors.clusters, Matrix.fromColumns(data.instruments.values)));
+    const candidates = centred(shiftedColumns(regressors.clusters, data.instruments).columns);
     const instruments = feasibleInstruments(regressors, candidates);
     const dropped = typeof instruments === "string" ? [] : instruments.dropped.map((j) => data.instruments.names[j]);
     if (dropped.length > 0)
@@ -110,18 +124,45 @@ function estimateAll(data: PanelData & { degree: number }, { note }: { note: Not
     return instruments;
   }
   const first = firstStep(regressors, fit, scores);
-  add("aggregate", () => fittedAggregate(feasibleAggregate(regressors), y));
-  add("cragg-polynomial", () => fittedTwoStep(feasiblePolynomial(regressors, x, data.degree), first));
-  if (data.instruments.names.length > 0) add("cragg", () => fittedTwoStep(givenInstruments(), first));
+  const twoStepRows = (method: string, instruments: () => OrReason<ClusterInstruments>): EstimateRow[] =>
+    rowsOf(method, "the second step's instruments must include", () => fittedTwoStep(regression, instruments(), first));
+  return [
+    ...rowsOf("aggregate", "it needs the cluster means of", () => fittedAggregate(feasibleAggregate(regressors), y)),
+    // Products of the basis span what products of x do, and stay apart when x holds a year and its square.
+    ...twoStepRows("cragg-polynomial", () =>
+      feasiblePolynomial(regressors, regressors.basis.columnRange(1), data.degree),
+    ),
+    ...(data.instruments.names.length > 0 ? twoStepRows("cragg", givenInstruments) : []),
+  ];
+}
+
+function estimateAll(data: Data, { note }: { note: Note }): EstimateRow[] {
+  const regression = panelRegression(data);
+  if (data.x.names.includes(CONSTANT))
+    throw new InputError(`The results keep the name "${CONSTANT}" for the intercept. Rename that column.`);
+  noteRegression(data, regression, note);
+  const ols = fittedOls(regression);
+  const leftOut = new LeftOut();
+  const shortage = tooFewClusters(regression.regressors);
+  if (shortage) leftOut.add("se-cluster-df", shortage);
+  const hasCr2 = ols.variances["se-cr2"] !== undefined;
+  if (!hasCr2)
+    leftOut.add("se-cr2", "it needs a dummy for each absorbed level that crosses clusters, and they are too many");
+  const rows = [
+    ...fittedRows("ols", regression, ols),
+    ...fitRows(regression),
+    ...otherRows(data, regression, leftOut, note),
+  ];
 
   note(
-    "t and p-value use se-cr2 for ols, se for aggregate and se-windmeijer for the two-step methods. " +
-      "se-cr1, se-cr2 and se-windmeijer are later corrections, not Froot's.",
+    regression.effects.length > 0
+      ? `t and p-value use ${hasCr2 ? "se-cr2" : "se-cr1"}, a later correction that is not Froot's.`
+      : "t and p-value use se-cr2 for ols, se for aggregate and se-windmeijer for the two-step methods. " +
+          "se-cr1, se-cr2 and se-windmeijer are later corrections, not Froot's.",
   );
-  const untested = quantities.filter((_, j) => Number.isNaN(ols.df(j)));
-  if (untested.length > 0)
-    note(`No ols test of ${listed(untested)}: each cluster's part is fitted exactly, so the cluster variance is zero.`);
-  if (fitsExactly(y, fit.residuals))
+  const untested = regression.quantities.flatMap((_, j) => (Number.isNaN(ols.df(j)) ? [j] : []));
+  if (untested.length > 0) note(`No ols test of ${whyUntested(data, regression, untested)}`);
+  if (regression.fitsExactly)
     note(`The regressors fit ${data.y.names[0]} exactly, so the standard errors and tests are rounding error.`);
   leftOut.report(note);
   return rows;
@@ -135,10 +176,13 @@ export const estimate = defineEstimate({
     degree,
   },
   example: "--data examples/data/panel.csv --y y --x x1,x2 --cluster industry,year --instruments z1",
-  view: {
-    measures: ["estimate", "se", "se-cluster", "se-cr2", "se-windmeijer", "t", "df", "p-value"],
-    rows: ["method", "quantity"],
-    columns: ["measure"],
+  view: (rows) => {
+    const tested = rows.some(({ measure }) => measure === "se-cr2") ? "se-cr2" : "se-cr1";
+    return {
+      measures: ["estimate", "se", "se-cluster", tested, "se-windmeijer", "t", "df", "p-value"],
+      rows: ["method", "quantity"],
+      columns: ["measure"],
+    };
   },
   load: async (options, context) => ({ ...(await loadPanel(options, context)), degree: options.degree }),
   compute: estimateAll,

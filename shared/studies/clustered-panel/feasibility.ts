@@ -10,9 +10,9 @@ import type { OrReason } from "../common/left-out.js";
 /** Numbers that one set of instruments may take up, out of the 268 million that a thread can hold. */
 const MAX_NUMBERS = 150_000_000;
 
-export function tooFewClusters({ clusters, basis }: ClusteredRegressors): string | undefined {
-  if (clusters.count > basis.columns) return undefined;
-  return `it needs more clusters than coefficients, and G = ${clusters.count}, K = ${basis.columns}`;
+export function tooFewClusters({ clusters, coefficients }: ClusteredRegressors): string | undefined {
+  if (clusters.count > coefficients) return undefined;
+  return `it needs more clusters than coefficients, and G = ${clusters.count}, K = ${coefficients}`;
 }
 
 export function feasibleAggregate(regressors: ClusteredRegressors): OrReason<AggregateRegressors> {

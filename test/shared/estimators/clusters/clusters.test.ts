@@ -12,7 +12,7 @@ import { fitFixed, fixRegressors } from "../../../../shared/estimators/clusters/
 import { polynomialTermCount, polynomialTerms } from "../../../../shared/estimators/clusters/polynomial-terms.js";
 import { ols, withIntercept } from "../../../../shared/estimators/regression.js";
 import { signVector, wildWeights } from "../../../../shared/estimators/resampling.js";
-import { wildClusterRefit } from "../../../../shared/estimators/clusters/wild-cluster.js";
+import { wildClusterTest } from "../../../../shared/estimators/clusters/wild-cluster.js";
 import { independentColumns, Matrix, withScratch } from "../../../../shared/numerics/index.js";
 import { expectMatrix, meanOf, randomFor } from "../../../support/numerics.js";
 
@@ -103,8 +103,8 @@ test("the wild bootstrap's shortcut equals refitting the restricted sample", () 
     const weights = wildWeights(random, regressors.clusters.count, "webb");
     const refit = fitFixed(regressors, y.minus(restricted).plus(restricted.timesEach(spread(weights))));
     const variance = clusterScores(regressors, refit).variance.get(2) * cr1Correction(regressors).factor;
-    const { estimate, se } = wildClusterRefit(regressors, fit, 2, 0.4)(weights);
-    expect(estimate).toBeCloseTo(refit.estimate.get(2), 10);
+    const { deviation, se } = wildClusterTest(regressors, fit, 2, 0.4).refit(weights);
+    expect(0.4 + deviation).toBeCloseTo(refit.estimate.get(2), 10);
     expect(se).toBeCloseTo(Math.sqrt(variance), 10);
   }));
 

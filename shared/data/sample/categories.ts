@@ -1,0 +1,37 @@
+// Tells a column of categories from a column of numbers that are badly written.
+import { InputError } from "../../errors.js";
+import { withCommas } from "../../wording.js";
+import { placeOf, type Table } from "../layout/table.js";
+import { quoted } from "../names.js";
+import { isMissingNumber, isNumber } from "../values/number-spelling.js";
+
+/** One number with a unit or a mark, such as 12kg, <0.5 or EUR 3.20, but not Q1, 2001Q1 or 18-24. */
+const QUANTITY = /^[^\p{L}\d]*\d[\d.,' ]*\D*$|^\D*\d[\d.,' ]*[.,]\d+\D*$/u;
+const DATE = /^\d+([-/.])\d+\1\d+/;
+/** A few quantities or dates can be categories, as doses are. */
+const MAX_QUANTITIES = 10;
+
+/** False if the cells are to be read as numbers, which refuses any stray word among them. */
+export function holdsCategories(table: Table, column: number, cells: readonly string[]): boolean {
+  const isWord = (cell: string): boolean =>
+    !isNumber(cell) && !isMissingNumber(cell) && !/^(?:true|false)$/i.test(cell);
+  const words = cells.filter(isWord);
+  if (words.length === 0 || table.sheet.variables?.[column].holdsDates) return false;
+  const numbers = cells.filter(isNumber);
+  if (numbers.length >= words.length) return false;
+  if (numbers.length > 0) {
+    throw new InputError(
+      `${placeOf(table, cells.indexOf(numbers[0]), column)}: ${quoted(numbers[0])} is a number, in a column of words ` +
+        `such as ${quoted(words[0])}. Write categories all as words, or numbers all as numbers, with missing ones empty.`,
+    );
+  }
+  const quantities = [...new Set(words)].filter((word) => QUANTITY.test(word) || DATE.test(word));
+  if (quantities.length > MAX_QUANTITIES) {
+    throw new InputError(
+      `${placeOf(table, cells.indexOf(quantities[0]), column)}: ${quoted(quantities[0])} is not a number, nor are ` +
+        `${withCommas(quantities.length - 1)} values like it. Write them as plain numbers. ` +
+        "If they are categories, name the column in --absorb.",
+    );
+  }
+  return true;
+}
