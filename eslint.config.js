@@ -15,7 +15,7 @@ const LAYERS = [
   ["shared/experiment/"],
   ["shared/studies/"],
   ["shared/study/loading/"],
-  ["shared/toolbox/", "shared/authoring.ts"],
+  ["shared/toolbox/"],
   ["shared/study/"],
   ["shared/estimators/", "shared/summary/", "shared/data/"],
   ["shared/numerics/"],

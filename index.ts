@@ -1,7 +1,9 @@
-// The package's exports, each of which is promised for good. docs/library.md lists them.
+// The package's exports, each of which is promised for good. docs/library.md and docs/toolbox.md list them.
+import { checkMembers } from "./shared/toolbox/members.js";
+
 export type { Progress, RunOptions } from "./client/options.js";
 export { bootstrap, estimate, run } from "./client/commands.js";
-export * from "./shared/authoring.js";
+export * from "./shared/toolbox/index.js";
 export { RunError } from "./shared/errors.js";
 export type { BootstrapRequest, DataRequest } from "./shared/experiment/spec/data-request.js";
 export type { ExperimentSpec } from "./shared/experiment/spec/spec.js";
@@ -10,3 +12,5 @@ export type { Result, Row } from "./shared/result.js";
 export type { Study } from "./shared/study/study.js";
 export type { Methods } from "./shared/study/methods/types.js";
 export type { Outcome, Outcomes } from "./shared/study/short-form/outcomes.js";
+
+checkMembers();

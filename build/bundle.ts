@@ -29,7 +29,7 @@ const OPTIONS = {
 
 /** What every thread loads, and what a local run adds to it. */
 const LAYERS = [
-  ["worker/threads/thread-tasks.ts", "shared/authoring.ts"],
+  ["worker/threads/thread-tasks.ts", "shared/toolbox/index.ts"],
   ["cli/commands/run.ts", "client/local/run-locally.ts"],
 ];
 

@@ -8,6 +8,7 @@ const DEEPEST = 6;
 
 /** A vector becomes a list, and a matrix a list of rows. */
 export function snapshot(value: unknown, ancestors: readonly unknown[] = []): unknown {
+  if (value instanceof Matrix && value.isFreed()) return "(freed)";
   if (value instanceof Matrix) return value.columns === 1 ? value.toArray() : value.toRows();
   if (typeof value === "bigint") return String(value);
   if (typeof value === "function") {

@@ -61,15 +61,19 @@ export function fitFirstPass(
   return { regressors, coefficients };
 }
 
-/** The largest variance inflation factor, uncentred, at which the factors' moments are as good as a QR decomposition. */
+// The factors' moments are about as accurate as a QR decomposition up to these limits.
 const MAX_INFLATION = 1000;
+/** In standard deviations. The deviations from a larger mean are too far from orthogonal to the constant. */
+const MAX_MEAN = 3;
 
 function wellConditionedMoments(factorSeries: Matrix): FactorMoments | undefined {
   try {
     const factors = factorMoments(factorSeries);
     const { means, covariance, root } = factors;
     for (let k = 0; k < means.rows; k++) {
-      if (covariance.get(k, k) + means.get(k) ** 2 > MAX_INFLATION * root.get(k, k) ** 2) return undefined;
+      const variance = covariance.get(k, k);
+      const inflation = variance / (root.get(k, k) * root.get(k, k));
+      if (inflation > MAX_INFLATION || Math.abs(means.get(k)) > MAX_MEAN * Math.sqrt(variance)) return undefined;
     }
     return factors;
   } catch (error) {

@@ -30,13 +30,31 @@ export function allocate(count: number): number {
   return start;
 }
 
+/** The memory from one mark to the next. What is made in it keeps a reference, to know when it has been freed. */
+export interface Region {
+  readonly start: number;
+  freed: boolean;
+}
+
+const regions: Region[] = [{ start: -1, freed: false }];
+
+/** Where `allocate` now reserves. */
+export const current = { region: regions[0] };
+
+function startRegion(): void {
+  regions.push((current.region = { start: stack.top, freed: false }));
+}
+
 export function arenaMark(): number {
+  if (current.region.start !== stack.top) startRegion();
   return stack.top;
 }
 
 /** Frees every matrix made since `mark` was taken. */
 export function releaseTo(mark: number): void {
   stack.top = mark;
+  while (regions[regions.length - 1].start >= mark) (regions.pop() as Region).freed = true;
+  startRegion();
 }
 
 /** Runs `compute` and frees the matrices that it made, so its result must hold none of them. */

@@ -1,6 +1,5 @@
 // An experiment that has been checked and is ready to submit: nothing in it refers to a file any more.
 import { explainError } from "../../study/loading/guard-study.js";
-import { surplusWatcher, watchingBrackets } from "../../study/loading/common-mistakes.js";
 import { InputError } from "../../errors.js";
 import type { Cell, Experiment, Work } from "../../messages.js";
 import { withScratch } from "../../numerics/arena.js";
@@ -140,12 +139,7 @@ export function assemblePlan(parts: PlanParts): Plan {
     description: "",
   };
   const warnings = new Set(found.warnings);
-  const warn = (text: string): unknown => warnings.add(text);
-  const report = (slip: Error): unknown => warnings.add(`Warning: ${explainError(study, slip)}`);
-  const watch = surplusWatcher(report);
-  const check = (pass: PassChoice): RowName[] => checkCells(study, experiment, blobs, origins, pass);
-  const rowNames =
-    bundle === undefined ? check({ warn }) : watchingBrackets(report, () => check({ warn, watch, watchFixed: watch }));
+  const rowNames = checkCells(study, experiment, blobs, origins, { warn: (text) => warnings.add(text) });
   for (const warning of warnings) note(warning);
   experiment.description = JSON.stringify({
     title,

@@ -34,10 +34,8 @@ export interface PassChoice {
   centring?: boolean;
   /** What the centring run found. */
   centringMeans?: readonly number[];
-  /** Stands between the study and its replications' stream, for a replay or a check. */
+  /** Stands between the study and its replications' stream, for a replay. */
   watch?(random: Random): Random;
-  /** The same for the streams of its design. */
-  watchFixed?(random: Random): Random;
   /** Receives doubts about a custom study, on the client. */
   warn?(text: string): void;
 }
@@ -72,10 +70,7 @@ export function prepareCell(study: Study, work: Work, cell: Cell, blobs: Blobs, 
   };
   const context: CellContext = {
     // Always the default generator, so that changing the generator changes the replications and not the design.
-    fixedRandom: (label, seed = work.seed) => {
-      const fixed = new KeyedRandom(streamKey("fixed", String(seed), label));
-      return pass.watchFixed?.(fixed) ?? fixed;
-    },
+    fixedRandom: (label, seed = work.seed) => new KeyedRandom(streamKey("fixed", String(seed), label)),
     wants: (method) => work.methods.length === 0 || work.methods.includes(method),
     note: (text) => notes.push(text),
     streamOf,

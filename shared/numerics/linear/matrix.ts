@@ -1,9 +1,12 @@
-import { allocate, heap } from "../arena.js";
+import { allocate, current, heap, type Region } from "../arena.js";
 import { UsageError } from "../failure.js";
 import { kernels } from "../kernels/instance.js";
 
 /** Numbers in a row, in any of the forms that a study may have at hand. */
 export type Numbers = readonly number[] | Float64Array;
+
+const ROWS_SHOWN = 20;
+const COLUMNS_SHOWN = 10;
 
 function isCount(value: number): boolean {
   return (value | 0) === value && value >= 0;
@@ -28,18 +31,36 @@ export class Matrix {
   declare readonly columns: number;
   /** @internal Bytes from one column to the next. */
   declare readonly stride: number;
+  declare private readonly region: Region;
 
-  private constructor(address: number, rows: number, columns: number, stride: number) {
+  private constructor(address: number, rows: number, columns: number, stride: number, region: Region) {
+    if (region === undefined) throw new UsageError("Make a Matrix with Matrix.zeros or Matrix.fromRows, not with new.");
     this.address = address;
     this.rows = rows;
     this.columns = columns;
     this.stride = stride;
+    this.region = region;
+  }
+
+  /** @internal Whether its memory may have gone to another matrix. */
+  isFreed(): boolean {
+    return this.region.freed && this.rows * this.columns > 0;
+  }
+
+  /** @internal Gives new memory to matrices that have only just been freed, so that their entries are still there. */
+  static rescue(matrices: readonly Matrix[]): void {
+    const entries = matrices.map(({ address, stride, columns, rows }) =>
+      Array.from({ length: columns }, (_, j) => (address + j * stride) >> 3).map((start) =>
+        heap.numbers.slice(start, start + rows),
+      ),
+    );
+    matrices.forEach((matrix, i) => Object.assign(matrix, Matrix.fromColumns(entries[i])));
   }
 
   /** @internal Its entries are whatever the memory held. */
   static uninitialised(rows: number, columns: number): Matrix {
     if (!isCount(rows) || !isCount(columns)) throw new UsageError(`a matrix cannot be ${rows}×${columns}`);
-    return new Matrix(allocate(rows * columns) << 3, rows, columns, rows << 3);
+    return new Matrix(allocate(rows * columns) << 3, rows, columns, rows << 3, current.region);
   }
 
   static filled(rows: number, columns: number, value: number): Matrix {
@@ -132,7 +153,15 @@ export class Matrix {
 
   /** Overwrites the block whose first entry is at (row, column). */
   setBlock(row: number, column: number, values: Matrix): void {
-    values.copyTo(this.block(row, column, values.rows, values.columns).address, this.stride);
+    const { address } = this.block(row, column, values.rows, values.columns);
+    // A view of this very matrix might be overwritten before it is read.
+    const mayOverlap = values.stride === this.stride && Math.abs(values.address - address) < values.span();
+    (mayOverlap ? values.copy() : values).copyTo(address, this.stride);
+  }
+
+  /** The bytes from its first entry to just after its last. */
+  private span(): number {
+    return (this.columns - 1) * this.stride + (this.rows << 3);
   }
 
   block(row: number, column: number, rows: number, columns: number): Matrix {
@@ -140,7 +169,7 @@ export class Matrix {
     if (!whole || row + rows > this.rows || column + columns > this.columns) {
       throw misfit(`a ${rows}×${columns} block at (${row}, ${column})`, this);
     }
-    return new Matrix(this.address + column * this.stride + (row << 3), rows, columns, this.stride);
+    return new Matrix(this.address + column * this.stride + (row << 3), rows, columns, this.stride, this.region);
   }
 
   column(index: number): Matrix {
@@ -214,8 +243,9 @@ export class Matrix {
     return out;
   }
 
-  minus(other: Matrix): Matrix {
-    return this.plus(other, -1);
+  /** A - weight B. */
+  minus(other: Matrix, weight: number = 1): Matrix {
+    return this.plus(other, -weight);
   }
 
   /** The entrywise product; with a vector, diag(v) A. */
@@ -319,12 +349,29 @@ export class Matrix {
 
   /** The entries, column after column. */
   toArray(): number[] {
-    return Array.from({ length: this.rows * this.columns }, (_, k) =>
-      this.get(k % this.rows, Math.floor(k / this.rows)),
-    );
+    const entries: number[] = [];
+    for (let j = 0; j < this.columns; j++) for (let i = 0; i < this.rows; i++) entries.push(this.get(i, j));
+    return entries;
   }
 
   toRows(): number[][] {
     return Array.from({ length: this.rows }, (_, i) => this.rowRange(i, i + 1).toArray());
+  }
+
+  /** Its shape, and its first rows and columns to six digits. */
+  toString(): string {
+    const title = `Matrix ${this.rows}×${this.columns}`;
+    if (this.isFreed()) return `${title} (freed)`;
+    const corner = this.block(0, 0, Math.min(this.rows, ROWS_SHOWN), Math.min(this.columns, COLUMNS_SHOWN));
+    const cells = corner.toRows().map((row) => row.map((value) => String(Number(value.toPrecision(6)))));
+    const width = Math.max(...cells.flat().map((cell) => cell.length)) + 2;
+    const more = corner.columns < this.columns ? "  ..." : "";
+    const lines = cells.map((row) => row.map((cell) => cell.padStart(width)).join("") + more);
+    return [title, ...lines, ...(corner.rows < this.rows ? ["  ..."] : [])].join("\n");
+  }
+
+  /** @internal What console.log shows. */
+  [Symbol.for("nodejs.util.inspect.custom")](): string {
+    return this.toString();
   }
 }

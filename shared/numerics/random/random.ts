@@ -1,6 +1,6 @@
 import { createRequire } from "node:module";
 import type seedrandom from "seedrandom";
-import { allocate, heap } from "../arena.js";
+import { allocate, current, heap } from "../arena.js";
 import { UsageError } from "../failure.js";
 import type { GeneratorName } from "./generators.js";
 import { foreignGenerators, kernels } from "../kernels/instance.js";
@@ -46,6 +46,7 @@ function wholeBound(bound: number): number {
 /** The streams of one 32-byte key, one for each replication. Its state lives in the arena, as a matrix's does. */
 export class KeyedRandom implements Random {
   private readonly stream: number;
+  private readonly region = current.region;
 
   constructor(
     private readonly key: Uint8Array,
@@ -56,6 +57,10 @@ export class KeyedRandom implements Random {
     new Uint8Array(heap.numbers.buffer, (start + KEY_WORD) << 3, 32).set(key);
     heap.numbers[start + FOREIGN_WORD] = generator === "xoshiro" ? 0 : 1;
     this.startReplication(0);
+  }
+
+  isFreed(): boolean {
+    return this.region.freed;
   }
 
   /** Moves to the start of a replication's stream, in constant time. */

@@ -3,7 +3,7 @@ import { readFileSync, realpathSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, dirname, join } from "node:path";
 import { build, type BuildFailure, type Message, type Plugin } from "esbuild";
-import * as authoring from "../../authoring.js";
+import * as toolbox from "../../toolbox/index.js";
 import { codeOf, InputError, messageOf } from "../../errors.js";
 import { sha256 } from "../../experiment/identity/hashing.js";
 import type { Provenance } from "../../result.js";
@@ -19,7 +19,7 @@ export interface Bundle {
 const PRODUCT = "mcgrid";
 
 function standIn(module: string): string {
-  const names = Object.keys(module === PRODUCT ? authoring : createRequire(import.meta.url)(module));
+  const names = Object.keys(module === PRODUCT ? toolbox : createRequire(import.meta.url)(module));
   const exported = (name: string): string =>
     `export ${name === "default" ? name : `const ${name} =`} /* @__PURE__ */ take("${name}");`;
   return [`const take = (name) => require("${module}")[name];`, ...names.map(exported)].join("\n");
@@ -41,7 +41,7 @@ function reworded({ text, notes }: Message): string {
   if (missing && ["run", "estimate", "bootstrap"].includes(missing))
     return `a study cannot import ${missing}. Call it from another file, with this one's path.`;
   const hint = /^Did you mean to import "(.*)" instead\?$/.exec(notes[0]?.text ?? "")?.[1];
-  if (missing) return `mcgrid exports no "${missing}". ${hint ? `Did you mean ${hint}?` : "See docs/library.md."}`;
+  if (missing) return `mcgrid exports no "${missing}". ${hint ? `Did you mean ${hint}?` : "See docs/toolbox.md."}`;
   if (text.startsWith("Could not resolve")) return `${text}. Check the path, or install the package beside the study.`;
   if (text.startsWith("Top-level await")) return "a study cannot await at its top level. Import data as JSON instead.";
   if (text.startsWith('"import.meta"')) return "import.meta is empty in a study. Import data as JSON instead.";

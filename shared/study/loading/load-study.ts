@@ -4,8 +4,9 @@ import { writeSync } from "node:fs";
 import { createRequire, isBuiltin } from "node:module";
 import { Writable } from "node:stream";
 import { compileFunction } from "node:vm";
-import * as authoring from "../../authoring.js";
 import { InputError } from "../../errors.js";
+import * as toolbox from "../../toolbox/index.js";
+import { checkMembers } from "../../toolbox/members.js";
 import type { Study } from "../study.js";
 import { studyFrom } from "../short-form/study-from.js";
 import { guardStudy } from "./guard-study.js";
@@ -14,7 +15,7 @@ import { SCRIPT_NAME, StudySource } from "./study-source.js";
 
 /** The study's matrices must be in the engine's arena, so it gets this very instance of the product. */
 function requireForStudy(name: string): unknown {
-  if (name === "mcgrid") return authoring;
+  if (name === "mcgrid") return toolbox;
   if (name === "ml-matrix" || isBuiltin(name)) return createRequire(import.meta.url)(name);
   throw new Error(`cannot load "${name}" while the study runs. Import it by a fixed name, so that it is bundled.`);
 }
@@ -35,6 +36,7 @@ const studyConsole = new Console(
 
 /** Matrices that the study makes at its top level stay in the arena, until the caller releases them. */
 export function loadStudy(code: string): Study {
+  checkMembers();
   const source = new StudySource(code);
   blameStrayErrorsOn(source);
   const module: { exports: { default?: unknown } | undefined } = { exports: {} };

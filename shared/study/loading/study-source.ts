@@ -8,7 +8,6 @@ export const SCRIPT_NAME = "mcgrid-custom-study";
 
 const FRAME = new RegExp(`${SCRIPT_NAME}:(\\d+):(\\d+)`, "g");
 const MAP_MARKER = "//# sourceMappingURL=data:application/json;base64,";
-const NOT_A_MATRIX = ". An argument is not a Matrix: make one with Matrix.vector, Matrix.fromRows or Matrix.filled.";
 
 export class StudySource {
   /** The author's function that ran last, which is to blame if what it returned is refused. */
@@ -56,7 +55,6 @@ export class StudySource {
   explain(error: unknown): string {
     // The bundler calls an imported function as (0, import_name.f), and Node's messages quote that.
     const message = messageOf(error).replace(/\(0 ?, import_\w+\.(\w+)\)/g, "$1");
-    const hint = message.includes("undefined×undefined") ? NOT_A_MATRIX : "";
-    return `${this.placeOfThrow(error) ?? this.placeOfLastCall()}: ${message}${hint}`;
+    return `${this.placeOfThrow(error) ?? this.placeOfLastCall()}: ${message}`;
   }
 }

@@ -1,4 +1,3 @@
-import { heap } from "../../numerics/arena.js";
 import { EstimationFailure, UsageError } from "../../numerics/failure.js";
 import { Matrix } from "../../numerics/linear/matrix.js";
 import type { Values } from "./types.js";
@@ -8,7 +7,7 @@ export function copyValues(values: Values | undefined, target: Float64Array, wha
   if (typeof values === "number" && length === 1) {
     target[0] = values;
   } else if (values instanceof Matrix && values.rows === length && values.columns === 1) {
-    for (let i = 0, at = values.address >> 3; i < length; i++) target[i] = heap.numbers[at + i];
+    for (let i = 0; i < length; i++) target[i] = values.get(i);
   } else if (typeof values === "object" && values !== null && "length" in values && values.length === length) {
     for (let i = 0; i < length; i++) target[i] = values[i];
   } else {

@@ -17,10 +17,9 @@ import reference from "./reference.json" with { type: "json" };
 
 describe.each(Object.entries(reference))("against rational arithmetic: %s", (_, problem) => {
   const [y, x] = [Matrix.vector(problem.y), Matrix.fromColumns(problem.x)];
-  // No method in doubles, R's lm included, does better than a few roundings of y.
-  const rounding = Number.EPSILON * Math.max(...problem.y);
+  // R's lm comes within 3e-8 standard errors where y has a high level.
   const expectNear = (actual: number[], exact: number[]) =>
-    exact.forEach((value, j) => expect(Math.abs(actual[j] - value) / problem.se[j]).toBeLessThan(1e-7 + 20 * rounding));
+    exact.forEach((value, j) => expect(Math.abs(actual[j] - value) / problem.se[j]).toBeLessThan(1e-7));
 
   it("has the estimates and standard errors", () => {
     const fit = problem.z ? twoStageLeastSquares(y, x, Matrix.fromColumns(problem.z)) : ols(y, x);

@@ -77,6 +77,11 @@ describe("a mistake that is found before any work is bad input, at the author's 
     [studyWith(`parameters: { T: parameter.integer({ default: 1.5 }) }, ${NORMAL}`), /the default of T, 1.5/],
     [studyWith(`${NORMAL}\nprepare() {\n  throw new Error("no");\n}`), /^mine.ts:5:\d+: no$/],
     [returning("{ m: ols(Matrix.ones(3),\n Matrix.ones(4)) }"), /^mine.ts:4:\d+: replication 0: .*cannot take/],
+    [returning("{ m: Matrix.zeros(3)[1] }"), /^mine.ts:4:\d+: replication 0: A Matrix has no \[i\]/],
+    [
+      studyWith(`prepare: (_, { fixedRandom }) => fixedRandom("x").uniform(-1, 1),\n${NORMAL}`),
+      /^mine.ts:3:\d+: random.uniform\(\): it takes 0 arguments/,
+    ],
     [returning("3"), /^mine.ts:4:\d+: replication 0: replicate must return an object with an entry for each/],
     [returning("{ estimate: 1, truth: 1 }"), /an entry for each method/],
     [studyWith("async replicate() { return { z: 1 }; }"), /^mine.ts:3:.*cannot be async/],
@@ -155,30 +160,6 @@ describe("warnings", () => {
     expect(JSON.parse(experiment.description).notes).toEqual(notes);
   });
 
-  test("arguments that a draw ignores, once, in a replication or in the design", async () => {
-    const { notes } = await planOf(
-      studyWith(
-        "prepare: (_, { fixedRandom }) => fixedRandom('x').uniform(-1, 1),\n" +
-          "replicate: (x, random) => ({ m: x + random.normal(5, 2) + random.gamma(2) }),",
-      ),
-    );
-    expect(notes).toEqual([
-      expect.stringMatching(/^Warning: mine.ts:3:\d+: random.uniform ignores its arguments/),
-      expect.stringMatching(/^Warning: mine.ts:4:\d+: random.normal .* mean \+ sd \* random.normal\(\)/),
-    ]);
-  });
-
-  test("a number in place of a matrix is told so", async () => {
-    const study = studyWith("replicate: () => ({ m: Matrix.zeros(3).plus(1).sum() }),");
-    await expect(planOf(study)).rejects.toThrow("An argument is not a Matrix");
-  });
-
-  test("brackets on a matrix, which leave its entries alone", async () => {
-    const study = studyWith("replicate() { const y = Matrix.zeros(3); y[1] = 2; return { m: y[1] }; },");
-    expect((await planOf(study)).notes).toEqual([expect.stringMatching(/^Warning: mine.ts:3:.*sets no entry/)]);
-    expect(1 in Matrix.prototype).toBe(false);
-  });
-
   test.each([
     ['import { readFileSync } from "node:fs";', "readFileSync", "node:fs"],
     ['import * as fs from "fs";', "fs.promises.readFile", "fs"],
@@ -207,13 +188,8 @@ describe("warnings", () => {
     await expect(planOf(studyWith("replicate: () => ({ m: true }),"))).rejects.toThrow("Return Number(...)");
   });
 
-  test.each([
-    [
-      "a matrix that is kept",
-      "replicate: (_, random) => ({ m: (kept ??= Matrix.ones(9)).plus(random.normals(9)).sum() }),",
-    ],
-    ["a design that is changed", "prepare: () => [0], replicate: (design) => ({ m: design[0]++ }),"],
-  ])("%s", async (_, fields) => {
-    expect((await planOf(studyWith(fields, "let kept;"))).notes).toEqual([expect.stringContaining("run twice")]);
+  test("a design that is changed", async () => {
+    const fields = "prepare: () => [0], replicate: (design) => ({ m: design[0]++ }),";
+    expect((await planOf(studyWith(fields))).notes).toEqual([expect.stringContaining("run twice")]);
   });
 });

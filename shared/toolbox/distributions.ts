@@ -1,0 +1,34 @@
+import * as bare from "../numerics/distributions.js";
+import { checked, checker } from "./checked.js";
+import { number, positive, probability } from "./kinds.js";
+
+const checkPValue = checker("pValue", { statistic: number });
+const checkCriticalValue = checker("criticalValue", { level: probability });
+
+function withChecks(distribution: bare.Distribution): bare.Distribution {
+  const { pValue, criticalValue } = distribution;
+  return { ...distribution, pValue: checkPValue(pValue), criticalValue: checkCriticalValue(criticalValue) };
+}
+
+/** The further 0 would be a non-centrality. */
+const CENTRAL = { harmless: () => [0] };
+
+export const standardNormal = withChecks(bare.standardNormal);
+export const studentT = checked(
+  "studentT",
+  (df: number) => withChecks(bare.studentT(Number(df))),
+  { df: positive },
+  CENTRAL,
+);
+export const chiSquare = checked(
+  "chiSquare",
+  (df: number) => withChecks(bare.chiSquare(Number(df))),
+  { df: positive },
+  CENTRAL,
+);
+export const fisherF = checked(
+  "fisherF",
+  (df: number, df2: number) => withChecks(bare.fisherF(Number(df), Number(df2))),
+  { df: positive, df2: positive },
+  CENTRAL,
+);

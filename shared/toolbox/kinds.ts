@@ -1,0 +1,198 @@
+// The kinds of argument that the toolbox's functions take.
+// A NaN in place of a number passes: it may come from one unlucky sample, and is then counted as that method's failure.
+import { heap } from "../numerics/arena.js";
+import { Matrix } from "../numerics/linear/matrix.js";
+import { KeyedRandom } from "../numerics/random/random.js";
+import { describeValue } from "../study/short-form/outcomes.js";
+import { didYouMean, listed } from "../wording.js";
+
+/** Says what is wrong with a value, in words that follow its name, or gives undefined if nothing is. */
+export interface Kind {
+  (value: unknown): string | undefined;
+  optional?: boolean;
+  /** It changes only the wording of a failure. */
+  onlyNames?: boolean;
+}
+
+function mustBe(wanted: string, value: unknown, remedy?: string): string {
+  const found = typeof value === "function" ? "a function" : describeValue(value);
+  return `must be ${wanted}, not ${found}.${remedy ? ` ${remedy}` : ""}`;
+}
+
+export function kind(wanted: string, accepts: (value: unknown) => boolean): Kind {
+  return (value) => (accepts(value) ? undefined : mustBe(wanted, value));
+}
+
+export function optional(inner: Kind): Kind {
+  return Object.assign((value: unknown) => (value === undefined ? undefined : inner(value)), { optional: true });
+}
+
+// Numbers
+
+/** True, false and text such as "1.5" become the numbers that they stand for. Null and a blank would become 0. */
+function standsForNumber(value: unknown): boolean {
+  if (typeof value === "string") return value.trim() !== "" && !Number.isNaN(Number(value));
+  return typeof value === "boolean" || (Array.isArray(value) && value.length === 1 && typeof value[0] === "number");
+}
+
+export const number: Kind = (value) =>
+  typeof value === "number" || standsForNumber(value)
+    ? undefined
+    : mustBe("a number", value, value instanceof Matrix ? "Use get for one entry, or map for all." : undefined);
+
+/** An entry of a matrix, where undefined or a word such as "NA" is a missing value and becomes NaN. */
+export const entry: Kind = (value) =>
+  typeof value === "number" || value === undefined || (typeof value === "string" && value.trim() !== "")
+    ? undefined
+    : number(value);
+
+export const count: Kind = (value) =>
+  typeof value === "number" && (value | 0) === value && value >= 0
+    ? undefined
+    : mustBe("a whole number, 0 or more", value);
+
+export const positive: Kind = (value) =>
+  number(value) ?? (Number(value) <= 0 || value === Infinity ? mustBe("positive and finite", value) : undefined);
+
+export const probability: Kind = (value) =>
+  number(value) ?? (Number(value) < 0 || Number(value) > 1 ? mustBe("from 0 to 1, such as 0.05", value) : undefined);
+
+// Matrices
+
+const FREED =
+  "was freed, when the replication or the withScratch that made it ended. " +
+  "Make what must last in prepare, and call a once(...) first outside withScratch.";
+
+function notLiveMatrix(value: unknown): string {
+  if (value instanceof Matrix) return `is a matrix that ${FREED}`;
+  return mustBe("a Matrix", value, "Make one with Matrix.vector, Matrix.fromRows or Matrix.filled.");
+}
+
+export const matrix: Kind = (value) =>
+  (value as Matrix | undefined)?.constructor === Matrix && !(value as Matrix).isFreed()
+    ? undefined
+    : notLiveMatrix(value);
+
+function matrixThat(fault: (a: Matrix) => string | undefined): Kind {
+  return (value) => matrix(value) ?? fault(value as Matrix);
+}
+
+export const vector = matrixThat((a) => (a.columns === 1 ? undefined : mustBe("a vector (one column)", a)));
+
+export const square = matrixThat((a) => (a.rows === a.columns ? undefined : mustBe("a square matrix", a)));
+
+/** As a share of a matrix's largest entry, this much may be the rounding error of a zero. */
+const ROUNDED_ZERO = 1e-12;
+/** As a share of √(A[i, i] A[j, j]). A product of ill-conditioned matrices is no more symmetric than this. */
+const ROUNDED_ASYMMETRY = 1e-6;
+
+/** The first position above the diagonal whose entry is not a zero or, if `mirrored`, the one opposite. */
+function strayAboveDiagonal(a: Matrix, mirrored: boolean): [row: number, column: number] | undefined {
+  const { numbers } = heap;
+  const at = (i: number, j: number): number => numbers[((a.address + j * a.stride) >> 3) + i];
+  let floor: number | undefined;
+  for (let j = 1; j < a.columns; j++) {
+    for (let i = 0; i < j && i < a.rows; i++) {
+      const gap = Math.abs(mirrored ? at(i, j) - at(j, i) : at(i, j));
+      if (!(gap > 0) || (mirrored && gap <= ROUNDED_ASYMMETRY * Math.sqrt(Math.abs(at(i, i) * at(j, j))))) continue;
+      floor ??= ROUNDED_ZERO * a.toArray().reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+      if (gap > floor) return [i, j];
+    }
+  }
+  return undefined;
+}
+
+export const symmetric: Kind = (value) => {
+  const a = value as Matrix;
+  const fault = square(a);
+  const stray = fault ? undefined : strayAboveDiagonal(a, true);
+  if (!stray) return fault;
+  const [i, j] = stray;
+  return (
+    `is not symmetric: its entry (${i}, ${j}) is ${a.get(i, j)}, and (${j}, ${i}) is ${a.get(j, i)}. ` +
+    "If that is rounding error, pass a.plus(a.transposed()).scaled(0.5)."
+  );
+};
+
+export const lowerTriangular = matrixThat((a) => {
+  const stray = strayAboveDiagonal(a, false);
+  return (
+    stray &&
+    `must be lower triangular, but its entry (${stray.join(", ")}) is ${a.get(...stray)}. ` +
+      "For a covariance V, pass cholesky(V)."
+  );
+});
+
+/** A symmetric matrix, or its lower triangle under zeros. */
+export const symmetricOrLower: Kind = (value) => {
+  const fault = symmetric(value);
+  return fault && (square(value) || lowerTriangular(value)) ? fault : undefined;
+};
+
+// Others
+
+export const callback = kind("a function", (value) => typeof value === "function");
+
+export const text = kind("text", (value) => typeof value === "string");
+
+/** What a failure calls a matrix. `matrices.map(cholesky)` passes a position. */
+export const label: Kind = Object.assign(
+  optional((value) => (typeof value === "number" ? undefined : text(value))),
+  { onlyNames: true },
+);
+
+export const generator: Kind = (value) => {
+  if (value instanceof KeyedRandom) return value.isFreed() ? `is a generator that ${FREED}` : undefined;
+  // An author may stand an object of their own in for it.
+  const draws = ["normal", "uniform", "integers", "signs"];
+  const isOwn = typeof value === "object" && value !== null && draws.some((draw) => draw in value);
+  return isOwn ? undefined : mustBe("the study's random", value);
+};
+
+export function oneOf(words: readonly string[]): Kind {
+  const wanted = `one of ${listed(words.map((word) => `"${word}"`))}`;
+  return (value) => {
+    if (words.includes(value as string)) return undefined;
+    return mustBe(wanted, value) + (typeof value === "string" ? didYouMean(value, words) : "");
+  };
+}
+
+export function listOf(item: Kind): Kind {
+  return (value) => {
+    if (!Array.isArray(value) && !ArrayBuffer.isView(value))
+      return mustBe("an array", value, value instanceof Matrix ? "Use toArray, or Matrix.beside." : undefined);
+    const items = value as unknown[];
+    for (let i = 0; i < items.length; i++) {
+      const fault = item(items[i]);
+      if (fault) return `at [${i}] ${fault}`;
+    }
+    return undefined;
+  };
+}
+
+const listOfEntries = listOf(entry);
+
+/** `listOf(entry)`, which is quick where they are all numbers. */
+export const entries: Kind = (value) => {
+  if (value instanceof Float64Array) return undefined;
+  if (!Array.isArray(value)) return listOfEntries(value);
+  for (let i = 0; i < value.length; i++) if (typeof value[i] !== "number") return listOfEntries(value);
+  return undefined;
+};
+
+/** An object with these fields and no others. */
+export function options(fields: Record<string, Kind>): Kind {
+  const known = Object.keys(fields);
+  return (value) => {
+    if (typeof value !== "object" || value === null || Array.isArray(value) || value instanceof Matrix)
+      return mustBe(`an object such as { ${known.join(", ")} }`, value);
+    for (const key in value) {
+      if (!known.includes(key)) return `has no field "${key}".${didYouMean(key, known)} It may have ${listed(known)}.`;
+    }
+    for (const key of known) {
+      const fault = fields[key]((value as Record<string, unknown>)[key]);
+      if (fault) return key in value ? `has a field ${key} that ${fault}` : `needs the field ${key}.`;
+    }
+    return undefined;
+  };
+}
