@@ -30,7 +30,7 @@ const FIELDS: { [Name in Kind]: Record<keyof Extract<Method<never>, { kind: Name
     ratios: 1,
     powerOf: 1,
   },
-  statistic: { ...SIMULATED, criticalValue: 1, tail: 1 },
+  statistic: { ...SIMULATED, criticalValue: 1, level: 1, tail: 1 },
   "bootstrap-test": { ...BOOTSTRAP, tail: 1 },
   "bootstrap-coefficients": { ...BOOTSTRAP, nullValue: 1, level: 1, centre: 1, measures: 1, spread: 1, basic: 1 },
   constants: { kind: 1, constants: 1 },
