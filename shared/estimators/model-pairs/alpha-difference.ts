@@ -1,21 +1,10 @@
-// A shortcut for simulations: the difference between two models' intercepts from one regression on all their factors.
+// A shortcut for simulations and the bootstrap: the difference between two models' intercepts from one regression on all their factors.
 // The literal form is in two-regressions.ts, and a test checks that the two agree.
 import { addProduct, crossProduct, gram, Matrix } from "../../numerics/index.js";
 import type { Difference } from "./difference-tests.js";
 import { longRunCovariance } from "../long-run-covariance.js";
 import { type JointFit, type ModelPair, slopesOmittedByFirst, slopesOmittedBySecond } from "./model-pair.js";
 import { sumOverRowBlocks } from "./row-blocks.js";
-
-/** α = a + γ_g μ: the joint regression's intercepts, plus what the omitted factors' own alphas pass on. */
-export function alphasOfEach(pair: ModelPair, coefficients: Matrix): { first: Matrix; second: Matrix } {
-  const joint = pair.origin
-    ? crossProduct(coefficients, pair.origin)
-    : coefficients.transposed().column(pair.overlap.onlyFirst);
-  return {
-    first: joint.plus(crossProduct(slopesOmittedByFirst(pair, coefficients), pair.first.omittedAlphas)),
-    second: joint.plus(crossProduct(slopesOmittedBySecond(pair, coefficients), pair.second.omittedAlphas)),
-  };
-}
 
 /**
  * The difference is d = γ'μ (Söderlind 2015, eq. 10), where γ holds the slopes on the factors that one model omits and μ

@@ -1,11 +1,15 @@
-import { alphasOfEach } from "../../estimators/model-pairs/alpha-difference.js";
-import { type Difference, individualStatistics } from "../../estimators/model-pairs/difference-tests.js";
+import {
+  type Difference,
+  individualStatistics,
+  jointStatistic,
+} from "../../estimators/model-pairs/difference-tests.js";
 import {
   type PricedModel,
   priceBothModels,
   pricingErrorDifference,
   type Weighting,
 } from "../../estimators/model-pairs/general-factors.js";
+import { compareAlphas } from "../../estimators/model-pairs/two-regressions.js";
 import { longRunCovariance } from "../../estimators/long-run-covariance.js";
 import { centred, standardErrors } from "../../estimators/regression.js";
 import { chiSquare, gram, Matrix } from "../../numerics/index.js";
@@ -83,13 +87,16 @@ function nestedRows(observed: Observed, comparison: Comparison, note: Note): Est
 }
 
 function tradedRows(observed: Observed, note: Note): EstimateRow[] {
-  const { pair, fit, comparison } = fitObserved(observed);
-  const alphas = alphasOfEach(pair, fit.coefficients);
+  const { returns, factors, overlap, lags } = observed;
+  const f = Matrix.fromColumns(factors.values.slice(0, overlap.onlyFirst + overlap.common));
+  const h = Matrix.fromColumns(factors.values.slice(overlap.onlyFirst));
+  const difference = compareAlphas(Matrix.fromColumns(returns.values), f, h, lags);
+  const comparison = { ...generalComparison(() => difference, observed), joint: () => jointStatistic(difference) };
   const rows = [
     ...differenceRows(observed, comparison, note),
-    ...(isNested(observed.overlap) ? nestedRows(observed, comparison, note) : []),
-    ...pricingErrorRows(observed, alphas.first, alphas.second),
-    ...individualRows(observed.returns.names, comparison.difference()),
+    ...(isNested(overlap) ? nestedRows(observed, fitObserved(observed).comparison, note) : []),
+    ...pricingErrorRows(observed, difference.first, difference.second),
+    ...individualRows(returns.names, difference),
   ];
   note("joint's chi-square p-value is often far too large; `mcgrid bootstrap` gives critical values for this sample.");
   return rows;
