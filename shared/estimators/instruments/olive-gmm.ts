@@ -12,7 +12,7 @@ import {
   withScratch,
 } from "../../numerics/index.js";
 import { centred } from "../regression.js";
-import { instrumentalWeights, orthonormalBasis } from "./instrumental-variables.js";
+import { instrumentalWeights } from "./instrumental-variables.js";
 import { olive, otherReturns } from "./olive.js";
 
 /** y_t = B f_t + e_t. */

@@ -199,7 +199,7 @@ describe("OLIVE", () => {
   });
 
   test("has the two-step GMM of equation 20", () => {
-    forPanels(5, ({ y, z, returns, factors }) => {
+    forPanels(5, ({ z, returns, factors }) => {
       const structure = factorStructure(returns, factors);
       const v = impliedCovariance(structure, structure.scoreCovariance).block(1, 1, z.columns, z.columns);
       expectClose(gmmInstruments(returns, factors)(0), multiply(z, solve(v, crossProduct(z, factors))));
