@@ -1,6 +1,7 @@
 // The parts of a .dta file, as Stata's "help dta" lays them out. Every count is checked against the bytes that remain
 // before anything is made of that size.
 import { InputError } from "../../errors.js";
+import { indices } from "../lists.js";
 import { damaged } from "./read-text.js";
 import { MAX_COLUMNS, MAX_ROWS, tooMany } from "./sheet.js";
 
@@ -20,9 +21,10 @@ export interface StataFile {
   rows: number;
   /** Row after row. */
   data: Buffer;
+  rowWidth: number;
   littleEndian: boolean;
-  /** The text that the strL at this offset of `data` refers to. */
-  longText(offset: number): string;
+  /** The texts of the strL variable that begins at this byte of each row. */
+  longTexts(start: number): string[];
 }
 
 const NUMBER_TYPES = ["byte", "int", "long", "float", "double"] as const;
@@ -140,17 +142,25 @@ function skipCharacteristics(file: Cursor): void {
   }
 }
 
-/** Each strL's text, under the column and the row where it first occurs. */
-function readLongTexts(file: Cursor, release: number): Map<string, string> {
+/** In the data, a strL is the column (in `split` of its 8 bytes) and the row under which its text is filed. */
+function readLongTexts(file: Cursor, release: number, columns: number): (strl: Buffer, split: number) => string | undefined {
   const texts = new Map([["0 0", ""]]);
+  let { littleEndian } = file;
+  const whole = (width: number): number => wholeNumber(file.take(width), littleEndian);
   while (file.hasTags && file.passes("GSO")) {
-    const place = `${file.whole(4)} ${file.whole(release === 117 ? 4 : 8)}`;
+    const column = file.take(4);
+    // In a big-endian file, pandas 1 writes these numbers little-endian, and each strL in the data backwards.
+    if (texts.size === 1 && wholeNumber(column, littleEndian) > columns) littleEndian = true;
+    const place = `${wholeNumber(column, littleEndian)} ${whole(release === 117 ? 4 : 8)}`;
     // Whether it is text or binary.
     file.take(1);
-    texts.set(place, file.take(file.whole(4)).toString("latin1").replace(/\0$/, ""));
+    texts.set(place, file.take(whole(4)).toString("latin1").replace(/\0$/, ""));
     if (texts.size > MAX_ROWS) throw tooMany(file.where, MAX_ROWS, "long strings");
   }
-  return texts;
+  return (stored, split) => {
+    const strl = littleEndian === file.littleEndian ? stored : Buffer.from(stored).reverse();
+    return texts.get([strl.subarray(0, split), strl.subarray(split)].map((part) => wholeNumber(part, littleEndian)).join(" "));
+  };
 }
 
 function readValueLabels(file: Cursor, nameWidth: number): Map<string, Map<number, () => string>> {
@@ -203,12 +213,12 @@ export function readStataFile(bytes: Buffer, where: string): StataFile {
   const labelNames = list("value_label_names", () => file.text(widths.name));
   file.part("variable_labels", () => file.take(columns * widths.label));
   file.part("characteristics", () => skipCharacteristics(file));
-  const data = file.part("data", () => file.take(rows * types.reduce((total, { width }) => total + width, 0)));
-  const longTexts = file.part("strls", () => readLongTexts(file, release));
+  const rowWidth = types.reduce((total, { width }) => total + width, 0);
+  const data = file.part("data", () => file.take(rows * rowWidth));
+  const longText = file.part("strls", () => readLongTexts(file, release, columns));
   const labels = file.part("value_labels", () => readValueLabels(file, widths.name));
   file.expect("</stata_dta>");
 
-  const { littleEndian } = file;
   return {
     variables: types.map((type, column) => ({
       ...type,
@@ -218,13 +228,15 @@ export function readStataFile(bytes: Buffer, where: string): StataFile {
     })),
     rows,
     data,
-    littleEndian,
-    longText(offset) {
-      const number = (from: number, to: number): number =>
-        wholeNumber(data.subarray(offset + from, offset + to), littleEndian);
-      const text = longTexts.get(`${number(0, widths.strlColumn)} ${number(widths.strlColumn, 8)}`);
-      if (text === undefined) throw damaged(where, "a long string is missing");
-      return text;
+    rowWidth,
+    littleEndian: file.littleEndian,
+    longTexts(start) {
+      // Haven divides a strL's bytes in format 119 as in format 118.
+      for (const split of release === 119 ? [widths.strlColumn, 2] : [widths.strlColumn]) {
+        const texts = indices(rows).map((row) => longText(data.subarray(row * rowWidth + start).subarray(0, 8), split));
+        if (texts.every((text) => text !== undefined)) return texts;
+      }
+      throw damaged(where, "a long string is missing");
     },
   };
 }

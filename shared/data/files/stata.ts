@@ -88,14 +88,14 @@ export function stataSheet(bytes: Buffer, where: string, options: Options, membe
     decodeNoting(Buffer.from(raw.replaceAll("\0", " "), "latin1"), where, options),
   );
   const decode = (raw: string): string => (/[^ -~]/.test(raw) ? decodeBytes(raw) : raw).trim();
-  const rowWidth = file.variables.reduce((total, { width }) => total + width, 0);
+  const { rowWidth } = file;
 
   function variableAt(start: number, { name: rawName, type, width, format, valueLabels }: StataVariable): Variable {
     const name = decode(rawName);
     if (type === "str") return { name, cell: (row) => decode(textAt(file.data, row * rowWidth + start, width)) };
     if (type === "strL") {
-      const decodeOnce = remembered(decode);
-      return { name, cell: (row) => decodeOnce(file.longText(row * rowWidth + start)) };
+      let texts: string[] | undefined;
+      return { name, cell: (row) => (texts ??= file.longTexts(start).map(remembered(decode)))[row] };
     }
     const read = numberReader(file, type);
     // Before Stata 10, a day's format began with %d.

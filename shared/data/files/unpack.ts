@@ -44,13 +44,13 @@ async function plainSheet(
   return textSheet(decodeNoting(bytes, where, options), where, name);
 }
 
-function refuseArchive(members: readonly Member[], where: string): never {
+/** For an archive that seems to hold no table that can be read. */
+function refuseOtherMembers(members: readonly Member[], where: string): void {
   // These mark a spreadsheet, which is converted as a whole.
   const mark = members.find(({ name }) => name === "mimetype" || name === "xl/workbook.bin");
   if (mark) refuseOtherFormat(mark.read(), where);
   const [largest] = members.toSorted((a, b) => b.size - a.size);
   if (largest) refuseOtherFormat(largest.read(), `${where}[${largest.name}]`, largest.name);
-  throw new InputError(`${where} holds no CSV, text, xlsx, dta or Parquet file. Save the data as one of those.`);
 }
 
 async function archiveSheets(all: readonly Member[], where: string, options: Options): Promise<Sheet[]> {
@@ -60,7 +60,10 @@ async function archiveSheets(all: readonly Member[], where: string, options: Opt
   );
   const hasTextData = texts.some(({ name }) => !DOCUMENTATION.test(name));
   const data = hasTextData ? [...texts, ...typed] : [...typed, ...texts];
-  if (data.length === 0) refuseArchive(members, where);
+  if (!hasTextData && typed.length === 0) refuseOtherMembers(members, where);
+  if (data.length === 0) {
+    throw new InputError(`${where} holds no CSV, text, xlsx, dta or Parquet file. Save the data as one of those.`);
+  }
   const sheets: Sheet[] = [];
   const unpacked = { bytes: 0, cells: 0 };
   for (const member of data) {

@@ -34,7 +34,9 @@ export function splitIntoBlocks(sheet: Sheet, dates: DateLocation): Block[] {
     if (isBlank(cells)) continue;
     const [date, block] = [dates.dateIn(cells), blocks[blocks.length - 1]];
     const firstBlock = firstBlocks.get(date);
-    if ((firstBlock ?? spellDate(date)) && !isComment(cells) && !isDatedText(sheet, row, cells, block)) {
+    // Stata's and Parquet's files have no comments, though a name may begin with * or #.
+    const isRemark = !sheet.variables && isComment(cells);
+    if ((firstBlock ?? spellDate(date)) && !isRemark && !isDatedText(sheet, row, cells, block)) {
       if (!firstBlock) firstBlocks.set(date, block);
       else if (firstBlock !== block) block.repeatsDates = true;
       block.rows.push(row);
