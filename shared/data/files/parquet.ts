@@ -72,7 +72,12 @@ const PARSERS: Decoder["parsers"] = {
 function pandasRecord({ key_value_metadata: pairs }: FileMetaData): Pandas {
   const json = pairs?.find(({ key }) => key === "pandas")?.value;
   // Python writes NaN, which JSON does not allow.
-  return (json && PANDAS.safeParse(JSON.parse(json.replaceAll(": NaN", ": null"))).data) || { index_columns: [], columns: [] };
+  return (
+    (json && PANDAS.safeParse(JSON.parse(json.replaceAll(": NaN", ": null"))).data) || {
+      index_columns: [],
+      columns: [],
+    }
+  );
 }
 
 /** Instants are stored in UTC. They are shown by the clock of their time zone, if the file names one that is known. */

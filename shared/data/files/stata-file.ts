@@ -143,7 +143,11 @@ function skipCharacteristics(file: Cursor): void {
 }
 
 /** In the data, a strL is the column (in `split` of its 8 bytes) and the row under which its text is filed. */
-function readLongTexts(file: Cursor, release: number, columns: number): (strl: Buffer, split: number) => string | undefined {
+function readLongTexts(
+  file: Cursor,
+  release: number,
+  columns: number,
+): (strl: Buffer, split: number) => string | undefined {
   const texts = new Map([["0 0", ""]]);
   let { littleEndian } = file;
   const whole = (width: number): number => wholeNumber(file.take(width), littleEndian);
@@ -159,7 +163,9 @@ function readLongTexts(file: Cursor, release: number, columns: number): (strl: B
   }
   return (stored, split) => {
     const strl = littleEndian === file.littleEndian ? stored : Buffer.from(stored).reverse();
-    return texts.get([strl.subarray(0, split), strl.subarray(split)].map((part) => wholeNumber(part, littleEndian)).join(" "));
+    return texts.get(
+      [strl.subarray(0, split), strl.subarray(split)].map((part) => wholeNumber(part, littleEndian)).join(" "),
+    );
   };
 }
 

@@ -37,9 +37,12 @@ test("so is a file within zip or gzip, and a spreadsheet that is a zip", async (
   expect(await refusal(columnsIn(ods))).toMatch(/^file is an OpenDocument.*soffice/);
 });
 
-test.each(["PAR1", "PARENT", "RDX2", "ARROW1", "FEA1", "BZh9", "q"])("text whose first column is %s is text", async (name) => {
-  expect((await columnsIn(Buffer.from(`${name},x\n1,2\n3,4`)))[name]).toEqual(["1", "3"]);
-});
+test.each(["PAR1", "PARENT", "RDX2", "ARROW1", "FEA1", "BZh9", "q"])(
+  "text whose first column is %s is text",
+  async (name) => {
+    expect((await columnsIn(Buffer.from(`${name},x\n1,2\n3,4`)))[name]).toEqual(["1", "3"]);
+  },
+);
 
 test("a workbook's chart sheet is passed over", async () => {
   expect(await columnsIn(fixture("chart-sheet.xlsx"))).toEqual({ y: ["1", "3"], x: ["2", "4"] });

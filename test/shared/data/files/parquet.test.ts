@@ -28,7 +28,8 @@ test.each(["duckdb", "arrow"])("every type has the values that %s was given", as
 });
 
 test.each([...PANELS, "duckdb-groups.parquet"])("a panel with dictionaries and nulls is read: %s", async (name) => {
-  const column = (cell: (row: number) => unknown) => indices(name.includes("groups") ? 2500 : 100).map((row) => String(cell(row)));
+  const column = (cell: (row: number) => unknown) =>
+    indices(name.includes("groups") ? 2500 : 100).map((row) => String(cell(row)));
   expect(await columnsIn(fixture(name))).toEqual({
     i: column((row) => row),
     firm: column((row) => `firm ${row % 7}`),
@@ -42,7 +43,10 @@ test.each([...PANELS, "duckdb-groups.parquet"])("a panel with dictionaries and n
 test("a nested column is refused only if it is asked for", async () => {
   const { source } = open({ p: parquet("types") });
   const { numbers } = await source.records("p", { numbers: ["small", "flag"], missing: "drop-rows" });
-  expect(numbers.values).toEqual([[0.3, -1.05], [1, 0]]);
+  expect(numbers.values).toEqual([
+    [0.3, -1.05],
+    [1, 0],
+  ]);
   expect(await refusal(source.records("p", { numbers: ["tags"] }))).toMatch(/column tags holds nested values/);
   expect(await refusal(source.records("p", { numbers: [], labels: ["place"] }))).toMatch(/place holds nested values/);
   expect((await read(parquet("dated-index"), SIX_FACTORS)).notes).toMatch(/column tags holds nested values/);

@@ -4,7 +4,9 @@ import { describe, expect, test } from "vitest";
 import { open, read, refusal, zip } from "../support.js";
 import { columnsIn, fixture, peakMebibytes, refusalsOfDamaged, SIX_FACTORS, SIX_MONTHS } from "./support.js";
 
-const BY_PANDAS = [114, 117, 118, 119].flatMap((format) => ["little", "big"].map((end) => `pandas-${format}-${end}.dta`));
+const BY_PANDAS = [114, 117, 118, 119].flatMap((format) =>
+  ["little", "big"].map((end) => `pandas-${format}-${end}.dta`),
+);
 const BY_HAVEN = [8, 10, 12, 13, 14, 15].map((version) => `haven-${version}.dta`);
 const DAYS = ["1959-12-31", "1960-01-01", "1999-07-15", ""];
 const TIMES = ["1959-12-31T23:59:59", "1960-01-01", "1999-07-15T09:30:00", ""];
@@ -63,10 +65,15 @@ test("a big-endian strL is read as Stata lays it out, which is not how pandas 1 
   const bytes = fixture("pandas-118-big.dta");
   for (const row of [1, 2]) {
     const [stored, proper] = [Buffer.from([0, 0, 0, 0, 0, row, 0, 9]), Buffer.from([0, 9, 0, 0, 0, 0, 0, row])];
-    for (let at; (at = bytes.indexOf(stored, bytes.indexOf("<data>"))) >= 0; ) bytes.set(proper, at);
+    for (let at; (at = bytes.indexOf(stored, bytes.indexOf("<data>"))) >= 0;) bytes.set(proper, at);
   }
   for (const { index } of bytes.toString("latin1").matchAll(/GSO/g)) {
-    for (const [from, to] of [[3, 7], [7, 15], [16, 20]]) bytes.subarray(index + from, index + to).reverse();
+    for (const [from, to] of [
+      [3, 7],
+      [7, 15],
+      [16, 20],
+    ])
+      bytes.subarray(index + from, index + to).reverse();
   }
   expect((await columnsIn(bytes)).long_text).toEqual(["é".repeat(40), "b", "é".repeat(40), ""]);
 });
@@ -86,7 +93,9 @@ describe("value labels", () => {
   test("a labelled number stays a number, with a warning, and is its label as a name", async () => {
     const { numbers, labels, notes } = await records(fixture("haven-14.dta"), ["income"], ["income"]);
     expect([numbers, labels]).toEqual([[[10.5, 0, 99]], [["10.5", "none", "top"]]]);
-    expect(notes).toMatch(/Warning: .*income has value labels \(0 is "none", 99 is "top"\), and is read as its numbers/);
+    expect(notes).toMatch(
+      /Warning: .*income has value labels \(0 is "none", 99 is "top"\), and is read as its numbers/,
+    );
     expect((await records(fixture("haven-14.dta"), ["id"], ["income"])).notes).not.toMatch(/Warning/);
   });
 
@@ -105,7 +114,9 @@ describe("value labels", () => {
 test("a code page is noted, and can be named", async () => {
   expect((await records(fixture("pandas-114-big.dta"), [], ["s"])).notes).toMatch(/read as windows-1252/);
   expect((await records(fixture("haven-10.dta"), [], ["city"])).notes).not.toMatch(/not Unicode/);
-  expect((await records(fixture("pandas-114-big.dta"), [], ["s"], { encoding: "windows-1251" })).labels[0][0]).toBe("Zьrich");
+  expect((await records(fixture("pandas-114-big.dta"), [], ["s"], { encoding: "windows-1251" })).labels[0][0]).toBe(
+    "Zьrich",
+  );
 });
 
 test("no observation is taken for a comment or a total, and no number for a thousand", async () => {

@@ -19,7 +19,11 @@ export const SIX_FACTORS = "date,Mkt-RF\n199801,2.1\n199802,-3.5\n199803,4\n1998
 
 /** Every cell, by the name of its column. */
 export async function columnsIn(bytes: Buffer) {
-  const [sheet] = await unpack(bytes, "file", checkFlags({}, () => {}));
+  const [sheet] = await unpack(
+    bytes,
+    "file",
+    checkFlags({}, () => {}),
+  );
   const [names, ...rows] = indices(sheet.length).map(sheet.cells);
   for (const variable of sheet.variables ?? []) variable.noteOnNumbers?.();
   return Object.fromEntries(names.map((name, column) => [name, rows.map((cells) => cells[column])]));
@@ -37,7 +41,8 @@ export async function refusalsOfDamaged(name: string, copies: number) {
     for (let faults = 1 + below(3); faults > 0; faults--) {
       const [at, kind] = [Math.min(filled[below(filled.length)], bytes.length), below(8)];
       if (kind < 4) bytes[at] = below(256);
-      else if (kind < 7) bytes.set(Buffer.from([0xfe, 0xff, 0xff, 0xff, 0x07].slice(0, Math.min(1 + below(5), bytes.length - at))), at);
+      else if (kind < 7)
+        bytes.set(Buffer.from([0xfe, 0xff, 0xff, 0xff, 0x07].slice(0, Math.min(1 + below(5), bytes.length - at))), at);
       else bytes = Buffer.concat([bytes.subarray(0, at), bytes.subarray(Math.max(0, at + below(9) - 4))]);
     }
     await columnsIn(bytes).catch((error: unknown) => {
