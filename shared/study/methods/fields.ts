@@ -101,8 +101,10 @@ export function methodWarnings(name: string, method: Method<never>): string[] {
   const noEffect = `Warning: method ${name}: level has no effect`;
   if (significanceOf(method.level) === undefined)
     warnings.push(`${noEffect} unless it is a number between 0 and 1, such as 0.9 for a 90% interval.`);
-  else if ("criticalValue" in method && method.criticalValue !== undefined)
-    warnings.push(`${noEffect} beside criticalValue, which sets the interval and the test. Give one of them.`);
+  else if (method.kind === "statistic" && method.criticalValue === undefined)
+    warnings.push(`${noEffect} on a statistic without a criticalValue. Give one, or return a pValue.`);
+  else if (method.kind === "estimator" && method.criticalValue !== undefined)
+    warnings.push(`${noEffect} beside criticalValue, which sets the interval and the test. It only marks the charts.`);
   return warnings;
 }
 

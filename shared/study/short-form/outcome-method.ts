@@ -86,10 +86,10 @@ function estimator(name: string, first: Fields): Adapted {
 }
 
 function statistic(name: string, first: Fields): Adapted {
-  const { tail, measures, finiteMoments } = first as unknown as StatisticOutcome;
+  const { tail = "upper", level, measures, finiteMoments } = first as unknown as StatisticOutcome;
   const criticalValue = numericSetting(first, "criticalValue");
   const quantities = quantitiesOf(first, "statistic", "model");
-  const settings = { criticalValue, quantities, tail: tail === undefined ? "upper" : tail, measures, finiteMoments };
+  const settings = { criticalValue, quantities, tail, measures, finiteMoments };
   const check = settingsCheck(name, "statistic", settings, ["criticalValue"]);
   function compute(sample: Fields): Values {
     const outcome = resolved(sample[name]);
@@ -97,7 +97,7 @@ function statistic(name: string, first: Fields): Adapted {
     if (typeof outcome !== "number" || criticalValue !== undefined) check(outcome);
     return values;
   }
-  return { method: { kind: "statistic", ...settings, compute }, used: FIELDS.statistic };
+  return { method: { kind: "statistic", ...settings, level, compute }, used: [...FIELDS.statistic, "level"] };
 }
 
 function pValue(name: string, first: Fields): Adapted {
@@ -114,6 +114,8 @@ function pValue(name: string, first: Fields): Adapted {
     // The engine rejects strictly below; a bootstrap's p-value of exactly 10/200 must reject at 5%.
     criticalValue: level * (1 + 1e-12),
     tail: "lower",
+    // A level above a half would be taken for an interval's.
+    level: level <= 0.5 ? level : undefined,
     measures: measures ?? ["rejection", "mean"],
     compute(sample) {
       const outcome = resolved(sample[name]);

@@ -18,7 +18,7 @@ export interface EstimateOutcome
 
 /** Gives the tail's quantiles; with `criticalValue`, the rejection rate too. */
 export interface StatisticOutcome
-  extends Named, Pick<Statistic<never>, "criticalValue" | "tail" | "measures" | "finiteMoments"> {
+  extends Named, Pick<Statistic<never>, "criticalValue" | "level" | "tail" | "measures" | "finiteMoments"> {
   statistic: Values;
 }
 

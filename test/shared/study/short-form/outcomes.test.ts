@@ -48,6 +48,7 @@ describe("a field without effect", () => {
 
   test.each([
     returning("{ ...ols(random.normals(9), random.normals(9, 2)), truth: 0, label: 'a', iterations: 3 }"),
+    returning("{ statistic: 1, criticalValue: 2, level: 0.1 }"),
     returning("{ pValue: 1, measures: ['q5'], level: 0.1 }"),
     full("kind: 'statistic', shift: 2, compute() { return this.shift; }"),
   ])("is not one that means nothing to the engine: %#", async (source) => {
