@@ -16,16 +16,19 @@ export const recordOptions = {
   absorb: optional(names({ description: "columns of labels whose fixed effects are swept out, and not reported" })),
 };
 
-/** The rows come cluster after cluster. */
+/**
+ * The rows come cluster after cluster. A bootstrap's random streams are keyed by this as JSON, so a new field must be
+ * absent where it is not used, or a seed would no longer give the draws that it gave.
+ */
 export interface PanelData {
   y: Columns;
   /** With dummies in place of each column of words. */
   x: Columns;
   /** For each column of x, the column of words that it is a dummy of. */
-  dummyOf: (string | null)[];
+  dummyOf?: (string | null)[];
   instruments: Columns;
   /** Each row's level, from 0, in each column of --absorb. */
-  absorbed: Columns;
+  absorbed?: Columns;
   sizes: number[];
 }
 
@@ -131,9 +134,9 @@ export async function loadPanel(request: Request, { source, note }: LoadContext)
   return {
     y: sorted([yName], [y]),
     x: sorted(x.names, x.values),
-    dummyOf,
+    dummyOf: dummyOf?.some(Boolean) ? dummyOf : undefined,
     instruments: sorted(instrumentNames, instrumentValues),
-    absorbed: sorted(labels.names.slice(cluster.length), absorbed),
+    absorbed: absorb.length > 0 ? sorted(labels.names.slice(cluster.length), absorbed) : undefined,
     sizes,
   };
 }

@@ -16,10 +16,10 @@ function areTooFew({ involved, effective }: EffectiveClusters): boolean {
 }
 
 /** Lists columns of x, with several dummies of one column of words as one item. */
-export function listedRegressors({ x, dummyOf }: PanelData, positions: readonly number[]): string {
+function listedRegressors({ x, dummyOf = [] }: PanelData, positions: readonly number[]): string {
   const items = positions.map((j) => {
     const count = positions.filter((other) => dummyOf[other] === dummyOf[j]).length;
-    return dummyOf[j] === null || count === 1 ? x.names[j] : `${withCommas(count)} dummies of ${dummyOf[j]}`;
+    return dummyOf[j] && count > 1 ? `${withCommas(count)} dummies of ${dummyOf[j]}` : x.names[j];
   });
   return listed([...new Set(items)]);
 }
@@ -28,12 +28,12 @@ export function listedRegressors({ x, dummyOf }: PanelData, positions: readonly 
  * The columns of x that are fixed effects within clusters: dummies for a whole cluster, or for a word found in one
  * cluster only. Unless half of the clusters have one, they are more likely treatments.
  */
-function clusterDummies({ x, dummyOf, sizes }: PanelData): number[] {
+function clusterDummies({ x, dummyOf = [], sizes }: PanelData): number[] {
   const clusterOfRow = sizes.flatMap((size, g) => new Array<number>(size).fill(g));
   const dummies = x.values.flatMap((values, j) => {
     const marked = clusterOfRow.filter((_, row) => values[row] !== 0);
     const [cluster] = marked;
-    const isDummy = dummyOf[j] !== null || (marked.length === sizes[cluster] && new Set(values).size === 2);
+    const isDummy = Boolean(dummyOf[j]) || (marked.length === sizes[cluster] && new Set(values).size === 2);
     return isDummy && marked.at(-1) === cluster ? [{ j, cluster }] : [];
   });
   const covered = new Set(dummies.map(({ cluster }) => cluster)).size;
@@ -65,10 +65,9 @@ function noteFewClusters(data: PanelData, { regressors, firstSlope }: PanelRegre
 
 export function noteRegression(data: PanelData, regression: PanelRegression, note: Note): void {
   const { effects, regressors } = regression;
-  if (effects.length > 0) {
-    const sets = effects.map(
-      ({ inverseSizes }, k) => `${data.absorbed.names[k]} (${counted(inverseSizes.length, "level")})`,
-    );
+  if (data.absorbed) {
+    const { names } = data.absorbed;
+    const sets = effects.map(({ inverseSizes }, k) => `${names[k]} (${counted(inverseSizes.length, "level")})`);
     note(
       `Absorbed the fixed effects of ${listed(sets)}. With the constant, they count as ` +
         `${counted(regressors.coefficients - data.x.names.length, "coefficient")} in the degrees of freedom.`,

@@ -79,7 +79,7 @@ function sweptRegressors(data: PanelData, effects: readonly Effect[], x: Matrix)
   const swept = sweep(effects, deviations);
   const sharesLeft = columnDots(swept, swept).overEach(columnDots(deviations, deviations));
   const lost = data.x.names.filter((_, j) => !(sharesLeft.get(j) > LEAST_SHARE_LEFT));
-  const theEffects = `fixed effects of ${listed(data.absorbed.names)}`;
+  const theEffects = `fixed effects of ${listed(data.absorbed?.names ?? [])}`;
   if (lost.length > 0) {
     const them = lost.length > 1 ? "them" : "it";
     throw new InputError(
@@ -93,7 +93,7 @@ function sweptRegressors(data: PanelData, effects: readonly Effect[], x: Matrix)
 
 export function panelRegression(data: PanelData): PanelRegression {
   const clusters = clustersOf(data.sizes);
-  const effects = effectsOf(clusters, data.absorbed);
+  const effects = data.absorbed ? effectsOf(clusters, data.absorbed) : [];
   const absorbs = effects.length > 0;
   const { names } = data.x;
   const [rows, coefficients] = [data.y.values[0].length, names.length + (absorbs ? rankOfEffects(effects) : 1)];

@@ -147,6 +147,12 @@ describe("the wild bootstrap", () => {
     }
   });
 
+  test("draws what engine 3 drew from the same seed", async () => {
+    const options = { data: "examples/data/panel.csv", x: "x1,x2", cluster: "industry,year", null: 0.5, reps: 999 };
+    const x2 = { q95: 2.062382319406276, "bootstrap-se": 0.08905867355019664 };
+    expectRows(await bootstrap(columns, options), { "wild-cluster": { x2 } });
+  });
+
   test("counts the two draws that repeat the data, however large t is", async () => {
     const y = columns.x.map((x, row) => x + 1e-8 * columns.y[row]);
     expect(pValue(await bootstrap({ ...columns, y }))).toBe(2 / 256);
