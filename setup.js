@@ -9,7 +9,7 @@ const SOURCES = ["build", "index.ts", "package-lock.json", "cli", "client", "coo
 process.chdir(import.meta.dirname);
 
 function filesUnder(path) {
-  if (!existsSync(path) || path.endsWith("generated")) return [];
+  if (!existsSync(path) || /generated$|^client.(python|r)$/.test(path)) return [];
   return statSync(path).isDirectory() ? readdirSync(path).flatMap((name) => filesUnder(join(path, name))) : [path];
 }
 

@@ -26,6 +26,7 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<CommandModu
   watch: ["follow an experiment on a cluster, and print its result", () => import("./commands/watch.js")],
   cancel: ["stop an experiment on a cluster, keeping what it has", () => import("./commands/cancel.js")],
   delete: ["remove an experiment and its results from a cluster", () => import("./commands/delete.js")],
+  call: ["answer a call from the R or the Python package", () => import("./commands/call.js")],
   up: ["start NATS, a coordinator and workers on this machine", () => import("./commands/up.js")],
   coordinator: ["serve as a cluster's coordinator", () => import("./commands/coordinator.js")],
   worker: ["serve as a worker of a cluster", () => import("./commands/worker.js")],

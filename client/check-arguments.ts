@@ -63,6 +63,11 @@ const SCHEMAS = {
   estimate: [z.strictObject(request, EXAMPLE), optionsOf({ onNote, signal })],
 };
 
+/** The fields of each function's first argument. */
+export const FIELD_NAMES = Object.fromEntries(
+  Object.entries(SCHEMAS).map(([name, [first]]) => [name, Object.keys(first.shape)]),
+);
+
 function check(schema: z.ZodObject, given: unknown, caller: string, whole: string): void {
   const issues = schema.safeParse(given, { reportInput: true }).error?.issues ?? [];
   // A misspelt field also shows up as a missing one; the spelling is the cause.

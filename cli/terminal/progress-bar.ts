@@ -37,9 +37,13 @@ export class ProgressBar {
   private loggedAt = this.began;
   private saidWaiting = false;
   private saidFinished = false;
-  private drawn = false;
+  /** The bar is erased with spaces, since the consoles of R and of notebooks know no escape codes. */
+  private drawnWidth = 0;
 
-  constructor(private readonly stream: NodeJS.WriteStream = process.stderr) {}
+  constructor(
+    private readonly stream: NodeJS.WriteStream = process.stderr,
+    private readonly redraws: boolean = stream.isTTY,
+  ) {}
 
   update(progress: Progress): void {
     const time = performance.now() / 1000;
@@ -55,9 +59,10 @@ export class ProgressBar {
     const line = progressLine(progress, this.rate(time, done - reused));
     const startsWaiting = progress.threads === 0 && !this.saidWaiting;
     this.saidWaiting = progress.threads === 0;
-    if (this.stream.isTTY) {
-      this.stream.write(`\r${line.slice(0, (this.stream.columns || 80) - 1)}\x1b[K`);
-      this.drawn = true;
+    if (this.redraws) {
+      const shown = line.padEnd(this.drawnWidth).slice(0, (this.stream.columns || 80) - 1);
+      this.stream.write(`\r${shown}`);
+      this.drawnWidth = shown.length;
     } else if (startsWaiting || time - this.loggedAt >= LOG_EVERY_SECONDS) {
       this.loggedAt = time;
       this.stream.write(`${line}\n`);
@@ -71,8 +76,8 @@ export class ProgressBar {
   }
 
   clear(): void {
-    if (this.drawn) this.stream.write("\r\x1b[K");
-    this.drawn = false;
+    if (this.drawnWidth > 0) this.stream.write(`\r${" ".repeat(this.drawnWidth)}\r`);
+    this.drawnWidth = 0;
   }
 
   private rate(time: number, computed: number): number | undefined {

@@ -46,6 +46,27 @@ export function installed(...names: string[]): () => string {
   };
 }
 
+/** The first of `programs` with which `args` succeed. It is sought once. */
+function firstThatRuns(programs: string[], args: string[], what: string): () => string {
+  let found: string | undefined;
+  return () => {
+    found ??= programs.find((program) => spawnSync(program, args).status === 0);
+    if (!found) throw new NotObtainable(`${what} is not installed`);
+    return found;
+  };
+}
+
+/** Debian's packages serve only its own interpreter, which need not be the first on PATH. */
+export function pythonWith(...modules: string[]): () => string {
+  const probe = `import importlib.util as u; assert all(map(u.find_spec, ${JSON.stringify(modules)}))`;
+  return firstThatRuns(["/usr/bin/python3", "python3"], ["-c", probe], `Python with ${modules.join(", ")}`);
+}
+
+export function rWith(...packages: string[]): () => string {
+  const probe = `find.package(${JSON.stringify(["base", ...packages]).replace(/^\[(.*)\]$/, "c($1)")})`;
+  return firstThatRuns(["Rscript"], ["-e", probe], ["R", ...packages].join(" with "));
+}
+
 /** Skips the test, saying why, if a tool cannot be had. In CI that is a failure. */
 export function needs({ skip, task }: TestContext, ...tools: (() => unknown)[]): void {
   try {

@@ -5,6 +5,7 @@ import type { Pivot } from "../tables/pivot.js";
 
 type Value = Scalar | null | undefined;
 export type Fields<Item> = Record<string, (item: Item) => Value>;
+type Column<Item> = [name: string, read: (item: Item) => Value];
 
 /** A spreadsheet runs what begins so, also after a semicolon where that is its separator. */
 const FORMULA_START = /(^|;)(?=[\s"]*[=+\-@＝＋－＠])/g;
@@ -21,16 +22,21 @@ function record(values: readonly Value[]): string {
 }
 
 /** A column for each parameter, then the fields. */
-export function* csvOf<Item extends Pick<Row, "cell">>(items: readonly Item[], fields: Fields<Item>): Iterable<string> {
-  const parameters = parametersOf(items);
-  const readers = Object.values(fields);
-  yield record([
-    ...parameters.map((name) => (Object.hasOwn(fields, name) ? `cell.${name}` : name)),
-    ...Object.keys(fields),
+export function columnsOf<Item extends Pick<Row, "cell">>(
+  items: readonly Item[],
+  fields: Fields<Item>,
+): Column<Item>[] {
+  const parameters = parametersOf(items).map((name): Column<Item> => [
+    Object.hasOwn(fields, name) ? `cell.${name}` : name,
+    ({ cell }) => cell[name],
   ]);
-  for (const item of items) {
-    yield record([...parameters.map((name) => item.cell[name]), ...readers.map((read) => read(item))]);
-  }
+  return [...parameters, ...Object.entries(fields)];
+}
+
+export function* csvOf<Item extends Pick<Row, "cell">>(items: readonly Item[], fields: Fields<Item>): Iterable<string> {
+  const columns = columnsOf(items, fields);
+  yield record(columns.map(([name]) => name));
+  for (const item of items) yield record(columns.map(([, read]) => read(item)));
 }
 
 export function rowFields({ kind, ours }: Pick<Result, "kind" | "ours">): Fields<Row> {

@@ -1,0 +1,69 @@
+// What the R and Python packages run. docs/r-and-python.md describes the exchange.
+import { readFile } from "node:fs/promises";
+import { Argument, type Command } from "commander";
+import { callWithKeywords, type FunctionName } from "../../client/keywords.js";
+import { InputError, messageOf } from "../../shared/errors.js";
+import type { Result } from "../../shared/result.js";
+import { withExamples } from "../flags/flags.js";
+import { columnsOf, rowFields } from "../report/formats/csv.js";
+import { jsonOf } from "../report/formats/json.js";
+import { failedCellNotes, studyNotes, warningOf } from "../report/tables/footnotes.js";
+import { writeAll } from "../report/write.js";
+import { Interrupted } from "../terminal/interrupted.js";
+import { ProgressBar } from "../terminal/progress-bar.js";
+import { compileSooner } from "../v8-settings.js";
+
+async function keywordsIn(file: string): Promise<Record<string, unknown>> {
+  try {
+    return { ...JSON.parse(await readFile(file, "utf8")) };
+  } catch (error) {
+    throw new InputError(`Cannot read ${file} (${messageOf(error)}). Give a file that holds a JSON object.`);
+  }
+}
+
+/** What the caller raises as warnings, since a data frame would hide it. */
+function warningsOf(result: Result): string[] {
+  const doubts = studyNotes({ notes: result.notes.filter(({ text }) => text.startsWith("Warning")) });
+  return [warningOf(result) ?? [], failedCellNotes(result), doubts.map((text) => text.replace("Warning: ", ""))].flat();
+}
+
+function answerOf(result: Result): object {
+  const { rows, ...rest } = result;
+  const columns = columnsOf(rows, rowFields(result));
+  return {
+    ...rest,
+    warnings: warningsOf(result),
+    columns: Object.fromEntries(columns.map(([name, read]) => [name, rows.map(read)])),
+  };
+}
+
+export function register(command: Command): void {
+  command
+    .addArgument(new Argument("<function>", "the library's function").choices(["run", "estimate", "bootstrap"]))
+    .argument("<file>", "its arguments, as one JSON object with names in snake case")
+    .option("--progress", "draw the progress bar, although standard error is no terminal")
+    .option("--while-input", "stop when standard input closes, as it does when the caller ends");
+  withExamples(command, "call run arguments.json");
+  command.action(async (name: FunctionName, file: string, flags: { progress?: boolean; whileInput?: boolean }) => {
+    compileSooner();
+    const bar = new ProgressBar(process.stderr, flags.progress);
+    if (flags.whileInput) process.stdin.on("close", () => process.emit("SIGTERM", "SIGTERM")).resume();
+    try {
+      const keywords = await keywordsIn(file);
+      const result = await Interrupted.during("With `out`, the same call carries on.", (signal) =>
+        callWithKeywords(name, keywords, {
+          signal,
+          onNote: (text) => text.startsWith("Warning") || bar.note(text),
+          onProgress: flags.progress ? (progress) => bar.update(progress) : undefined,
+        }),
+      );
+      await writeAll(jsonOf(answerOf(result)));
+    } catch (error) {
+      process.exitCode = error instanceof InputError ? 2 : 1;
+      await writeAll(jsonOf({ error: messageOf(error) }));
+    } finally {
+      bar.clear();
+      process.stdin.destroy();
+    }
+  });
+}

@@ -1,0 +1,81 @@
+"""Run by clients.test.ts, against the installed package."""
+
+import io
+import os
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import mcgrid
+import numpy as np
+import pandas as pd
+import pytest
+
+DATA = Path(__file__).parents[3] / "examples" / "data"
+
+
+def printed(flags):
+    output = subprocess.check_output([os.environ["MCGRID_COMMAND"], *flags.split(), "--format", "csv"])
+    return pd.read_csv(io.BytesIO(output), float_precision="round_trip")
+
+
+def test_run_gives_the_rows_and_columns_of_the_command(capsys):
+    rows = mcgrid.run("beta-pricing", grid={"T": np.array([60, 90]), "K": 1}, replications=50, seed=3, progress=True)
+    expected = printed("run beta-pricing --set T=60,90 --set K=1 --reps 50 --seed 3")
+    assert list(rows) == list(expected)
+    pd.testing.assert_frame_equal(rows[["T", "value", "mcse"]], expected[["T", "value", "mcse"]], check_exact=True)
+    assert rows.attrs["provenance"]["seed"] == "3"
+    assert "100 replications in" in capsys.readouterr().err
+
+
+def test_frames_with_dates_as_their_index_equal_their_files():
+    def frame(name):
+        lines = [line for line in (DATA / name).read_text().splitlines() if line.count(",") > 2]
+        table = pd.read_csv(io.StringIO("\n".join(lines)), index_col=0)
+        return table.set_index(pd.to_datetime(table.index.astype(str), format="%Y%m").rename(None))
+
+    common = dict(use="Mkt-RF", risk_free="RF", from_="1990-01")
+    factors = frame("factors.csv")
+    rows = mcgrid.estimate(
+        "beta-pricing", returns=frame("portfolios.csv"), factors=[factors[["Mkt-RF"]], factors[["RF"]]], **common
+    )
+    files = mcgrid.estimate("beta-pricing", returns=DATA / "portfolios.csv", factors=DATA / "factors.csv", **common)
+    pd.testing.assert_frame_equal(rows, files, check_exact=True)
+
+
+def test_a_bootstrap_takes_the_options_of_its_study():
+    panel = pd.read_csv(DATA / "panel.csv", comment="#")
+    rows = mcgrid.bootstrap("clustered-panel", data=panel, y="y", x=["x1", "x2"], cluster="firm", replications=99)
+    flags = f"bootstrap clustered-panel --data {DATA}/panel.csv --y y --x x1,x2 --cluster firm --reps 99"
+    assert list(rows.query("measure == 'estimate'").value) == list(printed(flags).query("measure == 'estimate'").value)
+
+
+def test_errors_and_warnings_are_ordinary_ones_in_its_own_names(monkeypatch):
+    files = dict(returns=DATA / "portfolios.csv", factors=DATA / "factors.csv")
+    with pytest.raises(ValueError, match="^`block_length` has no effect.*Add `resample`"):
+        mcgrid.bootstrap("beta-pricing", block_length=3, **files)
+    with pytest.raises(mcgrid.InputError, match="study is a function"):
+        mcgrid.run(printed)
+    with pytest.warns(UserWarning, match="matches no cell"):
+        mcgrid.run("beta-pricing", exclude=[{"K": 3}], replications=5)
+    monkeypatch.setenv("MCGRID_COMMAND", "no-such-command")
+    with pytest.raises(mcgrid.RunError, match="npm install"):
+        mcgrid.run("beta-pricing")
+
+
+@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])
+def test_the_command_ends_with_its_caller(ending):
+    # The command inherits `held`, so the pipe closes only when both processes have ended.
+    program = (
+        "import mcgrid, subprocess, functools, sys;"
+        "subprocess.Popen = functools.partial(subprocess.Popen, close_fds=False);"
+        "mcgrid.run('beta-pricing', replications=10**6, threads=1, progress=True)"
+    )
+    watched, held = os.pipe()
+    with subprocess.Popen([sys.executable, "-c", program], stderr=subprocess.PIPE, pass_fds=[held]) as caller:
+        os.close(held)
+        assert caller.stderr.read(1) == b"\r"
+        caller.send_signal(ending)
+        assert os.read(watched, 1) == b""
+        assert (b"KeyboardInterrupt" in caller.stderr.read()) == (ending == signal.SIGINT)
