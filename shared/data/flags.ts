@@ -21,7 +21,10 @@ export interface DataFlags {
   factorTable?: List | number;
   returnUnits?: string;
   factorUnits?: List;
+  riskFreeUnits?: string;
   missing?: string;
+  missingCodes?: List | number;
+  asIs?: List;
   long?: List;
   dates?: List;
   decimalMark?: string;
@@ -47,7 +50,13 @@ function forAnyFile(flag: string, description: string): DataFlag {
 
 export const DATA_FLAGS: readonly DataFlag[] = [
   forReturns("--returns <file>", "asset returns: CSV, text, xlsx, dta, Parquet or zip"),
-  { ...forReturns("--factors <file>", "factors, joined on their dates; repeat for more files"), repeatable: true },
+  {
+    ...forReturns(
+      "--factors <file>",
+      "factors, joined on their dates; repeat for more files (default: the --use columns of --returns)",
+    ),
+    repeatable: true,
+  },
   forReturns("--use <names>", "the factors to use, in order (default: all but the risk-free rate)"),
   forReturns("--assets <list>", "names, positions from 1, or ranges such as 1-10 (default: all)"),
   forReturns("--from <date>", "the first date, such as 1964-01"),
@@ -56,9 +65,15 @@ export const DATA_FLAGS: readonly DataFlag[] = [
   forReturns("--frequency <name>", "compound to monthly, quarterly or annual"),
   forAnyFile("--table <number|title>", "which table or sheet of the file (default: the first)"),
   forReturns("--factor-table <list>", "which table of each factor file (default: the first at the returns' frequency)"),
-  forReturns("--return-units <units>", "percent or decimal (default: judged from the numbers)"),
-  forReturns("--factor-units <list>", "percent or decimal, for each factor file; converted to the returns' units"),
+  forReturns("--return-units <units>", "percent, decimal or prices (default: judged from the numbers)"),
+  forReturns(
+    "--factor-units <list>",
+    "percent, decimal or prices, for each factor file; converted to the returns' units",
+  ),
+  forReturns("--risk-free-units <units>", "percent-per-year or decimal-per-year for a yield; else percent or decimal"),
   forReturns("--missing <rule>", "refuse, drop-dates or drop-assets"),
+  forAnyFile("--missing-codes <list>", "numbers that stand for a missing value, such as -66,-99"),
+  forAnyFile("--as-is <names>", "columns whose values are real, though they look like codes or prices; or all"),
   forReturns("--long <asset,return>", "the columns of a returns file that has a row for each date and asset"),
   forReturns("--dates <list>", "for ambiguous dates: day-first, month-first, months, quarters, excel or stata"),
   forAnyFile("--decimal-mark <mark>", "for ambiguous numbers such as 1,234: point or comma"),

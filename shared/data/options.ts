@@ -4,11 +4,14 @@ import { FREQUENCIES, type Frequency } from "./dates/calendar.js";
 import type { DataFlags } from "./flags.js";
 
 const UNITS = ["percent", "decimal"] as const;
+const FILE_UNITS = [...UNITS, "prices"] as const;
+const RATE_UNITS = [...UNITS, "percent-per-year", "decimal-per-year"] as const;
 const MISSING_RULES = ["refuse", "drop-dates", "drop-assets"] as const;
 const DATE_READINGS = ["day-first", "month-first", "months", "quarters", "excel", "stata"] as const;
 const DECIMAL_MARKS = ["point", "comma"] as const;
 
 export type Units = (typeof UNITS)[number];
+export type FileUnits = (typeof FILE_UNITS)[number];
 export type MissingRule = (typeof MISSING_RULES)[number];
 export type DateReading = (typeof DATE_READINGS)[number];
 export type DecimalMark = (typeof DECIMAL_MARKS)[number];
@@ -26,9 +29,12 @@ export interface Options {
   table?: string;
   /** One for all the factor files, or one for each; likewise `factorUnits`. */
   factorTables?: string[];
-  returnUnits?: Units;
-  factorUnits?: Units[];
+  returnUnits?: FileUnits;
+  factorUnits?: FileUnits[];
+  riskFreeUnits?: (typeof RATE_UNITS)[number];
   missing?: MissingRule;
+  missingCodes: number[];
+  asIs: string[];
   long?: string[];
   dates: DateReading[];
   decimalMark?: DecimalMark;
@@ -46,7 +52,9 @@ function list(flag: string, value: DataFlags["assets"]): string[] | undefined {
 
 function choice<T extends string>(flag: string, value: string, choices: readonly T[]): T {
   const word = String(value).trim().toLowerCase();
-  const chosen = choices.find((candidate) => candidate === word || `${candidate}s` === word);
+  const chosen = choices.find(
+    (candidate) => candidate === word || `${candidate}s` === word || candidate === `${word}s`,
+  );
   if (chosen === undefined) throw unknownName("value", value, choices, flag);
   return chosen;
 }
@@ -80,6 +88,13 @@ function dateReadings(value: DataFlags["dates"]): DateReading[] {
   return readings;
 }
 
+function missingCodes(value: DataFlags["missingCodes"]): number[] {
+  return (list("--missing-codes", value) ?? []).map((item) => {
+    if (Number.isFinite(Number(item))) return Number(item);
+    throw new InputError(`--missing-codes: "${item}" is not a number. Give numbers, such as -66,-99.`);
+  });
+}
+
 function knownEncoding(name: string | undefined): string | undefined {
   try {
     return name === undefined ? undefined : new TextDecoder(name).encoding;
@@ -90,6 +105,10 @@ function knownEncoding(name: string | undefined): string | undefined {
 
 export function checkFlags(flags: DataFlags, note: Options["note"]): Options {
   const factors = [flags.factors ?? []].flat();
+  if (factors.length === 0 && flags.returns && flags.use !== undefined) factors.push(flags.returns);
+  if (flags.riskFreeUnits !== undefined && flags.riskFree === undefined) {
+    throw new InputError("--risk-free-units describes a column that is not named. Add --risk-free COLUMN.");
+  }
   const long = list("--long", flags.long);
   if (long && long.length !== 2) {
     throw new InputError("--long takes two columns, the asset's and the return's, such as --long permno,ret.");
@@ -105,11 +124,14 @@ export function checkFlags(flags: DataFlags, note: Options["note"]): Options {
     frequency: optionalChoice("--frequency", flags.frequency, FREQUENCIES),
     table: flags.table?.toString().trim(),
     factorTables: listByFile("--factor-table", flags.factorTable, factors.length),
-    returnUnits: optionalChoice("--return-units", flags.returnUnits, UNITS),
+    returnUnits: optionalChoice("--return-units", flags.returnUnits, FILE_UNITS),
     factorUnits: listByFile("--factor-units", flags.factorUnits, factors.length)?.map((item) =>
-      choice("--factor-units", item, UNITS),
+      choice("--factor-units", item, FILE_UNITS),
     ),
     missing: optionalChoice("--missing", flags.missing, MISSING_RULES),
+    missingCodes: missingCodes(flags.missingCodes),
+    asIs: list("--as-is", flags.asIs) ?? [],
+    riskFreeUnits: optionalChoice("--risk-free-units", flags.riskFreeUnits, RATE_UNITS),
     long,
     dates: dateReadings(flags.dates),
     decimalMark: optionalChoice("--decimal-mark", flags.decimalMark, DECIMAL_MARKS),

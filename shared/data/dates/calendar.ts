@@ -24,7 +24,7 @@ export const PERIOD_NOUN: Record<Frequency, string> = {
   annual: "year",
 };
 /** The longest step between rows that skips nothing. Holidays can join a weekend, or move a week's last day. */
-const LONGEST_STEP: Record<Frequency, number> = { daily: 5, weekly: 11, monthly: 1, quarterly: 1, annual: 1 };
+export const LONGEST_STEP: Record<Frequency, number> = { daily: 5, weekly: 11, monthly: 1, quarterly: 1, annual: 1 };
 
 function isDatedByDay(frequency: Frequency): boolean {
   return MONTHS_IN[frequency] < 1;

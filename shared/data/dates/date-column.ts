@@ -1,7 +1,7 @@
 import { spellDate } from "./date-spelling.js";
 import { indices } from "../lists.js";
 import { folded } from "../names.js";
-import { isNumber, isWholeNumber } from "../values/number-spelling.js";
+import { isNumber } from "../values/number-spelling.js";
 import { filledLength, isComment, type Sheet } from "../files/sheet.js";
 
 /** Where a sheet keeps its dates: in one column, or as year, month and day in several. */
@@ -11,7 +11,7 @@ export interface DateLocation {
 }
 
 const DATE_NAME =
-  /^(?:.*dates?|date.*|datum|fecha|time|period|month|mois|monat|quarter|qtr|year|jahr|day|yyyy.*|ym|caldt|日期)$/;
+  /^(?:.*dates?|date.*|datum|fecha|time|period|month|mois|monat|quarter|qtr|year|jahr|day|yyyy.*|ym|(?:mth|dly)?caldt|日期)$/;
 const PART_NAMES = [
   /^(?:year|yr|yyyy|jahr)$/,
   /^(?:month|mon|mo|mm|monat)$/,
@@ -41,7 +41,7 @@ function splitDates(header: readonly string[], firstRow: readonly string[]): Dat
   const columns = parts.filter((column) => column !== undefined);
   const joint = month === undefined ? "q" : "-";
   const dateIn = (cells: readonly string[]): string =>
-    columns.map((column) => (cells[column] ?? "").replace(/^q|\.0$/i, "")).join(joint);
+    columns.map((column) => (cells[column] ?? "").replace(/^q|[.,]0+$/gi, "")).join(joint);
   return columns.length > 1 && spellDate(dateIn(firstRow)) ? { columns, dateIn } : undefined;
 }
 
@@ -49,8 +49,7 @@ function splitDates(header: readonly string[], firstRow: readonly string[]): Dat
 function dateLikeness(cell: string): number {
   const date = spellDate(cell);
   if (!date) return 0;
-  const isPlain =
-    ["serial", "year", "fraction"].includes(date.kind) || (date.kind === "quarter" && isWholeNumber(cell));
+  const isPlain = ["serial", "year", "fraction"].includes(date.kind) || (date.kind === "quarter" && isNumber(cell));
   return isPlain ? 1 : 2;
 }
 

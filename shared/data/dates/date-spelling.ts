@@ -36,6 +36,8 @@ const TIME_OF_DAY = /[t ]\d{1,2}:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[ap]m)?(?: ?(?:z|u
 const WEEKDAY = /^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? /;
 /** MATLAB and NumPy write 196401 as 1.9640100e+05. */
 const EXPONENT_FORM = /^\d\.\d{5,}e\+0*[3-7]$/i;
+/** A spreadsheet's format for numbers makes it 196,401.00, and 19640131 19,640,131. */
+const GROUPED_FORM = /^(\d{1,3}(?:[,.' ]\d{3})+)[.,]00?$|^(\d\d(?:[,.' ]\d{3}){2})$/;
 /** Words and small numbers, which are most cells, are turned away before the spellings are tried. */
 const NO_DATE = /^(?:\D*|-.*|\d{1,3}[.,]\d{1,4})$/;
 const LONGEST_DATE = 40;
@@ -79,7 +81,7 @@ const SPELLINGS = [
   spelling(`${YEAR}(\\d\\d)(\\d\\d)(?:[.,]0+)?`, day),
   spelling(`${YEAR}(?:[-/]|[-_: ]?m)(\\d\\d?)`, month),
   spelling(`${YEAR}:(\\d\\d?)`, numbered),
-  spelling(`${YEAR}([1-4])`, quarter),
+  spelling(`${YEAR}([1-4])(?:[.,]0+)?`, quarter),
   spelling(YEAR, (year) => ({ kind: "year", year: Number(year) })),
   spelling(`${YEAR}[.,](\\d+)`, (year, digits) => ({ kind: "fraction", year: Number(year), digits })),
   spelling(`${YEAR}[-/:._ ]?q0?([1-4])`, quarter),
@@ -106,9 +108,13 @@ const SPELLINGS = [
   spelling("(\\d{4,5}|(?:6[5-9]|7[0-8])\\d{4})(?:[.,]0+)?", (days) => ({ kind: "serial", days: Number(days) })),
 ];
 
+export function withoutGroups(cell: string): string {
+  return GROUPED_FORM.exec(cell)?.slice(1).join("").replace(/\D/g, "") ?? cell;
+}
+
 export function spellDate(cell: string): SpeltDate | undefined {
   if (cell.length > LONGEST_DATE || NO_DATE.test(cell)) return undefined;
-  const plain = EXPONENT_FORM.test(cell) ? String(Number(cell)) : cell;
+  const plain = EXPONENT_FORM.test(cell) ? String(Number(cell)) : withoutGroups(cell);
   const text = plain.toLowerCase().replace(/\s+/g, " ").replace(TIME_OF_DAY, "").replace(WEEKDAY, "");
   for (const read of SPELLINGS) {
     const date = read(text);

@@ -1,7 +1,7 @@
 // Turns a column of spelt dates into periods. The column as a whole settles what a single cell leaves open.
 import { InputError } from "../../errors.js";
 import { dayNumber, firstDay, type Frequency, isoDate, isRealDate, isWeekday, periodOf } from "./calendar.js";
-import { type SpeltDate, spellDate } from "./date-spelling.js";
+import { type SpeltDate, spellDate, withoutGroups } from "./date-spelling.js";
 import { commonest, distinctInOrder, median, steps } from "../lists.js";
 import { quoted } from "../names.js";
 import type { DateReading } from "../options.js";
@@ -165,7 +165,7 @@ function toDays(dates: SpeltDate[], column: DateColumn): Days {
   if (allAre(dates, "day-and-month")) return fromDaysAndMonths(dates, column);
   if (allAre(dates, "fraction", "year")) return fromFractions(dates, column);
   // Some counts of days look like years or quarters, but then most of their column does not.
-  const serials = column.cells.map((cell) => Number(cell.replace(",", ".")));
+  const serials = column.cells.map((cell) => Number(withoutGroups(cell).replace(",", ".")));
   const usual = dates[Math.floor(dates.length / 2)];
   const counts = dates.filter(({ kind }) => kind === "serial").length;
   if (2 * counts > dates.length && serials.every((serial) => Number.isInteger(serial) && serial < 800_000))

@@ -1,10 +1,10 @@
 // What the columns of a dated table are for, besides the dates.
 import { InputError } from "../../errors.js";
-import { listed } from "../../wording.js";
 import type { Frequency } from "../dates/calendar.js";
 import { isDateName, isDatePartName } from "../dates/date-column.js";
 import { spellDate } from "../dates/date-spelling.js";
 import type { DatedTable } from "./dated-tables.js";
+import { ASSET_NAMES, PRICE_NAMES, RETURN_NAMES } from "./known-names.js";
 import { indices, steps } from "../lists.js";
 import { folded, quoted } from "../names.js";
 import { hasOnlyWords, isMissingNumber, isNumber, isWholeNumber } from "../values/number-spelling.js";
@@ -12,9 +12,6 @@ import type { Options } from "../options.js";
 import { cellsAt, columnsOf, placeOf, remarksLeftOut } from "./table.js";
 
 const ROW_NUMBER_NAME = /^(?:|unnamed: ?\d+|x|\.\.\.1|v1|var1|index|row|rows|obs|id|n|_n|no\.?|nr\.?|#|t)$/;
-const ASSET_NAME =
-  /^(?:(?:asset|stock|firm|fund|security|portfolio)[-_ ]?(?:id|name)?|ticker|tic|symbol|permno|gvkey|cusip|isin|id|name|industry|factor|variable|series)$/;
-const RETURN_NAME = /^(?:r|ret|returns?|value)$/;
 const ROWS_SAMPLED = 200;
 
 /** Those of `columns` whose cells pass a test. The first rows rule out nearly all, so few are read in full. */
@@ -34,11 +31,21 @@ function columnsWhere(
 function isBookkeeping(name: string, cells: readonly string[], isBeforeDate: boolean): boolean {
   if (cells.every((cell) => cell === "")) return name === "" || folded(name).startsWith("unnamed:");
   if (isDateName(name) && [...new Set(cells)].every((cell) => spellDate(cell))) return true;
-  if (!cells.every(isWholeNumber)) return false;
+  // A spreadsheet may have given them decimals.
+  if (!cells.every((cell) => /^\d+(?:[.,]0+)?$/.test(cell))) return false;
   if (isDatePartName(name)) return true;
-  const countsUp = cells.length > 2 && steps(cells.map(Number)).every((step) => step === 1);
+  const countsUp = cells.length > 2 && steps(cells.map((cell) => parseInt(cell))).every((step) => step === 1);
   const isNamedSo = ROW_NUMBER_NAME.test(folded(name)) && (name !== "" || isBeforeDate);
   return isNamedSo ? new Set(cells).size === cells.length : countsUp && isBeforeDate;
+}
+
+/** Whether a column, whatever its name, has on every row a date in the year of the row's own. */
+function repeatsDates({ sheet, rows, dates }: DatedTable, cells: readonly string[]): boolean {
+  const yearOf = (cell: string): number => {
+    const date = spellDate(cell);
+    return date && date.kind !== "serial" ? date.year % 100 : NaN;
+  };
+  return cells.every((cell, row) => yearOf(cell) === yearOf(dates.dateIn(sheet.cells(rows[row]))));
 }
 
 /** Terminals export each series beside its own dates. Those cannot be passed over unless they agree with the first. */
@@ -61,14 +68,19 @@ function requireSameDates(table: DatedTable, columns: number[]): void {
 /** The columns that are neither dates nor bookkeeping. */
 export function dataColumns(table: DatedTable, { note }: Options): number[] {
   const columns = indices(table.names.length).filter((column) => !table.dates.columns.includes(column));
-  const aside = columnsWhere(table, columns, (cells, column) =>
-    isBookkeeping(table.names[column], cells, column < table.dates.columns[0]),
+  const dated = columnsWhere(table, columns, (cells) => repeatsDates(table, cells));
+  const aside = columnsWhere(
+    table,
+    columns,
+    (cells, column) => dated.has(column) || isBookkeeping(table.names[column], cells, column < table.dates.columns[0]),
   );
   const firstData = columns.find((column) => !aside.has(column)) ?? Infinity;
   const lastData = columns.findLast((column) => !aside.has(column)) ?? -Infinity;
   requireSameDates(
     table,
-    [...aside].filter((column) => column > firstData && column < lastData && isDateName(table.names[column])),
+    [...aside].filter(
+      (column) => column > firstData && column < lastData && (dated.has(column) || isDateName(table.names[column])),
+    ),
   );
   const firstRow = cellsAt(table, 0);
   for (const column of aside) {
@@ -92,30 +104,34 @@ function sampleRows(table: DatedTable): string[][] {
   return indices(Math.ceil(table.rows.length / stride)).map((index) => cellsAt(table, index * stride));
 }
 
-/** The columns of names and of values, if the table has a row for each date and asset. */
+function datesRecur(periods: readonly number[]): boolean {
+  return 3 * new Set(periods).size <= 2 * periods.length;
+}
+
+/** The columns of names and of values, if the table has a row for each date and asset and they can be told. */
 export function longColumns(
   table: DatedTable,
   { periods, frequency }: { periods: readonly number[]; frequency: Frequency },
   columns: number[],
-): number[] | undefined {
+  holdsPrices: boolean,
+): number[] | "unclear" | undefined {
   const sample = sampleRows(table);
-  const named = (pattern: RegExp): number[] => columns.filter((column) => pattern.test(folded(table.names[column])));
+  const named = (patterns: RegExp[], among: number[]): number[][] =>
+    patterns.map((pattern) => among.filter((column) => pattern.test(folded(table.names[column]))));
+  const first = (choices: number[][]): number[] => choices.find((found) => found.length > 0) ?? [];
   const all = (test: (cell: string) => boolean): number[] =>
     columns.filter((column) => sample.every((cells) => test(cells[column])));
   const texts = all((cell) => !isNumber(cell) && !isMissingNumber(cell));
-  const datesRecur = 3 * new Set(periods).size <= 2 * periods.length;
+  const recur = datesRecur(periods);
   const identifiers = [...texts, ...all(isWholeNumber)];
-  const namedAssets = named(ASSET_NAME).filter((column) => datesRecur || identifiers.includes(column));
+  const namedAssets = named(ASSET_NAMES, recur ? columns : identifiers);
   // Beside a year, a whole number that the header does not explain is as likely to be a month.
-  const unnamedAssets = datesRecur ? [texts, frequency === "annual" ? [] : identifiers] : [];
-  const assets = [namedAssets, ...unnamedAssets].find((found) => found.length > 0);
-  if (!assets || columns.length < 2) return undefined;
-  const others = columns.filter((column) => !assets.includes(column) && !texts.includes(column));
-  const values = others.length === 1 ? others : named(RETURN_NAME);
+  const unnamedAssets = recur ? [texts, frequency === "annual" ? [] : identifiers] : [];
+  const assets = first([...namedAssets, ...unnamedAssets]);
+  if (assets.length === 0 || columns.length < 2) return undefined;
+  const labels = [...assets, ...namedAssets.flat(), ...texts];
+  const others = columns.filter((column) => !labels.includes(column));
+  const values = others.length === 1 ? others : first(named(holdsPrices ? PRICE_NAMES : RETURN_NAMES, others));
   if (assets.length === 1 && values.length === 1) return [assets[0], values[0]];
-  if (!datesRecur) return undefined;
-  throw new InputError(
-    `${table.sheet.where} has several rows for a date, and it is unclear which columns hold the asset and its return. ` +
-      `Add --long ASSET,RETURN with two of ${listed(columns.map((column) => table.names[column]))}.`,
-  );
+  return recur ? "unclear" : undefined;
 }

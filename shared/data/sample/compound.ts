@@ -21,7 +21,7 @@ import { isInWindow, type Window } from "./window.js";
 export type RowsByPeriod = Map<number, number[]>;
 
 /** The New York exchange's longest closure since 1914, in March 1933, left 12 days between two prices. */
-const LONGEST_CLOSURE = 12;
+export const LONGEST_CLOSURE = 12;
 
 /** The frequency of the sample. Files are compounded to it only on request. */
 export function commonFrequency(files: readonly Series[], requested: Frequency | undefined): Frequency {

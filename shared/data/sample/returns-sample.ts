@@ -1,37 +1,21 @@
 import { InputError } from "../../errors.js";
-import { counted, listed, withCommas } from "../../wording.js";
-import { type Frequency, isoDate, MONTHS_IN } from "../dates/calendar.js";
+import { counted, listed, unknownName, withCommas } from "../../wording.js";
+import { type Frequency, isoDate } from "../dates/calendar.js";
+import type { Sheet } from "../files/sheet.js";
+import { isRiskFreeName } from "../layout/known-names.js";
+import { nameFinder } from "../names.js";
+import type { FileUnits, Options, Units } from "../options.js";
+import type { ReturnsRequest, ReturnsSample } from "../source.js";
+import { mean, present } from "../values/shape.js";
 import { commonFrequency, compound, groupRows } from "./compound.js";
 import { noteGaps, type SampleColumn, settleMissing, sharedPeriods } from "./join.js";
-import { median } from "../lists.js";
-import type { Options, Units } from "../options.js";
-import { type FactorColumn, factorSeries, returnSeries, selectAssets, selectFactors } from "./select.js";
-import type { Series } from "./series.js";
-import type { Sheet } from "../files/sheet.js";
-import type { ReturnsRequest, ReturnsSample } from "../source.js";
-import {
-  convert,
-  isRiskFreeName,
-  unclearUnits,
-  unitsOfFactors,
-  unitsOfReturns,
-  type UsedColumns,
-  withoutScaledCodes,
-} from "./units.js";
+import { noteLevels, refuseCodes, refuseLevels, refuseLosses } from "./odd-values.js";
+import { pricesAsReturns } from "./prices.js";
+import { noteYield, rateOfYields } from "./risk-free.js";
+import { type FactorColumn, factorSeries, returnSeries, selectAssets, selectFactors, statedUnits } from "./select.js";
+import { type Choice, readColumns, type Series, type UsedColumns } from "./series.js";
+import { areOversized, convert, unclearUnits, unitsOfFactors, unitsOfReturns, withoutScaledCodes } from "./units.js";
 import { readWindow, requireCoverage } from "./window.js";
-
-/** The bill rate peaked at 1.35% a month, in 1981. */
-const HIGHEST_USUAL_RATE = 0.015;
-
-function readColumns(series: Series, positions: readonly number[], sample: readonly number[][]): UsedColumns {
-  const names = positions.map((position) => series.names[position]);
-  return {
-    where: series.where,
-    frequency: series.frequency,
-    names,
-    columns: series.read(positions, new Set(sample.flat())),
-  };
-}
 
 /** Results are labelled by name, so the second column called A becomes "A (2)". */
 function distinctNames(columns: readonly SampleColumn[], { note }: Options): string[] {
@@ -50,59 +34,111 @@ async function readFiles(
   options: Options,
 ): Promise<[Series, ...Series[]]> {
   if (!options.returns) throw new InputError("There are no returns to read. Add --returns FILE.");
-  if (options.factors.length === 0) throw new InputError("There are no factors to read. Add --factors FILE.");
+  if (options.factors.length === 0)
+    throw new InputError(
+      "There are no factors to read. Add --factors FILE, or --use to name columns of the returns file.",
+    );
   const files: [Series, ...Series[]] = [returnSeries(options.returns, await sheetsOf(options.returns), options)];
   for (const [index, path] of options.factors.entries()) {
-    files.push(factorSeries(index, await sheetsOf(path), files[0].frequency, options));
+    files.push(factorSeries(index, await sheetsOf(path), files[0], options));
   }
   return files;
 }
 
-/** The used columns of every file, the returns first, all in the returns' units. */
-function inCommonUnits(
-  used: UsedColumns[],
-  riskFree: string | undefined,
+/** The files, with returns in place of the prices in those that the user says have them. */
+function withoutPrices(
+  files: readonly Series[],
+  chosen: readonly Choice[][],
+  stated: readonly (FileUnits | undefined)[],
+  target: Frequency,
   options: Options,
-): { units?: Units; values: number[][][] } {
-  const [returns, ...factors] = used;
-  const units = unitsOfReturns(returns, options);
-  const isRate = (name: string): boolean => name === riskFree || isRiskFreeName(name);
-  const ownUnits = [units, ...unitsOfFactors(factors, { where: returns.where, units }, isRate, options)];
-  const values = used.map(({ where, columns }, file) => {
-    const own = columns.map((column) =>
-      ownUnits[file] === "decimal" ? withoutScaledCodes(column.values) : column.values,
+): Series[] {
+  if (!stated.includes("prices")) return [...files];
+  // A day on which another file has a return was a day of trading. If days are compounded, it counts in any case.
+  const tradingDays = files.flatMap((series, file) => {
+    if (target !== "daily") return [];
+    const { columns } = readColumns(
+      series,
+      chosen[file].filter(({ role }) => role !== "rate"),
+      [],
     );
-    if (!units || ownUnits[file] === units) return own;
-    options.note(`${where}: converted from ${ownUnits[file]} to ${units}.`);
-    return own.map((column) => convert(column, units));
+    return series.periods.filter((_, row) => columns.some(({ values }) => values[row]));
   });
-  return { units, values };
+  const sample = { target, otherDays: new Set(tradingDays) };
+  return files.map((series, file) =>
+    stated[file] === "prices" ? pricesAsReturns(series, chosen[file], sample, options) : series,
+  );
+}
+
+/** A file's columns in the sample's units, once its own are known and its values have been checked against them. */
+function inUnits(file: UsedColumns, own: Units | undefined, units: Units | undefined, options: Options): UsedColumns {
+  const columns = file.columns.map((column) =>
+    (column.units ?? own) === "decimal" ? { ...column, values: withoutScaledCodes(column.values) } : column,
+  );
+  if (own === "decimal") refuseCodes({ ...file, columns }, options, 100);
+  // Basis points have had their warning.
+  if (own === "decimal" || !areOversized(file)) refuseLosses({ ...file, columns }, own ?? "percent", options);
+  if (own !== units) options.note(`${file.where}: converted from ${own} to ${units}.`);
+  return {
+    ...file,
+    columns: columns.map((column) =>
+      units && (column.units ?? own) !== units ? { ...column, values: convert(column.values, units) } : column,
+    ),
+  };
 }
 
 /** The chosen columns of each file, the returns first, over the periods that every file has in the window. */
 function joinFiles(
-  files: readonly Series[],
-  positions: readonly number[][],
-  riskFree: string | undefined,
+  given: readonly Series[],
+  chosen: readonly Choice[][],
   options: Options,
 ): { frequency: Frequency; units?: Units; periods: number[]; columns: SampleColumn[][] } {
-  const frequency = commonFrequency(files, options.frequency);
+  const frequency = commonFrequency(given, options.frequency);
+  const stated = given
+    .slice(1)
+    .map(({ fingerprint }, index) => statedUnits(index, fingerprint === given[0].fingerprint, options));
+  const files = withoutPrices(given, chosen, [options.returnUnits, ...stated], frequency, options);
   const window = readWindow(options);
   for (const file of files) requireCoverage(file, window, options);
   const groups = files.map((file) => groupRows(file, frequency, window, options));
   const periods = sharedPeriods(files, groups, frequency, options);
   const rowsByFile = groups.map((group) => periods.map((period) => group.get(period) ?? []));
-  const used = files.map((series, file) => readColumns(series, positions[file], rowsByFile[file]));
-  const { units, values } = inCommonUnits(used, riskFree, options);
+
+  const isYield = options.riskFreeUnits?.endsWith("per-year");
+  const rateUnits = options.riskFreeUnits && (options.riskFreeUnits.startsWith("percent") ? "percent" : "decimal");
+  const used = files.map((series, file) => readColumns(series, chosen[file], rowsByFile[file].flat(), rateUnits));
+  for (const file of used) {
+    refuseCodes(file, options);
+    refuseLevels(file, file.frequency !== frequency, options);
+  }
+  // Before the units, which levels among the assets can put in doubt.
+  noteLevels(used[0], [], options);
+  const units = unitsOfReturns(used, options);
+  const ownUnits = [units, ...unitsOfFactors(used.slice(1), { where: used[0].where, units }, stated, options)];
   if (!units && files.some((file) => file.frequency !== frequency)) throw unclearUnits(files[0].where);
-  const columns = used.map(({ where, names }, file) =>
-    names.map((name, index) => ({
-      where,
+
+  const columns = used.map((original, file) =>
+    inUnits(original, ownUnits[file], units, options).columns.map(({ name, role, values }) => ({
+      where: original.where,
       name,
-      values: rowsByFile[file].map((rows) => compound(values[file][index], rows, units ?? "percent")),
+      values: rowsByFile[file].map((rows) =>
+        role === "rate" && isYield ? rateOfYields(values, rows, frequency) : compound(values, rows, units ?? "percent"),
+      ),
     })),
   );
+  const meanReturns = periods.map((_, row) => mean(present(columns[0].map(({ values }) => values[row]))));
+  used.slice(1).forEach((factors, index) => {
+    noteLevels(factors, meanReturns, options);
+    noteYield(factors, ownUnits[index + 1], files.slice(1), options);
+  });
   return { frequency, units, periods, columns };
+}
+
+function requireKnownAsIs(files: readonly Series[], { asIs }: Options): void {
+  const names = files.flatMap((file) => file.names);
+  const find = nameFinder(names);
+  const unknown = asIs.find((name) => name !== "all" && find(name).length === 0);
+  if (unknown !== undefined) throw unknownName("column", unknown, [...new Set(names)], "--as-is");
 }
 
 function describeSample({ dates, frequency, units, returns, factors }: ReturnsSample, riskFree?: string): string {
@@ -125,13 +161,19 @@ export async function readReturnsSample(
   options: Options,
 ): Promise<ReturnsSample> {
   const files = await readFiles(sheetsOf, options);
-  const [returnsFile, ...factorFiles] = files;
-  const { use, extra, riskFree } = selectFactors(factorFiles, request.alsoNeeds ?? [], options);
+  const factorFiles = files.slice(1);
+  requireKnownAsIs(files, options);
+  const { use, extra, riskFree } = selectFactors(files, request.alsoNeeds ?? [], options);
   const needed = [...new Set([...use, ...extra, ...(riskFree ? [riskFree] : [])])].sort((a, b) => a.file - b.file);
-  const positions = factorFiles.map((_, file) =>
-    needed.filter((column) => column.file === file).map(({ position }) => position),
-  );
-  const joined = joinFiles(files, [selectAssets(returnsFile, options.assets), ...positions], riskFree?.name, options);
+  const chosen = [
+    selectAssets(files, needed, options).map((position): Choice => ({ position, role: "asset" })),
+    ...factorFiles.map((_, file) =>
+      needed
+        .filter((column) => column.file === file)
+        .map((column): Choice => ({ position: column.position, role: column === riskFree ? "rate" : "factor" })),
+    ),
+  ];
+  const joined = joinFiles(files, chosen, options);
   const { frequency, units } = joined;
   const factors = joined.columns.slice(1).flat();
   const rule = options.missing ?? request.missing ?? "refuse";
@@ -140,11 +182,6 @@ export async function readReturnsSample(
   const valuesOf = ({ values }: SampleColumn): number[] => rows.map((row) => values[row]);
   const factor = (column: FactorColumn): SampleColumn => factors[needed.indexOf(column)];
   const rates = riskFree ? valuesOf(factor(riskFree)) : rows.map(() => 0);
-  if (median(rates) / MONTHS_IN[frequency] > HIGHEST_USUAL_RATE * (units === "decimal" ? 1 : 100)) {
-    options.note(
-      `Warning: ${riskFree?.name} is typically ${median(rates)} a period. Check that it is not a rate a year.`,
-    );
-  }
   const periods = rows.map((row) => joined.periods[row]);
   const excess = assets.map(({ values }) => rows.map((row, index) => values[row] - rates[index]));
   const sample: ReturnsSample = {
@@ -156,6 +193,9 @@ export async function readReturnsSample(
     extra: { names: extra.map(({ name }) => name), values: extra.map(factor).map(valuesOf) },
   };
   noteGaps(periods, frequency, request.needsConsecutiveDates, options);
+  if (options.riskFreeUnits?.endsWith("per-year")) {
+    options.note(`${riskFree?.name} is a yield per year: each period gets its share of the yield that is dated in it.`);
+  }
   if (!riskFree) noteUnusedRate(factorFiles, options);
   options.note(describeSample(sample, riskFree?.name));
   return sample;

@@ -1,5 +1,6 @@
 // A dated table, wide or long, as named series in date order.
 import { InputError } from "../../errors.js";
+import { listed } from "../../wording.js";
 import { type Frequency, isoDate } from "../dates/calendar.js";
 import { dataColumns, longColumns, withoutRemarks } from "../layout/column-roles.js";
 import { spellDate } from "../dates/date-spelling.js";
@@ -8,19 +9,60 @@ import { readDates } from "../dates/dates.js";
 import { distinctInOrder, indices, steps } from "../lists.js";
 import { columnFinder } from "../names.js";
 import { type NumberColumn, readNumbers } from "../values/numbers.js";
-import type { Options } from "../options.js";
+import type { Options, Units } from "../options.js";
 import { MAX_CELLS, tooMany } from "../files/sheet.js";
 import { cellsAt, labelOf, placeOf } from "../layout/table.js";
 
 export interface Series {
   where: string;
+  /** Equal for two readings of one table, under whatever paths. */
+  fingerprint: string;
   frequency: Frequency;
   /** Distinct, and in order. */
   periods: number[];
   names: string[];
+  /** The names before this position are used by default. Those after it are a long table's other columns. */
+  mainCount: number;
   /** Whole series, of which only the rows in `sample` (positions among `periods`) have to be numbers. */
-  read(positions: readonly number[], sample: ReadonlySet<number>): NumberColumn[];
+  read(positions: readonly number[], sample: ReadonlySet<number>): (NumberColumn & { fromPrices?: boolean })[];
 }
+
+/** A column of a series, and what it is wanted for. */
+export interface Choice {
+  position: number;
+  /** "variable" is a column of an undated table, which may hold anything. */
+  role: "asset" | "factor" | "rate" | "price" | "variable";
+}
+
+export interface UsedColumn extends NumberColumn {
+  name: string;
+  role: Choice["role"];
+  fromPrices?: boolean;
+  /** Present if they are known whatever the rest of the file is in. */
+  units?: Units;
+}
+
+/** The columns that are used of one file, whole, and the rows of them that are in the sample. */
+export interface UsedColumns extends Pick<Series, "where" | "frequency" | "periods"> {
+  rows: number[];
+  columns: UsedColumn[];
+  /** "on 1964-01". */
+  describeRow: (row: number) => string;
+}
+
+export function readColumns(series: Series, chosen: readonly Choice[], rows: number[], rateUnits?: Units): UsedColumns {
+  const { where, frequency, periods, names } = series;
+  const positions = chosen.map(({ position }) => position);
+  const columns = series.read(positions, new Set(rows)).map((column, index): UsedColumn => {
+    const { position, role } = chosen[index];
+    const units = column.fromPrices ? "percent" : role === "rate" ? rateUnits : undefined;
+    return { ...column, name: names[position], role, units };
+  });
+  return { where, frequency, periods, rows, columns, describeRow: (row) => `on ${isoDate(periods[row], frequency)}` };
+}
+
+/** What a table's layout decides of its series. */
+type Layout = Pick<Series, "periods" | "names" | "read">;
 
 /** The period of each of a table's rows. */
 interface RowDates {
@@ -52,7 +94,7 @@ function repeated(table: DatedTable, what: string, row: number, earlier: number,
   );
 }
 
-function wideSeries(table: DatedTable, dates: RowDates, columns: number[], options: Options): Series {
+function wideSeries(table: DatedTable, dates: RowDates, columns: number[], options: Options): Layout {
   const order = indices(table.rows.length).sort((a, b) => dates.periods[a] - dates.periods[b]);
   const periods = order.map((row) => dates.periods[row]);
   const twice = steps(periods).indexOf(0);
@@ -67,7 +109,7 @@ function wideSeries(table: DatedTable, dates: RowDates, columns: number[], optio
     return readNumbers(inOrder, chosen, options, (row) => sample.has(row));
   };
   const names = columns.map((column) => table.names[column]);
-  return { where: table.sheet.where, frequency: dates.frequency, periods, names, read };
+  return { periods, names, read };
 }
 
 function longSeries(
@@ -75,7 +117,7 @@ function longSeries(
   dates: RowDates,
   [assetColumn, valueColumn]: number[],
   options: Options,
-): Series {
+): Layout {
   const { where } = table.sheet;
   const periods = distinctInOrder(dates.periods);
   const positions = new Map(periods.map((period, position) => [period, position]));
@@ -88,8 +130,12 @@ function longSeries(
     rowsOfAssets.set(asset, rows);
     if (rowsOfAssets.size * periods.length > MAX_CELLS) throw tooMany(where, MAX_CELLS, "pairs of a date and an asset");
     const position = positions.get(period) ?? NaN;
-    if (rows[position])
+    if (rows[position]) {
+      // CRSP gives a month a row for each of its distributions, all with the one return.
+      const [earlier, cells] = [cellsAt(table, rows[position] - 1), cellsAt(table, row)];
+      if (earlier[valueColumn] === cells[valueColumn] && String(earlier) !== String(cells)) return;
       throw repeated(table, `${asset} on ${isoDate(period, dates.frequency)}`, row, rows[position] - 1);
+    }
     rows[position] = row + 1;
   });
   options.note(
@@ -103,11 +149,65 @@ function longSeries(
     const spread = (rows: Int32Array): number[] => Array.from(rows, (row) => (row ? values[row - 1] : NaN));
     return chosen.map((position) => ({ values: spread(allRows[position]), hasPercentSigns }));
   };
-  return { where, frequency: dates.frequency, periods, names: [...rowsOfAssets.keys()], read };
+  return { periods, names: [...rowsOfAssets.keys()], read };
 }
 
-/** `long` names the columns of assets and of values, where the user has said that the table is long. */
-export function readSeries(found: DatedTable, options: Options, long?: readonly string[]): Series {
+/** Columns of a long table that repeat one value on all the rows of a date, as the market's return does. */
+function repeatedSeries(table: DatedTable, dates: RowDates, columns: number[], options: Options): Layout {
+  const periods = distinctInOrder(dates.periods);
+  const positions = new Map(periods.map((period, position) => [period, position]));
+  const positionOf = (row: number): number => positions.get(dates.periods[row]) ?? NaN;
+  const readOne = (column: number, sample: ReadonlySet<number>): NumberColumn => {
+    const [{ values, hasPercentSigns }] = readNumbers(table, [column], options, (row) => sample.has(positionOf(row)));
+    const byDate = periods.map(() => NaN);
+    values.forEach((value, row) => {
+      const position = positionOf(row);
+      if (Number.isNaN(byDate[position])) byDate[position] = value;
+      else if (!Number.isNaN(value) && value !== byDate[position] && sample.has(position)) {
+        throw new InputError(
+          `${placeOf(table, row, column)}: ${value} differs from the ${byDate[position]} on an earlier row for ` +
+            `${isoDate(periods[position], dates.frequency)}. A factor has one value for each date: correct it, or name another column.`,
+        );
+      }
+    });
+    return { values: byDate, hasPercentSigns };
+  };
+  const names = columns.map((column) => table.names[column]);
+  return { periods, names, read: (chosen, sample) => chosen.map((position) => readOne(columns[position], sample)) };
+}
+
+function sideBySide(left: Layout, right: Layout): Layout {
+  const count = left.names.length;
+  const read: Series["read"] = (chosen, sample) => {
+    const onLeft = chosen.filter((position) => position < count);
+    const lefts = onLeft.length > 0 ? left.read(onLeft, sample) : [];
+    return chosen.map((position) =>
+      position < count ? lefts[onLeft.indexOf(position)] : right.read([position - count], sample)[0],
+    );
+  };
+  return { periods: left.periods, names: [...left.names, ...right.names], read };
+}
+
+export function fingerprintOf({ sheet, names, rows }: DatedTable): string {
+  return JSON.stringify([
+    names,
+    rows.length,
+    ...[0, rows.length >> 1, rows.length - 1].map((row) => sheet.cells(rows[row])),
+  ]);
+}
+
+export interface SeriesRequest {
+  /** The columns of assets and of values, where the user has said that the table is long. */
+  long?: readonly string[];
+  holdsPrices: boolean;
+  holdsFactors: boolean;
+}
+
+export function readSeries(
+  found: DatedTable,
+  { long, holdsPrices, holdsFactors }: SeriesRequest,
+  options: Options,
+): Series {
   const { where } = found.sheet;
   if (found.rows.length === 1 && found.sheet.cells(found.rows[0]).filter(spellDate).length > 2) {
     throw new InputError(
@@ -122,8 +222,25 @@ export function readSeries(found: DatedTable, options: Options, long?: readonly 
     throw new InputError(`${placeOf(found, 0)}: there are dates but no numbers. Add their columns.`);
   const table = { ...found, names: [...found.names] };
   columns.forEach((column, position) => (table.names[column] ||= `V${position + 1}`));
-  const pair = long?.map(columnFinder(table.names, where)) ?? longColumns(table, dates, columns);
-  return pair
-    ? longSeries(table, dates, pair, options)
-    : wideSeries(table, dates, withoutRemarks(table, columns, options), options);
+  const series = (layout: Layout, mainCount = layout.names.length): Series => ({
+    ...layout,
+    where,
+    fingerprint: fingerprintOf(found),
+    frequency: dates.frequency,
+    mainCount,
+  });
+  const pair = long?.map(columnFinder(table.names, where)) ?? longColumns(table, dates, columns, holdsPrices);
+  if (!pair) return series(wideSeries(table, dates, withoutRemarks(table, columns, options), options));
+  if (pair === "unclear") {
+    if (holdsFactors && options.use) return series(repeatedSeries(table, dates, columns, options), 0);
+    const remedy = holdsFactors ? "Name the factors with --use, from" : "Add --long ASSET,RETURN with two of";
+    throw new InputError(
+      `${where} has several rows for a date, and it is unclear which columns hold the asset and its return. ` +
+        `${remedy} ${listed(columns.map((column) => table.names[column]))}.`,
+    );
+  }
+  const assets = longSeries(table, dates, pair, options);
+  if (!holdsFactors) return series(assets);
+  const others = columns.filter((column) => column !== pair[0] && !assets.names.includes(table.names[column]));
+  return series(sideBySide(assets, repeatedSeries(table, dates, others, options)), assets.names.length);
 }

@@ -2,55 +2,26 @@
 // not a return, such as cay or consumption growth, may have any size, so it is no evidence either way.
 import { InputError } from "../../errors.js";
 import { type Frequency, MONTHS_IN } from "../dates/calendar.js";
+import { isRiskFreeName, isTradedFactorName } from "../layout/known-names.js";
 import { median } from "../lists.js";
-import { folded } from "../names.js";
-import type { NumberColumn } from "../values/numbers.js";
-import type { Options, Units } from "../options.js";
-
-/** The columns that are used of one file. */
-export interface UsedColumns {
-  where: string;
-  frequency: Frequency;
-  names: string[];
-  columns: NumberColumn[];
-}
+import type { FileUnits, Options, Units } from "../options.js";
+import { isRoundCode } from "../values/number-spelling.js";
+import { isPersistent, present, volatility } from "../values/shape.js";
+import type { UsedColumn, UsedColumns } from "./series.js";
 
 /** Monthly volatilities: stocks reach 0.25 in decimals, and only the shortest bonds stay under 0.4 in percent. */
 const RETURN_SIZES = { decimal: [0, 0.25], percent: [0.4, Infinity] };
 /** A factor with a name that we do not know must be just the size of a stock portfolio's return. */
 const UNKNOWN_FACTOR_SIZES = { decimal: [0.015, 0.1], percent: [1.5, 10] };
-const TRADED_FACTOR =
-  /^(?:(?:ex)?(?:mkt|market|rm)[-._ ]?(?:rf|excess)?|smb|hml|rmw|cma|mom|umd|wml|[sl]t[-._ ]?rev|bab|qmj)$/;
-const RISK_FREE = /^(?:rf|r_f|rfree|risk[-._ ]?free|t[-._ ]?bill)(?![a-z])/;
 /** A month's. A stock portfolio in basis points has about 500. */
 const HIGHEST_PERCENT_VOLATILITY = 100;
 /** A bill rate above this much a month is not in decimals. */
 const HIGHEST_DECIMAL_RATE = 0.05;
 
-export function isRiskFreeName(name: string): boolean {
-  return RISK_FREE.test(folded(name));
-}
-
-function present({ values }: NumberColumn): number[] {
-  return values.filter((value) => !Number.isNaN(value));
-}
-
-function mean(values: readonly number[]): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
-}
-
-/** From the mean absolute deviation, which outliers move less than they do the variance. */
+/** One code such as -99 would make decimals look like percent. */
 function monthlyVolatility(values: readonly number[], frequency: Frequency): number {
-  const centre = mean(values);
-  return mean(values.map((value) => Math.abs(value - centre))) * Math.sqrt(Math.PI / 2 / MONTHS_IN[frequency]);
-}
-
-function isPersistent(values: readonly number[]): boolean {
-  const centre = mean(values);
-  const deviations = values.map((value) => value - centre);
-  const autocovariance = mean(deviations.slice(1).map((deviation, index) => deviation * deviations[index]));
   return (
-    autocovariance / mean(deviations.map((deviation) => deviation * deviation)) > 0.25 + 1 / Math.sqrt(values.length)
+    volatility(values.filter((value) => !Number.isNaN(value) && !isRoundCode(value))) / Math.sqrt(MONTHS_IN[frequency])
   );
 }
 
@@ -66,42 +37,76 @@ function rateUnits(values: readonly number[], frequency: Frequency): Units | und
   return frequency !== "annual" && values.includes(0) && values.some((value) => value !== 0) ? "percent" : undefined;
 }
 
-function factorUnits(name: string, column: NumberColumn, frequency: Frequency, isRate: boolean): Units | undefined {
+function factorUnits(column: UsedColumn, frequency: Frequency): Units | undefined {
+  if (column.units) return undefined;
   if (column.hasPercentSigns) return "percent";
-  const values = present(column);
-  if (isRate) return rateUnits(values, frequency);
+  const values = present(column.values);
+  if (isRate(column)) return rateUnits(values, frequency);
   const size = monthlyVolatility(values, frequency);
-  if (TRADED_FACTOR.test(folded(name))) return unitsOfSize(size, RETURN_SIZES);
+  if (isTradedFactorName(column.name)) return unitsOfSize(size, RETURN_SIZES);
   return isPersistent(values) ? undefined : unitsOfSize(size, UNKNOWN_FACTOR_SIZES);
 }
 
-/** What the returns are in, as stated or as they look. Undefined if their size fits both. */
-export function unitsOfReturns({ where, frequency, names, columns }: UsedColumns, options: Options): Units | undefined {
-  const sizes = columns.map((column) => monthlyVolatility(present(column), frequency));
-  const size = median(sizes.filter((value) => value > 0));
+function isRate({ role, name }: UsedColumn): boolean {
+  return role === "rate" || isRiskFreeName(name);
+}
+
+/** The columns of a factor file that show its units, the surest first. */
+function evidenceIn({ columns, frequency }: UsedColumns): { name: string; units: Units }[] {
+  return [...columns.filter((column) => !isRate(column)), ...columns.filter(isRate)].flatMap((column) => {
+    const units = factorUnits(column, frequency);
+    return units ? [{ name: column.name, units }] : [];
+  });
+}
+
+function unlessPrices(units: FileUnits | undefined): Units | undefined {
+  return units === "prices" ? undefined : units;
+}
+
+/** Whether the returns are too large even for percent, as they are in basis points. */
+export function areOversized({ columns, frequency }: UsedColumns): boolean {
+  const typical = columns.map(({ values }) => median(present(values).map(Math.abs)) / Math.sqrt(MONTHS_IN[frequency]));
+  return median(typical.filter((size) => size > 0)) > 0.5 * HIGHEST_PERCENT_VOLATILITY;
+}
+
+/**
+ * What the returns are in, as stated or as they look. Undefined if their size fits both. Returns that are all made
+ * from prices take the units of the factors.
+ */
+export function unitsOfReturns([returns, ...factors]: readonly UsedColumns[], options: Options): Units | undefined {
+  const { where, frequency } = returns;
+  const columns = returns.columns.filter(({ fromPrices }) => !fromPrices);
+  if (columns.length === 0) {
+    const stated = options.factorUnits?.map(unlessPrices).find(Boolean);
+    return stated ?? factors.flatMap(evidenceIn).at(0)?.units ?? "percent";
+  }
+  const stated = unlessPrices(options.returnUnits);
+  const sizes = columns.map(({ values }) => monthlyVolatility(values, frequency));
+  // Bills and levels vary too little, or too much, to show the units of the returns beside them.
+  const isSteady = ({ values }: UsedColumn): boolean => !values.some((value) => value < 0) && isPersistent(present(values));
+  const telling = sizes.filter((value, index) => value > 0 && !isSteady(columns[index]));
+  const size = median(telling.length > 0 ? telling : sizes.filter((value) => value > 0));
   const apparent = columns.some((column) => column.hasPercentSigns) ? "percent" : unitsOfSize(size, RETURN_SIZES);
   const odd = sizes.findIndex((own) => own > 0 && (own > 30 * size || own < size / 30));
   if (odd >= 0) {
     const comparison = sizes[odd] > size ? "more" : "less";
     options.note(
-      `Warning: ${where}: ${names[odd]} varies far ${comparison} than the other assets. Check that it is a return in the same units.`,
+      `Warning: ${where}: ${columns[odd].name} varies far ${comparison} than the other assets. Check that it is a return in the same units.`,
     );
   }
   if (columns.every(({ values }) => values.length >= 24 && !values.some((value) => value <= 0))) {
     options.note(
       `Warning: ${where}: every value is positive. Check that these are net returns, not prices, counts or gross returns.`,
     );
-  } else if (size > HIGHEST_PERCENT_VOLATILITY) {
+  } else if (size > HIGHEST_PERCENT_VOLATILITY || areOversized({ ...returns, columns })) {
     options.note(
       `Warning: ${where}: the returns are very large even for percent. If they are basis points, divide by 100.`,
     );
   }
-  if (options.returnUnits && apparent && apparent !== options.returnUnits) {
-    options.note(
-      `Warning: ${where} looks like ${apparent} returns, but is read as --return-units ${options.returnUnits}.`,
-    );
+  if (stated && apparent && apparent !== stated) {
+    options.note(`Warning: ${where} looks like ${apparent} returns, but is read as --return-units ${stated}.`);
   }
-  return options.returnUnits ?? apparent;
+  return stated ?? apparent;
 }
 
 export function unclearUnits(where: string): InputError {
@@ -111,43 +116,46 @@ export function unclearUnits(where: string): InputError {
 }
 
 /**
- * What each factor file is in: as stated, or else like the returns, provided that nothing in it says otherwise.
- * `isRate` picks out risk-free rates.
+ * What each factor file is in: as `stated`, or else like the returns, provided that nothing in it says otherwise.
+ * Columns beside prices are in the units that they look to be in.
  */
 export function unitsOfFactors(
   files: readonly UsedColumns[],
   returns: { where: string; units?: Units },
-  isRate: (name: string) => boolean,
-  { factorUnits: stated, note }: Options,
+  stated: readonly (FileUnits | undefined)[],
+  { factorUnits: flag, note }: Options,
 ): (Units | undefined)[] {
-  const evidence = files.map(({ names, columns, frequency }) =>
-    names.flatMap((name, index) => {
-      const units = factorUnits(name, columns[index], frequency, isRate(name));
-      return units ? [{ name, units }] : [];
-    }),
-  );
-  return files.map(({ where }, index) => {
-    const given = stated?.[stated.length === 1 ? 0 : index];
+  const evidence = files.map(evidenceIn);
+  return files.map(({ where, columns }, index) => {
+    const given = stated[index] === "prices" ? evidence[index].at(0)?.units : unlessPrices(stated[index]);
     const units = given ?? returns.units;
-    if (!returns.units && (given ?? evidence[index].length > 0)) throw unclearUnits(returns.where);
+    const hasUnits = given !== undefined || evidence[index].length > 0 || columns.some((column) => column.units);
+    if (!returns.units && hasUnits) throw unclearUnits(returns.where);
     const clash = evidence[index].find((column) => column.units !== units);
     if (!clash) return units;
     const problem = `${where}: column ${clash.name} looks like ${clash.units} values`;
-    if (stated?.length === files.length) {
+    if (stated[index] === "prices") throw new InputError(`${problem}, unlike those beside it. Rescale that column.`);
+    if (flag?.length === files.length) {
       note(`Warning: ${problem}, but is read as --factor-units ${units}.`);
       return units;
     }
-    const asAssumed = files.map(() => units).join(",");
+    const asAssumed = stated.map((own) => (own === "prices" ? own : units)).join(",");
     const asTheyLook = evidence
-      .map((found) => (found.find((column) => column.units !== units) ?? { units }).units)
+      .map((found, file) =>
+        stated[file] === "prices" ? "prices" : (found.find((column) => column.units !== units) ?? { units }).units,
+      )
       .join(",");
     const rival = given ? `--factor-units says ${given} of every file` : `the returns in ${returns.where} are ${units}`;
     const isMixed = evidence[index].some((column) => column.units === units);
+    const isRiskFree = columns.some(({ name, role }) => role === "rate" && name === clash.name);
     const remedy = isMixed
       ? "Rescale that column"
       : `Add --factor-units ${asTheyLook} to convert to the returns' units`;
+    const forYield = isRiskFree
+      ? ` If it is a yield per year, add --risk-free-units ${clash.units}-per-year instead.`
+      : "";
     throw new InputError(
-      `${problem}, but ${rival}. ${remedy}, or --factor-units ${asAssumed} to take the numbers as they are.`,
+      `${problem}, but ${rival}. ${remedy}, or --factor-units ${asAssumed} to take the numbers as they are.${forYield}`,
     );
   });
 }

@@ -6,6 +6,11 @@ const NOT_AVAILABLE = /^(?:|NA|NaN|nan|NaT|<NA>|<missing>|<undefined>|#N\/A|#NV|
 const NO_NUMBER = /^(?:[+-]?nan|na|n\.a\.?|n\/a|#n\/a(?: n\/a)?|#na|null|none|missing|\.[a-z]|\.\.|[-–—]{1,3})$/i;
 /** French's codes. */
 const MISSING_CODES = [-99.99, -999];
+/** CRSP's codes, and the runs of nines that others use. */
+const ROUND_CODES = new Set([
+  ...[-44, -55, -66, -77, -88, -99, -99.9, -99.999, -99.9999, -666, -777, -888, -6666, -7777, -8888],
+  ...[999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999].flatMap((code) => [code, -code]),
+]);
 /** 1,234 and 1.234 are a thousand and more under one decimal mark, and little more than one under the other. */
 const EITHER_WAY = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 const GROUPED: Record<DecimalMark, RegExp> = {
@@ -23,6 +28,16 @@ export function isMissingNumber(cell: string): boolean {
 
 export function isMissingCode(value: number): boolean {
   return MISSING_CODES.includes(value);
+}
+
+/** Whether a number may stand for a missing value, though it may also be real. */
+export function isRoundCode(value: number): boolean {
+  return Math.abs(value) >= 44 && ROUND_CODES.has(value);
+}
+
+/** CRSP says with a letter why a return, or a delisting return, is missing. */
+export function isLetterCode(cell: string): boolean {
+  return /^[A-EPST]$/.test(cell);
 }
 
 /** Drops percent and currency signs, and rewrites typeset minus signs, accountants' brackets and Fortran's exponent. */

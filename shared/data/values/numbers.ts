@@ -1,7 +1,15 @@
 import { InputError } from "../../errors.js";
 import { indices } from "../lists.js";
 import { quoted } from "../names.js";
-import { isMissingCode, isMissingNumber, isNumber, parseNumber, provenMark, restsOnMark } from "./number-spelling.js";
+import {
+  isLetterCode,
+  isMissingCode,
+  isMissingNumber,
+  isNumber,
+  parseNumber,
+  provenMark,
+  restsOnMark,
+} from "./number-spelling.js";
 import type { DecimalMark, Options } from "../options.js";
 import { cellsAt, placeOf, type Table } from "../layout/table.js";
 
@@ -42,7 +50,7 @@ function cellReader(table: Table, columns: readonly number[], options: Options):
         const choices = proven ?? "point or --decimal-mark comma";
         return `may have a decimal mark or a thousands separator. Rewrite it, or add --decimal-mark ${choices}.`;
       }
-      return isMissingCode(value) ? NaN : value;
+      return isMissingCode(value) || options.missingCodes.includes(value) ? NaN : value;
     }
     if (isMissingNumber(cell)) return NaN;
     if (!Number.isNaN(value)) return "is too large a number. Correct it, or leave it empty if it is missing.";
@@ -70,6 +78,11 @@ function checkVariables({ sheet }: Table, columns: readonly number[], { note }: 
   }
 }
 
+/** Whether a column has numbers with decimals, as returns do. Among whole numbers a letter may be a grade. */
+function hasFractions(table: Table, column: number): boolean {
+  return table.rows.some((_, row) => /\d[.,]\d|^-?\.\d/.test(cellsAt(table, row)[column]));
+}
+
 /** The numbers in some of a table's columns. Text is refused in the rows that matter, and missing in the others. */
 export function readNumbers(
   table: Table,
@@ -82,11 +95,16 @@ export function readNumbers(
   const read = cellReader(table, columns, options);
   const values = columns.map((): number[] => []);
   const percentSigns: (boolean | undefined)[] = columns.map(() => undefined);
+  const takesLetters: (boolean | undefined)[] = [];
   for (let row = 0; row < table.rows.length; row++) {
     const cells = cellsAt(table, row);
     columns.forEach((column, index) => {
       const cell = cells[column];
       let value = read(cell);
+      if (typeof value === "string" && isLetterCode(cell) && (takesLetters[index] ??= hasFractions(table, column))) {
+        options.note(`${table.sheet.where}: ${cell} among the numbers is read as CRSP's code for a missing value.`);
+        value = NaN;
+      }
       if (typeof value === "number" && value) {
         const hasSign = cell.endsWith("%") || cell.endsWith("%)");
         if (hasSign !== (percentSigns[index] ??= hasSign)) {

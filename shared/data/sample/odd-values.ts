@@ -1,0 +1,159 @@
+// Values that cannot be returns: codes for a missing value, losses of more than everything, and levels.
+import { InputError } from "../../errors.js";
+import { counted, listed } from "../../wording.js";
+import { MONTHS_IN } from "../dates/calendar.js";
+import { isLevelName, isMarketName, isReturnName, isTradedFactorName } from "../layout/known-names.js";
+import { median } from "../lists.js";
+import { nameFinder } from "../names.js";
+import type { Options, Units } from "../options.js";
+import { isRoundCode } from "../values/number-spelling.js";
+import { correlation, isPersistent, isSmooth, present } from "../values/shape.js";
+import { HIGHEST_USUAL_RATE } from "./risk-free.js";
+import type { UsedColumn, UsedColumns } from "./series.js";
+
+/** In percent a month. Returns are not always above the second; bills seldom are above the first. */
+const LEVEL_SIZES = { possible: 0.8, certain: 3 };
+/** Yields, spreads and the VIX, which are factors as they stand, are typically below this. */
+const LOWEST_INDEX_LEVEL = 30;
+
+/** Columns of any table, dated or not. */
+type Cells = Pick<UsedColumns, "where" | "rows" | "columns" | "describeRow">;
+
+/** The columns that the user has not vouched for, and that were not made from prices. */
+function unvouched({ columns }: Cells, { asIs }: Options): UsedColumn[] {
+  if (asIs.includes("all")) return [];
+  const vouched = new Set(asIs.flatMap(nameFinder(columns.map(({ name }) => name))));
+  return columns.filter(({ fromPrices }, position) => !vouched.has(position) && !fromPrices);
+}
+
+function isReturn({ role, name }: UsedColumn): boolean {
+  return role === "asset" || isTradedFactorName(name) || isReturnName(name);
+}
+
+function placeOf({ where, describeRow }: Cells, { name, values }: UsedColumn, row: number): string {
+  return `${where}: ${name} is ${values[row]} ${describeRow(row)}`;
+}
+
+function codeRemedies(code: number, columns: readonly UsedColumn[]): string {
+  const names = [...new Set(columns.map(({ name }) => name))];
+  return `If it marks a missing value, add --missing-codes ${code}. If it is real, add --as-is ${asIsValue(names)}.`;
+}
+
+function asIsValue(names: readonly string[]): string {
+  const text = names.length > 5 ? "all" : names.join(",");
+  return /^[\w,.-]+$/.test(text) ? text : JSON.stringify(text);
+}
+
+function rangeWithoutCodes(values: readonly number[]): number[] {
+  const others = present(values).filter((value) => !isRoundCode(Number(value.toFixed(6))));
+  return [others.reduce((a, b) => Math.min(a, b), 0), others.reduce((a, b) => Math.max(a, b), 0)];
+}
+
+/**
+ * Refuses round numbers such as -99 that recur, and warns of one that lies far from the rest of its column.
+ * `scale` is 100 to look for codes that were divided by 100 with the returns around them.
+ */
+export function refuseCodes(file: Cells, options: Options, scale = 1): void {
+  const columns = unvouched(file, options).filter((column) => scale === 1 || isReturn(column));
+  const found = new Map<number, { column: UsedColumn; row: number; isFar: boolean }[]>();
+  const wholeNumbers = new Map<number, number>();
+  for (const column of columns) {
+    let range: number[] | undefined;
+    for (const row of file.rows) {
+      const value = Math.round(column.values[row] * scale * 1e6) / 1e6;
+      if (Number.isInteger(value)) wholeNumbers.set(value, (wholeNumbers.get(value) ?? 0) + 1);
+      if (!isRoundCode(value) || (scale > 1 && value > 0)) continue;
+      const [lowest, highest] = (range ??= rangeWithoutCodes(column.values.map((each) => each * scale)));
+      const isFar = Math.max(lowest - value, value - highest) > (highest - lowest) / 2;
+      // A series that is not a return may pass through any number.
+      const isOdd = isFar || isReturn(column) || (column.role === "price" && value < 0);
+      if (isOdd && !found.get(value)?.push({ column, row, isFar })) found.set(value, [{ column, row, isFar }]);
+    }
+  }
+  for (const [code, places] of found) {
+    const [{ column, row, isFar }] = places;
+    // Among many stocks, some really lose 66%, but about as many then lose 65% or 67%.
+    const nearby = [-4, -3, -2, -1, 1, 2, 3, 4].map((step) => (code + step === -100 ? 0 : code + step));
+    const byChance = nearby.reduce((sum, value) => sum + (value ? (wholeNumbers.get(value) ?? 0) : 0), 0) / 2;
+    const isImpossible =
+      isFar && (column.role === "price" || column.role === "rate" || (isReturn(column) && Math.abs(code) > 100));
+    const times = places.length > 1 ? `, and that value comes ${counted(places.length, "time")}` : "";
+    const remedies = codeRemedies(
+      column.values[row],
+      places.map((place) => place.column),
+    );
+    const problem = `${placeOf(file, column, row)}${times}. It looks like a code. ${remedies}`;
+    const recurs = places.length >= 2 + byChance;
+    if (isImpossible || (recurs && (column.role !== "variable" || isReturn(column)))) throw new InputError(problem);
+    if (isFar && (Math.abs(code) >= 99 || column.role !== "asset")) options.note(`Warning: ${problem}`);
+  }
+}
+
+/** Refuses returns below -100%, in a file whose units are known. */
+export function refuseLosses(file: UsedColumns, units: Units, options: Options): void {
+  // A total loss less the risk-free rate is a little below -100%.
+  const rate = options.riskFree ? 0 : HIGHEST_USUAL_RATE * MONTHS_IN[file.frequency];
+  const losses = unvouched(file, options).flatMap((column) => {
+    if (!isReturn(column)) return [];
+    // A long-short factor can lose on both sides.
+    const limit = column.role === "asset" || isMarketName(column.name) ? 100 + rate : 200;
+    const row = file.rows.find((each) => column.values[each] < -limit / (units === "decimal" ? 100 : 1));
+    return row === undefined ? [] : [{ column, row }];
+  });
+  if (losses.length === 0) return;
+  const [{ column, row }] = losses;
+  const remedies = codeRemedies(
+    column.values[row],
+    losses.map((loss) => loss.column),
+  );
+  throw new InputError(
+    `${placeOf(file, column, row)}, which in ${units === "decimal" ? "decimals" : units} is a loss of more than 100%. ` +
+      `Check the value and the units. ${remedies} Log returns and short positions can fall that far.`,
+  );
+}
+
+/** The typical size of a column that moves as a level does, and else 0. CRSP gives some prices a minus sign. */
+function levelOf({ values, hasPercentSigns, role, units }: UsedColumn): number {
+  if (hasPercentSigns || units || role === "rate") return 0;
+  const given = values.filter(Boolean);
+  if (given.length < 8 || !isSmooth(given)) return 0;
+  const sizes = given.map(Math.abs);
+  const isPositive = given.every((value) => value > 0);
+  return isPositive || (role === "asset" && given.length >= 16 && isPersistent(sizes)) ? median(sizes) : 0;
+}
+
+function levelsProblem({ where }: UsedColumns, levels: readonly UsedColumn[]): string {
+  const names = levels.map(({ name }) => name);
+  const flag = levels[0].role === "asset" ? "--return-units" : "--factor-units";
+  return (
+    `${where}: ${listed(names)} ${names.length > 1 ? "look" : "looks"} like prices or index levels, not returns. ` +
+    `Add ${flag} prices to turn levels into returns, or --as-is ${asIsValue(names)} to use the numbers as they stand.`
+  );
+}
+
+/** Refuses levels where returns must be, or where they would be compounded. */
+export function refuseLevels(file: UsedColumns, isCompounded: boolean, options: Options): void {
+  const months = MONTHS_IN[file.frequency];
+  const levels = unvouched(file, options).filter((column) => {
+    const lowest = isReturn(column) ? LEVEL_SIZES.certain * months : isCompounded ? LOWEST_INDEX_LEVEL : Infinity;
+    return levelOf(column) > lowest && isPersistent(column.values.filter(Boolean).map(Math.abs));
+  });
+  if (levels.length > 0) throw new InputError(levelsProblem(file, levels));
+}
+
+/**
+ * Warns of what may be a level. A factor may rightly be one, as a yield is, so it must also be large, or named as a
+ * price, or rise and fall with the assets, whose mean return is given for each of the file's `rows`.
+ */
+export function noteLevels(file: UsedColumns, meanReturns: readonly number[], options: Options): void {
+  const levels = unvouched(file, options).filter((column) => {
+    const level = levelOf(column);
+    if (level === 0) return false;
+    if (isReturn(column)) return level > LEVEL_SIZES.possible * MONTHS_IN[file.frequency];
+    if (level > LOWEST_INDEX_LEVEL || isLevelName(column.name)) return true;
+    const changes = file.rows.map((row) => column.values[row] / column.values[row - 1] - 1);
+    const chance = 3.5 / Math.sqrt(changes.length);
+    return changes.length === meanReturns.length && correlation(changes, meanReturns) > Math.max(0.5, chance);
+  });
+  if (levels.length > 0) options.note(`Warning: ${levelsProblem(file, levels)}`);
+}
