@@ -4,6 +4,7 @@ import { InputError, messageOf } from "../errors.js";
 import type { DataFlags } from "./flags.js";
 import { checkFlags } from "./options.js";
 import { decodeText, readBytes } from "./files/read-text.js";
+import { checkUndated } from "./sample/odd-values.js";
 import { chooseSheet, readNamedRows, readRecords } from "./sample/records.js";
 import { readReturnsSample } from "./sample/returns-sample.js";
 import type { Sheet } from "./files/sheet.js";
@@ -49,7 +50,9 @@ export function openDataSource(flags: DataFlags, { note, folder = "." }: OpenOpt
     async records(path, request) {
       // Where there are returns, --table is about them.
       const wanted = options.returns === undefined ? options.table : undefined;
-      return readRecords(chooseSheet(path, await sheetsOf(path), wanted, options), request, options);
+      const records = readRecords(chooseSheet(path, await sheetsOf(path), wanted, options), request, options);
+      checkUndated(path, records.numbers, options);
+      return records;
     },
     async namedRows(path) {
       return readNamedRows(chooseSheet(path, await sheetsOf(path), undefined, options), options);

@@ -3,9 +3,10 @@ import { InputError } from "../../errors.js";
 import { counted, listed } from "../../wording.js";
 import { MONTHS_IN } from "../dates/calendar.js";
 import { isLevelName, isMarketName, isReturnName, isTradedFactorName } from "../layout/known-names.js";
-import { median } from "../lists.js";
+import { indices, median } from "../lists.js";
 import { nameFinder } from "../names.js";
 import type { Options, Units } from "../options.js";
+import type { Columns } from "../source.js";
 import { isRoundCode } from "../values/number-spelling.js";
 import { correlation, isPersistent, isSmooth, present } from "../values/shape.js";
 import { HIGHEST_USUAL_RATE } from "./risk-free.js";
@@ -87,6 +88,18 @@ export function refuseCodes(file: Cells, options: Options, scale = 1): void {
     if (isImpossible || (recurs && (column.role !== "variable" || isReturn(column)))) throw new InputError(problem);
     if (isFar && (Math.abs(code) >= 99 || column.role !== "asset")) options.note(`Warning: ${problem}`);
   }
+}
+
+/** Looks for codes among the numbers of an undated table. */
+export function checkUndated(where: string, { names, values }: Columns, options: Options): void {
+  const columns = names.map((name, index): UsedColumn => ({
+    name,
+    values: values[index],
+    role: "variable",
+    hasPercentSigns: false,
+  }));
+  const describeRow = (row: number): string => `in row ${row + 1} of the sample`;
+  refuseCodes({ where, columns, rows: indices(values[0]?.length ?? 0), describeRow }, options);
 }
 
 /** Refuses returns below -100%, in a file whose units are known. */

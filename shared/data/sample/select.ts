@@ -125,7 +125,9 @@ export function selectAssets(
   const unlike = free.filter((position) => !isTradedFactorName(names[position]));
   const assets = unlike.length > 0 ? unlike : free;
   if (assets.length === 0) {
-    options.note(`Warning: ${where} holds the assets and the factors, and every asset is a factor. Name the factors with --use.`);
+    options.note(
+      `Warning: ${where} holds the assets and the factors, and every asset is a factor. Name the factors with --use.`,
+    );
     return usual;
   }
   const kept = new Set(assets);

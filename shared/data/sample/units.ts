@@ -83,7 +83,8 @@ export function unitsOfReturns([returns, ...factors]: readonly UsedColumns[], op
   const stated = unlessPrices(options.returnUnits);
   const sizes = columns.map(({ values }) => monthlyVolatility(values, frequency));
   // Bills and levels vary too little, or too much, to show the units of the returns beside them.
-  const isSteady = ({ values }: UsedColumn): boolean => !values.some((value) => value < 0) && isPersistent(present(values));
+  const isSteady = ({ values }: UsedColumn): boolean =>
+    !values.some((value) => value < 0) && isPersistent(present(values));
   const telling = sizes.filter((value, index) => value > 0 && !isSteady(columns[index]));
   const size = median(telling.length > 0 ? telling : sizes.filter((value) => value > 0));
   const apparent = columns.some((column) => column.hasPercentSigns) ? "percent" : unitsOfSize(size, RETURN_SIZES);

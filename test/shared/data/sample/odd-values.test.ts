@@ -1,5 +1,18 @@
 import { describe, expect, test } from "vitest";
-import { type Cell, FACTORS, lines, MARKET, monthly, noise, RATE, read, refusal, RETURNS, VALUES } from "../support.js";
+import {
+  type Cell,
+  FACTORS,
+  lines,
+  MARKET,
+  monthly,
+  noise,
+  open,
+  RATE,
+  read,
+  refusal,
+  RETURNS,
+  VALUES,
+} from "../support.js";
 
 const table = (columns: Record<string, Cell[]>) =>
   lines([["date", ...Object.keys(columns)], ...monthly(Object.values(columns))]);
@@ -40,6 +53,15 @@ describe("codes", () => {
     expect(sample.notes).not.toContain("Warning");
     const jobs = withCells(noise("jobs", 36, 60).map(Math.round), -66, 3, 20);
     expect((await read(RETURNS, table({ jobs }))).factors.values).toEqual([jobs]);
+  });
+
+  test("in a panel, a code is refused among returns and draws a warning elsewhere", async () => {
+    const files = { "p.csv": table({ ret: withCells(FOOD, -66, 1, 2), age: withCells(RATE, 999, 4) }) };
+    expect(await refusal(open(files).source.records("p.csv", { numbers: ["ret"] }))).toContain("ret is -66 in row 2");
+    const { source, notes } = open(files, { missingCodes: -66 });
+    const { numbers } = await source.records("p.csv", { numbers: ["ret", "age"], missing: "drop-rows" });
+    expect(numbers.values[0]).toEqual(FOOD.toSpliced(1, 2));
+    expect(notes.join()).toContain("Warning: p.csv: age is 999");
   });
 
   test("CRSP's letters are missing values, and other letters are refused", async () => {
