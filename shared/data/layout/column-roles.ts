@@ -4,7 +4,7 @@ import type { Frequency } from "../dates/calendar.js";
 import { isDateName, isDatePartName } from "../dates/date-column.js";
 import { spellDate } from "../dates/date-spelling.js";
 import type { DatedTable } from "./dated-tables.js";
-import { ASSET_NAMES, PRICE_NAMES, RETURN_NAMES } from "./known-names.js";
+import { ASSET_NAMES, isRiskFreeName, isTradedFactorName, PRICE_NAMES, RETURN_NAMES } from "./known-names.js";
 import { indices, steps } from "../lists.js";
 import { folded, quoted } from "../names.js";
 import { hasOnlyWords, isMissingNumber, isNumber, isWholeNumber } from "../values/number-spelling.js";
@@ -131,7 +131,13 @@ export function longColumns(
   if (assets.length === 0 || columns.length < 2) return undefined;
   const labels = [...assets, ...namedAssets.flat(), ...texts];
   const others = columns.filter((column) => !labels.includes(column));
-  const values = others.length === 1 ? others : first(named(holdsPrices ? PRICE_NAMES : RETURN_NAMES, others));
+  const isFactor = (name: string): boolean => isTradedFactorName(name) || isRiskFreeName(name);
+  const ownColumns = recur ? others.filter((column) => !isFactor(table.names[column])) : [];
+  const values = first([
+    others.length === 1 ? others : [],
+    ...named(holdsPrices ? PRICE_NAMES : RETURN_NAMES, others),
+    ownColumns,
+  ]);
   if (assets.length === 1 && values.length === 1) return [assets[0], values[0]];
   return recur ? "unclear" : undefined;
 }

@@ -16,7 +16,7 @@ function holdsPrices({ name, role, values, hasPercentSigns }: UsedColumn, option
   const given = values.filter((value) => value && !isRoundCode(value));
   const isDummy = given.length > 0 && given.every((value) => value === 1);
   if (hasPercentSigns || isDummy || (role === "rate" && options.riskFreeUnits)) return false;
-  if (role === "rate" || (role === "factor" && (isRiskFreeName(name) || isYieldName(name)))) {
+  if (role === "rate" || isRiskFreeName(name) || (role === "factor" && isYieldName(name))) {
     // An index of bills is larger than any rate, or else grows from 1 and hardly ever falls.
     return median(given) > 30 || (given[0] >= 1 && steps(given).filter((step) => step <= 0).length < given.length / 20);
   }

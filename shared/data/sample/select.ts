@@ -1,7 +1,6 @@
 // Which table of a file, and which of its columns, the flags ask for.
 import { InputError } from "../../errors.js";
 import { listed, unknownName } from "../../wording.js";
-import type { Frequency } from "../dates/calendar.js";
 import { type DatedTable, findDatedTables } from "../layout/dated-tables.js";
 import { indices } from "../lists.js";
 import { columnFinder, nameFinder } from "../names.js";
@@ -77,7 +76,8 @@ export function factorSeries(index: number, sheets: readonly Sheet[], returns: S
 /** The columns that a file gives unless others are named: all, but of a download of quotes only the closing prices. */
 function usualColumns({ where, names, mainCount }: Series, { note }: Options): number[] {
   const closes = closingPrices(names.slice(0, mainCount));
-  if (closes) note(`${where}: of the quotes, only ${listed(closes.map((position) => names[position]))} is used.`);
+  if (closes)
+    note(`${where}: of the quotes, only the closes are used (${listed(closes.map((position) => names[position]))}).`);
   return closes ?? indices(mainCount);
 }
 

@@ -65,8 +65,10 @@ function unlessPrices(units: FileUnits | undefined): Units | undefined {
 
 /** Whether the returns are too large even for percent, as they are in basis points. */
 export function areOversized({ columns, frequency }: UsedColumns): boolean {
-  const typical = columns.map(({ values }) => median(present(values).map(Math.abs)) / Math.sqrt(MONTHS_IN[frequency]));
-  return median(typical.filter((size) => size > 0)) > 0.5 * HIGHEST_PERCENT_VOLATILITY;
+  const large = 0.5 * HIGHEST_PERCENT_VOLATILITY * Math.sqrt(MONTHS_IN[frequency]);
+  const isMostlyLarge = ({ values }: UsedColumn): boolean =>
+    values.reduce((balance, value) => balance + (value ? Math.sign(Math.abs(value) - large) : 0), 0) > 0;
+  return 2 * columns.filter(isMostlyLarge).length > columns.length;
 }
 
 /**

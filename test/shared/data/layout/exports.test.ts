@@ -89,6 +89,14 @@ describe("a WRDS export", () => {
     expect((await read(lines([HEADER, ...monthly()]), WRDS, { use: "vwretd" })).factors.values).toEqual([MARKET]);
   });
 
+  test("has its returns in the one column that is neither a label nor a factor", async () => {
+    const merged = lines([
+      ["id", "date", "exret", "mktrf"],
+      ...rows.map((cells) => [0, 1, 9, 11].map((at) => cells[at])),
+    ]);
+    expect(await read(merged, merged)).toMatchObject({ returns: RETURNS, factors: { values: [MARKET] } });
+  });
+
   test("gives an asset as a factor, but no column that differs within a date", async () => {
     expect((await read(WRDS, WRDS, { use: "10002" })).returns.names).toEqual(["10001", "10003"]);
     expect(await refusal(read(WRDS, WRDS, { use: "RETX" }))).toMatch(
