@@ -51,7 +51,7 @@ async function runWithKills(
   const replications = (kills * REPLICATIONS_PER_KILL) / CELLS;
   const words = `run test/cluster/support/gated-study.js --set mean=${means} --reps ${replications} --format json`;
   const run = cluster.start(`${words} --shard-size 10`);
-  // A new coordinator counts an unfinished cell only once it has read it, so the most seen so far stands in.
+  // A new coordinator counts an unfinished cell only once it has read it, so its count can fall. The highest so far is used.
   let most = 0;
   const recorded = async (): Promise<number> => {
     const { experiments } = await client.persist(() => client.call("List", {}, 5), { seconds: FINISH_SECONDS });
@@ -60,7 +60,7 @@ async function runWithKills(
 
   const victims = { worker: 0, coordinator: 0, NATS: 0 };
   for (let kill = 0; kill < kills; kill++) {
-    // Half the time the cluster is first let recover; otherwise the kill lands on its recovery.
+    // Half the kills wait until the cluster has recovered, and the others strike while it is recovering.
     if (random() < 0.5 || kill === 0) {
       const before = await recorded();
       if (before === CELLS * replications) throw new Error(`the run ended after ${kill} kills`);

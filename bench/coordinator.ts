@@ -12,7 +12,7 @@ import { type Servers, withServers } from "./support/servers.js";
 import { SimulatedWorkers } from "./support/simulated-workers.js";
 import { SummaryBank } from "./support/summary-bank.js";
 
-/** The bank must hold the longest shard. */
+/** The SummaryBank must have run for as long as the longest shard. */
 const SECONDS = { bank: 35, settling: 50, measuring: 32 };
 const QUIET = { note(): void {} };
 

@@ -25,7 +25,7 @@ export class SummaryBank {
   /** Fewer than the experiment's if the cell met its precision. */
   cellReplications = 0;
   private layout: Uint8Array = new Uint8Array();
-  /** If the whole cell was run. */
+  /** The cell's encoded result, if it was run to its end. */
   private result?: Uint8Array;
   private draws: QuantileSampleMessage[] = [];
   private readonly moments = new Map<number, Uint8Array>();
@@ -73,7 +73,7 @@ export class SummaryBank {
     });
   }
 
-  /** A real thread's limits, and the bank's own. */
+  /** The replications that a report covers, within a real thread's limits and what the bank holds. */
   private sizeOf(shard: Shard): number {
     const { id, timeLimit } = shard;
     const inTime = timeLimit > 0 ? Math.ceil(timeLimit / this.secondsPerReplication) : Infinity;

@@ -34,16 +34,8 @@ export class LocalCluster {
 
   async start({ listen, metrics, store, threads, allowCustomStudies }: LocalClusterSettings): Promise<LocalAddresses> {
     const nats = await this.startNats(store);
-    const coordinatorProcess = this.startOwn(
-      "The coordinator",
-      "coordinator",
-      "--nats",
-      nats,
-      "--listen",
-      listen,
-      "--metrics",
-      metrics,
-    );
+    const addresses = ["--nats", nats, "--listen", listen, "--metrics", metrics];
+    const coordinatorProcess = this.startOwn("The coordinator", "coordinator", ...addresses);
     const addressOf = async (message: string): Promise<string> =>
       (await coordinatorProcess.logged(new RegExp(`"address":"([^"]+)","msg":"${message}"`)))[1];
     const coordinator = await addressOf("listening");
@@ -69,16 +61,8 @@ export class LocalCluster {
 
   private async startNats(store: string): Promise<string> {
     const program = fromEnvironment("nats-server") ?? "nats-server";
-    const nats = this.add("NATS", [
-      program,
-      "--jetstream",
-      "--store_dir",
-      store,
-      "--addr",
-      "127.0.0.1",
-      "--port",
-      "-1",
-    ]);
+    const anyLoopbackPort = ["--addr", "127.0.0.1", "--port", "-1"];
+    const nats = this.add("NATS", [program, "--jetstream", "--store_dir", store, ...anyLoopbackPort]);
     const [, address] = await nats.logged(/Listening for client connections on (\S+)/).catch((error: unknown) => {
       throw codeOf(nats.startFailure) === "ENOENT" ? natsIsMissing(program) : error;
     });

@@ -12,7 +12,7 @@ import { cellDoneRecord, type Journal } from "../ledger/journal.js";
 import { JOURNAL } from "../ledger/ledger.js";
 import { shardKey } from "./shard-key.js";
 import type { Sizing } from "./shard-size.js";
-import { wholeCellResult, WholeCells } from "./whole-cells.js";
+import { restOfBatch, wholeCellResult, WholeCells } from "./whole-cells.js";
 import type { StoredProgress } from "../ledger/stored-progress.js";
 
 /** Cells kept ready ahead of need, so that reading the ledger holds no worker up. */
@@ -37,8 +37,8 @@ export class ExperimentRun {
   /** The open cells that have replications left to cut. */
   private readonly ready = new Set<CellRun>();
   private readonly retries: Shard[] = [];
-  /** The keys of the messages that are published and not yet reported. */
-  private readonly published = new Set<string>();
+  /** The messages that are published and not yet reported, by their shard's key, each with the rest of its batch. */
+  private readonly published = new Map<string, ShardId[]>();
   private readonly wholeCells = new WholeCells();
   private copying: "due" | "under way" | "done" = "due";
   private quantileSeries = 0;
@@ -98,7 +98,8 @@ export class ExperimentRun {
     this.openCells();
     const shard = this.retries.shift() ?? this.cut(pace);
     if (!shard) return undefined;
-    this.published.add(shardKey(shard.id));
+    const key = shardKey(shard.id);
+    this.published.set(key, [...(this.published.get(key) ?? []), ...restOfBatch(shard)]);
     return shard;
   }
 
@@ -215,13 +216,13 @@ export class ExperimentRun {
 
   /** Call once a message's reports are dealt with. The cells of its batch that had no report are cut again. */
   settle(id: ShardId): void {
-    this.published.delete(shardKey(id));
-    for (const other of this.wholeCells.endBatch(id)) {
+    for (const other of this.published.get(shardKey(id)) ?? []) {
       const cell = this.open.get(other.cell);
       if (!cell || !this.awaits(other)) continue;
       cell.release(other);
       this.updateReadiness(cell);
     }
+    this.published.delete(shardKey(id));
   }
 
   awaits(id: ShardId): boolean {
@@ -251,7 +252,6 @@ export class ExperimentRun {
   forgetPublished(): void {
     this.retries.length = 0;
     this.published.clear();
-    this.wholeCells.forgetBatches();
     for (const cell of this.open.values()) {
       for (const id of [...cell.inFlight.values()]) cell.release(id);
       this.updateReadiness(cell);

@@ -4,7 +4,6 @@
 import type { CellResult, Shard, ShardId, ShardReport } from "../../shared/messages.js";
 import { resultIn } from "../reports/read-report.js";
 import type { CellRun } from "./cell-run.js";
-import { shardKey } from "./shard-key.js";
 import { OVERRUN, type Sizing, wantedSize } from "./shard-size.js";
 
 /** A cell that takes longer is too much to lose with its worker. */
@@ -35,13 +34,11 @@ function wholeShard(cell: CellRun, sizing: Sizing): Shard {
   };
 }
 
-/** Decides when one experiment's cells go out whole, and remembers which of them share a message. */
+/** Decides when one experiment's cells go out whole, and which of them share a message. */
 export class WholeCells {
   /** Zero while cells are cut into ordinary shards. */
   batchSize = 0;
   private readonly sentBefore = new WeakSet<CellRun>();
-  /** The other cells of each batch that is out, by the key of its first. */
-  private readonly batches = new Map<string, ShardId[]>();
 
   /** Sets `batchSize` for a message that would begin with `cell`. */
   plan(cell: CellRun, sizing: Sizing, quantileSeries: number): void {
@@ -54,8 +51,6 @@ export class WholeCells {
     if (cells.length === 0) return undefined;
     for (const cell of cells) this.sentBefore.add(cell);
     const [first, ...others] = cells.map((cell) => wholeShard(cell, sizing));
-    const key = shardKey(first.id);
-    this.batches.set(key, [...(this.batches.get(key) ?? []), ...others.map(({ id }) => id)]);
     return { ...first, followers: others.map((other) => ({ ...other, work: null as never })) };
   }
 
@@ -68,17 +63,11 @@ export class WholeCells {
     }
     return moreComing ? [] : batch;
   }
+}
 
-  /** Forgets the batch that began with shard `id`, if one did, and returns its other shards. */
-  endBatch(id: ShardId): ShardId[] {
-    const others = this.batches.get(shardKey(id)) ?? [];
-    this.batches.delete(shardKey(id));
-    return others;
-  }
-
-  forgetBatches(): void {
-    this.batches.clear();
-  }
+/** The shards that share a message with `shard`. An ordinary one has none. */
+export function restOfBatch(shard: Shard): ShardId[] {
+  return shard.followers.map(({ id }) => id);
 }
 
 /** The result that a report brings. It is dropped if some of the cell is already recorded. */

@@ -47,10 +47,8 @@ export function admit(experiment: Experiment): void {
     precision.every(({ mcse }) => mcse > 0),
     "a precision target is not above zero",
   );
-  demand(
-    precision.length === 0 || !cells.some(({ twoPasses }) => twoPasses),
-    "a centring run allows no precision target",
-  );
+  const hasCentringRun = cells.some(({ twoPasses }) => twoPasses);
+  demand(precision.length === 0 || !hasCentringRun, "a centring run allows no precision target");
   demand(isJsonObject(description), "its description is not a JSON object");
   for (const { label, settings } of cells) {
     demandRange(label.length + settings.length, "characters in one cell's parameters", 0, MAX_CHARACTERS);

@@ -15,11 +15,7 @@ export class BlobKeeper {
   }
 
   /** Calls `submit` if the experiment's blobs are there, and otherwise names those that are not. `verify` finds damaged ones too. */
-  whenPresent(
-    experiment: Experiment,
-    { verify }: { verify: boolean },
-    submit: () => Promise<unknown>,
-  ): Promise<string[]> {
+  whenPresent(experiment: Experiment, verify: boolean, submit: () => Promise<unknown>): Promise<string[]> {
     const { blobs } = this.ledger;
     return this.mutex.runExclusive(async () => {
       const missing: string[] = [];

@@ -45,7 +45,8 @@ export class Coordinator {
       metrics,
       log,
     });
-    const stopMetrics = await serveMetrics(settings.metrics, metrics, () => (this.leadership ? "" : this.whyIdle), log);
+    const whyNotReady = (): string => (this.leadership ? "" : this.whyIdle);
+    const stopMetrics = await serveMetrics(settings.metrics, metrics, whyNotReady, log);
     const warn = occasionalWarning(log, "not in charge");
     try {
       this.server = await serve(handlers, settings.server);

@@ -120,7 +120,7 @@ export class Leadership {
     const id = experimentId(experiment);
     // A damaged blob shows only when it is read, which is worth the time if the experiment has failed cells.
     const verify = this.scheduler.list().some((known) => known.id === id && known.failedCells.length > 0);
-    const missingBlobs = await this.blobs.whenPresent(experiment, { verify }, () => this.scheduler.submit(experiment));
+    const missingBlobs = await this.blobs.whenPresent(experiment, verify, () => this.scheduler.submit(experiment));
     return { missingBlobs, id: missingBlobs.length === 0 ? id : undefined };
   }
 

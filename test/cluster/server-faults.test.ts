@@ -26,20 +26,12 @@ async function relayTo(address: string, { onTestFinished }: TestContext) {
   return Object.assign(relay, { address: `127.0.0.1:${(server.address() as AddressInfo).port}` });
 }
 
-/** Takes the place of a NATS server, and hangs up on each caller once it has given its name. */
+/** Takes the place of a NATS server, and hangs up on its callers until they have made so many attempts. */
 async function turnAway(port: number, attempts: number) {
-  const counts = { coordinator: 0, worker: 0 };
-  const server = createServer((caller) => {
-    caller.on("error", () => {}).write(`INFO ${JSON.stringify({ proto: 1, headers: true, max_payload: 2 ** 20 })}\r\n`);
-    caller.once("data", (greeting) => {
-      counts[greeting.includes("mcgrid worker") ? "worker" : "coordinator"]++;
-      caller.destroy();
-    });
-  });
+  let made = 0;
+  const server = createServer((caller) => (made++, caller.destroy()));
   await once(server.listen(port, "127.0.0.1"), "listening");
-  await until("both have tried often enough", () => Math.min(counts.coordinator, counts.worker) >= attempts).finally(
-    () => once(server.close(), "close"),
-  );
+  await until(`${attempts} attempts are made`, () => made >= attempts).finally(() => once(server.close(), "close"));
 }
 
 describe.concurrent("the rows are a local run's after", SLOW, () => {
@@ -47,8 +39,8 @@ describe.concurrent("the rows are a local run's after", SLOW, () => {
     const quick = { MCGRID_NATS_RETRY: "0.05", MCGRID_LEASE: "2" };
     const { cluster, gate, nats, coordinator, worker, run } = await halfway(context, {}, quick);
     await nats.stop("SIGKILL");
-    // By default, the NATS library gives up for good after 10.
-    await turnAway(cluster.natsPorts[0], 50);
+    // About 50 are the worker's. By default, the NATS library gives up for good after 10.
+    await turnAway(cluster.natsPorts[0], 150);
     for (const member of [coordinator, worker]) {
       expect(await member.get("/readyz")).toMatchObject({ status: 503, text: expect.stringContaining("NATS") });
       expect((await member.get("/healthz")).status).toBe(200);

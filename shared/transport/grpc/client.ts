@@ -1,4 +1,5 @@
-import { type ChannelCredentials, Client, credentials, Metadata, type ServiceError, status } from "@grpc/grpc-js";
+import type * as grpc from "@grpc/grpc-js";
+import { credentials, makeClientConstructor, Metadata, type ServiceError, status } from "@grpc/grpc-js";
 import { InputError, RunError } from "../../errors.js";
 import { formatAddress, parseAddress } from "../address.js";
 import { chunksOf } from "../chunks.js";
@@ -18,6 +19,11 @@ import {
 const CALL_SECONDS = 60;
 const RETRY_SECONDS = 0.25;
 const RETRYABLE = [status.UNAVAILABLE, status.DEADLINE_EXCEEDED, status.CANCELLED, status.INTERNAL];
+
+/** A channel to one address, with a method for each call of the service. */
+const Link = makeClientConstructor(SERVICE, "CoordinatorService");
+type Link = InstanceType<typeof Link>;
+type Call = { cancel(): void };
 
 export interface ClientSettings {
   /** HOST:PORT, or several with commas between them, of which one at a time is in charge. */
@@ -41,10 +47,10 @@ export interface RetryOptions {
 /** Calls whichever coordinator is in charge. Each call is one attempt; `persist` repeats it. */
 export class CoordinatorClient {
   private readonly addresses: string[];
-  private readonly credentials: ChannelCredentials;
-  private readonly calls = new Set<{ cancel(): void }>();
+  private readonly credentials: grpc.ChannelCredentials;
+  private readonly calls = new Set<Call>();
   private turn = 0;
-  private link?: Client;
+  private link?: Link;
 
   constructor(private readonly settings: ClientSettings) {
     this.addresses = settings.addresses.split(",").map((text) => formatAddress(parseAddress(text, "--coordinator")));
@@ -84,34 +90,21 @@ export class CoordinatorClient {
     request: Partial<RequestOf<Name>>,
     seconds: number = CALL_SECONDS,
   ): Promise<ResponseOf<Name>> {
-    const { path, requestSerialize, responseDeserialize } = SERVICE[name];
-    const deadline = Date.now() + 1000 * seconds;
-    return this.answerTo((link, answer) =>
-      link.makeUnaryRequest(
-        path,
-        requestSerialize,
-        responseDeserialize,
-        request,
-        this.metadata(),
-        { deadline },
-        answer,
-      ),
-    ) as Promise<ResponseOf<Name>>;
+    const options = { deadline: Date.now() + 1000 * seconds };
+    return this.answerTo((link, answer) => link[name](request, this.metadata(), options, answer));
   }
 
   async putBlob(bytes: Uint8Array): Promise<void> {
-    const { path, requestSerialize, responseDeserialize } = SERVICE.PutBlob;
     await this.answerTo((link, answer) => {
-      const call = link.makeClientStreamRequest(path, requestSerialize, responseDeserialize, this.metadata(), answer);
+      const call: grpc.ClientWritableStream<RequestOf<"PutBlob">> = link.PutBlob(this.metadata(), answer);
       for (const chunk of chunksOf(bytes, BLOB_CHUNK_BYTES)) call.write({ chunk });
       return call.end();
     });
   }
 
   async *download<Name extends Download>(name: Name, request: RequestOf<Name>): AsyncIterable<ResponseOf<Name>> {
-    const { path, requestSerialize, responseDeserialize } = SERVICE[name];
     const link = this.currentLink();
-    const call = link.makeServerStreamRequest(path, requestSerialize, responseDeserialize, request, this.metadata());
+    const call: grpc.ClientReadableStream<ResponseOf<Name>> = link[name](request, this.metadata());
     this.calls.add(call);
     try {
       yield* call.on("error", () => {}) as AsyncIterable<ResponseOf<Name>>;
@@ -130,15 +123,13 @@ export class CoordinatorClient {
     this.link = undefined;
   }
 
-  private answerTo(
-    start: (link: Client, answer: (error: ServiceError | null, response?: object) => void) => { cancel(): void },
-  ): Promise<unknown> {
+  private answerTo<Reply>(start: (link: Link, answer: grpc.requestCallback<Reply>) => Call): Promise<Reply> {
     const link = this.currentLink();
     return new Promise((resolve, reject) => {
       const call = start(link, (error, response) => {
         this.calls.delete(call);
         if (error) reject(this.translate(error, link));
-        else resolve(response);
+        else resolve(response as Reply);
       });
       this.calls.add(call);
     });
@@ -150,8 +141,8 @@ export class CoordinatorClient {
     return metadata;
   }
 
-  private currentLink(): Client {
-    return (this.link ??= new Client(`dns:${this.addresses[this.turn]}`, this.credentials, {
+  private currentLink(): Link {
+    return (this.link ??= new Link(`dns:${this.addresses[this.turn]}`, this.credentials, {
       ...KEEPALIVE,
       "grpc.max_receive_message_length": -1,
       "grpc.enable_http_proxy": 0,
@@ -162,7 +153,7 @@ export class CoordinatorClient {
     }));
   }
 
-  private translate({ code, details }: ServiceError, link: Client): Error {
+  private translate({ code, details }: ServiceError, link: Link): Error {
     const address = link.getChannel().getTarget().replace(/^dns:/, "");
     if (code === status.INVALID_ARGUMENT) return new InputError(details);
     if (code === status.UNAUTHENTICATED)
