@@ -1,5 +1,4 @@
 // An experiment that has been checked and is ready to submit: nothing in it refers to a file any more.
-import { explainError } from "../../study/loading/guard-study.js";
 import { InputError } from "../../errors.js";
 import type { Cell, Experiment, Work } from "../../messages.js";
 import { withScratch } from "../../numerics/arena.js";

@@ -1,11 +1,11 @@
 // Turns a study's file, and all that it imports, into one script. Only a client does this.
+import { createHash } from "node:crypto";
 import { readFileSync, realpathSync, statSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, dirname, join } from "node:path";
 import { build, type BuildFailure, type Message, type Plugin } from "esbuild";
 import * as toolbox from "../../toolbox/index.js";
 import { codeOf, InputError, messageOf } from "../../errors.js";
-import { sha256 } from "../../experiment/identity/hashing.js";
 import type { Provenance } from "../../result.js";
 import { MARKED_GLOBALS, outsideInputWarnings } from "./outside-inputs.js";
 
@@ -95,7 +95,9 @@ export async function bundleStudy(path: string): Promise<Bundle> {
     code,
     files: ownFiles.map((input) => ({
       path: join(dirname(path), input),
-      sha256: sha256(readFileSync(join(folder, input))),
+      sha256: createHash("sha256")
+        .update(readFileSync(join(folder, input)))
+        .digest("hex"),
     })),
     warnings: [
       ...warnings.map((warning) => `Warning: ${describe(warning, path)}`),

@@ -10,7 +10,7 @@ const quiet = { note() {} };
 const noise = (t: number, j: number) => Math.round(256 * Math.sin((t + 1) * (t + 3 + j) * (j + 1.7))) / 64;
 
 /** Three assets and the factors A and B, of which `move` changes A. */
-function filesOf(T: number, move = (value: number, _t: number) => value) {
+function filesOf(T: number, move: (value: number, t: number) => number = (value) => value) {
   const table = (header: string, row: (t: number) => number[]) =>
     [
       header,

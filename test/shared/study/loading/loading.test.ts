@@ -4,7 +4,6 @@ import { shardOf } from "../../../../client/replications/shard-of.js";
 import { bundleStudy } from "../../../../shared/study/loading/bundle-study.js";
 import { InputError } from "../../../../shared/errors.js";
 import { findStudy, studyOf } from "../../../../shared/experiment/plan/find-study.js";
-import { Matrix } from "../../../../shared/numerics/linear/matrix.js";
 import { runShard } from "../../../../worker/compute/run-shard.js";
 import { listShard } from "../../../../worker/compute/list-shard.js";
 import { folderWith, planOf, studyWith } from "../../../support/studies.js";
