@@ -66,9 +66,8 @@ export function noteYield(
   if (!rate || rate.units || file.frequency === "annual") return;
   const sign = signOfYield(file, rate, units, factorFiles);
   if (!sign) return;
-  const own = units ?? "percent";
   options.note(
     `Warning: ${file.where}: ${rate.name} ${sign}, and is subtracted as it stands. Check that it is not a rate a year. ` +
-      `If it is, add --risk-free-units ${own}-per-year; if not, --risk-free-units ${own}.`,
+      `If it is, add --risk-free-units percent-per-year (or decimal-per-year); if not, --risk-free-units ${units ?? "percent"}.`,
   );
 }
