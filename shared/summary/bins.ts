@@ -30,8 +30,9 @@ function farEdge(edge: number, droppedBits: number): number {
 
 /** Takes each bin's draws to be evenly spread over it. */
 export function orderedBins({ droppedBits, edges, counts }: Bins): Ordered {
-  let count = 0;
-  const ends = Array.from(counts, (inBin) => (count += inBin));
+  const ends = new Float64Array(counts.length);
+  for (let bin = 0, sum = 0; bin < ends.length; bin++) ends[bin] = sum += counts[bin];
+  const count = ends.at(-1) ?? 0;
   const binOf = (rank: number): number => firstIndex(ends.length, (bin) => ends[bin] > rank);
   const far = (bin: number): number => farEdge(edges[bin], droppedBits);
   function at(rank: number): number {
@@ -58,7 +59,7 @@ export function orderedBins({ droppedBits, edges, counts }: Bins): Ordered {
 export class FineBins {
   occupied = 0;
   private droppedBits = 0;
-  // A hash table with linear probing, at most half full. A Map would allocate for every double that it is asked about.
+  // A hash table with linear probing, at most three quarters full. A Map would allocate for every double that it is asked about.
   private readonly edges: Float64Array;
   private readonly counts: Uint32Array;
 
@@ -84,30 +85,40 @@ export class FineBins {
     if (this.counts[slot] === 0) this.occupied++;
     this.edges[slot] = edge;
     this.counts[slot] += count;
-    if (this.occupied > this.limit) this.widen(this.droppedBits + 1);
+    // Widening is slow, so it waits until the limit is well passed, or the bins are read.
+    if (this.occupied > 1.5 * this.limit) this.widen(this.droppedBits + 1);
   }
 
   /** Drops at least this many bits, and as many more as the limit demands. */
   widen(atLeast: number): void {
     if (atLeast <= this.droppedBits) return;
-    const { edges, counts } = this.bins();
-    const fits = (dropped: number): boolean => {
-      let occupied = 1;
-      for (let i = 1; i < edges.length; i++)
-        if (nearEdge(edges[i], dropped) !== nearEdge(edges[i - 1], dropped)) occupied++;
-      return occupied <= this.limit;
-    };
-    this.droppedBits = atLeast + firstIndex(52 - atLeast, (more) => fits(atLeast + more));
+    const { edges, counts } = this.sorted();
+    // Two neighbours fall into one bin once every bit in which they differ is dropped.
+    const joinedBy = new Uint32Array(65);
+    const halves = new Int32Array(edges.buffer);
+    for (let at = 2; at < halves.length; at += 2) {
+      const high = halves[at + 1] ^ halves[at - 1];
+      joinedBy[high ? 64 - Math.clz32(high) : 32 - Math.clz32(halves[at] ^ halves[at - 2])]++;
+    }
+    let dropped = 0;
+    for (let left = edges.length; dropped < atLeast || left > this.limit;) left -= joinedBy[++dropped];
+    this.droppedBits = dropped;
     this.counts.fill(0);
     this.occupied = 0;
-    edges.forEach((edge, i) => this.add(edge, counts[i]));
+    for (let i = 0; i < edges.length; i++) this.add(edges[i], counts[i]);
   }
 
-  bins(): Bins & { edges: Float64Array; counts: number[] } {
+  private sorted(): { edges: Float64Array; counts: number[] } {
     const edges = new Float64Array(this.occupied);
     for (let slot = 0, found = 0; found < edges.length; slot++)
       if (this.counts[slot] > 0) edges[found++] = this.edges[slot];
-    const counts = Array.from(edges.sort(), (edge) => this.counts[this.slotOf(edge)]);
-    return { droppedBits: this.droppedBits, edges, counts };
+    const counts: number[] = [];
+    for (const edge of edges.sort()) counts.push(this.counts[this.slotOf(edge)]);
+    return { edges, counts };
+  }
+
+  bins(): Bins & { edges: Float64Array; counts: number[] } {
+    if (this.occupied > this.limit) this.widen(this.droppedBits + 1);
+    return { droppedBits: this.droppedBits, ...this.sorted() };
   }
 }

@@ -91,9 +91,9 @@ function drawsBehind({ formula, source, argument }: Recipe, sources: Sources, fr
   return MOMENT_NEEDED[formula] ? effectiveDraws(sources.moments(source)) : Infinity;
 }
 
-function hasHeavyTails({ formula, source, unstable }: Recipe, sources: Sources): boolean {
+function hasHeavyTails({ formula, source, unstable, momentsKnown }: Recipe, sources: Sources): boolean {
   const needed = MOMENT_NEEDED[formula];
-  return !unstable && needed !== undefined && sources.missingMoment(source) <= needed;
+  return !unstable && !momentsKnown && needed !== undefined && sources.missingMoment(source) <= needed;
 }
 
 function heavyTailsWarning(method: string, rows: Recipe[]): string {

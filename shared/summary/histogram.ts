@@ -91,12 +91,11 @@ export class Histogram {
   private readonly pages = new Array<Uint32Array | undefined>(2 * PAGES_A_SIDE);
   private pageCount = 0;
   private fine?: FineBins;
-  /** The fine bins are given up for good when this many more fixed bins are occupied. */
-  private fixedBinsLeft: number;
+  /** The fixed bins that are occupied, counted only while there are fine ones. */
+  private occupied = 0;
 
   constructor(private readonly fineLimit = MAX_FINE_BINS) {
     this.fine = new FineBins(fineLimit);
-    this.fixedBinsLeft = fineLimit >> 2;
   }
 
   /** Roughly the size of its message. */
@@ -108,7 +107,10 @@ export class Histogram {
     const key = keyOf(value);
     const total = (this.pageOf(key)[key & (PAGE_BINS - 1)] += count);
     if (!this.fine) return;
-    if (total === count && --this.fixedBinsLeft <= 0) this.fine = undefined;
+    if (total === count) this.occupied++;
+    // Ordinary draws span many octaves, and so give up the fine bins after a few hundred. Neither count can fall again,
+    // so whether that happens does not depend on the order of the draws.
+    if (this.occupied * Math.max(4, this.pageCount) >= this.fineLimit) this.fine = undefined;
     else this.fine.add(value, count);
   }
 

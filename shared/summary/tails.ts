@@ -2,6 +2,7 @@
 import { log } from "../numerics/elementary.js";
 import type { Extremes } from "./extremes.js";
 import { effectiveDraws, type Moments } from "./moments.js";
+import { firstIndex } from "./ordered.js";
 
 /** Below this no draw stands far enough out to matter, which spares most series the rest of the work. */
 const MIN_KURTOSIS = 4.5;
@@ -22,7 +23,9 @@ interface ParetoFit {
 }
 
 function meanOf(values: Float64Array): number {
-  return values.reduce((sum, value) => sum + value, 0) / values.length;
+  let sum = 0;
+  for (const value of values) sum += value;
+  return sum / values.length;
 }
 
 /** How far the draws of both tails lie from the centre, farthest first. The last is where the tails begin. */
@@ -33,11 +36,14 @@ function tailDistances(extremes: Extremes, { count, mean }: Moments): Float64Arr
   // One wild draw can carry the mean out into a tail.
   const centre = Math.min(high, Math.max(low, mean));
   const allKeptFrom = Math.max(high - centre, centre - low);
-  const distances = kept.map((value) => Math.abs(value - centre)).filter((distance) => distance >= allKeptFrom);
-  return distances
-    .sort()
-    .reverse()
-    .subarray(0, TAIL_SHARE * count + 1);
+  const distances = new Float64Array(Math.min(kept.length, Math.floor(TAIL_SHARE * count) + 1));
+  let found = 0;
+  for (let first = 0, last = kept.length - 1; found < distances.length;) {
+    const distance = centre - kept[first] > kept[last] - centre ? centre - kept[first++] : kept[last--] - centre;
+    if (distance < allKeptFrom) break;
+    distances[found++] = distance;
+  }
+  return distances.subarray(0, found);
 }
 
 /**
@@ -47,6 +53,8 @@ function tailDistances(extremes: Extremes, { count, mean }: Moments): Float64Arr
 function fitPareto(excesses: Float64Array): ParetoFit {
   const mean = meanOf(excesses);
   let best: ParetoFit = { shape: 0, evidence: 0, residuals: excesses };
+  // At θ = 0 the likelihood rises only if the excesses vary more than exponential ones, whose mean square is 2 mean².
+  if (meanOf(excesses.map((excess) => excess * excess)) < 2.1 * mean * mean) return best;
   for (let theta = 0.05 / mean, shape = 0; shape < 20; theta *= shape < 1 ? 1.15 : 2) {
     const logs = excesses.map((excess) => log(1 + theta * excess));
     shape = meanOf(logs);
@@ -77,7 +85,8 @@ function overstatesFarTail(distances: Float64Array, { residuals }: ParetoFit): b
 function tailShape(distances: Float64Array): number {
   const start = distances[distances.length - 1];
   // Discrete draws that tie with the start, to rounding, are not beyond it.
-  const excesses = distances.map((distance) => distance - start).filter((excess) => excess > 1e-9 * start);
+  const beyond = firstIndex(distances.length, (i) => distances[i] - start <= 1e-9 * start);
+  const excesses = distances.subarray(0, beyond).map((distance) => distance - start);
   const bounded = distances[0] === distances[1];
   if (bounded || excesses.length < MIN_TAIL_DRAWS) return 0;
   const fit = fitPareto(excesses);

@@ -53,7 +53,12 @@ export function methodsOf(design: Design): Methods<Sample> {
       return { estimate, se: standardErrors(covariance) };
     },
   });
-  const test = (compute: (sample: Sample) => number): Method<Sample> => ({ kind: "statistic", criticalValue, compute });
+  const test = (compute: (sample: Sample) => number): Method<Sample> => ({
+    kind: "statistic",
+    criticalValue,
+    level: 0.05,
+    compute,
+  });
   const wald = (fit: Fit): Method<Sample> =>
     test((sample) => {
       const { estimate, covariance } = fit(sample);

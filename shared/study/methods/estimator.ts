@@ -2,7 +2,7 @@ import { Formula } from "../../messages.js";
 import { standardNormal } from "../../numerics/distributions.js";
 import { EstimationFailure, UsageError } from "../../numerics/failure.js";
 import { Z_95 } from "../../summary/measures.js";
-import { constant, type LayoutBuilder, recipe, type Recorder, type RowFormula } from "./layout-builder.js";
+import { constant, type LayoutBuilder, needing, recipe, type Recorder, type RowFormula } from "./layout-builder.js";
 import type { Estimator, EstimatorMeasure } from "./types.js";
 import { perQuantity, readValues, significanceOf } from "./values.js";
 
@@ -20,7 +20,7 @@ export const POINT_MEASURES: readonly EstimatorMeasure[] = [
 const DEFAULT_MEASURES: readonly EstimatorMeasure[] = [...POINT_MEASURES, "mean-se", "coverage", "rejection"];
 
 export function estimatorRecorder<Sample>(method: Estimator<Sample>, builder: LayoutBuilder): Recorder<Sample> {
-  const { quantities, compute, measures = DEFAULT_MEASURES, finiteMoments = Infinity, ratios = [], powerOf } = method;
+  const { quantities, compute, measures = DEFAULT_MEASURES, finiteMoments, ratios = [], powerOf } = method;
   const count = quantities.length;
   const truth = perQuantity(method.truth, count, "truth");
   const nullValue = perQuantity(method.nullValue ?? 0, count, "null value");
@@ -40,8 +40,10 @@ export function estimatorRecorder<Sample>(method: Estimator<Sample>, builder: La
   const squaredT = builder.slots("quantiles", 2);
 
   // The MCSE of a k-th moment needs the 2k-th.
-  const first = { formula: Formula.FORMULA_MEAN, unstable: finiteMoments < 2 };
-  const second = { unstable: finiteMoments < 4 };
+  const first = { formula: Formula.FORMULA_MEAN, ...needing(2, finiteMoments) };
+  const second = needing(4, finiteMoments);
+  // A standard error's tail is at least as heavy as its estimate's, so it is held to the stricter rule, and judged too.
+  const ofSe = { ...second, momentsKnown: false };
   const formulas: Record<EstimatorMeasure | "mse", (q: number) => RowFormula> = {
     truth: (q) => constant(truth[q]),
     mean: (q) => ({ ...first, source: errors.of(q), shift: truth[q] }),
@@ -55,11 +57,10 @@ export function estimatorRecorder<Sample>(method: Estimator<Sample>, builder: La
     iqr: (q) => ({ formula: Formula.FORMULA_QUANTILE_RANGE, source: errorDraws.of(q), argument: 0.25 }),
     "decile-range": (q) => ({ formula: Formula.FORMULA_QUANTILE_RANGE, source: errorDraws.of(q), argument: 0.1 }),
     "asymptotic-se": (q) => constant(asymptoticSe(q)),
-    // A standard error's tail is at least as heavy as its estimate's, so it is held to the stricter rule.
-    "mean-se": (q) => ({ ...second, formula: Formula.FORMULA_MEAN, source: standardErrors.of(q) }),
-    "mean-variance": (q) => ({ ...second, formula: Formula.FORMULA_MEAN_SQUARE, source: standardErrors.of(q) }),
+    "mean-se": (q) => ({ ...ofSe, formula: Formula.FORMULA_MEAN, source: standardErrors.of(q) }),
+    "mean-variance": (q) => ({ ...ofSe, formula: Formula.FORMULA_MEAN_SQUARE, source: standardErrors.of(q) }),
     "se-rmse": (q) => ({
-      ...second,
+      ...ofSe,
       formula: Formula.FORMULA_ROOT_MEAN_SQUARE,
       source: standardErrors.of(q),
       argument: asymptoticSe(q),

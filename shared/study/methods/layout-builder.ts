@@ -55,6 +55,7 @@ export function recipe(quantity: string, measure: string, formula: RowFormula): 
     absolute: false,
     unstable: false,
     level: 0,
+    momentsKnown: false,
     ...formula,
   };
 }
@@ -68,6 +69,11 @@ export function probabilityOf(measure: string): number {
   const percent = /^q\d+(\.\d+)?$/.test(measure) ? Number(measure.slice(1)) : NaN;
   if (!(percent > 0 && percent < 100)) throw new UsageError(`"${measure}" is not a measure of this kind of method`);
   return percent / 100;
+}
+
+/** What a study's count of finite moments, if it gives one, means for a row whose MCSE needs `needed` of them. */
+export function needing(needed: number, finiteMoments?: number): Pick<Recipe, "unstable" | "momentsKnown"> {
+  return { unstable: (finiteMoments ?? Infinity) < needed, momentsKnown: finiteMoments !== undefined };
 }
 
 export function tailQuantiles(tail: Tail): `q${number}`[] {

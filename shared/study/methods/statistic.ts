@@ -1,6 +1,7 @@
 import { Formula } from "../../messages.js";
 import {
   type LayoutBuilder,
+  needing,
   probabilityOf,
   recipe,
   type Recorder,
@@ -12,7 +13,7 @@ import type { Statistic, StatisticMeasure } from "./types.js";
 import { perQuantity, readValues, significanceOf } from "./values.js";
 
 export function statisticRecorder<Sample>(method: Statistic<Sample>, builder: LayoutBuilder): Recorder<Sample> {
-  const { quantities = ["model"], compute, criticalValue, tail = "upper", finiteMoments = Infinity } = method;
+  const { quantities = ["model"], compute, criticalValue, tail = "upper", finiteMoments } = method;
   const leading: StatisticMeasure[] = criticalValue === undefined ? ["mean", "sd"] : ["rejection"];
   const measures = method.measures ?? [...leading, ...tailQuantiles(tail)];
   const level = significanceOf(method.level) ?? 0;
@@ -23,8 +24,8 @@ export function statisticRecorder<Sample>(method: Statistic<Sample>, builder: La
 
   const formulas: Partial<Record<StatisticMeasure, (q: number) => RowFormula>> = {
     rejection: (q) => ({ formula: Formula.FORMULA_SHARE, source: rejected.of(q), level }),
-    mean: (q) => ({ formula: Formula.FORMULA_MEAN, source: values.of(q), unstable: finiteMoments < 2 }),
-    sd: (q) => ({ formula: Formula.FORMULA_SD, source: values.of(q), unstable: finiteMoments < 4 }),
+    mean: (q) => ({ formula: Formula.FORMULA_MEAN, source: values.of(q), ...needing(2, finiteMoments) }),
+    sd: (q) => ({ formula: Formula.FORMULA_SD, source: values.of(q), ...needing(4, finiteMoments) }),
     median: (q) => ({ formula: Formula.FORMULA_QUANTILE, source: draws.of(q), argument: 0.5 }),
     iqr: (q) => ({ formula: Formula.FORMULA_QUANTILE_RANGE, source: draws.of(q), argument: 0.25 }),
     "decile-range": (q) => ({ formula: Formula.FORMULA_QUANTILE_RANGE, source: draws.of(q), argument: 0.1 }),

@@ -56,7 +56,7 @@ export interface Estimator<Sample> extends Common {
   criticalValue?: Values;
   /** What asymptotic-se and se-rmse refer to. */
   asymptoticSe?: Values;
-  /** How many of the estimator's moments are finite, if not all. Rows that need more are flagged. */
+  /** How many of the estimator's moments are finite. Rows that need more are flagged. By default the draws decide. */
   finiteMoments?: number;
   /** Rows that divide the mean squared error or the mean estimated variance by a constant. */
   ratios?: readonly { measure: string; of: "mse" | "mean-variance"; over: Values }[];

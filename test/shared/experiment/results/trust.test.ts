@@ -81,6 +81,15 @@ test.each([
   expect(notes.map(({ text }) => text).join()).toMatch(warning);
 });
 
+test("a study's own count of moments stands in place of the judgement of its tails", async () => {
+  const flagged = async (changes: object) => {
+    const { rows } = await resultOf((random) => random.studentT(1), estimator(changes));
+    return rows.filter(({ unstable }) => unstable).map(({ measure }) => measure);
+  };
+  expect(await flagged({})).toEqual(["mean", "bias", "sd", "rmse", "mae"]);
+  expect(await flagged({ finiteMoments: Infinity })).toEqual([]);
+});
+
 test.each<[Method<number>, object]>([
   [estimator(), { coverage: 0.95, rejection: 0.05 }],
   [estimator({ level: 0.9 }), { coverage: 0.9, rejection: 0.1 }],
