@@ -54,7 +54,7 @@ def general(f, weighting):
     x = np.column_stack([np.ones(T), f])
 
     def moments(theta):
-        c, premium, error = theta[: b.size].reshape(b.shape), theta[b.size : -N], theta[-N:]
+        c, premium, error = theta[: b.size].reshape(b.shape), theta[b.size:-N], theta[-N:]
         priced = R - premium @ c[1:]
         return np.column_stack([row_kron(x, R - x @ c), priced @ B.T, priced - error])
 
@@ -62,7 +62,7 @@ def general(f, weighting):
     steps = np.eye(theta.size)
     jacobian = np.column_stack([(moments(theta + h) - moments(theta - h)).mean(0) / 2 for h in steps])
     influence = -moments(theta) @ np.linalg.inv(jacobian).T
-    return premia, errors, influence[:, b.size : b.size + K], influence[:, -N:]
+    return premia, errors, influence[:, b.size:b.size + K], influence[:, -N:]
 
 
 def wald(d, V):
