@@ -77,7 +77,15 @@ async function archiveSheets(all: readonly Member[], where: string, options: Opt
         );
       }
       sheets.push(...(await zipSheets(bytes, place, options, { mustBeWorkbook: true })));
-    } else sheets.push(await plainSheet(bytes, place, options, name, unpacked));
+      continue;
+    }
+    try {
+      sheets.push(await plainSheet(bytes, place, options, name, unpacked));
+    } catch (error) {
+      // A copy in another format must not keep the text beside it from being read.
+      if (!(error instanceof InputError && hasTextData && typed.includes(member))) throw error;
+      options.note(`${place} cannot be read, and is passed over.`);
+    }
   }
   return sheets;
 }

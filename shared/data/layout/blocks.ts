@@ -34,8 +34,8 @@ export function splitIntoBlocks(sheet: Sheet, dates: DateLocation): Block[] {
     if (isBlank(cells)) continue;
     const [date, block] = [dates.dateIn(cells), blocks[blocks.length - 1]];
     const firstBlock = firstBlocks.get(date);
-    // Stata's and Parquet's files have no comments, though a name may begin with * or #.
-    const isRemark = !sheet.variables && isComment(cells);
+    // Stata's and Parquet's files have no comments, and an asset's name may begin with a star, as in *ST.
+    const isRemark = !sheet.variables && isComment(cells) && !/^\*\p{L}/u.test(cells[0]);
     if ((firstBlock ?? spellDate(date)) && !isRemark && !isDatedText(sheet, row, cells, block)) {
       if (!firstBlock) firstBlocks.set(date, block);
       else if (firstBlock !== block) block.repeatsDates = true;

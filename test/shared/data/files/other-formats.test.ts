@@ -1,6 +1,6 @@
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { refusal, zip } from "../support.js";
+import { read, refusal, RETURNS, zip } from "../support.js";
 import { columnsIn, fixture } from "./support.js";
 
 test.each([
@@ -46,4 +46,9 @@ test.each(["PAR1", "PARENT", "RDX2", "ARROW1", "FEA1", "BZh9", "q"])(
 
 test("a workbook's chart sheet is passed over", async () => {
   expect(await columnsIn(fixture("chart-sheet.xlsx"))).toEqual({ y: ["1", "3"], x: ["2", "4"] });
+});
+
+test("a Stata file that cannot be read does not stop the text beside it in a zip", async () => {
+  const sample = await read(zip({ "r.csv": RETURNS, "r.dta": "<stata_dta><header><release>200" }));
+  expect(sample.returns).toEqual((await read(RETURNS)).returns);
 });

@@ -317,3 +317,9 @@ describe("a broken file is refused with the place", () => {
     expect(await read(file, FACTORS, { long: "who,a" })).toMatchObject(CLEAN);
   });
 });
+
+test("an asset whose name begins with a star is no comment", async () => {
+  const rows = long.map(([date, name, value]) => [name === "Beer" ? "*ST Beer" : name, date, value]);
+  const { returns } = await read(lines([["ticker", "date", "ret"], ...rows]));
+  expect(returns).toEqual({ names: ["Food", "*ST Beer", "Toys"], values: VALUES });
+});
