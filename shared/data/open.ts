@@ -5,7 +5,7 @@ import type { DataFlags } from "./flags.js";
 import { checkFlags } from "./options.js";
 import { decodeText, readBytes } from "./files/read-text.js";
 import { checkUndated } from "./sample/odd-values.js";
-import { chooseSheet, readNamedRows, readRecords } from "./sample/records.js";
+import { chooseSheet, readNamedRows, readRecords, requestForAll } from "./sample/records.js";
 import { readReturnsSample } from "./sample/returns-sample.js";
 import type { Sheet } from "./files/sheet.js";
 import type { DataSource } from "./source.js";
@@ -50,7 +50,8 @@ export function openDataSource(flags: DataFlags, { note, folder = "." }: OpenOpt
     async records(path, request) {
       // Where there are returns, --table is about them.
       const wanted = options.returns === undefined ? options.table : undefined;
-      const records = readRecords(chooseSheet(path, await sheetsOf(path), wanted, options), request, options);
+      const sheet = chooseSheet(path, await sheetsOf(path), wanted, options);
+      const records = readRecords(sheet, request ?? requestForAll(sheet, options), options);
       checkUndated(path, records.numbers, options);
       return records;
     },

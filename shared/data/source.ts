@@ -58,7 +58,8 @@ export interface NamedRows extends Columns {
 export interface DataSource {
   /** The sample that the data flags (--returns, --factors, --use and the rest) describe. */
   returns(request?: ReturnsRequest): Promise<ReturnsSample>;
-  records(path: string, request: RecordsRequest): Promise<Records>;
+  /** Without a request, every column that has a name. */
+  records(path: string, request?: RecordsRequest): Promise<Records>;
   namedRows(path: string): Promise<NamedRows>;
   json(path: string): Promise<unknown>;
 }

@@ -160,6 +160,23 @@ export function file<Content, const Word extends string = never>(options: {
   };
 }
 
+/** A data file, as a list for each of its columns. If `columns` or `labels` are named, only those are read. */
+export function table<const Numbers extends string = string, const Labels extends string = never>(
+  options: Pick<Basics<string>, "description" | "default"> & {
+    columns?: readonly Numbers[];
+    labels?: readonly Labels[];
+  } = {},
+): Parameter<Record<Numbers, number[]> & Record<Labels, string[]>> {
+  const { description = "a data file", columns, labels } = options;
+  async function read(path: string, source: DataSource): Promise<never> {
+    const found = await source.records(path, columns || labels ? { numbers: columns ?? [], labels } : undefined);
+    const names = [...(columns ?? found.numbers.names), ...(labels ?? found.labels.names)];
+    const values = [...found.numbers.values, ...found.labels.values];
+    return Object.fromEntries(names.map((name, column) => [name, values[column]])) as never;
+  }
+  return { ...file<never, never>({ description, read }), default: options.default as never };
+}
+
 export function optional<Value>(parameter: Parameter<Value>): Parameter<Value> & { optional: true } {
   return { ...parameter, default: undefined, optional: true };
 }

@@ -27,6 +27,7 @@ function settings(value: Kind, further: Record<string, Kind> = {}): Kind {
   });
 }
 
+const columnNames = optional(listOf(text));
 const bound = optional(quantity);
 const numeric = settings(quantity, { min: bound, max: bound, above: bound, below: bound });
 
@@ -49,5 +50,10 @@ export const parameter = {
   text: checked("parameter.text", bare.text, { options: optional(settings(word)) }),
   toggle: checked("parameter.toggle", bare.toggle, { options: optional(settings(truth)) }),
   names: checked("parameter.names", bare.names, { options: optional(settings(listOf(text))) }),
+  table: checked("parameter.table", bare.table, {
+    options: optional(
+      options({ default: optional(text), description: optional(text), columns: columnNames, labels: columnNames }),
+    ),
+  }),
   optional: checked("parameter.optional", bare.optional, { parameter: declared }),
 };

@@ -3,7 +3,7 @@ import { InputError } from "../../errors.js";
 import { counted, listed } from "../../wording.js";
 import { indices } from "../lists.js";
 import { columnFinder, folded, quoted } from "../names.js";
-import { hasOnlyWords, isMissingLabel, isNumber, isWholeNumber } from "../values/number-spelling.js";
+import { hasOnlyWords, isMissingLabel, isMissingNumber, isNumber, isWholeNumber } from "../values/number-spelling.js";
 import { readNumbers } from "../values/numbers.js";
 import type { Options } from "../options.js";
 import { findPlainTable } from "../layout/plain-table.js";
@@ -110,6 +110,16 @@ export function readRecords(sheet: Sheet, request: RecordsRequest, options: Opti
     })),
     labels: { names: namesOf(onlyLabels), values: onlyLabels.map(labelsIn) },
   };
+}
+
+/** Asks for every column that has a name: as numbers if most of its cells are, so that a stray word is refused. */
+export function requestForAll(sheet: Sheet, options: Options): RecordsRequest {
+  const table = findPlainTable(sheet, [], options);
+  const cells = columnsOf(table, indices(table.names.length));
+  const isNumeric = (_: string, column: number): boolean =>
+    2 * cells[column].filter((cell) => isNumber(cell) || isMissingNumber(cell)).length > table.rows.length;
+  const numbers = table.names.filter(isNumeric).filter(Boolean);
+  return { numbers, labels: table.names.filter((name) => name && !numbers.includes(name)) };
 }
 
 export function readNamedRows(sheet: Sheet, options: Options): NamedRows {

@@ -1,3 +1,4 @@
+import { dirname, resolve } from "node:path";
 import type { Cell } from "../../messages.js";
 import { type CellLabel, describeCell, type Provenance } from "../../result.js";
 import type { Parameters } from "../../study/parameters.js";
@@ -46,28 +47,37 @@ class FileSettings {
     private readonly declared: Parameters,
     private readonly origins: Origins,
     private readonly note: PlanOptions["note"],
+    /** Where a file that a parameter names by default is sought. */
+    private readonly studyFolder: string,
   ) {}
 
   async cellOf(label: CellLabel): Promise<Omit<Cell, "twoPasses">> {
     const settings = withoutDefaults(this.declared, label);
     const blobs: string[] = [];
-    for (const [name, value] of Object.entries(settings)) {
-      if (!isPath(parameterNamed(this.declared, name), value)) continue;
-      const blob = await this.hashOf(name, value);
+    for (const name of Object.keys({ ...this.declared, ...label })) {
+      const parameter = this.declared[name] ?? parameterNamed(this.declared, name);
+      const value = label[name] ?? parameter.default;
+      if (!isPath(parameter, value)) continue;
+      const blob = await this.hashOf(
+        name,
+        value,
+        name in label ? this.origins[`set ${name}`]?.folder : this.studyFolder,
+      );
       settings[name] = { blob };
       blobs.push(blob);
     }
     return { label: JSON.stringify(label), settings: canonicalJson(settings), blobs };
   }
 
-  private async hashOf(name: string, path: string): Promise<string> {
-    const known = this.hashes.get(`${name}=${path}`);
+  private async hashOf(name: string, path: string, folder?: string): Promise<string> {
+    const key = JSON.stringify([name, path, folder]);
+    const known = this.hashes.get(key);
     if (known) return known;
     const { openDataSource } = await import("../../data/open.js");
-    const source = openDataSource({}, { note: this.note, folder: this.origins[`set ${name}`]?.folder });
+    const source = openDataSource({}, { note: this.note, folder });
     const hash = addBlob(this.blobs, JSON.stringify(await parameterNamed(this.declared, name).read?.(path, source)));
     this.files.push(...source.files);
-    this.hashes.set(`${name}=${path}`, hash);
+    this.hashes.set(key, hash);
     return hash;
   }
 }
@@ -91,7 +101,12 @@ export async function planSimulation(
   const repetition = resolveRepetition(spec, "simulation", origins);
   const commonDraws = [...new Set(spec.commonDraws)].sort();
   for (const name of commonDraws) parameterNamed(study.parameters, name, origins.commonDraws);
-  const fileSettings = new FileSettings(study.parameters, origins, note);
+  const fileSettings = new FileSettings(
+    study.parameters,
+    origins,
+    note,
+    dirname(resolve(origins.study?.folder ?? "", spec.study)),
+  );
   const notes: string[] = [];
   const labels = expandGrid(study.parameters, spec, origins, (entry) => {
     // An exclusion is not at fault if the user has replaced the values that it was written for.
