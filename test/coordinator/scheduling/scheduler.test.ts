@@ -285,5 +285,8 @@ test("a precision target is not met by a share of 1 from few draws, nor by a mom
   expect(rowOf(await aimed("rejection", 0.0003), "plain", "mu", "rejection")).toMatchObject({ value: 1, n: 4096 });
   const unbounded = await aimed("mean", 10);
   expect(rowOf(unbounded, "plain", "mu", "mean").n).toBe(8000);
-  expect(unbounded.notes).toEqual([{ text: expect.stringContaining("does not exist for fragile") }]);
+  expect(unbounded.notes).toEqual([
+    { text: expect.stringContaining("does not exist for fragile") },
+    { text: expect.stringContaining("fragile failed in over 5%") },
+  ]);
 });
