@@ -104,8 +104,8 @@ export function simulationFrom(study: ShortSimulation): Simulation<unknown, Prob
       if (fingerprint(() => replicate(0)) !== fingerprint(() => replicate(0))) {
         context.warn(
           "Warning: replication 0 gave different numbers when it was run twice, so these results cannot be " +
-            "reproduced. Keep nothing from one replication to the next (a matrix made in one is freed when it ends: " +
-            "make it in prepare), leave the design unchanged, and draw only from `random`.",
+            "reproduced. Keep nothing from one replication to the next, leave the design unchanged, and draw only " +
+            "from `random`.",
         );
       }
     }
