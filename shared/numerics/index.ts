@@ -13,3 +13,4 @@ export * from "./fused/regress.js";
 export * from "./linear/solve.js";
 export * from "./fused/wide.js";
 export * from "./random/wishart.js";
+export * from "./series/groups.js";

@@ -196,3 +196,16 @@ export function options(fields: Record<string, Kind>): Kind {
     return undefined;
   };
 }
+
+const numberLabels = listOf(
+  kind("a number, as the first is", (value) => typeof value === "number" || typeof value === "boolean"),
+);
+const wordLabels = listOf(kind("text, as the first is", (value) => typeof value === "string"));
+
+/** The group of each row. */
+export const labels: Kind = (value) => {
+  if (value instanceof Matrix) return vector(value);
+  if (!Array.isArray(value) && !ArrayBuffer.isView(value))
+    return mustBe("a vector, or an array of numbers or words, with a label for each row", value);
+  return (typeof (value as unknown[])[0] === "string" ? wordLabels : numberLabels)(value);
+};

@@ -38,6 +38,8 @@ interface Kernels {
   shiftAndScale: Kernel;
   squareRoot: Kernel;
   diagonalRoots: Kernel;
+  numberLabels: Kernel<number>;
+  groupSums: Kernel;
   seedStream: Kernel;
   normal: Kernel<number>;
   uniform: Kernel<number>;

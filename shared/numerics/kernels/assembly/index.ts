@@ -25,6 +25,7 @@ export {
 } from "./linear/elementwise";
 export { groupDots, mixGroups } from "./fused/groups";
 export { regressColumns, residualSquares } from "./fused/regress";
+export { groupSums, numberLabels } from "./series/groups";
 export { seedStream } from "./random/xoshiro";
 export { fillNormal, normal } from "./random/ziggurat";
 export { fillGamma, fillInteger, fillSign, fillUniform, gamma, integer, uniform } from "./random/draws";
