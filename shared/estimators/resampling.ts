@@ -23,6 +23,26 @@ export function resampleRows(random: Random, rows: number, { scheme, blockLength
   });
 }
 
+export interface ClusterDraw {
+  /** Positions for `Matrix.pickRows`. */
+  rows: Matrix;
+  /** Each of those rows' cluster, from 0 to G - 1. A cluster that was drawn twice has two numbers. */
+  clusters: Matrix;
+}
+
+/** One draw of a pairs bootstrap: G whole clusters, with replacement. `members` holds the rows of each (see `membersOf`). */
+export function resampleClusters(random: Random, members: readonly (readonly number[])[]): ClusterDraw {
+  const drawn = random.integers(members.length, members.length);
+  const [rows, clusters]: number[][] = [[], []];
+  for (let g = 0; g < members.length; g++) {
+    for (const row of members[drawn.get(g)]) {
+      rows.push(row);
+      clusters.push(g);
+    }
+  }
+  return { rows: Matrix.vector(rows), clusters: Matrix.vector(clusters) };
+}
+
 /** Whether a draw holds more than `count` different rows. It stops looking as soon as it does. */
 export function hasMoreDistinctRows(positions: Matrix, count: number): boolean {
   const seen = new Set<number>();
