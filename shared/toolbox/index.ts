@@ -8,4 +8,5 @@ export * from "./distributions.js";
 export * from "./estimators.js";
 export * from "./linear-algebra.js";
 export * from "./memory.js";
+export * from "./models.js";
 export * from "./resampling.js";
