@@ -4,7 +4,6 @@ import { InputError, messageOf } from "../errors.js";
 import type { DataFlags } from "./flags.js";
 import { checkFlags } from "./options.js";
 import { decodeText, readBytes } from "./files/read-text.js";
-import { checkUndated } from "./sample/odd-values.js";
 import { chooseSheet, readNamedRows, readRecords, requestForAll } from "./sample/records.js";
 import { readReturnsSample } from "./sample/returns-sample.js";
 import type { Sheet } from "./files/sheet.js";
@@ -51,9 +50,7 @@ export function openDataSource(flags: DataFlags, { note, folder = "." }: OpenOpt
       // Where there are returns, --table is about them.
       const wanted = options.returns === undefined ? options.table : undefined;
       const sheet = chooseSheet(path, await sheetsOf(path), wanted, options);
-      const records = readRecords(sheet, request ?? requestForAll(sheet, options), options);
-      checkUndated(path, records.numbers, options);
-      return records;
+      return readRecords(sheet, request ?? requestForAll(sheet, options), options);
     },
     async namedRows(path) {
       return readNamedRows(chooseSheet(path, await sheetsOf(path), undefined, options), options);

@@ -1,5 +1,5 @@
 // From a result to the tables and notes that a reader sees.
-import type { Result, Row, View } from "../../../shared/result.js";
+import type { Note, Result, Row, View } from "../../../shared/result.js";
 import { counted, listed, withCommas } from "../../../shared/wording.js";
 import { CHOICE_FLAGS } from "./choice.js";
 import { describeConstants, distinct, FIELD_NAMES, FIELDS } from "./dimensions.js";
@@ -26,6 +26,18 @@ export function shownRows({ rows, view, kind }: Result, choice: View): readonly 
   const merged = withChoice(view, choice);
   const kept = selected(rows, merged, choice);
   return merged.measures || kind !== "simulation" ? kept : withoutSecondaryMeasures(kept);
+}
+
+/** The notes, less the warnings of heavy tails in methods that have no unstable figure on show. */
+export function notesOnShown(result: Result, choice: View): Note[] {
+  const flagged = distinct(
+    shownRows(result, choice).filter(({ unstable }) => unstable),
+    ({ method }) => method,
+  );
+  return result.notes.filter(({ text }) => {
+    const method = /the draws of (.+) look heavy-tailed/s.exec(text)?.[1];
+    return method === undefined || flagged.includes(method);
+  });
 }
 
 function pivotsOf(rows: readonly Row[], view: View, ours: readonly string[], choice: View = {}): Pivot[] {

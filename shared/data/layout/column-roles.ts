@@ -12,6 +12,8 @@ import type { Options } from "../options.js";
 import { cellsAt, columnsOf, placeOf, remarksLeftOut } from "./table.js";
 
 const ROW_NUMBER_NAME = /^(?:|unnamed: ?\d+|x|\.\.\.1|v1|var1|index|row|rows|obs|id|n|_n|no\.?|nr\.?|#|t)$/;
+/** Stata counts periods from 1960, and exports the count unless it has a date's format. */
+const PERIOD_COUNT_NAME = /^(?:[dwmqy]_?date|date_?[dwmqy]?|y[mq]|[mq]ofd|time|period)$/;
 const ROWS_SAMPLED = 200;
 
 /** Those of `columns` whose cells pass a test. The first rows rule out nearly all, so few are read in full. */
@@ -36,7 +38,8 @@ function isBookkeeping(name: string, cells: readonly string[], isBeforeDate: boo
   if (isDatePartName(name)) return true;
   const countsUp = cells.length > 2 && steps(cells.map((cell) => parseInt(cell))).every((step) => step === 1);
   const isNamedSo = ROW_NUMBER_NAME.test(folded(name)) && (name !== "" || isBeforeDate);
-  return isNamedSo ? new Set(cells).size === cells.length : countsUp && isBeforeDate;
+  const countsPeriods = countsUp && (isBeforeDate || PERIOD_COUNT_NAME.test(folded(name)));
+  return isNamedSo ? new Set(cells).size === cells.length : countsPeriods;
 }
 
 /** Whether a column, whatever its name, has on every row a date in the year of the row's own. */

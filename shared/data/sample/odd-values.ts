@@ -8,7 +8,7 @@ import { nameFinder } from "../names.js";
 import type { Options, Units } from "../options.js";
 import type { Columns } from "../source.js";
 import { isRoundCode } from "../values/number-spelling.js";
-import { correlation, isPersistent, isSmooth, present } from "../values/shape.js";
+import { correlation, isPersistent, isSmooth, present, volatility } from "../values/shape.js";
 import { HIGHEST_USUAL_RATE } from "./risk-free.js";
 import type { UsedColumn, UsedColumns } from "./series.js";
 
@@ -16,6 +16,8 @@ import type { UsedColumn, UsedColumns } from "./series.js";
 const LEVEL_SIZES = { possible: 0.8, certain: 3 };
 /** Yields, spreads and the VIX, which are factors as they stand, are typically below this. */
 const LOWEST_INDEX_LEVEL = 30;
+/** The highest volatility at which an undated column is taken to be in these units. */
+const UNDATED_VOLATILITY = { decimal: 0.25, percent: 25 };
 
 /** Columns of any table, dated or not. */
 type Cells = Pick<UsedColumns, "where" | "rows" | "columns" | "describeRow">;
@@ -50,6 +52,16 @@ function rangeWithoutCodes(values: readonly number[]): number[] {
   return [others.reduce((a, b) => Math.min(a, b), 0), others.reduce((a, b) => Math.max(a, b), 0)];
 }
 
+/** Whether a code does not belong among the other values of its column, which run from `lowest` to `highest`. */
+function isOutOfPlace(code: number, { role, values }: UsedColumn, row: number, [lowest, highest]: number[]): boolean {
+  if (Math.max(lowest - code, code - highest) > (highest - lowest) / 2) return true;
+  if (code > 0) return false;
+  // A price with CRSP's minus sign is still near those of the dates around it.
+  if (role === "price") return !isSmooth(values.slice(Math.max(0, row - 1), row + 2));
+  // Incomes and sizes are never negative, however wide their range.
+  return role === "variable" && lowest === 0;
+}
+
 /**
  * Refuses round numbers such as -99 that recur, and warns of one that lies far from the rest of its column.
  * `scale` is 100 to look for codes that were divided by 100 with the returns around them.
@@ -64,15 +76,15 @@ export function refuseCodes(file: Cells, options: Options, scale = 1): void {
       const value = Math.round(column.values[row] * scale * 1e6) / 1e6;
       if (Number.isInteger(value)) wholeNumbers.set(value, (wholeNumbers.get(value) ?? 0) + 1);
       if (!isRoundCode(value) || (scale > 1 && value > 0)) continue;
-      const [lowest, highest] = (range ??= rangeWithoutCodes(column.values.map((each) => each * scale)));
-      const isFar = Math.max(lowest - value, value - highest) > (highest - lowest) / 2;
-      // A series that is not a return may pass through any number.
-      const isOdd = isFar || isReturn(column) || (column.role === "price" && value < 0);
-      if (isOdd && !found.get(value)?.push({ column, row, isFar })) found.set(value, [{ column, row, isFar }]);
+      range ??= rangeWithoutCodes(column.values.map((each) => each * scale));
+      const place = { column, row, isFar: isOutOfPlace(value, column, row, range) };
+      // Anything but a return may well be 999 many times, as a price is.
+      const isOdd = place.isFar || isReturn(column) || value < 0;
+      if (isOdd && !found.get(value)?.push(place)) found.set(value, [place]);
     }
   }
   for (const [code, places] of found) {
-    const [{ column, row, isFar }] = places;
+    const { column, row, isFar } = places.find((place) => place.isFar) ?? places[0];
     // Among many stocks, some really lose 66%, but about as many then lose 65% or 67%.
     const nearby = [-4, -3, -2, -1, 1, 2, 3, 4].map((step) => (code + step === -100 ? 0 : code + step));
     const byChance = nearby.reduce((sum, value) => sum + (value ? (wholeNumbers.get(value) ?? 0) : 0), 0) / 2;
@@ -85,21 +97,43 @@ export function refuseCodes(file: Cells, options: Options, scale = 1): void {
     );
     const problem = `${placeOf(file, column, row)}${times}. It looks like a code. ${remedies}`;
     const recurs = places.length >= 2 + byChance;
-    if (isImpossible || (recurs && (column.role !== "variable" || isReturn(column)))) throw new InputError(problem);
-    if (isFar && (Math.abs(code) >= 99 || column.role !== "asset")) options.note(`Warning: ${problem}`);
+    const cannotRecur =
+      isReturn(column) || column.role === "price" || (isFar && (code < 0 || column.role !== "variable"));
+    if (isImpossible || (recurs && cannotRecur)) throw new InputError(problem);
+    // A series that is not a return may pass through any number, so within its range a code must stand out clearly.
+    const isSuspect = isFar ? Math.abs(code) >= 99 || column.role !== "asset" : places.length >= 4 + 2 * byChance;
+    if (isSuspect) options.note(`Warning: ${problem}`);
   }
 }
 
-/** Looks for codes among the numbers of an undated table. */
-export function checkUndated(where: string, { names, values }: Columns, options: Options): void {
+/** Looks for codes among the numbers of an undated table, and for losses of over 100% in those named as returns. */
+export function checkUndated(where: string, { names, values }: Columns, lines: number[], options: Options): void {
   const columns = names.map((name, index): UsedColumn => ({
     name,
     values: values[index],
     role: "variable",
     hasPercentSigns: false,
   }));
-  const describeRow = (row: number): string => `in row ${row + 1} of the sample`;
-  refuseCodes({ where, columns, rows: indices(values[0]?.length ?? 0), describeRow }, options);
+  const file: Cells = { where, columns, rows: indices(lines.length), describeRow: (row) => `at line ${lines[row]}` };
+  refuseCodes(file, options);
+  // Neither the units nor the frequency is known, so this is only a warning.
+  for (const column of unvouched(file, options).filter(({ name }) => isReturnName(name))) {
+    const size = volatility(column.values);
+    const units = size < UNDATED_VOLATILITY.decimal ? "decimal" : "percent";
+    const row = column.values.findIndex(
+      (value) => value < -(100 + HIGHEST_USUAL_RATE) / (units === "decimal" ? 100 : 1),
+    );
+    if (row >= 0 && size < UNDATED_VOLATILITY.percent)
+      options.note(`Warning: ${lossProblem(file, [column], row, units)}`);
+  }
+}
+
+/** `row` is where the first of the columns has the loss. */
+function lossProblem(file: Cells, columns: readonly UsedColumn[], row: number, units: Units): string {
+  return (
+    `${placeOf(file, columns[0], row)}, which in ${units === "decimal" ? "decimals" : units} is a loss of more than 100%. ` +
+    `Check the value and the units. ${codeRemedies(columns[0].values[row], columns)} Log returns and short positions can fall that far.`
+  );
 }
 
 /** Refuses returns below -100%, in a file whose units are known. */
@@ -114,15 +148,8 @@ export function refuseLosses(file: UsedColumns, units: Units, options: Options):
     return row === undefined ? [] : [{ column, row }];
   });
   if (losses.length === 0) return;
-  const [{ column, row }] = losses;
-  const remedies = codeRemedies(
-    column.values[row],
-    losses.map((loss) => loss.column),
-  );
-  throw new InputError(
-    `${placeOf(file, column, row)}, which in ${units === "decimal" ? "decimals" : units} is a loss of more than 100%. ` +
-      `Check the value and the units. ${remedies} Log returns and short positions can fall that far.`,
-  );
+  const columns = losses.map(({ column }) => column);
+  throw new InputError(lossProblem(file, columns, losses[0].row, units));
 }
 
 /** The typical size of a column that moves as a level does, and else 0. CRSP gives some prices a minus sign. */

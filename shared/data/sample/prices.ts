@@ -6,7 +6,7 @@ import { isRiskFreeName, isYieldName } from "../layout/known-names.js";
 import { indices, median, steps } from "../lists.js";
 import type { Options } from "../options.js";
 import { isRoundCode } from "../values/number-spelling.js";
-import { isSmooth } from "../values/shape.js";
+import { isPersistent, isSmooth } from "../values/shape.js";
 import { LONGEST_CLOSURE } from "./compound.js";
 import { refuseCodes } from "./odd-values.js";
 import { type Choice, readColumns, type Series, type UsedColumn } from "./series.js";
@@ -23,6 +23,12 @@ function holdsPrices({ name, role, values, hasPercentSigns }: UsedColumn, option
   if (given.every((value) => value > 0)) return true;
   // CRSP gives a minus sign to the midpoint of bid and ask. A spread changes sign too, but by way of zero.
   return isSmooth(given) && (role === "asset" || given.every((value) => Math.abs(value) > 1));
+}
+
+/** A price stays near the one before it. Gross returns, which are positive too, forget it. */
+function lacksMemory({ values }: UsedColumn): boolean {
+  const sizes = values.filter((value) => value && !isRoundCode(value)).map(Math.abs);
+  return sizes.length >= 48 && new Set(sizes).size > 3 && !isPersistent(sizes);
 }
 
 /**
@@ -85,6 +91,13 @@ export function pricesAsReturns(
       "and to be adjusted for splits and dividends.",
   );
   if (isPrice.includes(false)) options.note(`${where}: ${namesWhere(false)} cannot be prices, and are not converted.`);
+  const doubtful = columns.filter((column, index) => isPrice[index] && lacksMemory(column)).map(({ name }) => name);
+  if (2 * doubtful.length > isPrice.filter(Boolean).length) {
+    options.note(
+      `Warning: ${where}: the values of ${listed(doubtful)} do not follow on from one date to the next, as prices do. ` +
+        "If they are gross returns, subtract 1 from them and do not call them prices.",
+    );
+  }
 
   const isHoliday = (row: number): boolean =>
     frequency === "daily" && columns.every(({ values }) => Number.isNaN(values[row]));

@@ -20,6 +20,7 @@ import {
   type Table,
 } from "../layout/table.js";
 import { holdsCategories } from "./categories.js";
+import { checkUndated } from "./odd-values.js";
 
 /** The worksheet or the archive's member that is wanted, or the first. */
 export function chooseSheet(
@@ -76,17 +77,20 @@ export function readRecords(sheet: Sheet, request: RecordsRequest, options: Opti
 
   labelColumns.forEach((column, index) => noteLookalikes(table, column, labels[index], options));
 
+  const isMissing = (label: string): boolean =>
+    isMissingLabel(label) || (options.missingCodes.length > 0 && options.missingCodes.includes(Number(label)));
+  const lines = table.rows.map((row) => sheet.line(row));
   const dropped: number[] = [];
   const reasons = new Set<string>();
   const kept = indices(table.rows.length).filter((row) => {
     const column =
       numberColumns.find((_, index) => Number.isNaN(numbers[index][row])) ??
-      labelColumns.find((_, index) => isMissingLabel(labels[index][row]));
+      labelColumns.find((_, index) => isMissing(labels[index][row]));
     if (column === undefined) return true;
     if (request.missing !== "drop-rows") throw missingValue(table, row, column);
     const cell = cellsAt(table, row)[column];
     reasons.add(`${table.names[column]} is ${cell === "" ? "empty" : quoted(cell)}`);
-    dropped.push(sheet.line(table.rows[row]));
+    dropped.push(lines[row]);
     return false;
   });
   const why = listed([...reasons]);
@@ -97,11 +101,12 @@ export function readRecords(sheet: Sheet, request: RecordsRequest, options: Opti
       `${sheet.where}: dropped ${counted(dropped.length, "row")}, the first at line ${dropped[0]}, where ${why}.`,
     );
   }
-  options.note(`Sample: ${counted(kept.length, "row")} of ${sheet.where}.`);
   const namesOf = (columns: number[]): string[] => columns.map((column) => table.names[column]);
   const keptOf = <Cell>(cells: Cell[]): Cell[] => kept.map((row) => cells[row]);
   const numbersIn = (column: number): number[] => keptOf(numbers[numberColumns.indexOf(column)]);
   const labelsIn = (column: number): string[] => keptOf(labels[labelColumns.indexOf(column)]);
+  checkUndated(sheet.where, { names: namesOf(numberColumns), values: numbers.map(keptOf) }, keptOf(lines), options);
+  options.note(`Sample: ${counted(kept.length, "row")} of ${sheet.where}.`);
   return {
     numbers: { names: namesOf(onlyNumbers), values: onlyNumbers.map(numbersIn) },
     numbersOrWords: either.map((column) => ({
@@ -157,5 +162,7 @@ export function readNamedRows(sheet: Sheet, options: Options): NamedRows {
   values.forEach((column, index) => {
     if (column.some(Number.isNaN)) throw missingValue(table, column.findIndex(Number.isNaN), columns[index]);
   });
+  const lines = table.rows.map((row) => sheet.line(row));
+  checkUndated(sheet.where, { names, values }, lines, options);
   return { rowNames, names, values };
 }

@@ -154,6 +154,23 @@ function noteUnusedRate(factorFiles: readonly Series[], { note }: Options): void
   if (rate) note(`${rate} is not subtracted. Unless the returns are excess returns, add --risk-free ${rate}.`);
 }
 
+/** A factor may be a test asset too, but the rate is then taken from one copy of it and not from the other. */
+function noteFactorsAmongAssets(
+  assets: SampleColumn[],
+  factors: SampleColumn[],
+  rate: string,
+  { note }: Options,
+): void {
+  for (const { where, name, values } of assets) {
+    const same = factors.find((factor) => factor.values.every((value, row) => Object.is(value, values[row])));
+    if (!same) continue;
+    note(
+      `Warning: ${where}: the asset ${name} is the factor ${same.name}, and ${rate} is subtracted from it. ` +
+        "If it is an excess return already, or is no asset, leave it out with --assets.",
+    );
+  }
+}
+
 /** Reads the files that the flags name, and joins them on their dates. */
 export async function readReturnsSample(
   sheetsOf: (path: string) => Promise<Sheet[]>,
@@ -196,7 +213,8 @@ export async function readReturnsSample(
   if (options.riskFreeUnits?.endsWith("per-year")) {
     options.note(`${riskFree?.name} is a yield per year: each period gets its share of the yield that is dated in it.`);
   }
-  if (!riskFree) noteUnusedRate(factorFiles, options);
+  if (riskFree) noteFactorsAmongAssets(assets, use.map(factor), riskFree.name, options);
+  else noteUnusedRate(factorFiles, options);
   options.note(describeSample(sample, riskFree?.name));
   return sample;
 }

@@ -44,18 +44,21 @@ function signOfYield(
   }
   const other = smallerRate(file, rate, factorFiles);
   if (other) return `is about ${Math.round(12 / MONTHS_IN[file.frequency])} times ${other}`;
-  // Quotes have two or three decimals in percent. A yield that has been divided by 12 has more.
+  return isYieldName(rate.name) && !isDivided(values, units, file.frequency) ? "is named like a yield" : undefined;
+}
+
+/** Quotes have two or three decimals in percent. A yield that has been divided by 12 has more. */
+function isDivided(values: readonly number[], units: Units | undefined, frequency: Frequency): boolean {
   const quotes = values.map((value) => value * (units === "decimal" ? 1e5 : 1e3));
   const isAsQuoted = quotes.every((quote) => Math.abs(quote - Math.round(quote)) < 1e-3);
-  const isDivided = !isAsQuoted && quotes.every((quote) => isNearWhole((quote * 1.2) / MONTHS_IN[file.frequency]));
-  return isYieldName(rate.name) && !isDivided ? "is named like a yield" : undefined;
+  return !isAsQuoted && quotes.every((quote) => isNearWhole((quote * 1.2) / MONTHS_IN[frequency]));
 }
 
 function isNearWhole(value: number): boolean {
   return Math.abs(value - Math.round(value)) < 0.07;
 }
 
-/** Warns if the file has the risk-free rate, and it looks like a yield per year. `units` are the file's. */
+/** If the file has the risk-free rate, says when it may be a yield per year. `units` are the file's. */
 export function noteYield(
   file: UsedColumns,
   units: Units | undefined,
@@ -65,9 +68,19 @@ export function noteYield(
   const rate = file.columns.find(({ role }) => role === "rate");
   if (!rate || rate.units || file.frequency === "annual") return;
   const sign = signOfYield(file, rate, units, factorFiles);
-  if (!sign) return;
-  options.note(
-    `Warning: ${file.where}: ${rate.name} ${sign}, and is subtracted as it stands. Check that it is not a rate a year. ` +
-      `If it is, add --risk-free-units percent-per-year (or decimal-per-year); if not, --risk-free-units ${units ?? "percent"}.`,
-  );
+  const remedy = `add --risk-free-units percent-per-year (or decimal-per-year); if not, --risk-free-units ${units ?? "percent"}.`;
+  const values = present(file.rows.map((row) => rate.values[row]));
+  if (sign) {
+    options.note(
+      `Warning: ${file.where}: ${rate.name} ${sign}, and is subtracted as it stands. Check that it is not a rate a year. ` +
+        `If it is, ${remedy}`,
+    );
+  } else if (!/^r_?f$/i.test(rate.name) && values.some(Boolean) && !isDivided(values, units, file.frequency)) {
+    // A low yield has the size of a high rate for one period. Only the user, who knows the market, can tell which it is.
+    const yearly = (mean(values) * (units === "decimal" ? 100 : 1) * 12) / MONTHS_IN[file.frequency];
+    options.note(
+      `${file.where}: ${rate.name} is taken as a return for one ${PERIOD_NOUN[file.frequency]}, which comes to ` +
+        `${Number(yearly.toPrecision(2))}% a year on average. If it is a yield per year, ${remedy}`,
+    );
+  }
 }

@@ -17,6 +17,8 @@ const UNKNOWN_FACTOR_SIZES = { decimal: [0.015, 0.1], percent: [1.5, 10] };
 const HIGHEST_PERCENT_VOLATILITY = 100;
 /** A bill rate above this much a month is not in decimals. */
 const HIGHEST_DECIMAL_RATE = 0.05;
+/** Nor is one below this, which would be -6% a year. */
+const LOWEST_DECIMAL_RATE = -0.005;
 
 /** One code such as -99 would make decimals look like percent. */
 function monthlyVolatility(values: readonly number[], frequency: Frequency): number {
@@ -29,8 +31,23 @@ function unitsOfSize(size: number, sizes: Record<Units, number[]>): Units | unde
   return (["decimal", "percent"] as const).find((units) => size > sizes[units][0] && size <= sizes[units][1]);
 }
 
+/**
+ * Coins and penny stocks in decimals vary as much as short bonds in percent. But they often fall, and gain over 150%
+ * without ever losing over 100%.
+ */
+function areWildDecimals(columns: readonly UsedColumn[]): boolean {
+  const values = columns.flatMap((column) => column.values.filter((value) => value && !isRoundCode(value)));
+  const count = (test: (value: number) => boolean): number => values.filter(test).length;
+  return (
+    count((value) => value < -1) === 0 &&
+    count((value) => value > 1.5) >= 5 &&
+    count((value) => value < 0) > 0.4 * values.length
+  );
+}
+
 function rateUnits(values: readonly number[], frequency: Frequency): Units | undefined {
-  if (values.some((value) => value / MONTHS_IN[frequency] > HIGHEST_DECIMAL_RATE)) return "percent";
+  const monthly = values.map((value) => value / MONTHS_IN[frequency]);
+  if (monthly.some((value) => value > HIGHEST_DECIMAL_RATE) || median(monthly) < LOWEST_DECIMAL_RATE) return "percent";
   // Rates near zero are as small in percent, but then show only a digit or two: 0.00, 0.01.
   const places = frequency === "daily" ? 3 : 2;
   if (values.some((value) => Number(value.toFixed(places)) !== value)) return "decimal";
@@ -89,7 +106,9 @@ export function unitsOfReturns([returns, ...factors]: readonly UsedColumns[], op
     !values.some((value) => value < 0) && isPersistent(present(values));
   const telling = sizes.filter((value, index) => value > 0 && !isSteady(columns[index]));
   const size = median(telling.length > 0 ? telling : sizes.filter((value) => value > 0));
-  const apparent = columns.some((column) => column.hasPercentSigns) ? "percent" : unitsOfSize(size, RETURN_SIZES);
+  const isWild = size > RETURN_SIZES.decimal[1] && size < 2 && areWildDecimals(columns);
+  const bySize = isWild ? "decimal" : unitsOfSize(size, RETURN_SIZES);
+  const apparent = columns.some((column) => column.hasPercentSigns) ? "percent" : bySize;
   const odd = sizes.findIndex((own) => own > 0 && (own > 30 * size || own < size / 30));
   if (odd >= 0) {
     const comparison = sizes[odd] > size ? "more" : "less";

@@ -88,7 +88,7 @@ function methods({ dimensions, quantities, fits }: BootstrapDesign): Methods<Dra
       kind: "bootstrap-coefficients",
       quantities,
       observed: compute(fits),
-      centre: fits.gls().estimate,
+      centre: ESTIMATORS.gls.compute(fits).estimate,
       compute(draw) {
         requireRegular(draw, requires, name);
         return compute(draw.linear);

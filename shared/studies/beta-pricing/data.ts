@@ -1,6 +1,7 @@
 // A user's returns, factors and characteristics, as `estimate` and `bootstrap` take them.
 import type { Columns, DataSource, NamedRows } from "../../data/source.js";
 import { InputError } from "../../errors.js";
+import { betasOf } from "../../estimators/risk-premia/two-pass.js";
 import { Matrix } from "../../numerics/index.js";
 import { didYouMean } from "../../wording.js";
 import { refuseCollinear } from "../common/collinearity.js";
@@ -87,7 +88,7 @@ export function observe(data: PricingData): Observed {
   if (!identified(dimensions)) {
     const names = [...data.factors.names.map((name) => `The beta on ${name}`), ...data.characteristics.names];
     refuseCollinear(
-      moments.assets.regressors.columnRange(1),
+      Matrix.beside(betasOf(moments.assets), characteristics),
       names,
       "Leave that factor or characteristic out, or use other assets.",
     );

@@ -9,6 +9,9 @@ import { type EstimatorName, ESTIMATORS } from "./estimators.js";
 import { fitsOf, type Moments } from "./fits.js";
 import { TESTS } from "./specification-tests.js";
 
+/** The estimators that have variants of their standard errors, and an R². */
+type TwoPass = "ols" | "wls" | "gls";
+
 const ON_REAL_DATA: EstimatorName[] = ["ols", "wls", "gls", "ml", "gmm1", "gmm2"];
 
 /**
@@ -44,7 +47,7 @@ export const estimate = defineEstimate({
         const fit = compute(fits);
         if (!variants) return coefficientRows(method, quantities, { ...fit });
         const otherErrors = Object.entries(variants).map(([name, variant]) => [`se-${name}`, variant(fits).se]);
-        const r2 = crossSectionalR2(weightedSection(method, moments), fit.estimate);
+        const r2 = crossSectionalR2(weightedSection(method, moments), fits[method as TwoPass]().estimate);
         return [
           ...coefficientRows(method, quantities, { ...fit, ...Object.fromEntries(otherErrors) }),
           ...namedRows(method, "model", { r2 }),

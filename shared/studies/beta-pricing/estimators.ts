@@ -6,7 +6,7 @@ import {
   type SecondPass,
   shankenCovariance,
 } from "../../estimators/risk-premia/two-pass.js";
-import type { Matrix } from "../../numerics/index.js";
+import { type Matrix, multiply, sandwich } from "../../numerics/index.js";
 import type { Fits } from "./fits.js";
 import { identified, type Requirement, weighted } from "./requirements.js";
 
@@ -24,8 +24,12 @@ export interface PremiaEstimator {
   variants?: { "fama-macbeth": Estimation; robust: Estimation };
 }
 
-function coefficients({ T }: Fits, estimate: Matrix, covariance: Matrix): Coefficients {
-  return { estimate, se: standardErrors(covariance, T) };
+function coefficients({ T, uncentring }: Fits, estimate: Matrix, covariance: Matrix): Coefficients {
+  if (!uncentring) return { estimate, se: standardErrors(covariance, T) };
+  return {
+    estimate: multiply(uncentring, estimate),
+    se: standardErrors(sandwich(uncentring.transposed(), covariance), T),
+  };
 }
 
 function twoPass(requires: Requirement, fitOf: (fits: Fits) => SecondPass): PremiaEstimator {

@@ -1,7 +1,7 @@
 // Every estimator on one sample, each computed on first use. Simulation, bootstrap and real data all go through here.
 import { firstPass } from "../../estimators/first-pass.js";
 import { once } from "../../estimators/once.js";
-import { withIntercept } from "../../estimators/regression.js";
+import { centred, withIntercept } from "../../estimators/regression.js";
 import { gmm1Covariance, gmm2, type Periods, type SequentialGmm } from "../../estimators/risk-premia/gmm.js";
 import { likelihoodPremia, truncatedAtGls } from "../../estimators/risk-premia/likelihood.js";
 import {
@@ -18,6 +18,8 @@ import { cholesky, gram, Matrix } from "../../numerics/index.js";
 export interface Moments {
   T: number;
   assets: CrossSection;
+  /** If the regressors hold centred characteristics, the P × P matrix that turns g into that of the ones given. */
+  uncentring?: Matrix;
   residualCovariance(): Matrix;
   /**
    * The same sample in any N portfolios of the assets, which may be the assets themselves. Only OLS and WLS depend on
@@ -30,7 +32,7 @@ export interface Moments {
   periods?(portfolios: CrossSection, white: CrossSection): Periods;
 }
 
-export interface Fits extends Pick<Moments, "T" | "assets"> {
+export interface Fits extends Pick<Moments, "T" | "assets" | "uncentring"> {
   white(): CrossSection;
   /** The g of traded factors: no zero-beta rate, and premia equal to the factors' means. */
   traded(): Matrix;
@@ -52,6 +54,7 @@ export function fitsOf(moments: Moments, likelihood: "plain" | "truncated"): Fit
   return {
     T,
     assets,
+    uncentring: moments.uncentring,
     white,
     traded: once(() => padded(assets.factors.means, assets.regressors.columns, "vector")),
     ols: once(() => diagonalSecondPass(assets, moments.residualCovariance(), "ols")),
@@ -73,14 +76,25 @@ export function residualRoot(covariance: Matrix): Matrix {
   return cholesky(covariance, "the residual covariance");
 }
 
+/** g₀ + (C - c̄)g_c = (g₀ - c̄'g_c) + Cg_c, so centring moves the zero-beta rate and nothing else. */
+function uncentringOf(characteristics: Matrix, order: number): Matrix {
+  const uncentring = Matrix.identity(order);
+  uncentring.setBlock(0, order - characteristics.columns, characteristics.columnMeans().scaled(-1).transposed());
+  return uncentring;
+}
+
+/** Characteristics are centred, since one with a large mean, such as a year, would make X'WX nearly singular. */
 export function observedMoments(returns: Matrix, factorSeries: Matrix, characteristics: Matrix, lags: number): Moments {
   const { factors, betas, meanReturns, residuals } = firstPass(returns, factorSeries);
-  const assets = { factors, regressors: regressorsOf(betas, characteristics), meanReturns };
+  const hasCharacteristics = characteristics.columns > 0;
+  const regressors = regressorsOf(betas, hasCharacteristics ? centred(characteristics) : characteristics);
+  const assets = { factors, regressors, meanReturns };
   const residualCovariance = once(() => gram(residuals, 1 / returns.rows));
   const portfolioRoot = once(() => residualRoot(residualCovariance()));
   return {
     T: returns.rows,
     assets,
+    uncentring: hasCharacteristics ? uncentringOf(characteristics, regressors.columns) : undefined,
     residualCovariance,
     portfolios: assets,
     portfolioRoot,

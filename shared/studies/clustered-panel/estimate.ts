@@ -163,7 +163,9 @@ function estimateAll(data: Data, { note }: { note: Note }): EstimateRow[] {
   const untested = regression.quantities.flatMap((_, j) => (Number.isNaN(ols.df(j)) ? [j] : []));
   if (untested.length > 0) note(`No ols test of ${whyUntested(data, regression, untested)}`);
   if (regression.fitsExactly)
-    note(`The regressors fit ${data.y.names[0]} exactly, so the standard errors and tests are rounding error.`);
+    note(
+      `Warning: the regressors fit ${data.y.names[0]} exactly, so the standard errors and tests are rounding error.`,
+    );
   leftOut.report(note);
   return rows;
 }

@@ -57,11 +57,43 @@ describe("codes", () => {
 
   test("in a panel, a code is refused among returns and draws a warning elsewhere", async () => {
     const files = { "p.csv": table({ ret: withCells(FOOD, -66, 1, 2), age: withCells(RATE, 999, 4) }) };
-    expect(await refusal(open(files).source.records("p.csv", { numbers: ["ret"] }))).toContain("ret is -66 in row 2");
+    expect(await refusal(open(files).source.records("p.csv", { numbers: ["ret"] }))).toContain("ret is -66 at line 3");
     const { source, notes } = open(files, { missingCodes: -66 });
     const { numbers } = await source.records("p.csv", { numbers: ["ret", "age"], missing: "drop-rows" });
     expect(numbers.values[0]).toEqual(FOOD.toSpliced(1, 2));
     expect(notes.join()).toContain("Warning: p.csv: age is 999");
+  });
+
+  test("a code is found among regressors and characteristics, at its line of the file", async () => {
+    const files = { "p.csv": table({ y: withCells(FOOD, "", 0, 1), x: withCells(BEER, -99, 4, 9) }) };
+    const request = { numbers: ["y"], numbersOrWords: ["x"], missing: "drop-rows" } as const;
+    expect(await refusal(open(files).source.records("p.csv", request))).toContain("x is -99 at line 6");
+    const { source, notes } = open({ "c.csv": "asset,size\nA,1200\nB,-99\nC,56000\n" });
+    await source.namedRows("c.csv");
+    expect(notes.join()).toContain("Warning: c.csv: size is -99 at line 3");
+  });
+
+  test("a code is found within a wide range, and real values there pass", async () => {
+    const notesOn = async (values: Cell[], name = "v") => {
+      const { source, notes } = open({ "p.csv": table({ [name]: values }) });
+      await source.records("p.csv", { numbers: [name] });
+      return notes.join();
+    };
+    const incomes = FOOD.map((value) => Math.round(40_000 * Math.exp(value / 5)));
+    expect(await refusal(notesOn(withCells(incomes, -99, 3, 8)))).toContain("v is -99");
+    expect(await notesOn(withCells(incomes, 9999, 3, 8, 9, 11))).not.toContain("Warning");
+    const profits = noise("profits", 36, 200);
+    expect(await notesOn(withCells(profits, -99, 1, 5, 6, 20))).toContain("Warning: p.csv: v is -99");
+    expect(await notesOn(withCells(profits, -99, 1))).not.toContain("Warning");
+    expect(await notesOn(withCells(hundredth(FOOD), -1.7, 2), "ret")).toContain("in decimals is a loss of more");
+    for (const returns of [FOOD, hundredth(FOOD), profits])
+      expect(await notesOn(returns, "ret")).not.toContain("Warning");
+  });
+
+  test("a code that the user names is missing among labels too", async () => {
+    const { source } = open({ "p.csv": "y,state\n1,7\n2,-9\n3,8\n" }, { missingCodes: -9 });
+    const { labels } = await source.records("p.csv", { numbers: ["y"], labels: ["state"], missing: "drop-rows" });
+    expect(labels.values).toEqual([["7", "8"]]);
   });
 
   test("CRSP's letters are missing values, and other letters are refused", async () => {
@@ -149,5 +181,38 @@ describe("a yield per year", () => {
     expect((await read(RETURNS, factors, flags)).returns.values[0]).toEqual(
       FOOD.slice(0, 3).map((value) => value - 0.5),
     );
+  });
+});
+
+describe("series that could be taken for others", () => {
+  test("coins in decimals are not taken for bonds in percent, nor the reverse", async () => {
+    const columns = (change: (value: number) => number) =>
+      table(Object.fromEntries([..."ABCDEF"].map((name) => [name, noise(name, 36, 1).map(change)])));
+    const coins = columns((value) => Number(Math.expm1(0.6 * value - 0.1).toFixed(4)));
+    expect((await read(coins, FACTORS, { factorUnits: "percent" })).units).toBe("decimal");
+    expect((await read(columns((value) => Number((0.7 + 0.6 * value).toFixed(4))))).units).toBe("percent");
+  });
+
+  test("a negative rate in percent is not taken for decimals", async () => {
+    const factors = table({ "Mkt-RF": MARKET, RF: RATE.map((value) => Number((value / 30 - 0.05).toFixed(4))) });
+    expect((await read(RETURNS, factors, { riskFree: "RF" })).notes).not.toContain("Warning");
+  });
+
+  test("a rate under a name of the user's is restated per year, without a warning", async () => {
+    const { notes } = await read(RETURNS, table({ "Mkt-RF": MARKET, safe: RATE }), { riskFree: "safe" });
+    expect(notes).toContain("safe is taken as a return for one month, which comes to 5.7% a year");
+    expect(notes).not.toContain("Warning");
+    expect((await read(RETURNS, FACTORS, { riskFree: "RF" })).notes).not.toContain("year");
+  });
+
+  test("a factor among the assets draws a warning if the rate is taken from it", async () => {
+    const returns = table({ A: FOOD, market: MARKET });
+    expect((await read(returns, FACTORS, { riskFree: "RF" })).notes).toContain("asset market is the factor Mkt-RF");
+    expect((await read(returns)).notes).not.toContain("Warning");
+  });
+
+  test("Stata's count of months is no asset", async () => {
+    const sample = await read(table({ mdate: FOOD.map((_, row) => 456 + row), A: FOOD }));
+    expect(sample.returns.names).toEqual(["A"]);
   });
 });

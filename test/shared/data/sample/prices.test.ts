@@ -127,3 +127,18 @@ test("a daily return spans a holiday, but not a day on which the factors moved",
   expect(shut.returns.values[0][9]).toBeCloseTo(100 * (prices[11] / prices[9] - 1), 9);
   expect((await read(holiday, factors(DAYS), PRICES)).returns.values).toEqual([near(without(DAILY, 9, 10))]);
 });
+
+test("a lone code among prices is refused, and a midpoint of the same size is not", async () => {
+  const prices = (level: number) => DATES.map((_, row) => (row === 9 ? -99 : level * 1.06 ** row));
+  expect(await refusal(read(table({ A: prices(30) }), FACTORS, PRICES))).toContain("A is -99");
+  expect((await read(table({ A: prices(59) }), FACTORS, PRICES)).notes).not.toContain("Warning");
+});
+
+test("gross returns that are called prices draw a warning", async () => {
+  const returns = noise("gross", 60);
+  const years = returns.map((_, row) => 1950 + row);
+  const notesOn = async (A: number[]) =>
+    (await read(table({ A }, years), table({ "Mkt-RF": noise("annual", 60, 15) }, years), PRICES)).notes;
+  expect(await notesOn(returns.map((value) => 1 + value / 100))).toContain("If they are gross returns");
+  expect(await notesOn(pricesOf(returns).slice(1))).not.toContain("Warning");
+});

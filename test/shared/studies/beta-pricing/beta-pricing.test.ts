@@ -56,6 +56,27 @@ describe("on data", () => {
     expect(notes).toContainEqual({ text: expect.stringContaining("needs T > N + K, and T = 24, N = 25, K = 2") });
   });
 
+  test("a characteristic's mean moves the zero-beta rate and nothing else, however large it is", async () => {
+    const rowsWith = async (shift: number) => {
+      const lines = readFileSync("examples/data/characteristics.csv", "utf8").trim().split(/\r?\n/);
+      const [, ...assets] = lines.filter((line) => !line.startsWith("#")).map((line) => line.split(",")[0]);
+      const characteristics = join(scratchFolder(), "characteristics.csv");
+      writeFileSync(characteristics, ["asset,c", ...assets.map((name, i) => `${name},${shift + (i % 7)}`)].join("\n"));
+      return estimateOnData({ ...DATA, options: { characteristics } }, quiet);
+    };
+    const [near, far] = [await rowsWith(0), await rowsWith(1e7)];
+    for (const { method, quantity, measure, value } of near.rows.filter((row) => row.quantity !== "zero-beta"))
+      expect(rowOf(far, method, quantity, measure).value, `${method} ${measure}`).toBeCloseTo(value!, 7);
+    for (const method of ["ols", "wls", "gls", "ml", "gmm1", "gmm2"]) {
+      const [rate, slope] = ["zero-beta", "c"].map((name) => rowOf(near, method, name, "estimate").value);
+      expect(rowOf(far, method, "zero-beta", "estimate").value / (rate - 1e7 * slope)).toBeCloseTo(1, 9);
+      expect(rowOf(far, method, "zero-beta", "se").value / rowOf(near, method, "c", "se").value / 1e7).toBeCloseTo(
+        1,
+        4,
+      );
+    }
+  });
+
   test("a collinear characteristic is refused by name", async () => {
     const [header, ...lines] = readFileSync("examples/data/characteristics.csv", "utf8")
       .trim()
