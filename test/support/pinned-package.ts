@@ -8,8 +8,8 @@ const CACHE = resolve(import.meta.dirname, "../../node_modules/.cache/pinned");
 
 export class NotObtainable extends Error {}
 
-/** The folder of an npm package, fetched once. `checksum` is its tarball's SHA-256. `finish` may alter the folder. */
-export function pinnedPackage(spec: string, checksum: string, finish?: (folder: string) => void): string {
+/** The folder of an npm package, fetched once. `checksum` is its tarball's SHA-256. */
+export function pinnedPackage(spec: string, checksum: string): string {
   const folder = join(CACHE, checksum);
   if (existsSync(folder)) return folder;
   mkdirSync(CACHE, { recursive: true });
@@ -19,7 +19,6 @@ export function pinnedPackage(spec: string, checksum: string, finish?: (folder: 
     const tarball = download(spec, cwd);
     if (sha256(readFileSync(tarball)) !== checksum) throw new Error(`${spec} has the wrong checksum.`);
     execFileSync("tar", ["-xzf", tarball], { cwd });
-    finish?.(join(cwd, "package"));
     renameSync(join(cwd, "package"), folder);
   } catch (error) {
     if (!existsSync(folder)) throw error;
