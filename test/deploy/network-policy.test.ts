@@ -1,5 +1,5 @@
 import { beforeEach, expect, test } from "vitest";
-import { type Manifest, NAMESPACE, ofKind, render, selects } from "./support/chart.js";
+import { type Manifest, named, NAMESPACE, ofKind, render, selects } from "./support/chart.js";
 import { helm, needs } from "../support/tools.js";
 
 interface Party {
@@ -90,4 +90,16 @@ test("every pod reaches OpenShift's DNS", () => {
   expect(paths.filter((path) => path.includes("> dns")).sort()).toEqual(
     ["coordinator", "nats", "worker"].map((name) => `${name} > dns:5353`),
   );
+});
+
+test.for([
+  [{ type: "LoadBalancer" }, true, "Local"],
+  [{ type: "NodePort" }, true, "Local"],
+  [{ type: "LoadBalancer" }, false, "Cluster"],
+  [{ type: "NodePort", externalTrafficPolicy: "Cluster" }, true, "Cluster"],
+  // The API server refuses the field on a ClusterIP.
+  [{ type: "ClusterIP", externalTrafficPolicy: "Local" }, true, undefined],
+] as const)("a Service %j, with policies %s, has the traffic policy %s", ([service, enabled, expected]) => {
+  const manifests = render({ coordinator: { service }, networkPolicy: { enabled } });
+  expect(named(manifests, "Service", "mcgrid-coordinator").spec.externalTrafficPolicy).toBe(expected);
 });

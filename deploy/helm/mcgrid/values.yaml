@@ -39,6 +39,8 @@ coordinator:
   extraArgs: []
   service:
     type: ClusterIP
+    # For a LoadBalancer or a NodePort. By default it is Local if the network policy is on, which needs the callers' addresses.
+    externalTrafficPolicy: ""
     annotations: {}
   resources:
     requests: { cpu: 500m, memory: 1Gi }

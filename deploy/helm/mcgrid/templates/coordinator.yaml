@@ -30,7 +30,12 @@ metadata:
   {{- include "mcgrid.metadata" $which | nindent 2 }}
   annotations: {{ toJson .Values.coordinator.service.annotations }}
 spec:
-  type: {{ .Values.coordinator.service.type }}
+  {{- $service := .Values.coordinator.service }}
+  type: {{ $service.type }}
+  {{- if ne $service.type "ClusterIP" }}
+  # Under Cluster, a caller's address is replaced by a node's, which the network policy's ipBlock does not admit.
+  externalTrafficPolicy: {{ $service.externalTrafficPolicy | default (ternary "Local" "Cluster" .Values.networkPolicy.enabled) }}
+  {{- end }}
   selector: {{- include "mcgrid.selector" $which | nindent 4 }}
   ports:
     - { name: grpc, port: 7420, targetPort: grpc }
