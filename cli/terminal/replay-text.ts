@@ -6,7 +6,18 @@ import type { Replay } from "../../client/replications/replay.js";
 
 const MAX_NUMBERS = 5;
 const MAX_PARTS = 24;
-const COLUMNS = ["method", "quantity", "estimate", "se", "truth", "statistic", "failure"] as const;
+const COLUMNS = [
+  "method",
+  "quantity",
+  "estimate",
+  "se",
+  "df",
+  "lower",
+  "upper",
+  "truth",
+  "statistic",
+  "failure",
+] as const;
 
 function brief(value: unknown): string {
   if (!Array.isArray(value)) return String(typeof value === "number" ? Number(value.toPrecision(6)) : value);

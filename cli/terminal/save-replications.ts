@@ -17,12 +17,16 @@ import { pipeline } from "node:stream/promises";
 import { codeOf, InputError, messageOf, RunError } from "../../shared/errors.js";
 import type { Description, Plan } from "../../shared/experiment/plan/plan.js";
 import type { CellLabel, Result } from "../../shared/result.js";
-import { LISTED_NUMBERS } from "../../worker/compute/list-shard.js";
+import { LISTED_NUMBERS, OPTIONAL_NUMBERS } from "../../worker/compute/list-shard.js";
 import { printNote } from "../flags/flags.js";
 import { csvField } from "../report/formats/csv.js";
 import { Recomputation } from "../../client/replications/recompute.js";
 
 const FIELDS = ["rep", "method", "quantity", ...LISTED_NUMBERS, "failure"];
+const ALL_FIELDS = [...FIELDS, ...OPTIONAL_NUMBERS];
+
+/** A line has optional numbers, so the file must be begun again with their columns. That is usually its first line. */
+class NeedsAllFields extends Error {}
 
 /** Whether a file is empty, or has the header that is written here. */
 function isReplaceable(file: string): boolean {
@@ -30,7 +34,7 @@ function isReplaceable(file: string): boolean {
   const descriptor = openSync(file, "r");
   const length = readSync(descriptor, start);
   closeSync(descriptor);
-  return length === 0 || start.includes(`${FIELDS.join(",")}\n`);
+  return length === 0 || [FIELDS, ALL_FIELDS].some((fields) => start.includes(`${fields.join(",")}\n`));
 }
 
 /** A mistyped name must not cost anybody their data. */
@@ -60,7 +64,12 @@ export function checkTarget(file: string, { experiment }: Plan): void {
     refuse("this run reads that file");
 }
 
-async function* csvText({ experiment }: Plan, { rows }: Result, recomputation: Recomputation): AsyncIterable<string> {
+async function* csvText(
+  { experiment }: Plan,
+  { rows }: Result,
+  recomputation: Recomputation,
+  fields: string[],
+): AsyncIterable<string> {
   // A precision target stops each cell at a count of its own, and a cell that failed has no rows.
   const counts = new Map<string, number>();
   rows.forEach(({ cell, n = 0, failed = 0 }, index) => {
@@ -68,18 +77,20 @@ async function* csvText({ experiment }: Plan, { rows }: Result, recomputation: R
   });
   const labels = experiment.cells.map(({ label }) => JSON.parse(label) as CellLabel);
   const parameters = [...new Set(labels.flatMap(Object.keys))];
-  const header = [...parameters.map((name) => (FIELDS.includes(name) ? `cell.${name}` : name)), ...FIELDS];
+  const header = [...parameters.map((name) => (fields.includes(name) ? `cell.${name}` : name)), ...fields];
   yield `${header.map(csvField).join(",")}\n`;
 
   for (const [cell, label] of labels.entries()) {
     const count = counts.get(JSON.stringify(label));
     if (!count) continue;
     const settings = parameters.map((name) => `${csvField(label[name])},`).join("");
-    for await (const [{ start }, { labels, numbers, failures }] of recomputation.listings(cell, count)) {
+    for await (const [{ start }, { labels, numbers, failures, optional }] of recomputation.listings(cell, count)) {
+      if (optional.size > 0 && fields !== ALL_FIELDS) throw new NeedsAllFields();
       const names = labels.map(({ method, quantity }) => `${csvField(method)},${csvField(quantity)}`);
       const lines = numbers.map((figures, line) => {
         const replication = start + Math.floor(line / names.length);
-        return `${settings}${replication},${names[line % names.length]},${figures},${csvField(failures.get(line))}\n`;
+        const rest = fields === ALL_FIELDS ? `,${optional.get(line) ?? ",,"}` : "";
+        return `${settings}${replication},${names[line % names.length]},${figures},${csvField(failures.get(line))}${rest}\n`;
       });
       yield lines.join("");
     }
@@ -97,8 +108,13 @@ export async function saveReplications(
   const recomputation = new Recomputation(plan, threads);
   const stop = (): void => void recomputation.close();
   signal.addEventListener("abort", stop);
+  const write = (fields: string[]): Promise<void> =>
+    pipeline(csvText(plan, result, recomputation, fields), createWriteStream(partial));
   try {
-    await pipeline(csvText(plan, result, recomputation), createWriteStream(partial));
+    await write(FIELDS).catch((error: unknown) => {
+      if (error instanceof NeedsAllFields) return write(ALL_FIELDS);
+      throw error;
+    });
     setAsideUnlessReplaceable(file);
     renameSync(partial, file);
   } catch (error) {

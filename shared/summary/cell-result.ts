@@ -13,6 +13,7 @@ import { WARNING } from "../result.js";
 import * as measures from "./measures.js";
 import { effectiveDraws, type Moments, momentsOf } from "./moments.js";
 import { countAbove, type Ordered, orderStatistic, quantile } from "./ordered.js";
+import * as ratios from "./ratios.js";
 import type { Summary } from "./summary.js";
 import { missingMoment } from "./tails.js";
 
@@ -27,7 +28,17 @@ const MOMENT_NEEDED: Partial<Record<Formula, number>> = {
   [Formula.FORMULA_SD]: 4,
   [Formula.FORMULA_MEAN_SQUARE]: 4,
   [Formula.FORMULA_ROOT_MEAN_SQUARE]: 4,
+  [Formula.FORMULA_MEAN_WIDTH]: 2,
+  [Formula.FORMULA_PRECISION_RATIO]: 4,
+  [Formula.FORMULA_MEAN_SQUARE_RATIO]: 4,
+  [Formula.FORMULA_ROOT_MEAN_SQUARE_OVER_SD]: 4,
 };
+
+const OF_PAIRS = [
+  Formula.FORMULA_PRECISION_RATIO,
+  Formula.FORMULA_MEAN_SQUARE_RATIO,
+  Formula.FORMULA_ROOT_MEAN_SQUARE_OVER_SD,
+];
 
 /** What one method's recipes read. */
 interface Sources {
@@ -43,10 +54,19 @@ interface Evaluation extends measures.Figure {
   from?: Ordered;
 }
 
-function evaluate(
-  { formula, source, argument, absolute }: Recipe,
-  { good, counters, moments, draws }: Sources,
-): Evaluation {
+function isUnbounded({ formula, source }: Recipe, { good, moments }: Sources): boolean {
+  return formula === Formula.FORMULA_MEAN_WIDTH && moments(source).count < good;
+}
+
+function evaluate(recipe: Recipe, sources: Sources): Evaluation {
+  const { formula, source, argument, absolute } = recipe;
+  const { good, counters, moments, draws } = sources;
+  const pair = (): ratios.PairMoments => [
+    moments(source),
+    moments(source + 1),
+    moments(source + 2),
+    moments(source + 3),
+  ];
   switch (formula) {
     case Formula.FORMULA_CONSTANT:
       return { value: 0, mcse: 0 };
@@ -58,6 +78,16 @@ function evaluate(
       return measures.meanSquare(moments(source), argument);
     case Formula.FORMULA_ROOT_MEAN_SQUARE:
       return measures.rootMeanSquare(moments(source), argument);
+    case Formula.FORMULA_MEAN_WIDTH:
+      return isUnbounded(recipe, sources) ? { value: Infinity, mcse: NaN } : measures.mean(moments(source));
+    case Formula.FORMULA_PRECISION_RATIO:
+      return ratios.precisionRatio(pair());
+    case Formula.FORMULA_MEAN_SQUARE_RATIO:
+      return ratios.meanSquareRatio(pair());
+    case Formula.FORMULA_ROOT_MEAN_SQUARE_OVER_SD:
+      return ratios.rootMeanSquareOverSd(pair());
+    case Formula.FORMULA_COVERAGE_OF_MEAN:
+      return measures.coverageOfMean(draws(source, false), draws(source + 1, false), moments(recipe.secondSource));
     case Formula.FORMULA_SHARE:
       return { ...measures.share(counters[source], good), interval: measures.wilsonInterval(counters[source], good) };
     case Formula.FORMULA_BOOTSTRAP_P_VALUE:
@@ -88,18 +118,33 @@ function evaluate(
 /** The draws that a row's MCSE rests on. A share has its Wilson interval, which holds however few they are. */
 function drawsBehind({ formula, source, argument }: Recipe, sources: Sources, from?: Ordered): number {
   if (from) return from.count * Math.min(argument, 1 - argument);
+  if (OF_PAIRS.includes(formula)) {
+    // One of the two may well be a constant, such as a known standard error.
+    const varying = [source, source + 1].map(sources.moments).filter(({ m2 }) => m2 > 0);
+    return varying.length > 0 ? Math.min(...varying.map(effectiveDraws)) : 0;
+  }
   return MOMENT_NEEDED[formula] ? effectiveDraws(sources.moments(source)) : Infinity;
 }
 
 function hasHeavyTails({ formula, source, unstable, momentsKnown }: Recipe, sources: Sources): boolean {
   const needed = MOMENT_NEEDED[formula];
-  return !unstable && !momentsKnown && needed !== undefined && sources.missingMoment(source) <= needed;
+  if (unstable || momentsKnown || needed === undefined) return false;
+  return (OF_PAIRS.includes(formula) ? [source, source + 1] : [source]).some(
+    (it) => sources.missingMoment(it) <= needed,
+  );
+}
+
+function unboundedNote(method: string): string {
+  return `The mean width is infinite, and shown as n/a, where some intervals of ${method} are unbounded. The measure unbounded gives their share.`;
 }
 
 function heavyTailsWarning(method: string, rows: Recipe[]): string {
   const names = [...new Set(rows.map(({ measure }) => measure))].join(", ").replace(/, (?=[^,]*$)/, " or ");
+  const isCompared = rows.every(
+    ({ formula }) => formula === Formula.FORMULA_PRECISION_RATIO || formula === Formula.FORMULA_MEAN_SQUARE_RATIO,
+  );
   return (
-    `${WARNING}the draws of ${method} look heavy-tailed. Where its ${names} is marked unstable, the figure may never ` +
+    `${WARNING}the draws of ${method}${isCompared ? " or its baseline" : ""} look heavy-tailed. Where its ${names} is marked unstable, the figure may never ` +
     "settle and its MCSE is too small. Report quantiles instead, such as the median and the decile range."
   );
 }
@@ -118,6 +163,7 @@ function measure(recipe: Recipe, sources: Sources, exhaustive: boolean): Measure
     interval: interval && sources.good > 0 && !exhaustive ? interval : [],
     level,
     fewDraws: !exhaustive && drawsBehind(recipe, sources, from) < FEW_DRAWS,
+    baselineFailed: OF_PAIRS.includes(recipe.formula) ? sources.good - sources.moments(recipe.source).count : 0,
   };
 }
 
@@ -163,7 +209,9 @@ function methodResult(
     measurements: recipes.filter((recipe) => !isShape(recipe)).map(rowOf),
     distributions: sources.good > 1 ? recipes.filter(isShape).map((recipe) => shapeOf(recipe, sources)) : [],
   };
-  return { result, warnings: heavy.size > 0 ? [heavyTailsWarning(name, [...heavy])] : [] };
+  const warnings = heavy.size > 0 ? [heavyTailsWarning(name, [...heavy])] : [];
+  if (recipes.some((recipe) => isUnbounded(recipe, sources))) warnings.push(unboundedNote(name));
+  return { result, warnings };
 }
 
 export function cellResult(cell: number, summary: Summary): CellResult {

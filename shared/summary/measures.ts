@@ -116,3 +116,21 @@ export function adjustedPower(draws: Ordered, nullDraws: Ordered, probability: n
   const fromCriticalValue = (powerAt(probability - step).value - powerAt(probability + step).value) / 2;
   return { value, mcse: Math.sqrt(mcse * mcse + fromCriticalValue * fromCriticalValue) };
 }
+
+/**
+ * The share of intervals that hold the mean of the estimates, which is the bias-eliminated coverage of Morris, White and
+ * Crowther (2019). To their binomial error it adds that of the mean, which matters where the estimates are skewed.
+ */
+export function coverageOfMean(
+  lowerEnds: Ordered,
+  minusUpperEnds: Ordered,
+  estimates: Moments,
+): Figure & { interval: [number, number] } {
+  const { count } = estimates;
+  const holding = (point: number): number => count - countAbove(lowerEnds, point) - countAbove(minusUpperEnds, -point);
+  const centre = mean(estimates);
+  const hits = holding(centre.value);
+  const { value, mcse } = share(hits, count);
+  const fromMean = (holding(centre.value + centre.mcse) - holding(centre.value - centre.mcse)) / (2 * count);
+  return { value, mcse: Math.sqrt(mcse * mcse + fromMean * fromMean), interval: wilsonInterval(hits, count) };
+}

@@ -12,6 +12,7 @@ import { MAX_REASON_LENGTH, MAX_REASONS } from "./failure-tally.js";
 import { drawsInBins, FIXED_DROPPED_BITS, MAX_FINE_BINS } from "./histogram.js";
 import type { Range } from "./moment-tree.js";
 import { MOMENT_FIELDS } from "./moments.js";
+import { SERIES_IN_PAIR } from "./ratios.js";
 import { MAX_EXTREMES_A_SIDE } from "./summary.js";
 
 export const MAX_SERIES = 100_000;
@@ -20,7 +21,7 @@ function demand(condition: boolean, fault: string): void {
   if (!condition) throw new Error(fault);
 }
 
-function sourcesFor({ formula }: Recipe, layout: Layout): number {
+function sourcesFor({ formula, secondSource }: Recipe, layout: Layout): number {
   switch (formula) {
     case Formula.FORMULA_CONSTANT:
       return Infinity;
@@ -28,7 +29,14 @@ function sourcesFor({ formula }: Recipe, layout: Layout): number {
     case Formula.FORMULA_SD:
     case Formula.FORMULA_MEAN_SQUARE:
     case Formula.FORMULA_ROOT_MEAN_SQUARE:
+    case Formula.FORMULA_MEAN_WIDTH:
       return layout.momentSeries;
+    case Formula.FORMULA_PRECISION_RATIO:
+    case Formula.FORMULA_MEAN_SQUARE_RATIO:
+    case Formula.FORMULA_ROOT_MEAN_SQUARE_OVER_SD:
+      return layout.momentSeries - SERIES_IN_PAIR + 1;
+    case Formula.FORMULA_COVERAGE_OF_MEAN:
+      return secondSource < layout.momentSeries ? layout.quantileSeries - 1 : 0;
     case Formula.FORMULA_SHARE:
     case Formula.FORMULA_BOOTSTRAP_P_VALUE:
       return layout.counters;

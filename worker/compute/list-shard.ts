@@ -14,16 +14,19 @@ export interface Listing {
   numbers: string[];
   /** By position in `numbers`. */
   failures: Map<number, string>;
+  /** The OPTIONAL_NUMBERS of the observations that have any, likewise. */
+  optional: Map<number, string>;
   seconds: number;
 }
 
 export const LISTED_NUMBERS = ["estimate", "se", "truth", "statistic"] as const;
+export const OPTIONAL_NUMBERS = ["lower", "upper", "df"] as const;
 
 export async function listShard(shard: Shard, blobs: Blobs): Promise<Listing> {
   const { study, cell } = await preparedFor(shard, blobs);
   const began = performance.now();
   const observe = withScratch(() => observerOf(cell));
-  const listing: Listing = { labels: [], numbers: [], failures: new Map(), seconds: 0 };
+  const listing: Listing = { labels: [], numbers: [], failures: new Map(), optional: new Map(), seconds: 0 };
   for (let replication = shard.id.start; replication < shard.id.end; replication++) {
     try {
       const observations = withScratch(() => observe(replication));
@@ -31,6 +34,8 @@ export async function listShard(shard: Shard, blobs: Blobs): Promise<Listing> {
         listing.labels = observations.map(({ method, quantity }) => ({ method, quantity }));
       for (const observation of observations) {
         if (observation.failure !== undefined) listing.failures.set(listing.numbers.length, observation.failure);
+        if (observation.lower !== undefined || observation.df !== undefined)
+          listing.optional.set(listing.numbers.length, OPTIONAL_NUMBERS.map((field) => observation[field]).join(","));
         listing.numbers.push(LISTED_NUMBERS.map((field) => observation[field]).join(","));
       }
     } catch (error) {

@@ -3,7 +3,7 @@ import type { PreparedCell } from "../../shared/experiment/plan/prepare-cell.js"
 import { EstimationFailure, isEstimatorFailure } from "../../shared/numerics/failure.js";
 import { compileMethods } from "../../shared/study/methods/compile.js";
 import type { Frame, Recorder } from "../../shared/study/methods/layout-builder.js";
-import type { Constants, Estimate, Infeasible, Method, Values } from "../../shared/study/methods/types.js";
+import type { Constants, EstimatorResult, Infeasible, Method, Values } from "../../shared/study/methods/types.js";
 import { perQuantity } from "../../shared/study/methods/values.js";
 import { numbersIn } from "../../shared/study/short-form/outcomes.js";
 
@@ -15,6 +15,10 @@ export interface Observation {
   se?: number;
   truth?: number;
   statistic?: number;
+  /** The ends of a study's own interval. */
+  lower?: number;
+  upper?: number;
+  df?: number;
   failure?: string;
 }
 
@@ -25,7 +29,7 @@ class MethodObserver {
   private readonly recorder: Recorder<unknown>;
   private readonly frame: Frame;
   private readonly blanks: Observation[];
-  private outcome: Estimate | Values = NaN;
+  private outcome: EstimatorResult | Values = NaN;
 
   constructor(
     name: string,
@@ -60,14 +64,22 @@ class MethodObserver {
       const statistics = numbersIn(this.outcome);
       return blanks.map((blank, q) => ({ ...blank, statistic: statistics?.[q] }));
     }
-    const { estimate, se } = this.outcome as Estimate;
+    const { estimate, se, lower, upper, df } = this.outcome as EstimatorResult;
+    // A lone number serves every quantity.
+    const entry = (values: Values | undefined, q: number): number | undefined =>
+      typeof values === "number" ? values : numbersIn(values)?.[q];
     const [estimates, errors] = [numbersIn(estimate), "basic" in method && method.basic ? undefined : numbersIn(se)];
+    const isEstimator = method.kind === "estimator";
     return blanks.map(({ method, quantity, truth }, q) => ({
       method,
       quantity,
       estimate: estimates?.[q],
       se: errors?.[q],
       truth,
+      ...(isEstimator &&
+        lower !== undefined &&
+        upper !== undefined && { lower: entry(lower, q), upper: entry(upper, q) }),
+      ...(isEstimator && df !== undefined && { df: entry(df, q) }),
     }));
   }
 }

@@ -19,6 +19,10 @@ const STANDARD = new Map<string, { title: string; reference?: number }>([
   ["coverage", { title: "Coverage" }],
   ["rejection", { title: "Size and power" }],
   ["size-adjusted-power", { title: "Size-adjusted power" }],
+  ["interval-width", { title: "Mean width of the interval" }],
+  ["model-se-error", { title: "Error of the model SE, in percent", reference: 0 }],
+  ["relative-precision", { title: "Gain in precision over the baseline, in percent", reference: 0 }],
+  ["mse-ratio", { title: "MSE over the baseline's", reference: 1 }],
 ]);
 const IN_PLACE_OF_MOMENTS = ["median-bias", "decile-range"];
 
@@ -82,7 +86,7 @@ function sectionOf(measure: string, byMeasure: Map<string, Row[]>, result: Resul
   );
 
   const { title = measure, reference = measure.endsWith("-bias") ? 0 : undefined } = STANDARD.get(measure) ?? {};
-  const isRejection = measure === "rejection";
+  const isRejection = /^rejection[\d.]*$/.test(measure);
   const truthOf = lookup(isRejection ? byMeasure.get("truth") : []);
   // Results stored by earlier releases have no levels, though some have a row that gives it.
   const levelOf = lookup(isRejection ? byMeasure.get("nominal-level") : []);
@@ -127,9 +131,12 @@ export function sectionsOf(result: Result, choice: View): Section[] {
   const byMeasure = groupBy(result.rows, ({ measure }) => measure);
   const robust = result.rows.some(({ unstable }) => unstable) ? IN_PLACE_OF_MOMENTS : [];
   const named = result.view.measures ? distinct(shownRows(result, choice), ({ measure }) => measure) : [];
+  const atLevels = [...byMeasure.keys()].filter((measure) => /^(rejection|coverage)\d/.test(measure));
   const isSimulated = (measure: string): boolean =>
     byMeasure.get(measure)?.some((row) => row.mcse || isAtBound(row)) ?? false;
-  const wanted = [...new Set(choice.measures ?? [...STANDARD.keys(), ...robust, ...named])].filter(isSimulated);
+  const wanted = [...new Set(choice.measures ?? [...STANDARD.keys(), ...atLevels, ...robust, ...named])].filter(
+    isSimulated,
+  );
   const measures = wanted.length > 0 || choice.measures ? wanted : [...byMeasure.keys()].filter(isSimulated);
   return measures.slice(0, MAX_MEASURES).map((measure) => sectionOf(measure, byMeasure, result, choice));
 }

@@ -7,6 +7,7 @@ import { OURS_LABEL } from "./pivot.js";
 
 const MAX_CELLS_NAMED = 4;
 const MAX_OF_A_KIND = 40;
+const IN_PERCENT = ["relative-precision", "model-se-error"];
 
 function someCells(cells: readonly CellLabel[]): string {
   const spare = cells.length - MAX_CELLS_NAMED;
@@ -75,11 +76,13 @@ export function warningNotes({ notes }: Pick<Result, "notes">, seen: ReadonlySet
 /** Explains the signs that the rows on show carry. */
 export function legend(shown: readonly Row[], ours: readonly string[]): string[] {
   const own = ours.filter((name) => shown.some(({ method }) => method === name));
+  const inPercent = IN_PERCENT.filter((name) => shown.some(({ measure }) => measure === name));
   const notes: (string | false)[] = [
     shown.some(({ mcse }) => mcse) && "Monte Carlo standard errors are in parentheses.",
     shown.some(isAtBound) && "A share with no hits or no misses has its 95% Wilson interval in brackets.",
     shown.some(({ value, mcse }) => value === null || mcse === null) &&
       "n/a: not defined, or too few replications succeeded.",
+    inPercent.length > 0 && `In percent: ${inPercent.join(", ")}.`,
     own.length > 0 && `${OURS_LABEL} marks mcgrid's own methods, which are not the paper's: ${own.join(", ")}.`,
     shown.some(({ unstable }) => unstable) &&
       `${MARKS.unstable} Unstable: a moment that this figure or its standard error needs does not exist. Read the median and the ranges.`,

@@ -65,7 +65,7 @@ function cellPart(result: CellResult, cell: CellLabel, bootstrap: boolean, inter
   for (const { name, failed, failures, measurements, distributions } of methods) {
     const method = intern(name);
     for (const measurement of measurements) {
-      const { quantity, measure, value, mcse } = measurement;
+      const { quantity, measure, value, mcse, baselineFailed } = measurement;
       const row = {
         cell,
         method,
@@ -73,8 +73,8 @@ function cellPart(result: CellResult, cell: CellLabel, bootstrap: boolean, inter
         measure: intern(measure),
         value: orNull(value),
         mcse: orNull(mcse),
-        n: replications - failed,
-        failed,
+        n: replications - failed - baselineFailed,
+        failed: failed + baselineFailed,
       };
       part.rows.push(withQualifiers(row, measurement));
     }

@@ -2,10 +2,11 @@
 import { InputError, messageOf } from "../../errors.js";
 import { EstimationFailure, UsageError } from "../../numerics/failure.js";
 import type { Analysis, Bootstrap, EstimateRow, Simulation, Study } from "../study.js";
+import { checkBaseline } from "../methods/baselines.js";
 import { compileMethods } from "../methods/compile.js";
 import { checkWords, settingsCheck, withoutOwnFields } from "../methods/fields.js";
 import { testable } from "../methods/testable.js";
-import type { Estimate, Method, Methods } from "../methods/types.js";
+import type { EstimatorResult, Method, Methods } from "../methods/types.js";
 import { checkPValue, inMethod } from "../methods/values.js";
 import { type AnyFunction, authorOf } from "../short-form/adapters.js";
 import type { StudySource } from "./study-source.js";
@@ -72,7 +73,7 @@ class Guard {
     return {
       ...withoutOwnFields(method),
       compute(sample) {
-        const outcome = compute(sample) as Estimate;
+        const outcome = compute(sample) as EstimatorResult;
         check(outcome);
         return outcome;
       },
@@ -83,6 +84,8 @@ class Guard {
     if (typeof offered !== "object" || offered === null || Object.keys(offered).length === 0)
       throw new UsageError("methods must return an object with an entry for each method");
     const methods = Object.fromEntries(Object.entries(offered).map(([name, it]) => [name, this.method(name, it)]));
+    for (const [name, method] of Object.entries(methods))
+      if (method.kind === "estimator") inMethod(name, () => checkBaseline(method, methods));
     // Compiled here only so that a wrong setting is blamed on the author's `methods`.
     compileMethods(
       testable(methods, () => {}),

@@ -1,6 +1,7 @@
 import type { Layout, MethodLayout } from "../../messages.js";
 import { UsageError } from "../../numerics/failure.js";
 import { MAX_SERIES } from "../../summary/validate.js";
+import { Baselines } from "./baselines.js";
 import { bootstrapCoefficientsRecorder, bootstrapTestRecorder } from "./bootstrap.js";
 import { estimatorRecorder } from "./estimator.js";
 import { constant, LayoutBuilder, recipe, type Recorder } from "./layout-builder.js";
@@ -13,10 +14,15 @@ export interface CompiledMethods<Sample> {
   recorders: Recorder<Sample>[];
 }
 
-function recorderOf<Sample>(method: Exclude<Method<Sample>, Infeasible>, builder: LayoutBuilder): Recorder<Sample> {
+function recorderOf<Sample>(
+  name: string,
+  method: Exclude<Method<Sample>, Infeasible>,
+  builder: LayoutBuilder,
+  baselines: Baselines,
+): Recorder<Sample> {
   switch (method.kind) {
     case "estimator":
-      return estimatorRecorder(method, builder);
+      return estimatorRecorder(name, method, builder, baselines);
     case "statistic":
       return statisticRecorder(method, builder);
     case "bootstrap-test":
@@ -42,6 +48,7 @@ export function infeasibilityNotes(reasons: Iterable<readonly [method: string, r
 /** Lays out the series and rows that a cell's methods need. */
 export function compileMethods<Sample>(methods: Methods<Sample>, notes: readonly string[]): CompiledMethods<Sample> {
   const builder = new LayoutBuilder();
+  const baselines = new Baselines(methods, builder);
   const layouts: MethodLayout[] = [];
   const recorders: Recorder<Sample>[] = [];
   const infeasible: [string, string][] = [];
@@ -51,7 +58,7 @@ export function compileMethods<Sample>(methods: Methods<Sample>, notes: readonly
       continue;
     }
     try {
-      const recorder = recorderOf(method, builder);
+      const recorder = recorderOf(name, method, builder, baselines);
       const constants = (method.constants ?? []).map(({ quantity, measure, value }) =>
         recipe(quantity, measure, constant(value)),
       );
@@ -66,10 +73,11 @@ export function compileMethods<Sample>(methods: Methods<Sample>, notes: readonly
       throw error;
     }
   }
+  recorders.forEach((recorder, m) => (recorder.record = baselines.after(layouts[m].name, recorder.record)));
   const { moments, quantiles, counters } = builder.used;
   if (moments + quantiles + counters > MAX_SERIES)
     throw new UsageError(`the methods need over ${MAX_SERIES} series; report fewer quantities`);
-  const allNotes = [...notes, ...infeasibilityNotes(infeasible)];
+  const allNotes = [...notes, ...infeasibilityNotes(infeasible), ...baselines.notes];
   return {
     layout: { momentSeries: moments, quantileSeries: quantiles, counters, methods: layouts, notes: allNotes },
     recorders,

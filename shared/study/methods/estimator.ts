@@ -1,12 +1,15 @@
 import { Formula } from "../../messages.js";
-import { standardNormal } from "../../numerics/distributions.js";
 import { EstimationFailure, UsageError } from "../../numerics/failure.js";
-import { Z_95 } from "../../summary/measures.js";
+import { SERIES_IN_PAIR, setPair } from "../../summary/ratios.js";
+import { didYouMean } from "../../wording.js";
+import { type Baselines, type Comparison, COMPARISONS, isComparison } from "./baselines.js";
+import { Intervals } from "./intervals.js";
 import { constant, type LayoutBuilder, needing, recipe, type Recorder, type RowFormula } from "./layout-builder.js";
-import type { Estimator, EstimatorMeasure } from "./types.js";
-import { perQuantity, readValues, significanceOf } from "./values.js";
+import { tabulatedLevels } from "./levels.js";
+import type { Estimator, EstimatorMeasure, IntervalMeasure } from "./types.js";
+import { perQuantity, readValues } from "./values.js";
 
-export const POINT_MEASURES: readonly EstimatorMeasure[] = [
+const POINT_MEASURES: readonly EstimatorMeasure[] = [
   "truth",
   "mean",
   "bias",
@@ -17,25 +20,36 @@ export const POINT_MEASURES: readonly EstimatorMeasure[] = [
   "iqr",
   "decile-range",
 ];
-const DEFAULT_MEASURES: readonly EstimatorMeasure[] = [...POINT_MEASURES, "mean-se", "coverage", "rejection"];
+const INTERVAL_MEASURES = ["coverage", "rejection", "bias-eliminated-coverage", "interval-width", "unbounded"];
 
-export function estimatorRecorder<Sample>(method: Estimator<Sample>, builder: LayoutBuilder): Recorder<Sample> {
-  const { quantities, compute, measures = DEFAULT_MEASURES, finiteMoments, ratios = [], powerOf } = method;
+function defaultMeasures(method: Estimator<never>): EstimatorMeasure[] {
+  const { estimate, se, interval } = method.returns ?? { estimate: true, se: true, interval: false };
+  const measures: EstimatorMeasure[] = estimate ? [...POINT_MEASURES] : ["truth"];
+  if (se) measures.push("mean-se", "coverage", "rejection");
+  if (se) measures.push(...tabulatedLevels(method).map((percent) => `rejection${percent}` as const));
+  if (interval) measures.push("coverage", "interval-width");
+  if (estimate && typeof method.baseline === "string") measures.push(...COMPARISONS);
+  return [...new Set(measures)];
+}
+
+export function estimatorRecorder<Sample>(
+  name: string,
+  method: Estimator<Sample>,
+  builder: LayoutBuilder,
+  baselines: Baselines,
+): Recorder<Sample> {
+  const { quantities, compute, measures = defaultMeasures(method), finiteMoments, ratios = [], powerOf } = method;
   const count = quantities.length;
   const truth = perQuantity(method.truth, count, "truth");
   const nullValue = perQuantity(method.nullValue ?? 0, count, "null value");
-  const level = significanceOf(method.level);
-  const normalValue = level === undefined ? Z_95 : standardNormal.criticalValue(level);
-  const critical = perQuantity(method.criticalValue ?? normalValue, count, "critical value");
-  // A critical value of the study's own may be for any level.
-  const size = level ?? (method.criticalValue === undefined ? 0.05 : undefined);
+  const intervals = new Intervals(method, truth, builder);
+  const comparison = baselines.comparisonsOf(name, method);
   const asymptoticSe = (q: number): number => perQuantity(method.asymptoticSe, count, "asymptotic standard error")[q];
-  const errors = builder.slots("moments", count);
+  const errors = baselines.errorsOf(name, method);
   const absoluteErrors = builder.slots("moments", count);
   const standardErrors = builder.slots("moments", count);
   const errorDraws = builder.slots("quantiles", count);
-  const covered = builder.slots("counters", count);
-  const rejected = builder.slots("counters", count);
+  const seAndError = builder.slots("moments", SERIES_IN_PAIR * count);
   // t² in this cell, then under the null.
   const squaredT = builder.slots("quantiles", 2);
 
@@ -44,7 +58,7 @@ export function estimatorRecorder<Sample>(method: Estimator<Sample>, builder: La
   const second = needing(4, finiteMoments);
   // A standard error's tail is at least as heavy as its estimate's, so it is held to the stricter rule, and judged too.
   const ofSe = { ...second, momentsKnown: false };
-  const formulas: Record<EstimatorMeasure | "mse", (q: number) => RowFormula> = {
+  const formulas: Record<Exclude<EstimatorMeasure, IntervalMeasure | Comparison>, (q: number) => RowFormula> = {
     truth: (q) => constant(truth[q]),
     mean: (q) => ({ ...first, source: errors.of(q), shift: truth[q] }),
     bias: (q) => ({ ...first, source: errors.of(q) }),
@@ -65,18 +79,33 @@ export function estimatorRecorder<Sample>(method: Estimator<Sample>, builder: La
       source: standardErrors.of(q),
       argument: asymptoticSe(q),
     }),
-    coverage: (q) => ({ formula: Formula.FORMULA_SHARE, source: covered.of(q), level: size ? 1 - size : 0 }),
-    rejection: (q) => ({ formula: Formula.FORMULA_SHARE, source: rejected.of(q), level: size ?? 0 }),
+    "model-se": (q) => ({ ...ofSe, formula: Formula.FORMULA_ROOT_MEAN_SQUARE, source: standardErrors.of(q) }),
+    "model-se-error": (q) => ({
+      ...ofSe,
+      formula: Formula.FORMULA_ROOT_MEAN_SQUARE_OVER_SD,
+      source: seAndError.of(SERIES_IN_PAIR * q),
+      scale: 100,
+      shift: -100,
+    }),
   };
-  const unknown = measures.find((measure) => !Object.hasOwn(formulas, measure));
-  if (unknown) throw new UsageError(`"${unknown}" is not a measure of an estimator`);
+  function formulaOf(measure: EstimatorMeasure): (q: number) => RowFormula | undefined {
+    if (isComparison(measure)) return (q) => comparison(measure, q);
+    if (measure === "relative-bias") return (q) => (truth[q] === 0 ? undefined : formulas[measure](q));
+    if (Object.hasOwn(formulas, measure)) return formulas[measure as keyof typeof formulas];
+    const ofInterval = intervals.formulaOf(measure, errors);
+    if (ofInterval) return ofInterval;
+    const known = [...Object.keys(formulas), ...INTERVAL_MEASURES, ...COMPARISONS];
+    throw new UsageError(`"${measure}" is not a measure of an estimator.${didYouMean(String(measure), known)}`);
+  }
+  const rows = measures.map((measure) => ({ measure, formulaFor: formulaOf(measure) }));
   const powered = powerOf === undefined ? -1 : quantities.indexOf(powerOf);
   if (powerOf !== undefined && powered < 0) throw new UsageError(`powerOf names "${powerOf}", which is not a quantity`);
 
   const recipes = quantities.flatMap((quantity, q) => [
-    ...measures
-      .filter((measure) => measure !== "relative-bias" || truth[q] !== 0)
-      .map((measure) => recipe(quantity, measure, formulas[measure](q))),
+    ...rows.flatMap(({ measure, formulaFor }) => {
+      const formula = formulaFor(q);
+      return formula ? [recipe(quantity, measure, formula)] : [];
+    }),
     ...ratios.map(({ measure, of, over }) =>
       recipe(quantity, measure, { ...formulas[of](q), scale: 1 / perQuantity(over, count, "ratio's divisor")[q] }),
     ),
@@ -92,13 +121,22 @@ export function estimatorRecorder<Sample>(method: Estimator<Sample>, builder: La
       : []),
   ]);
 
-  const needsSe = [standardErrors, covered, rejected, squaredT].some((slots) => slots.first >= 0);
+  const needsSe = [standardErrors, seAndError, squaredT].some((slots) => slots.first >= 0);
+  const needsEstimate = needsSe || [errors, absoluteErrors, errorDraws].some((slots) => slots.first >= 0);
+  if (needsEstimate && method.returns?.estimate === false)
+    throw new UsageError(
+      "its measures need an estimate. An interval alone has coverage, interval-width, unbounded and rejection",
+    );
   const estimate = new Float64Array(count);
   const se = new Float64Array(count);
   function estimateOn(sample: Sample): void {
     const outcome = compute(sample);
-    readValues(outcome.estimate, estimate, "estimate");
-    if (!needsSe) return;
+    // A comparison that is laid out later may yet ask for the errors.
+    if (outcome.estimate !== undefined || outcome.lower === undefined || needsEstimate || errors.first >= 0)
+      readValues(outcome.estimate, estimate, "estimate");
+    if (!intervals.read(outcome) && !needsSe) return;
+    if (outcome.estimate === undefined)
+      throw new UsageError(`method ${name}: its measures need an estimate and its se`);
     readValues(outcome.se, se, "standard error");
     for (let q = 0; q < count; q++) if (se[q] < 0) throw new EstimationFailure("the standard error is negative");
   }
@@ -109,17 +147,17 @@ export function estimatorRecorder<Sample>(method: Estimator<Sample>, builder: La
 
   const recorder: Recorder<Sample> = {
     recipes,
-    record(sample, { moments, quantiles, counters }) {
+    record(sample, frame) {
+      const { moments, quantiles } = frame;
       estimateOn(sample);
+      intervals.record(estimate, se, frame);
       for (let q = 0; q < count; q++) {
         const error = estimate[q] - truth[q];
-        const margin = critical[q] * se[q];
         if (errors.first >= 0) moments[errors.first + q] = error;
         if (absoluteErrors.first >= 0) moments[absoluteErrors.first + q] = Math.abs(error);
         if (standardErrors.first >= 0) moments[standardErrors.first + q] = se[q];
         if (errorDraws.first >= 0) quantiles[errorDraws.first + q] = error;
-        if (covered.first >= 0 && Math.abs(error) <= margin) counters[covered.first + q]++;
-        if (rejected.first >= 0 && Math.abs(estimate[q] - nullValue[q]) > margin) counters[rejected.first + q]++;
+        if (seAndError.first >= 0) setPair(moments, seAndError.first + SERIES_IN_PAIR * q, se[q], error);
       }
       if (powered >= 0) quantiles[squaredT.first] = poweredSquaredT();
     },

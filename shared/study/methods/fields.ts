@@ -2,6 +2,7 @@
 import { UsageError } from "../../numerics/failure.js";
 import { Matrix } from "../../numerics/linear/matrix.js";
 import { didYouMean } from "../../wording.js";
+import { isComparison } from "./baselines.js";
 import type { Method } from "./types.js";
 import { significanceOf } from "./values.js";
 
@@ -26,11 +27,15 @@ const FIELDS: { [Name in Kind]: Record<keyof Extract<Method<never>, { kind: Name
     nullValue: 1,
     level: 1,
     criticalValue: 1,
+    criticalValues: 1,
+    df: 1,
+    baseline: 1,
+    returns: 1,
     asymptoticSe: 1,
     ratios: 1,
     powerOf: 1,
   },
-  statistic: { ...SIMULATED, criticalValue: 1, level: 1, tail: 1 },
+  statistic: { ...SIMULATED, criticalValue: 1, criticalValues: 1, level: 1, tail: 1 },
   "bootstrap-test": { ...BOOTSTRAP, tail: 1 },
   "bootstrap-coefficients": { ...BOOTSTRAP, nullValue: 1, level: 1, centre: 1, measures: 1, spread: 1, basic: 1 },
   constants: { kind: 1, constants: 1 },
@@ -45,8 +50,9 @@ const WORDS: Record<string, string[]> = {
 };
 
 const INTERVAL =
-  "An interval is made from estimate and se. For the coverage of another, return a method that is 1 or 0.";
-const DEGREES = "In a simulation, give criticalValue: studentT(df).criticalValue(0.05), or return a pValue.";
+  "A simulation takes an interval as the numbers lower and upper, beside a truth. An open end is Infinity or -Infinity.";
+const DEGREES =
+  "df goes beside an estimate and its se, in a simulation. For a statistic, give a criticalValue or return a pValue.";
 const NULL_VALUE = "nullValue goes beside an estimate and its se. Subtract it from a statistic yourself.";
 const LEVEL = "level goes beside a pValue, or an estimate and its se. A simulated statistic takes a criticalValue.";
 
@@ -66,7 +72,7 @@ const ADVICE: Record<string, string> = {
   truth: "truth goes beside an estimate, in a simulation.",
   criticalvalue: "criticalValue goes beside a statistic, or an estimate and its se, in a simulation.",
   pvalue: "Return a pValue as a method of its own, in a simulation.",
-  baseline: "",
+  baseline: "baseline is the name of a method, and goes beside an estimate, in a simulation.",
 };
 
 const plain = (field: string): string => field.toLowerCase().replace(/[-_.]/g, "");
@@ -88,6 +94,11 @@ export function outcomeWarnings(method: string, outcome: object, used: readonly 
     .map((field) => ignored(method, field, used));
 }
 
+/** Beside such measures, `level` says which of them the critical value is for. */
+function namesLevels({ measures = [] }: { measures?: readonly string[] }): boolean {
+  return measures.some((measure) => /^(rejection|coverage)\d/.test(measure));
+}
+
 /** For a method in the full form, to which the short forms are brought too. */
 export function methodWarnings(name: string, method: Method<never>): string[] {
   const known = Object.keys(FIELDS[method.kind]);
@@ -97,13 +108,17 @@ export function methodWarnings(name: string, method: Method<never>): string[] {
     for (const field of misplaced)
       warnings.push(`Warning: method ${name}: ${field} has no effect inside observed. Put it beside observed.`);
   }
+  if (method.kind === "estimator" && method.baseline !== undefined && method.measures?.some(isComparison) === false)
+    warnings.push(
+      `Warning: method ${name}: baseline has no effect unless measures has relative-precision or mse-ratio.`,
+    );
   if (!known.includes("level") || !("level" in method) || method.level === undefined) return warnings;
   const noEffect = `Warning: method ${name}: level has no effect`;
   if (significanceOf(method.level) === undefined)
     warnings.push(`${noEffect} unless it is a number between 0 and 1, such as 0.9 for a 90% interval.`);
-  else if (method.kind === "statistic" && method.criticalValue === undefined)
+  else if (method.kind === "statistic" && (method.criticalValue ?? method.criticalValues) === undefined)
     warnings.push(`${noEffect} on a statistic without a criticalValue. Give one, or return a pValue.`);
-  else if (method.kind === "estimator" && method.criticalValue !== undefined)
+  else if (method.kind === "estimator" && method.criticalValue !== undefined && !namesLevels(method))
     warnings.push(`${noEffect} beside criticalValue, which sets the interval and the test. It only marks the charts.`);
   return warnings;
 }
@@ -129,6 +144,7 @@ export function checkWords(method: Method<never>): void {
 const REMEDIES: Record<string, string> = {
   truth: "Return the estimate less the truth, with truth: 0",
   criticalValue: "Return the statistic less its critical value, with criticalValue: 0, or return a pValue",
+  criticalValues: "Return a pValue",
   nullValue: "Subtract it from the estimate, and from any truth",
   quantities: "Return the same quantities in the same order",
 };
@@ -136,7 +152,9 @@ const REMEDIES: Record<string, string> = {
 /** A copy that outlasts the replication's matrices. A lone value is a list of one. */
 function listOf(value: unknown): unknown[] {
   if (value instanceof Matrix) return value.toArray();
-  return Array.isArray(value) || ArrayBuffer.isView(value) ? Array.from(value as ArrayLike<unknown>) : [value];
+  if (Array.isArray(value) || ArrayBuffer.isView(value)) return Array.from(value as ArrayLike<unknown>);
+  const isTable = typeof value === "object" && value !== null;
+  return isTable ? Object.entries(value).flatMap(([key, entry]) => [key, ...listOf(entry)]) : [value];
 }
 
 /** A lone value equals a list that repeats it. */
@@ -161,12 +179,14 @@ export function settingsCheck(
     const list = listOf(value);
     return { field, list, lone: list.length === 1 ? list[0] : list, isRequired: required.includes(field) };
   });
+  const isFailure = (value: unknown): boolean =>
+    typeof value === "number" && (mainField === "lower" ? Number.isNaN(value) : !Number.isFinite(value));
   return (outcome) => {
     const fields = outcome as Record<string, unknown>;
     for (const { field, list, lone, isRequired } of fixed) {
       const given = fields[field] ?? undefined;
       if (given === lone || (given === undefined && !isRequired) || isSame(list, given)) continue;
-      if (listOf(fields[mainField]).some((value) => typeof value === "number" && !Number.isFinite(value))) return;
+      if (listOf(fields[mainField]).some(isFailure)) return;
       throw new UsageError(
         `method ${method}: its ${field} must be the same in every replication of a cell, but it was ${String(lone)} ` +
           `and is now ${listOf(given).map(String).join()}. ${REMEDIES[field] ?? `Return a method for each ${field}`}`,

@@ -29,7 +29,7 @@ export class LayoutBuilder {
   }
 }
 
-class Slots {
+export class Slots {
   /** The first quantity's series, or -1 while no row uses any. */
   first = -1;
 
@@ -56,6 +56,7 @@ export function recipe(quantity: string, measure: string, formula: RowFormula): 
     unstable: false,
     level: 0,
     momentsKnown: false,
+    secondSource: 0,
     ...formula,
   };
 }

@@ -12,6 +12,23 @@ export interface Estimate {
   se?: Values;
 }
 
+/** What an estimator makes of one sample: an estimate, an interval, or both. */
+export interface EstimatorResult extends Partial<Estimate> {
+  /** The ends of an interval of the study's own, which may be infinite. An empty one is from Infinity to -Infinity. */
+  lower?: Values;
+  upper?: Values;
+  /** Intervals and tests that are made from `se` then follow Student's t. It may vary with the sample. */
+  df?: Values;
+}
+
+/** What sets the critical values of a method. */
+export interface Tested {
+  level?: number;
+  criticalValue?: Values;
+  /** By level, in percent, for rejection10, coverage90 and the like: { 10: 2.71, 5: 3.84, 1: 6.63 }. */
+  criticalValues?: Readonly<Record<number, Values>>;
+}
+
 /** A row that needs no simulation, such as degrees of freedom. */
 export interface Constant {
   quantity: string;
@@ -29,6 +46,7 @@ export type EstimatorMeasure =
   | "bias"
   | "relative-bias"
   | "sd"
+  | "mse"
   | "rmse"
   | "mae"
   | "median-bias"
@@ -38,14 +56,27 @@ export type EstimatorMeasure =
   | "mean-se"
   | "mean-variance"
   | "se-rmse"
-  | "coverage"
-  | "rejection";
+  | "model-se"
+  | "model-se-error"
+  | "relative-precision"
+  | "mse-ratio"
+  | IntervalMeasure;
 
-export interface Estimator<Sample> extends Common {
+/** A number is a level in percent: coverage90, rejection2.5. */
+export type IntervalMeasure =
+  | "coverage"
+  | `coverage${number}`
+  | "rejection"
+  | `rejection${number}`
+  | "bias-eliminated-coverage"
+  | "interval-width"
+  | "unbounded";
+
+export interface Estimator<Sample> extends Common, Tested {
   kind: "estimator";
   quantities: readonly string[];
   truth: Values;
-  compute(sample: Sample): Estimate;
+  compute(sample: Sample): EstimatorResult;
   /** By default: truth, mean, bias, sd, rmse, mae, median-bias, iqr, decile-range, mean-se, coverage and rejection. */
   measures?: readonly EstimatorMeasure[];
   /** The value that `rejection` tests; zero by default. */
@@ -54,6 +85,12 @@ export interface Estimator<Sample> extends Common {
   level?: number;
   /** For the interval and the test, in place of the standard normal's at `level`. */
   criticalValue?: Values;
+  /** The degrees of freedom of Student's t, unless `compute` returns them. */
+  df?: Values;
+  /** The method that relative-precision and mse-ratio compare with. Given one, they are among the default measures. */
+  baseline?: string;
+  /** @internal What `compute` returns, where that is known beforehand. */
+  returns?: { estimate: boolean; se: boolean; interval: boolean };
   /** What asymptotic-se and se-rmse refer to. */
   asymptoticSe?: Values;
   /** How many of the estimator's moments are finite. Rows that need more are flagged. By default the draws decide. */
@@ -64,10 +101,11 @@ export interface Estimator<Sample> extends Common {
   powerOf?: string;
 }
 
-export type StatisticMeasure = "rejection" | "mean" | "sd" | "median" | "iqr" | "decile-range" | QuantileMeasure;
+export type StatisticMeasure =
+  "rejection" | `rejection${number}` | "mean" | "sd" | "median" | "iqr" | "decile-range" | QuantileMeasure;
 
 /** A test statistic, a p-value, or any other number whose distribution is wanted. */
-export interface Statistic<Sample> extends Common {
+export interface Statistic<Sample> extends Common, Tested {
   kind: "statistic";
   /** ["model"] by default. */
   quantities?: readonly string[];

@@ -2,23 +2,28 @@
 import { EstimationFailure, UsageError } from "../../numerics/failure.js";
 import { Matrix } from "../../numerics/linear/matrix.js";
 import { didYouMean } from "../../wording.js";
-import type { Estimate, Estimator, Statistic, Values } from "../methods/types.js";
+import type { Estimator, EstimatorResult, Statistic, Values } from "../methods/types.js";
 
 interface Named {
   /** A name for each number, if there are several. They are called 1, 2, ... otherwise. */
   quantities?: readonly string[];
 }
 
-/** Gives bias, RMSE and the like; with `se`, coverage too. */
+/** Gives bias, RMSE and the like; with `se`, or with `lower` and `upper`, coverage too. */
 export interface EstimateOutcome
   extends
     Named,
-    Estimate,
-    Pick<Estimator<never>, "truth" | "nullValue" | "level" | "criticalValue" | "measures" | "finiteMoments"> {}
+    EstimatorResult,
+    Pick<
+      Estimator<never>,
+      "truth" | "nullValue" | "level" | "criticalValue" | "criticalValues" | "baseline" | "measures" | "finiteMoments"
+    > {}
 
 /** Gives the tail's quantiles; with `criticalValue`, the rejection rate too. */
 export interface StatisticOutcome
-  extends Named, Pick<Statistic<never>, "criticalValue" | "level" | "tail" | "measures" | "finiteMoments"> {
+  extends
+    Named,
+    Pick<Statistic<never>, "criticalValue" | "criticalValues" | "level" | "tail" | "measures" | "finiteMoments"> {
   statistic: Values;
 }
 

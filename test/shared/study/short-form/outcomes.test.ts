@@ -31,7 +31,9 @@ test.each([
 
 describe("a field without effect", () => {
   test.each([
-    [returning("{ estimate: 1, se: 1, truth: 1, df: 5 }"), /df has no effect.*studentT/],
+    [returning("{ statistic: 1, df: 5 }"), /df has no effect.*criticalValue/],
+    [returning("{ estimate: 1, truth: 1, lower: 0 }"), /lower has no effect.*Infinity/],
+    [returning("{ estimate: 1, truth: 1, baseline: 'm', measures: ['bias'] }"), /baseline has no effect unless/],
     [returning("{ estimate: 1, se: 1, truth: 1, tail: 'upper' }"), /tail has no effect/],
     [returning("{ estimate: 1, se: 1, truth: 1, null_value: 1 }"), /Did you mean nullValue/],
     [returning("{ estimate: 1, se: 1, truth: 1, level: 95 }"), /level has no effect unless/],
@@ -68,6 +70,9 @@ test.each([
   [returning("{ statistic: [1, 2], quantities: r < 7 ? ['a', 'b'] : ['b', 'a'] }"), /its quantities must be the same/],
   [returning("{ estimate: 1, se: 1, truth: 1, nullValue: r < 7 ? 0 : 1 }"), /its nullValue must be the same/],
   [returning("{ estimate: 1, truth: 1, se: r < 7 ? undefined : 1 }"), /it has an se/],
+  [returning("{ estimate: 1, truth: 1, ...(r >= 7 && { lower: 0, upper: 1 }) }"), /it has an interval/],
+  [returning("{ lower: -Infinity, upper: 1, truth: r < 7 ? 0 : 1 }"), /its truth must be the same/],
+  [returning("{ statistic: 1, criticalValues: { 5: r < 7 ? 2 : 3 } }"), /its criticalValues must be the same/],
   [full(`${ESTIMATOR}, compute: (r) => ({ estimate: 1, se: 1, truth: r < 7 ? 0 : 1 })`), /its truth must be the same/],
 ])("a mistake in a later replication stops the cell: %#", async (source, message) => {
   expect(await errorOf(source)).toMatch(new RegExp(`replication 7: .*${message.source}`));
