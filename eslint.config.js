@@ -13,7 +13,7 @@ const LAYERS = [
   ["coordinator/", "worker/"],
   ["shared/transport/"],
   ["shared/experiment/"],
-  ["shared/studies/"],
+  ["shared/studies/", "shared/languages/"],
   ["shared/study/loading/"],
   ["shared/toolbox/"],
   ["shared/study/"],

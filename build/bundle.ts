@@ -1,11 +1,16 @@
-import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, copyFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build, type BuildOptions } from "esbuild";
 import manifest from "../package.json" with { type: "json" };
 import { inLayers } from "./layers.js";
 
 const OPTIONS = {
-  entryPoints: { mcgrid: "cli/main.ts", thread: "worker/threads/thread.ts", index: "index.ts" },
+  entryPoints: {
+    mcgrid: "cli/main.ts",
+    thread: "worker/threads/thread.ts",
+    index: "index.ts",
+    "languages/relay": "shared/languages/process/relay.ts",
+  },
   outdir: "dist",
   bundle: true,
   // Each dynamic import becomes a file of its own, so a command loads only what it uses.
@@ -37,6 +42,8 @@ export async function bundle(): Promise<void> {
   rmSync("dist", { recursive: true, force: true });
   const { metafile: imports } = await build({ ...OPTIONS, write: false });
   const { metafile } = await build({ ...OPTIONS, plugins: [inLayers(LAYERS, imports)] });
+  for (const bridge of ["bridge.py", "bridge.R"])
+    copyFileSync(join("shared/languages/process", bridge), join("dist/languages", bridge));
   chmodSync(manifest.bin.mcgrid, 0o755);
   writeFileSync("dist/third-party-licences.txt", licencesOf(Object.keys(metafile.inputs)));
 }

@@ -78,10 +78,19 @@ export interface Counts {
   done: number;
 }
 
+/** The software that a study in R or Python ran on. */
+export interface Environment {
+  language: "R" | "Python";
+  version: string;
+  /** The version of each package that the study loaded, other than the language's own. */
+  packages: Record<string, string>;
+}
+
 /** All that may differ between two runs with the same rows, and all that is needed to run again. */
 export interface Provenance {
   mcgrid: string;
   node: string;
+  environment?: Environment;
   /** The resolved experiment, or the flags of a command on data. */
   spec: Record<string, unknown>;
   /** The defaults of the parameters that some cells set and others do not. */

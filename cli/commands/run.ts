@@ -43,7 +43,7 @@ export function register(command: Command): void {
   command
     .argument(
       "<experiment>",
-      "a study, a preset such as shanken-zhou/1, an experiment file (.yaml, .json) or a custom study (.ts, .js)",
+      "a study, a preset such as shanken-zhou/1, an experiment file (.yaml, .json) or a custom study (.ts, .js, .py, .R)",
     )
     .option(
       "--set <name=values>",

@@ -33,7 +33,7 @@ async function linesFor(name: string | undefined): Promise<string[]> {
 }
 
 export function register(command: Command): void {
-  command.argument("[study]", "a study, its paper, or a custom study (.ts, .js); without it, all are listed");
+  command.argument("[study]", "a study, its paper, or a custom study (.ts, .js, .py, .R); without it, all are listed");
   withExamples(command, "studies", "studies beta-pricing");
   command.action(async (name?: string) => writeLines(await linesFor(name)));
 }

@@ -1,6 +1,7 @@
 import { submittedExperiment } from "../../coordinator/ledger/journal.js";
 import type { FolderReader } from "../../coordinator/ledger/folder-ledger.js";
 import { InputError } from "../../shared/errors.js";
+import { environmentChange } from "../../shared/languages/environment.js";
 import type { Experiment, Work } from "../../shared/messages.js";
 
 /** How the stored work differs from the new, if it does. The engine may differ: see `refuseOtherExperiment`. */
@@ -9,6 +10,7 @@ function difference(stored: Work, work: Work): string | undefined {
   if (kindOf(stored) !== kindOf(work)) return `it is ${kindOf(stored)}`;
   if (stored.seed !== work.seed) return `its seed is ${stored.seed}`;
   if (stored.bundle !== work.bundle) return "the study's code has changed since";
+  if (stored.environment !== work.environment) return environmentChange(stored.environment, work.environment);
   if (stored.data !== work.data) return "its data or its options differ";
   if (stored.generator !== work.generator) return `its generator is ${stored.generator}`;
   if (stored.methods.join() !== work.methods.join()) return `it runs ${stored.methods.join(", ") || "all the methods"}`;

@@ -44,7 +44,8 @@ async function secondsPerReplication(
     const before = process.cpuUsage();
     const { summary, seconds = 0, error } = await runShard({ ...shard, timeLimit: BURST_SECONDS }, blobs);
     const { user, system } = process.cpuUsage(before);
-    const processorSeconds = (user + system) / 1e6;
+    // An interpreter's time is not counted as this process's.
+    const processorSeconds = experiment.work.environment ? seconds : (user + system) / 1e6;
     if (!summary) throw new InputError(`In ${describeCell(JSON.parse(shard.cell.label))}: ${error}`);
     const done = SummaryMessage.decode(summary).nodes.reduce((sum, { size }) => sum + size, 0);
     // The clock runs on while a busy machine does other work, and the processor time includes the compiler's threads.

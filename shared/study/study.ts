@@ -20,6 +20,20 @@ export interface CellContext {
   streamOf(replication: number): Random;
   /** @internal Present only on the client, while it checks the cells. */
   warn?(text: string): void;
+  /** @internal */
+  link: EngineLink;
+}
+
+/** @internal What passes between the engine and a study in R or Python, which computes its replications in ranges. */
+export interface EngineLink {
+  /** Those that are wanted. None means all of them. */
+  readonly methods: readonly string[];
+  /** From the engine: it is going to draw the replications from the next one up to this, in order. */
+  drawsUntil: number;
+  /** From the study: the warnings of the replication that was drawn last. */
+  warnings: readonly string[];
+  /** From the study: the packages, with their versions, that were loaded too late to be in its environment. */
+  latePackages: readonly string[];
 }
 
 /** What is repeated. A bootstrap is a simulation whose input is a data set instead of a cell's parameters. */

@@ -10,6 +10,7 @@ import {
   type Recipe,
 } from "../messages.js";
 import { WARNING } from "../result.js";
+import { interpreterNotes } from "./interpreter-notes.js";
 import * as measures from "./measures.js";
 import { effectiveDraws, type Moments, momentsOf } from "./moments.js";
 import { countAbove, type Ordered, orderStatistic, quantile } from "./ordered.js";
@@ -221,6 +222,6 @@ export function cellResult(cell: number, summary: Summary): CellResult {
     cell,
     replications: summary.replications,
     methods: methods.map(({ result }) => result),
-    notes: [...summary.layout.notes, ...methods.flatMap(({ warnings }) => warnings)],
+    notes: [...summary.layout.notes, ...interpreterNotes(summary), ...methods.flatMap(({ warnings }) => warnings)],
   };
 }

@@ -18,6 +18,8 @@ export class Summary {
   readonly counters: Uint32Array;
   readonly samples: QuantileSample[];
   readonly failures: FailureTally[];
+  readonly warnings: FailureTally = { count: 0, reasons: [] };
+  readonly latePackages = new Set<string>();
 
   constructor(readonly layout: Layout) {
     this.tree = new MomentTree(layout.momentSeries);
@@ -58,12 +60,14 @@ export class Summary {
   }
 
   /** Merges in other replications than those held. */
-  absorb({ nodes, extremes, counters, samples, failures }: SummaryMessage): void {
+  absorb({ nodes, extremes, counters, samples, failures, warnings, latePackages }: SummaryMessage): void {
     for (const { start, size, moments } of nodes) this.tree.insert({ start, size, moments: doublesOf(moments) });
     extremes.forEach((kept, i) => doublesOf(kept).forEach((value) => this.extremes[i].add(value)));
     counters.forEach((count, i) => (this.counters[i] += count));
     samples.forEach((sample, i) => this.samples[i].absorb(sample));
     failures.forEach((tally, i) => addFailures(this.failures[i], tally));
+    if (warnings) addFailures(this.warnings, warnings);
+    for (const name of latePackages) this.latePackages.add(name);
   }
 
   toMessage(): SummaryMessage {
@@ -73,6 +77,8 @@ export class Summary {
       counters: [...this.counters],
       samples: this.samples.map((sample) => sample.toMessage()),
       failures: this.failures,
+      warnings: this.warnings.count > 0 ? this.warnings : null,
+      latePackages: [...this.latePackages].sort(),
     };
   }
 }

@@ -81,7 +81,7 @@ function drawsIn({ values, bins, fineEdges, fineCounts, fineDroppedBits }: Quant
 
 /** Checks that a shard's summary fits the layout and is one run of replications, which it returns. */
 export function validateSummary(
-  { nodes, extremes, counters, samples, failures }: SummaryMessage,
+  { nodes, extremes, counters, samples, failures, warnings }: SummaryMessage,
   layout: Layout,
 ): Range {
   demand(nodes.length > 0, "it covers no replications");
@@ -105,7 +105,7 @@ export function validateSummary(
     counts.every((count) => count <= end - start),
     "it counts more than its replications",
   );
-  for (const { reasons } of failures) {
+  for (const { reasons } of warnings ? [...failures, warnings] : failures) {
     demand(
       reasons.length <= MAX_REASONS && reasons.every(({ reason }) => reason.length <= MAX_REASON_LENGTH),
       "its failure reasons are too long",

@@ -16,6 +16,7 @@ export function workOf(study: Study, changes: Partial<Work> = {}): Work {
     methods: [],
     exactQuantileLimit: 20_000,
     commonDraws: [],
+    environment: "",
     bundle: "",
     data: "",
   };

@@ -27,6 +27,7 @@ export async function listShard(shard: Shard, blobs: Blobs): Promise<Listing> {
   const began = performance.now();
   const observe = withScratch(() => observerOf(cell));
   const listing: Listing = { labels: [], numbers: [], failures: new Map(), optional: new Map(), seconds: 0 };
+  cell.link.drawsUntil = shard.id.end;
   for (let replication = shard.id.start; replication < shard.id.end; replication++) {
     try {
       const observations = withScratch(() => observe(replication));

@@ -80,11 +80,13 @@ export function replicate(
     counters: summary.counters,
   };
   const mark = arenaMark();
-  let lookAtClock = start + 1;
+  const { link } = cell;
+  let lookAtClock = (link.drawsUntil = start + 1);
   for (let replication = start; replication < end; replication++) {
     if (replication === lookAtClock) {
       if (performance.now() > stopAt) break;
       lookAtClock += Math.min(64, replication - start);
+      link.drawsUntil = Math.min(end, lookAtClock);
     }
     frame.moments.fill(NaN);
     frame.quantiles.fill(NaN);
@@ -96,6 +98,8 @@ export function replicate(
       releaseTo(mark);
     }
     summary.append(replication, frame.moments, frame.quantiles);
+    for (const text of link.warnings) addFailure(summary.warnings, text, replication);
   }
+  for (const name of link.latePackages) summary.latePackages.add(name);
   return summary;
 }

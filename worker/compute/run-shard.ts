@@ -45,7 +45,7 @@ function prepareFor(study: Study, { id, work, cell, firstPassMeans }: Shard, blo
 /** The study and the cell are valid until the next call. */
 export async function preparedFor(shard: Shard, blobs: Blobs): Promise<{ study: Study; cell: PreparedCell }> {
   const { id, work, firstPassMeans } = shard;
-  const study = await lastStudy.get(work.bundle || work.study, () => studyOf(work, blobs));
+  const study = await lastStudy.get((work.bundle || work.study) + work.environment, () => studyOf(work, blobs));
   const key = JSON.stringify([workHash(work), shard.cell.settings, id.firstPass, firstPassMeans]);
   return { study, cell: await lastCell.get(key, () => prepareFor(study, shard, blobs)) };
 }

@@ -1,4 +1,5 @@
 // One file that needs no script, font or network.
+import { describeEnvironment } from "../../../shared/languages/environment.js";
 import { describeCell, type Provenance } from "../../../shared/result.js";
 import type { Document } from "../tables/document.js";
 import { element, escaped, list, tableMarkup } from "./markup.js";
@@ -21,10 +22,11 @@ figure { margin: 0; max-width: 100% } figcaption { font-size: 13px; font-weight:
 .key { display: inline-block; margin-right: 1rem; font-size: 13px } .key i { display: inline-block; width: 1.2em; height: .5em; margin-right: .3em }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .2rem 1rem } dt { color: #5b616b } dd { margin: 0; font: 13px/1.6 ui-monospace, monospace }`;
 
-function provenanceMarkup({ command, spec, files, defaults, ...versions }: Provenance): string {
+function provenanceMarkup({ command, spec, files, defaults, environment, ...versions }: Provenance): string {
   const facts = [
     ["command", command],
     ...Object.entries(versions),
+    ["environment", environment && describeEnvironment(environment)],
     ["defaults", defaults && describeCell(defaults)],
     ...files.map(({ path, sha256 }) => ["file", `${path} (SHA-256 ${sha256})`]),
     ["specification", JSON.stringify(spec, null, 1).replace(/\n */g, " ")],

@@ -29,7 +29,7 @@ export function workHash(work: Work): string {
   const { study, bootstrap, engine, seed, generator, methods, exactQuantileLimit, bundle, data, commonDraws } = work;
   const parts = [study, bootstrap, engine, seed, generator, methods, exactQuantileLimit, bundle, data];
   // Stored experiments keep their ids, so a field that they lack adds nothing.
-  return sha256(JSON.stringify([...parts, ...commonDraws]));
+  return sha256(JSON.stringify([...parts, ...commonDraws, ...(work.environment ? [[work.environment]] : [])]));
 }
 
 /** Experiments with the same rows have the same id, which is why submitting one again resumes it. */

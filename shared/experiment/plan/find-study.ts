@@ -1,7 +1,8 @@
 import { isAbsolute, join } from "node:path";
 import { InputError } from "../../errors.js";
+import { environmentIn, languageOf } from "../../languages/environment.js";
 import type { Work } from "../../messages.js";
-import type { Provenance } from "../../result.js";
+import type { Environment, Provenance } from "../../result.js";
 import type { Paper, Study } from "../../study/study.js";
 import { BUILT_IN_STUDIES } from "../../studies/registry.js";
 import { unknownName } from "../../wording.js";
@@ -16,10 +17,12 @@ export interface FoundStudy {
   /** A custom study's own source files. */
   files?: Provenance["files"];
   warnings?: string[];
+  /** Of a study in R or Python, as this machine has it. */
+  environment?: Environment;
 }
 
 export function isStudyPath(name: string): boolean {
-  return /\.[cm]?[jt]s$/i.test(name);
+  return /\.[cm]?[jt]s$/i.test(name) || languageOf(name) !== undefined;
 }
 
 async function builtInStudy(name: string, origin?: Origin): Promise<Study> {
@@ -36,23 +39,35 @@ async function builtInStudy(name: string, origin?: Origin): Promise<Study> {
     );
   }
   const { message } = unknownName("study", name, known, origin?.place);
-  throw new InputError(`${message} Or give the path of a custom study, which ends in .ts or .js.`);
+  throw new InputError(`${message} Or give the path of a custom study, which ends in .ts, .js, .py or .R.`);
 }
 
 async function customStudy(code: string): Promise<Study> {
   return (await import("../../study/loading/load-study.js")).loadStudy(code);
 }
 
+async function interpretedStudy(code: string, wanted?: Environment): Promise<FoundStudy> {
+  return (await import("../../languages/interpreted-study.js")).loadInterpretedStudy(code, wanted);
+}
+
 /** A built-in study by its name, or a custom one by its path, which is relative to the origin's folder. */
 export async function findStudy(name: string, origin?: Origin): Promise<FoundStudy> {
   if (!isStudyPath(name)) return { study: await builtInStudy(name, origin) };
+  const path = isAbsolute(name) ? name : join(origin?.folder ?? "", name);
+  const language = languageOf(path);
+  if (language) {
+    const { code, files, warnings } = (await import("../../languages/gather-files.js")).gatherFiles(path, language);
+    return { ...(await interpretedStudy(code)), bundle: code, files, warnings };
+  }
   const { bundleStudy } = await import("../../study/loading/bundle-study.js");
-  const { code, files, warnings } = await bundleStudy(isAbsolute(name) ? name : join(origin?.folder ?? "", name));
+  const { code, files, warnings } = await bundleStudy(path);
   return { study: await customStudy(code), bundle: code, files, warnings };
 }
 
 /** The study that some work names, on a worker. Never a path: a server opens no file that an experiment names. */
 export async function studyOf(work: Work, blobs: Blobs): Promise<Study> {
+  if (work.environment)
+    return (await interpretedStudy(blobText(blobs, work.bundle), environmentIn(work.environment))).study;
   return work.bundle === "" ? builtInStudy(work.study) : customStudy(blobText(blobs, work.bundle));
 }
 

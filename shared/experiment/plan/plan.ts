@@ -11,6 +11,7 @@ import type { FoundStudy } from "./find-study.js";
 import { type PassChoice, prepareCell, type PreparedCell } from "./prepare-cell.js";
 import type { ResolvedRepetition } from "../spec/repetition.js";
 import { type Origins, placed } from "../spec/spec.js";
+import { canonicalJson } from "../identity/hashing.js";
 import { ENGINE_VERSION, PACKAGE_VERSION } from "../identity/versions.js";
 
 export interface Plan {
@@ -109,12 +110,13 @@ function checkCells(
 
 export function assemblePlan(parts: PlanParts): Plan {
   const { found, repetition, cells, blobs, data = "", commonDraws = [], description, origins, note } = parts;
-  const { study, bundle, files = [] } = found;
+  const { study, bundle, environment, files = [] } = found;
   const { seed, generator, methods, exactQuantiles, replications, precision } = repetition;
   const { title, view, notes, ...sources } = description;
   const provenance: Provenance = {
     mcgrid: PACKAGE_VERSION,
     node: process.version,
+    ...(environment && { environment }),
     ...sources,
     files: [...files, ...sources.files],
   };
@@ -130,6 +132,7 @@ export function assemblePlan(parts: PlanParts): Plan {
       bundle: bundle === undefined ? "" : addBlob(blobs, bundle),
       data,
       commonDraws,
+      environment: environment ? canonicalJson(environment) : "",
     },
     cells: cells.map((cell) => ({ ...cell, twoPasses: false })),
     replications,

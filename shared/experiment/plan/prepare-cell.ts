@@ -5,7 +5,7 @@ import type { GeneratorName } from "../../numerics/random/generators.js";
 import { Matrix } from "../../numerics/linear/matrix.js";
 import { KeyedRandom, type Random } from "../../numerics/random/random.js";
 import type { Scalar } from "../../result.js";
-import type { CellContext, Simulation, Study } from "../../study/study.js";
+import type { CellContext, EngineLink, Simulation, Study } from "../../study/study.js";
 import { showPilotDraws } from "../../study/methods/bootstrap.js";
 import { type CompiledMethods, compileMethods } from "../../study/methods/compile.js";
 import { methodWarnings } from "../../study/methods/fields.js";
@@ -24,6 +24,7 @@ export interface PreparedCell extends CompiledMethods<unknown> {
   /** The cell needs a centring run. The name is that of the field of Cell. */
   twoPasses: boolean;
   hasNullSample: boolean;
+  link: EngineLink;
   draw(replication: number): unknown;
   /** Carries on along the stream of the replication that was last drawn. */
   drawNull(): unknown;
@@ -75,6 +76,7 @@ export function prepareCell(study: Study, work: Work, cell: Cell, blobs: Blobs, 
     note: (text) => notes.push(text),
     streamOf,
     warn: pass.warn,
+    link: { methods: work.methods, drawsUntil: 0, warnings: [], latePackages: [] },
   };
   const design = simulation.prepare ? simulation.prepare(input, context) : input;
   const centringRun = simulation.firstPass?.(design);
@@ -101,6 +103,7 @@ export function prepareCell(study: Study, work: Work, cell: Cell, blobs: Blobs, 
     methodNames: Object.keys(offered),
     twoPasses: centringRun !== undefined,
     hasNullSample,
+    link: context.link,
     draw,
     drawNull: () => simulation.drawNull?.(design, random),
   };

@@ -1,20 +1,13 @@
 // Turns a study's file, and all that it imports, into one script. Only a client does this.
 import { createHash } from "node:crypto";
-import { readFileSync, realpathSync, statSync } from "node:fs";
+import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, dirname, join } from "node:path";
 import { build, type BuildFailure, type Message, type Plugin } from "esbuild";
 import * as toolbox from "../../toolbox/index.js";
-import { codeOf, InputError, messageOf } from "../../errors.js";
-import type { Provenance } from "../../result.js";
+import { InputError } from "../../errors.js";
 import { MARKED_GLOBALS, outsideInputWarnings } from "./outside-inputs.js";
-
-export interface Bundle {
-  /** CommonJS with an inline source map. It is the same from any working directory, and if the study's folder moves. */
-  code: string;
-  files: Provenance["files"];
-  warnings: string[];
-}
+import { type Bundle, realFile } from "./study-file.js";
 
 const PRODUCT = "mcgrid";
 
@@ -54,15 +47,7 @@ function describe(message: Message, path: string): string {
   return `${place}: ${reworded(message)}`;
 }
 
-function realFile(path: string): string {
-  try {
-    if (statSync(path).isFile()) return realpathSync(path);
-  } catch (error) {
-    if (codeOf(error) !== "ENOENT") throw new InputError(`Cannot read ${path} (${messageOf(error)}).`);
-  }
-  throw new InputError(`There is no file ${path}. Check the path, or start a study with: mcgrid init ${path}`);
-}
-
+/** The bundle's code is CommonJS with an inline source map. */
 export async function bundleStudy(path: string): Promise<Bundle> {
   const file = realFile(path);
   const folder = dirname(file);

@@ -13,7 +13,9 @@ import type { StudySource } from "./study-source.js";
 
 type AnySimulation = Simulation<unknown, unknown, unknown>;
 
-const sources = new WeakMap<Study, StudySource>();
+type Source = Pick<StudySource, "explain"> & Partial<Pick<StudySource, "lastCalled">>;
+
+const sources = new WeakMap<Study, Source>();
 
 /** The message of an error in a replication, after the author's file and line if the study is a custom one. */
 export function explainError(study: Study, error: unknown): string {
@@ -21,7 +23,7 @@ export function explainError(study: Study, error: unknown): string {
 }
 
 class Guard {
-  constructor(private readonly source: StudySource) {}
+  constructor(private readonly source: Source) {}
 
   /** For what runs in each replication, whose errors the engine sorts into failures and mistakes. */
   private tracked<Call extends AnyFunction>(call: Call, owner: object): Call {
@@ -130,7 +132,7 @@ function checkedRows(rows: unknown): unknown {
   return rows;
 }
 
-export function guardStudy(study: Study, source: StudySource): Study {
+export function guardStudy(study: Study, source: Source): Study {
   const guard = new Guard(source);
   const guarded: Study = {
     ...study,

@@ -105,7 +105,7 @@ export function simulationFrom(study: ShortSimulation): Simulation<unknown, Prob
         context.warn(
           "Warning: replication 0 gave different numbers when it was run twice, so these results cannot be " +
             "reproduced. Keep nothing from one replication to the next, leave the design unchanged, and draw only " +
-            "from `random`.",
+            "from the generator that mcgrid seeds.",
         );
       }
     }

@@ -1,0 +1,20 @@
+// A custom study's file, in any language, and the bundle that is made of it.
+import { realpathSync, statSync } from "node:fs";
+import { codeOf, InputError, messageOf } from "../../errors.js";
+import type { Provenance } from "../../result.js";
+
+export interface Bundle {
+  /** It is the same from any working directory, and if the study's folder moves. */
+  code: string;
+  files: Provenance["files"];
+  warnings: string[];
+}
+
+export function realFile(path: string): string {
+  try {
+    if (statSync(path).isFile()) return realpathSync(path);
+  } catch (error) {
+    if (codeOf(error) !== "ENOENT") throw new InputError(`Cannot read ${path} (${messageOf(error)}).`);
+  }
+  throw new InputError(`There is no file ${path}. Check the path, or start a study with: mcgrid init ${path}`);
+}
