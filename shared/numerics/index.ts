@@ -14,3 +14,6 @@ export * from "./linear/solve.js";
 export * from "./fused/wide.js";
 export * from "./random/wishart.js";
 export * from "./series/groups.js";
+export * from "./series/sorting.js";
+export * from "./series/time-series.js";
+export * from "./linear/decompositions.js";

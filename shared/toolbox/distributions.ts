@@ -4,10 +4,26 @@ import { number, positive, probability } from "./kinds.js";
 
 const checkPValue = checker("pValue", { statistic: number });
 const checkCriticalValue = checker("criticalValue", { level: probability });
+const checkCdf = checker(
+  "cdf",
+  { x: number },
+  { instead: "cdf((x - mean) / sd) to shift or scale, and pValue for an upper tail" },
+);
+const checkQuantile = checker(
+  "quantile",
+  { probability },
+  { instead: "mean + sd * quantile(probability) to shift or scale" },
+);
 
 function withChecks(distribution: bare.Distribution): bare.Distribution {
-  const { pValue, criticalValue } = distribution;
-  return { ...distribution, pValue: checkPValue(pValue), criticalValue: checkCriticalValue(criticalValue) };
+  const { pValue, criticalValue, cdf, quantile } = distribution;
+  return {
+    ...distribution,
+    pValue: checkPValue(pValue),
+    criticalValue: checkCriticalValue(criticalValue),
+    cdf: checkCdf((x: number) => cdf(Number(x))),
+    quantile: checkQuantile((p: number) => quantile(Number(p))),
+  };
 }
 
 /** The further 0 would be a non-centrality. */

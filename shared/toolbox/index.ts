@@ -10,3 +10,4 @@ export * from "./linear-algebra.js";
 export * from "./memory.js";
 export * from "./models.js";
 export * from "./resampling.js";
+export * from "./series.js";

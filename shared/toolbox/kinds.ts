@@ -51,6 +51,8 @@ export const count: Kind = (value) =>
     ? undefined
     : mustBe("a whole number, 0 or more", value);
 
+export const finite = kind("a finite number", Number.isFinite);
+
 export const positive: Kind = (value) =>
   number(value) ?? (Number(value) <= 0 || value === Infinity ? mustBe("positive and finite", value) : undefined);
 
@@ -141,8 +143,12 @@ export const label: Kind = Object.assign(
   { onlyNames: true },
 );
 
+const FREED_GENERATOR =
+  "is a generator that was freed, when the replication or the withScratch that made it ended. " +
+  "Fork anew in each replication, outside withScratch.";
+
 export const generator: Kind = (value) => {
-  if (value instanceof KeyedRandom) return value.isFreed() ? `is a generator that ${FREED}` : undefined;
+  if (value instanceof KeyedRandom) return value.isFreed() ? FREED_GENERATOR : undefined;
   // An author may stand an object of their own in for it.
   const draws = ["normal", "uniform", "integers", "signs"];
   const isOwn = typeof value === "object" && value !== null && draws.some((draw) => draw in value);
@@ -171,6 +177,7 @@ export function listOf(item: Kind): Kind {
 }
 
 const listOfEntries = listOf(entry);
+const listOfNumbers = listOf(number);
 
 /** `listOf(entry)`, which is quick where they are all numbers. */
 export const entries: Kind = (value) => {
@@ -178,6 +185,26 @@ export const entries: Kind = (value) => {
   if (!Array.isArray(value)) return listOfEntries(value);
   for (let i = 0; i < value.length; i++) if (typeof value[i] !== "number") return listOfEntries(value);
   return undefined;
+};
+
+const isList = (value: unknown): boolean => Array.isArray(value) || ArrayBuffer.isView(value);
+
+/** One number, or several in an array or a matrix. */
+export const numbers: Kind = (value) => {
+  if (typeof value === "number") return undefined;
+  if (value instanceof Matrix) return matrix(value);
+  return isList(value) ? listOfNumbers(value) : mustBe("a number, an array of numbers or a Matrix", value);
+};
+
+/** A vector or an array. */
+export const sample: Kind = (value) => {
+  if (value instanceof Matrix) return vector(value);
+  return isList(value) ? entries(value) : mustBe("a vector or an array of numbers", value);
+};
+
+export const numberOrMatrix: Kind = (value) => {
+  if (typeof value === "number") return undefined;
+  return value instanceof Matrix || isList(value) ? matrix(value) : mustBe("a number or a Matrix", value);
 };
 
 /** An object with these fields and no others. */
@@ -205,7 +232,6 @@ const wordLabels = listOf(kind("text, as the first is", (value) => typeof value 
 /** The group of each row. */
 export const labels: Kind = (value) => {
   if (value instanceof Matrix) return vector(value);
-  if (!Array.isArray(value) && !ArrayBuffer.isView(value))
-    return mustBe("a vector, or an array of numbers or words, with a label for each row", value);
+  if (!isList(value)) return mustBe("a vector, or an array of numbers or words, with a label for each row", value);
   return (typeof (value as unknown[])[0] === "string" ? wordLabels : numberLabels)(value);
 };

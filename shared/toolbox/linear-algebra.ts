@@ -28,6 +28,12 @@ export const inversePositive = checked("inversePositive", bare.inversePositive, 
 export const solve = checked("solve", bare.solve, { a: square, b: matrix, name: label });
 export const leastSquares = checked("leastSquares", bare.leastSquares, { x: matrix, y: matrix });
 export const symmetricEigen = checked("symmetricEigen", bare.symmetricEigen, { a: symmetric });
+export const generalisedEigen = checked("generalisedEigen", bare.generalisedEigen, { a: symmetric, b: symmetric });
+export const qr = checked("qr", bare.qr, { a: matrix });
+export const svd = checked("svd", bare.svd, { a: matrix });
+export const trace = checked("trace", bare.trace, { a: square });
+export const determinant = checked("determinant", bare.determinant, { a: square });
+export const logDeterminant = checked("logDeterminant", bare.logDeterminant, { a: square });
 
 export const log = checked("log", bare.log, { x: entry }, { harmless: () => [Math.E], instead: "log(x) / log(base)" });
 export const exp = checked("exp", bare.exp, { x: entry });

@@ -3,12 +3,28 @@
 import { Matrix } from "../numerics/linear/matrix.js";
 import { KeyedRandom, type Random } from "../numerics/random/random.js";
 import { checker, type Rules, type Signature } from "./checked.js";
-import { callback, count, entries, entry, generator, listOf, matrix, number, optional, vector } from "./kinds.js";
+import {
+  callback,
+  count,
+  entries,
+  entry,
+  generator,
+  kind,
+  listOf,
+  matrix,
+  number,
+  numberOrMatrix,
+  numbers,
+  optional,
+  symmetric,
+  vector,
+} from "./kinds.js";
 import { refuseUseAsArray } from "./not-an-array.js";
 
 type Members<Name extends string = string> = Record<Name, [Signature, Rules?]>;
 
 const shape = { rows: count, columns: optional(count) };
+const optionalShape = { rows: optional(count), columns: optional(count) };
 const range = { start: count, end: optional(count) };
 const weight = optional(number);
 const arrays = listOf(entries);
@@ -37,6 +53,7 @@ const METHODS: Members = {
   pickRows: [{ indices: vector }],
   copy: [{}],
   transposed: [{}],
+  reshaped: [shape],
   diagonal: [{}],
   plus: [{ other: matrix, weight }],
   minus: [{ other: matrix, weight }],
@@ -46,10 +63,17 @@ const METHODS: Members = {
   scaleColumns: [{ factors: vector }],
   shiftColumns: [{ shifts: vector, weight }],
   sqrt: [{}],
+  exp: [{}],
+  log: [{}, { instead: "log().scaled(1 / log(base))" }],
   map: [{ transform: callback }],
   columnSums: [{ divisor: optional(number) }],
   columnMeans: [{}],
   sum: [{}, { instead: "columnSums() for a sum of each column" }],
+  columnVariances: [{}],
+  mean: [{}, { instead: "columnMeans() for a mean of each column" }],
+  variance: [{}, { instead: "columnVariances() for a variance of each column" }],
+  min: [{}, { instead: "map((x) => Math.min(x, bound)) to bound each entry" }],
+  max: [{}, { instead: "map((x) => Math.max(x, bound)) to bound each entry" }],
   toArray: [{}],
   toRows: [{}],
 };
@@ -61,12 +85,28 @@ const DRAWS: Members<keyof Random> = {
   integer: [{ bound: number }, { instead: "low + random.integer(count)" }],
   gamma: [{ shape: number }, { harmless: () => [1], instead: "scale * random.gamma(shape)" }],
   chiSquare: [{ df: number }, { harmless: () => [0], instead: "random.chiSquares(df, rows) for several draws" }],
-  studentT: [{ df: number }, { harmless: () => [0, 1], instead: "random.studentT(df), once for each draw" }],
+  studentT: [{ df: number }, { harmless: () => [0, 1], instead: "random.studentTs(df, rows) for several draws" }],
+  exponential: [{}, { harmless: () => [1], instead: "random.exponential() / rate, or random.exponentials(rows)" }],
+  bernoulli: [{ p: number }, { instead: "random.bernoullis(p, rows) for several draws" }],
+  binomial: [{ trials: number, p: number }, { instead: "random.binomials(trials, p, rows) for several draws" }],
+  poisson: [{ mean: number }, { instead: "random.poissons(mean, rows) for several draws" }],
+  multivariateNormal: [
+    { mean: numbers, covariance: symmetric },
+    { instead: "random.multivariateNormals(mean, covariance, rows) for several draws" },
+  ],
   normals: [shape, { harmless: () => [0, 1], instead: "random.normals(rows, columns).scaled(sd, mean)" }],
   uniforms: [shape, { harmless: () => [0, 1], instead: "random.uniforms(rows, columns).scaled(high - low, low)" }],
   integers: [{ bound: number, ...shape }],
   chiSquares: [{ df: number, ...shape }],
+  gammas: [{ shape: number, ...shape }],
+  studentTs: [{ df: number, ...shape }],
+  exponentials: [shape, { instead: "random.exponentials(rows, columns).scaled(1 / rate)" }],
+  bernoullis: [{ p: numberOrMatrix, ...optionalShape }],
+  binomials: [{ trials: number, p: numberOrMatrix, ...optionalShape }],
+  poissons: [{ mean: numberOrMatrix, ...optionalShape }],
+  multivariateNormals: [{ mean: numbers, covariance: symmetric, rows: count }],
   signs: [shape],
+  fork: [{ name: kind("text or a number", (value) => typeof value === "string" || Number.isFinite(value)) }],
 };
 
 function check(owner: object, prefix: string, members: Members, shared?: Rules): void {

@@ -7,18 +7,19 @@ function blockLengthFault({ scheme, blockLength }: bare.Resampling): string | un
   if (blockLength === undefined) return `the scheme "${scheme}" needs a blockLength.`;
   if (!(blockLength >= 1 && blockLength < Infinity))
     return `blockLength is a number of rows, and must be at least 1, not ${blockLength}.`;
-  if (scheme === "block" && !Number.isInteger(Number(blockLength)))
+  if (scheme !== "stationary" && !Number.isInteger(Number(blockLength)))
     return `blockLength must be a whole number, not ${blockLength}. Round it, or use the scheme "stationary".`;
   return undefined;
 }
 
+/** The scheme "circular" is another name for "block". */
 export const resampleRows = checked(
   "resampleRows",
   bare.resampleRows,
   {
     random: generator,
     rows: count,
-    options: options({ scheme: oneOf(bare.RESAMPLING_SCHEMES), blockLength: optional(number) }),
+    options: options({ scheme: oneOf([...bare.RESAMPLING_SCHEMES, "circular"]), blockLength: optional(number) }),
   },
   { together: (_random, _rows, resampling) => blockLengthFault(resampling) },
 );

@@ -85,7 +85,14 @@ export class Matrix {
 
   static from(rows: number, columns: number, entry: (row: number, column: number) => number): Matrix {
     const matrix = Matrix.uninitialised(rows, columns);
-    for (let j = 0; j < columns; j++) for (let i = 0; i < rows; i++) matrix.set(i, j, entry(i, j));
+    for (let j = 0, at = matrix.address >> 3; j < columns; j++) {
+      for (let i = 0; i < rows; i++, at++) {
+        const value = entry(i, j);
+        // Only `set` checks what an author's function returns.
+        if (typeof value === "number") heap.numbers[at] = value;
+        else matrix.set(i, j, value);
+      }
+    }
     return matrix;
   }
 
@@ -216,6 +223,15 @@ export class Matrix {
     return this.copyBy(this.stride, 8, this.columns, this.rows);
   }
 
+  /** The same entries, column after column, in another shape. */
+  reshaped(rows: number, columns: number = 1): Matrix {
+    if (rows * columns !== this.rows * this.columns) throw misfit(`reshaping to ${rows}×${columns}`, this);
+    const out = Matrix.uninitialised(rows, columns);
+    if (this.stride === this.rows << 3) kernels.copy(out.address, 0, this.address, 8, 0, rows * columns, 1);
+    else this.copyTo(out.address, this.rows << 3);
+    return out;
+  }
+
   /** The diagonal, as a vector. */
   diagonal(): Matrix {
     return this.copyBy(this.stride + 8, 0, Math.min(this.rows, this.columns), 1);
@@ -320,6 +336,18 @@ export class Matrix {
     return out;
   }
 
+  exp(): Matrix {
+    const out = Matrix.uninitialised(this.rows, this.columns);
+    kernels.exponential(out.address, this.address, this.stride, this.rows, this.columns, 0);
+    return out;
+  }
+
+  log(): Matrix {
+    const out = Matrix.uninitialised(this.rows, this.columns);
+    kernels.exponential(out.address, this.address, this.stride, this.rows, this.columns, 1);
+    return out;
+  }
+
   /** @internal √(scale A[i, i]), as a vector. */
   diagonalRoots(scale: number): Matrix {
     const out = Matrix.uninitialised(Math.min(this.rows, this.columns), 1);
@@ -328,7 +356,10 @@ export class Matrix {
   }
 
   map(transform: (value: number, row: number, column: number) => number): Matrix {
-    return Matrix.from(this.rows, this.columns, (i, j) => transform(this.get(i, j), i, j));
+    const { address, stride } = this;
+    return Matrix.from(this.rows, this.columns, (i, j) =>
+      transform(heap.numbers[((address + j * stride) >> 3) + i], i, j),
+    );
   }
 
   /** A vector with each column's sum, over `divisor`. */
@@ -342,9 +373,34 @@ export class Matrix {
     return this.columnSums(this.rows);
   }
 
+  /** With divisor rows - 1. */
+  columnVariances(): Matrix {
+    const deviations = this.shiftColumns(this.columnMeans(), -1);
+    return deviations.timesEach(deviations).columnSums(Math.max(this.rows - 1, 0));
+  }
+
   sum(): number {
     const sums = this.columnSums();
     return (sums.rows === 1 ? sums : sums.columnSums()).get(0);
+  }
+
+  mean(): number {
+    return this.sum() / (this.rows * this.columns);
+  }
+
+  /** Of all the entries, with their number less 1 as the divisor. */
+  variance(): number {
+    return this.reshaped(this.rows * this.columns)
+      .columnVariances()
+      .get(0);
+  }
+
+  min(): number {
+    return -kernels.largest(this.address, this.stride, this.rows, this.columns, -1);
+  }
+
+  max(): number {
+    return kernels.largest(this.address, this.stride, this.rows, this.columns, 1);
   }
 
   /** The entries, column after column. */

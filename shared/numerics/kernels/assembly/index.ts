@@ -5,10 +5,10 @@ export { crossProduct } from "./linear/cross-product";
 export { symmetrise } from "./linear/symmetry";
 export { multiply } from "./linear/multiply";
 export { squareOfLowerProduct } from "./linear/triangular";
-export { cholesky, inverseForm, solveSquare, solveTriangles } from "./linear/solve";
+export { cholesky, eliminate, inverseForm, solveSquare, solveTriangles } from "./linear/solve";
 export { fillStaircase, wideCombination, wideDots } from "./fused/wide";
 export { addScores } from "./fused/scores";
-export { symmetricEigen } from "./linear/eigen";
+export { orthogonaliseColumns, symmetricEigen } from "./linear/eigen";
 export { householder, reflect } from "./linear/householder";
 export { gatherRows, gatherTransposed } from "./linear/gather";
 export { pickedProducts } from "./fused/picked-rows";
@@ -18,15 +18,20 @@ export {
   combine,
   copy,
   diagonalRoots,
+  exponential,
   fill,
   hadamard,
+  largest,
   shiftAndScale,
   squareRoot,
 } from "./linear/elementwise";
 export { groupDots, mixGroups } from "./fused/groups";
 export { regressColumns, residualSquares } from "./fused/regress";
 export { groupSums, numberLabels } from "./series/groups";
-export { seedStream } from "./random/xoshiro";
+export { arFilter, cumulativeSums } from "./series/filter";
+export { order } from "./series/order";
+export { binomial, drawBernoulli, drawBinomial, drawPoisson, poisson } from "./random/counts";
+export { copyKey, seedStream, stirKey } from "./random/xoshiro";
 export { fillNormal, normal } from "./random/ziggurat";
 export { fillGamma, fillInteger, fillSign, fillUniform, gamma, integer, uniform } from "./random/draws";
 

@@ -170,3 +170,26 @@ export function columnSums(out: usize, a: usize, aStride: usize, rows: usize, co
     store<f64>(out + (j << 3), sumOfLanes(f64x2.add(f64x2.add(s0, s1), f64x2.add(s2, s3))) / divisor);
   }
 }
+
+/** The exponential of each entry or, if `inverse`, its logarithm. */
+export function exponential(out: usize, a: usize, aStride: usize, rows: usize, columns: usize, inverse: bool): void {
+  const bytes = rows << 3;
+  for (let j: usize = 0; j < columns; j++, out += bytes, a += aStride) {
+    for (let t: usize = 0; t < bytes; t += 8)
+      store<f64>(out + t, inverse ? Math.log(load<f64>(a + t)) : Math.exp(load<f64>(a + t)));
+  }
+}
+
+/** The largest entry of `sign` A, or NaN if there is one. */
+export function largest(a: usize, aStride: usize, rows: usize, columns: usize, sign: f64): f64 {
+  let most = -Infinity;
+  for (let j: usize = 0; j < columns; j++, a += aStride) {
+    for (let t: usize = 0; t < rows << 3; t += 8) {
+      const value = sign * load<f64>(a + t);
+      if (value <= most) continue;
+      if (value != value) return NaN;
+      most = value;
+    }
+  }
+  return most;
+}

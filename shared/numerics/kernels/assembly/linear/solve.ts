@@ -149,8 +149,12 @@ export function inverseForm(
   return true;
 }
 
-/** Gaussian elimination with row pivots on [A, B], which leaves A⁻¹B in place of B. False if A is singular. */
-export function solveSquare(augmented: usize, order: usize, columns: usize): bool {
+/**
+ * Gaussian elimination with row pivots on [A, B], which leaves the pivots on A's diagonal. Returns the sign of the rows'
+ * permutation, or 0 if A is singular: exactly or, if `nearly`, to rounding error.
+ */
+export function eliminate(augmented: usize, order: usize, columns: usize, nearly: bool): i32 {
+  let sign = 1;
   const stride = order << 3;
   const end = augmented + columns * stride;
   for (let row: usize = 0, pivots = augmented; row < stride; row += 8, pivots += stride) {
@@ -161,7 +165,8 @@ export function solveSquare(augmented: usize, order: usize, columns: usize): boo
       if (t > row && abs(load<f64>(pivots + t)) > abs(load<f64>(pivots + best))) best = t;
     }
     const pivot = load<f64>(pivots + best);
-    if (!(abs(pivot) > SMALLEST_PIVOT * size)) return false;
+    if (!(abs(pivot) > (nearly ? SMALLEST_PIVOT * size : 0))) return 0;
+    if (best != row) sign = -sign;
     store<f64>(pivots + best, load<f64>(pivots + row));
     for (let column = pivots + stride; column < end; column += stride) {
       const lead = load<f64>(column + best);
@@ -171,6 +176,14 @@ export function solveSquare(augmented: usize, order: usize, columns: usize): boo
     }
     store<f64>(pivots + row, pivot);
   }
+  return sign;
+}
+
+/** Leaves A⁻¹B in place of the B of [A, B]. False if A is singular. */
+export function solveSquare(augmented: usize, order: usize, columns: usize): bool {
+  if (!eliminate(augmented, order, columns, true)) return false;
+  const stride = order << 3;
+  const end = augmented + columns * stride;
   for (let column = augmented + order * stride; column < end; column += stride) {
     for (let i = order; i > 0; i--) {
       const row = (i - 1) << 3;

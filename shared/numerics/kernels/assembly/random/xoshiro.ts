@@ -4,7 +4,7 @@ import { foreignBits } from "../host";
 
 export const PAIR = 32;
 const KEY: usize = 96;
-const FOREIGN = 128;
+const FOREIGN: usize = 128;
 
 /** The finaliser of SplitMix64: a bijection in which every input bit moves every output bit. */
 function mix(word: u64): u64 {
@@ -46,4 +46,18 @@ export function nextUniform(stream: usize): f64 {
 
 export function rotateLeft(words: v128, bits: i32): v128 {
   return v128.or(i64x2.shl(words, bits), i64x2.shr_u(words, 64 - bits));
+}
+
+/** Gives `stream` the key of `parent`, and its generator. */
+export function copyKey(stream: usize, parent: usize): void {
+  for (let word = KEY; word <= FOREIGN; word += 8) store<u64>(stream + word, load<u64>(parent + word));
+}
+
+/** Changes every word of the key. For each `value` this is a bijection, so different keys stay different. */
+export function stirKey(stream: usize, value: u32): void {
+  let carry = load<u64>(stream + 24, KEY) + (u64(value) + 1) * 0x9e3779b97f4a7c15;
+  for (let word: usize = 0; word < 32; word += 8) {
+    carry = mix(carry + load<u64>(stream + word, KEY));
+    store<u64>(stream + word, carry, KEY);
+  }
 }
