@@ -1,8 +1,8 @@
 // The package's exports, each of which is promised for good. docs/library.md and docs/toolbox.md list them.
 import { checkMembers } from "./shared/toolbox/members.js";
 
-export type { Progress, RunOptions } from "./client/options.js";
-export { bootstrap, estimate, run } from "./client/commands.js";
+export type { MergeOptions, Progress, RunOptions } from "./client/options.js";
+export { bootstrap, estimate, merge, run } from "./client/commands.js";
 export * from "./shared/toolbox/index.js";
 export { RunError } from "./shared/errors.js";
 export type { BootstrapRequest, DataRequest } from "./shared/experiment/spec/data-request.js";

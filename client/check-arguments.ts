@@ -40,6 +40,9 @@ const runOptions = {
   shardSize: z.number("a number"),
   out: z.string("a folder's path").min(1, "a folder's path"),
   coordinator: z.string("HOST:PORT"),
+  part: z.string('text such as "2/8"'),
+  slurm: z.number("a number of parts"),
+  sbatch: z.string("one string of flags"),
   onProgress: callback,
   onNote: callback,
   signal: z.instanceof(AbortSignal, { message: "an AbortSignal" }),
@@ -54,13 +57,17 @@ const experiment = {
   commonDraws: experimentSchema.shape["common-draws"],
 };
 
-const { onNote, signal } = runOptions;
+const { out, onProgress, onNote, signal } = runOptions;
 const optionsOf = (shape: z.ZodRawShape): z.ZodObject => z.strictObject(shape, "an object").partial();
 
 const SCHEMAS = {
   run: [z.strictObject(experiment, EXAMPLE), optionsOf(runOptions)],
   bootstrap: [z.strictObject({ ...request, ...repetition, exactQuantiles }, EXAMPLE), optionsOf(runOptions)],
   estimate: [z.strictObject(request, EXAMPLE), optionsOf({ onNote, signal })],
+  merge: [
+    z.strictObject({ folders: z.array(out, "a list of folders") }),
+    optionsOf({ out, onProgress, onNote, signal }),
+  ],
 };
 
 /** The fields of each function's first argument. */

@@ -5,7 +5,7 @@ import type { Result } from "../shared/result.js";
 import type { PlanOptions } from "../shared/experiment/plan/plan-simulation.js";
 import type { Plan } from "../shared/experiment/plan/plan.js";
 import { failingInFieldNames, inFieldNames } from "./field-names.js";
-import type { RunOptions } from "./options.js";
+import type { MergeOptions, RunOptions } from "./options.js";
 
 /** Checks a call, and does the part of its work that reads the study and the files. */
 async function begin<Value>(
@@ -62,4 +62,17 @@ export async function estimate(
 export async function bootstrap(request: BootstrapRequest, options: RunOptions = {}): Promise<Result> {
   const { planBootstrap } = await import("../shared/experiment/plan/plan-bootstrap.js");
   return runToEnd(await begin("bootstrap", request, options, (listener) => planBootstrap(request, listener)), options);
+}
+
+/**
+ * Joins the folders of runs that were given `part`, as `mcgrid merge` does, and leaves them unchanged. It rejects with a
+ * RunError that names the parts that are missing or unfinished, and with an InputError if the experiments differ.
+ *
+ * @example const { rows } = await merge(["parts/1", "parts/2"], { out: "results" });
+ */
+export async function merge(folders: readonly string[], options: MergeOptions = {}): Promise<Result> {
+  (await import("./check-arguments.js")).checkArguments("merge", { folders }, options);
+  options.signal?.throwIfAborted();
+  const { mergeFolders } = await import("./parts/merge.js");
+  return failingInFieldNames(mergeFolders(folders, options), false);
 }

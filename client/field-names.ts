@@ -6,7 +6,7 @@ import { camelCase } from "../shared/wording.js";
 const FIELDS = new Map([
   ...DATA_FLAGS.map(({ flag }) => flag.split(" ")[0])
     .concat("--seed", "--methods", "--precision", "--generator", "--exact-quantiles", "--common-draws")
-    .concat("--threads", "--shard-size", "--out", "--coordinator")
+    .concat("--threads", "--shard-size", "--out", "--coordinator", "--part", "--slurm", "--sbatch")
     .map((flag) => [flag, camelCase(flag.slice(2))] as const),
   ["--reps", "replications"],
   ["--set", "grid"],

@@ -3,11 +3,16 @@ import { InputError, RunError } from "../shared/errors.js";
 import type { Result } from "../shared/result.js";
 import { camelCase } from "../shared/wording.js";
 import { FIELD_NAMES } from "./check-arguments.js";
-import { bootstrap, estimate, run } from "./commands.js";
+import { bootstrap, estimate, merge, run } from "./commands.js";
 import type { RunOptions } from "./options.js";
 
-const FUNCTIONS = { run, estimate, bootstrap };
-const PLACEMENT = ["threads", "shardSize", "out", "coordinator"];
+/** R sends a list of one folder as its only item. */
+function mergeByKeywords({ folders, ...others }: Fields, options: object): Promise<Result> {
+  return merge([folders ?? []].flat() as string[], { ...others, ...options });
+}
+
+const FUNCTIONS = { run, estimate, bootstrap, merge: mergeByKeywords };
+const PLACEMENT = ["threads", "shardSize", "out", "coordinator", "part", "slurm", "sbatch"];
 const CAMEL_CASED = [...new Set([...Object.values(FIELD_NAMES).flat(), ...PLACEMENT])].filter((name) =>
   /[A-Z]/.test(name),
 );
@@ -35,6 +40,7 @@ function inSnakeCase(message: string): string {
 /** On data, whatever is not a field of the request is one of the study's own options. */
 function sorted(name: FunctionName, keywords: Fields): [request: Fields, placement: Fields] {
   const [request, placement, options]: Fields[] = [{}, {}, {}];
+  const takesOptions = name === "estimate" || name === "bootstrap";
   for (const [keyword, value] of Object.entries(keywords)) {
     if (value === null) continue;
     // Python cannot name an argument `from`, and writes `from_`.
@@ -43,10 +49,10 @@ function sorted(name: FunctionName, keywords: Fields): [request: Fields, placeme
     if (PLACEMENT.includes(field)) placement[field] = value;
     else if (field === "grid") request.grid = asLists(value);
     else if (field === "methods" || field === "commonDraws") request[field] = [value].flat();
-    else if (name === "run" || FIELD_NAMES[name].includes(field)) request[field] = value;
+    else if (!takesOptions || FIELD_NAMES[name].includes(field)) request[field] = value;
     else options[dashed] = value;
   }
-  if (name !== "run") request.options = { ...options, ...(request.options as Fields) };
+  if (takesOptions) request.options = { ...options, ...(request.options as Fields) };
   return [request, placement];
 }
 

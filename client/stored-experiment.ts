@@ -1,12 +1,19 @@
-import { FolderReader } from "../coordinator/ledger/folder-ledger.js";
-import { journalRecords, submittedExperiment } from "../coordinator/ledger/journal.js";
-import type { LedgerReader } from "../coordinator/ledger/ledger.js";
+import { FolderReader, isLedger } from "../coordinator/ledger/folder-ledger.js";
+import { Journal, journalRecords, submittedExperiment } from "../coordinator/ledger/journal.js";
+import { FINAL_STATUS, type LedgerReader } from "../coordinator/ledger/ledger.js";
 import { readResults } from "../coordinator/ledger/read-results.js";
+import { StoredProgress } from "../coordinator/ledger/stored-progress.js";
 import { InputError } from "../shared/errors.js";
 import { type Blobs, blobsOf } from "../shared/experiment/plan/blobs.js";
 import type { Plan } from "../shared/experiment/plan/plan.js";
 import { assembleResult } from "../shared/experiment/results/assemble-result.js";
+import { Status } from "../shared/messages.js";
 import type { Result } from "../shared/result.js";
+
+export interface StoredPlan extends Plan {
+  /** The ledger that it was read from, if any. */
+  folder?: string;
+}
 
 interface StoredExperiment {
   ledger: FolderReader;
@@ -21,17 +28,32 @@ async function lastSubmitted(ledger: LedgerReader, id: string): Promise<number> 
 }
 
 /** A folder gains a generation each time its experiment grows. This finds the one that was submitted last. */
-async function experimentInFolder(folder: string): Promise<StoredExperiment> {
-  const ledger = new FolderReader(folder);
+export async function latestExperiment(ledger: LedgerReader): Promise<string | undefined> {
   let latest: { id?: string; time: number } = { time: -Infinity };
   for (const id of await ledger.experiments()) {
     const time = await lastSubmitted(ledger, id);
     if (time > latest.time) latest = { id, time };
   }
-  if (latest.id === undefined) {
+  return latest.id;
+}
+
+/** Without an id, it is the folder's latest experiment. */
+export async function experimentInFolder(folder: string, known?: string): Promise<StoredExperiment> {
+  const ledger = new FolderReader(folder);
+  const id = known ?? (await latestExperiment(ledger));
+  if (id === undefined) {
     throw new InputError(`${folder} holds no experiment yet. Start one with: mcgrid run STUDY --out ${folder}`);
   }
-  return { ledger, id: latest.id };
+  return { ledger, id };
+}
+
+/** Undefined if the folder does not exist yet, or has not begun that experiment. */
+export async function statusInFolder(folder: string, id: string): Promise<Status | undefined> {
+  if (!isLedger(folder)) return undefined;
+  const ledger = new FolderReader(folder);
+  for await (const bytes of ledger.read(id, FINAL_STATUS)) return Status.decode(bytes);
+  const journal = await Journal.read(ledger, id);
+  return journal?.status((await StoredProgress.read(ledger, journal)).total);
 }
 
 /** What the folder holds so far. */
@@ -41,8 +63,8 @@ export async function resultInFolder(folder: string): Promise<Result> {
 }
 
 /** The experiment as it was submitted, with its data and its code. */
-export async function planInFolder(folder: string): Promise<Plan> {
-  const { ledger, id } = await experimentInFolder(folder);
+export async function planInFolder(folder: string, known?: string): Promise<StoredPlan> {
+  const { ledger, id } = await experimentInFolder(folder, known);
   const damaged = (what: string): InputError =>
     new InputError(`${folder} has lost ${what}. The command that made it restores it.`);
   const experiment = await submittedExperiment(ledger, id);
@@ -53,5 +75,5 @@ export async function planInFolder(folder: string): Promise<Plan> {
     if (!bytes) throw damaged(`its copy of the study's code or data (blobs/${hash})`);
     blobs.set(hash, bytes);
   }
-  return { experiment, blobs };
+  return { experiment, blobs, folder };
 }

@@ -3,12 +3,17 @@ import { mcgrid } from "./generated/protos.js";
 
 export const { v1 } = mcgrid;
 
+/** The fields that only a part of an experiment has. */
+type OfParts<T> = T extends mcgrid.v1.Experiment | mcgrid.v1.Cell ? keyof T & ("part" | "share") : never;
+
 /** A generated message class without its bookkeeping, so that an object literal can stand for it. */
 export type Plain<T> = T extends Uint8Array | string | number | boolean | null | undefined
   ? T
   : T extends (infer Item)[]
     ? Plain<Item>[]
-    : { [Field in keyof T as Exclude<Field, "$unknowns">]: Plain<T[Field]> };
+    : { [Field in keyof T as Exclude<Field, "$unknowns" | OfParts<T>>]: Plain<T[Field]> } & {
+        [Field in OfParts<T>]?: Plain<T[Field]>;
+      };
 
 export interface Codec<Message> {
   /** Fields that are left out take their defaults. */
@@ -37,6 +42,8 @@ export type MethodLayout = Plain<mcgrid.v1.MethodLayout>;
 export type Recipe = Plain<mcgrid.v1.Recipe>;
 export type Work = Plain<mcgrid.v1.Work>;
 export type Cell = Plain<mcgrid.v1.Cell>;
+export type Part = Plain<mcgrid.v1.Part>;
+export type Share = Plain<mcgrid.v1.Share>;
 export type Precision = Plain<mcgrid.v1.Precision>;
 export type StoppingRule = Plain<mcgrid.v1.StoppingRule>;
 export type Experiment = Plain<mcgrid.v1.Experiment>;

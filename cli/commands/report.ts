@@ -8,6 +8,7 @@ import {
 } from "../flags/client-flags.js";
 import { withExamples } from "../flags/flags.js";
 import { addOutputFlags, type OutputFlags, printerFor } from "../terminal/output.js";
+import { slurmResult, slurmRunIn } from "../../client/slurm/slurm-run.js";
 import { resultInFolder } from "../../client/stored-experiment.js";
 
 export function register(command: Command): void {
@@ -16,6 +17,7 @@ export function register(command: Command): void {
   command.action(async (place: string, flags: OutputFlags & CoordinatorFlag) => {
     const print = printerFor(flags, { stored: true });
     if (isOnCluster(place, flags)) return print(await withCluster(flags, (cluster) => cluster.result(place)));
-    await print(await resultInFolder(place));
+    const submission = await slurmRunIn(place);
+    await print(await (submission ? slurmResult(submission) : resultInFolder(place)));
   });
 }

@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import type { Command } from "commander";
-import { lockFolder } from "../../coordinator/ledger/folder-lock.js";
+import { FolderLock } from "../../coordinator/ledger/folder-lock.js";
 import { InputError, messageOf } from "../../shared/errors.js";
 import { makeFolder } from "../../shared/make-folder.js";
 import { parseSetting } from "../../shared/experiment/spec/settings.js";
@@ -37,7 +37,8 @@ function settingsFrom(flags: Flags): LocalClusterSettings {
 function takeStore(store: string): () => void {
   try {
     makeFolder(store);
-    return lockFolder(store);
+    const lock = new FolderLock(store);
+    return () => lock.release();
   } catch (error) {
     throw new InputError(
       `Cannot keep the cluster's store in ${store}: ${messageOf(error)}\nGive --store another folder.`,

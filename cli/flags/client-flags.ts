@@ -7,6 +7,7 @@ import { DEFAULT_COORDINATOR } from "../../shared/transport/address.js";
 import { printNote } from "./flags.js";
 import { fromEnvironment } from "../../client/cluster/environment.js";
 import type { Listener, RemoteCluster } from "../../client/cluster/remote-cluster.js";
+import type { Submission } from "../../client/slurm/submission.js";
 
 export interface CoordinatorFlag {
   coordinator?: string;
@@ -29,6 +30,24 @@ export function addIdArgument(command: Command): Command {
 }
 
 export const STORED_ARGUMENT = "the folder that a run's --out named, or the id of an experiment on a cluster";
+
+export function addPlaceArgument(command: Command): Command {
+  return command.argument("<folder|id>", STORED_ARGUMENT, (place) => {
+    if (isExperimentId(place) || existsSync(place)) return place;
+    throw new InputError(
+      `"${place}" is not an experiment's id, which is 12 hexadecimal digits, nor a folder. \`mcgrid list\` shows the ids.`,
+    );
+  });
+}
+
+/** For a command that acts on jobs, which a folder has only if it was submitted to Slurm. */
+export async function requireSlurmRun(folder: string): Promise<Submission> {
+  const submission = (await import("../../client/slurm/submission.js")).submissionIn(folder);
+  if (submission) return submission;
+  throw new InputError(
+    `${folder} was not submitted with --slurm, so it has no jobs. Ctrl-C stops a local run, and \`mcgrid report ${folder}\` shows what it holds.`,
+  );
+}
 
 /** Whether a "folder or id" argument is an id. A folder that is named like one wins, unless --coordinator is given. */
 export function isOnCluster(place: string, { coordinator }: CoordinatorFlag): boolean {

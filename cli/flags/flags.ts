@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { shellQuoted } from "../../client/shell.js";
 import { InputError } from "../../shared/errors.js";
 
 /** For a flag that may be repeated. */
@@ -28,9 +29,11 @@ export function printNote(text: string): void {
   process.stderr.write(`${text}\n`);
 }
 
-/** This invocation, quoted for a POSIX shell. */
+/** This invocation, quoted for a POSIX shell. A part's is given as the command that computes the whole. */
 export function commandLine(): string {
-  const quoted = (word: string): string =>
-    /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
-  return ["mcgrid", ...process.argv.slice(2).map(quoted)].join(" ");
+  const words = process.argv.slice(2);
+  const isPart = words.some((word) => /^--part(=|$)/.test(word));
+  const ofPart = (word: string, index: number): boolean =>
+    /^--(part|out)(=|$)/.test(word) || /^--(part|out)$/.test(words[index - 1] ?? "");
+  return ["mcgrid", ...words.filter((word, index) => !(isPart && ofPart(word, index))).map(shellQuoted)].join(" ");
 }

@@ -22,6 +22,9 @@ export interface ExecutionFlags {
   out?: string;
   coordinator?: string;
   detach?: boolean;
+  part?: string;
+  slurm?: string;
+  sbatch?: string;
 }
 
 export function addRepetitionFlags(command: Command): Command {
@@ -34,13 +37,20 @@ export function addRepetitionFlags(command: Command): Command {
     .option("--exact-quantiles <count>", "keep every draw in cells of up to this many replications");
 }
 
-export function addExecutionFlags(command: Command): Command {
+export function addLocalFlags(command: Command): Command {
   return command
-    .option("--threads <count>", "worker threads (default: one for each core)")
+    .option("--threads <count>", "worker threads (default: one for each core, or each that a job was given)")
     .option("--shard-size <count>", "replications in each shard (default: about half a second's worth)")
     .option("--out <folder>", "keep the ledger here; the same command then resumes or extends the run")
+    .option("--part <K/N>", "compute only part K of N into --out; mcgrid merge joins the parts");
+}
+
+export function addExecutionFlags(command: Command): Command {
+  return addLocalFlags(command)
+    .option("--slurm <parts>", "submit this many parts to Slurm, and a job that merges them into --out")
+    .option("--sbatch <flags>", 'flags for sbatch, as in "--partition short --time 2:00:00"')
     .option("--coordinator <host:port>", "run on this cluster (default: MCGRID_COORDINATOR, or on this machine)")
-    .option("--detach", "leave the experiment to the cluster, and print its id");
+    .option("--detach", "leave the experiment to the cluster, and print its id, or on Slurm its folder");
 }
 
 /** The fields that flags set, and no others, so that they can be laid over a file's. */

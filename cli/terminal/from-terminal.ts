@@ -10,8 +10,12 @@ import { Interrupted } from "./interrupted.js";
 import { ProgressBar } from "./progress-bar.js";
 import type { ExecutionFlags } from "../flags/run-flags.js";
 import { compileSooner } from "../v8-settings.js";
-import { execute, executeDetached, SHARD_SIZE, THREADS } from "../../client/execute.js";
+import { execute, executeDetached, PARTS, SHARD_SIZE, THREADS } from "../../client/execute.js";
 import type { RunOptions } from "../../client/options.js";
+import { chosenPart } from "../../client/parts/choose-part.js";
+import { shellQuoted } from "../../client/shell.js";
+import { printNote } from "../flags/flags.js";
+import { announceShortfall } from "./output.js";
 import { writeLines } from "../report/write.js";
 
 export function clusterAdvice(id: string): string {
@@ -43,25 +47,50 @@ function namesFile(path: string): boolean {
     : /\.(csv|json|tex|html|md|txt|xlsx|dta|parquet)$/i.test(path);
 }
 
-/** Runs a plan with a progress bar, stopping cleanly at Ctrl-C. Undefined if the run was left to go on by itself. */
-export async function executeFromTerminal(plan: Plan, flags: ExecutionFlags): Promise<Result | undefined> {
-  if (flags.out === "") throw new InputError("--out is empty. Give it a folder.");
-  if (flags.out !== undefined && namesFile(flags.out)) {
+export function checkOut(out: string | undefined): void {
+  if (out === "") throw new InputError("--out is empty. Give it a folder.");
+  if (out !== undefined && namesFile(out)) {
     throw new InputError(
-      `--out takes a folder for the ledger, and ${flags.out} names a file. ` +
+      `--out takes a folder for the ledger, and ${out} names a file. ` +
         "To save the results, add --format csv (or latex, html, json) and > FILE.",
     );
   }
-  const threads = flags.threads === undefined ? undefined : parseSetting(THREADS, "--threads", flags.threads);
-  const shardSize =
-    flags.shardSize === undefined ? undefined : parseSetting(SHARD_SIZE, "--shard-size", flags.shardSize);
-  const { out, detach, coordinator = fromEnvironment("coordinator") } = flags;
-  if (!coordinator) compileSooner();
-  const localAdvice = out ? `The same command carries on from ${out}.` : "With --out FOLDER, a run can be resumed.";
-  return withProgressBar(coordinator ? clusterAdvice(experimentId(plan.experiment)) : localAdvice, async (listener) => {
-    const options = { threads, shardSize, out, coordinator, ...listener };
-    if (!detach) return failingIfCancelled(await execute(plan, options));
-    await writeLines([await executeDetached(plan, options)]);
+}
+
+function optionsFrom(flags: ExecutionFlags): RunOptions {
+  const { threads, shardSize, out, part, slurm, sbatch } = flags;
+  checkOut(out);
+  return {
+    threads: threads === undefined ? undefined : parseSetting(THREADS, "--threads", threads),
+    shardSize: shardSize === undefined ? undefined : parseSetting(SHARD_SIZE, "--shard-size", shardSize),
+    slurm: slurm === undefined ? undefined : parseSetting(PARTS, "--slurm", slurm),
+    coordinator: flags.coordinator ?? (slurm === undefined ? fromEnvironment("coordinator") : undefined),
+    out,
+    part,
+    sbatch,
+  };
+}
+
+function adviceFor(plan: Plan, { coordinator, slurm, part, out }: RunOptions): string {
+  if (slurm !== undefined) return clusterAdvice(shellQuoted(out ?? ""));
+  if (coordinator) return clusterAdvice(experimentId(chosenPart(plan, { part }).experiment));
+  return out ? `The same command carries on from ${out}.` : "With --out FOLDER, a run can be resumed.";
+}
+
+/**
+ * Runs a plan with a progress bar, stopping cleanly at Ctrl-C. Undefined if there is no result to print, because the run
+ * was left to go on by itself or is only a part.
+ */
+export async function executeFromTerminal(plan: Plan, flags: ExecutionFlags): Promise<Result | undefined> {
+  const options = optionsFrom(flags);
+  if (!options.coordinator) compileSooner();
+  const result = await withProgressBar(adviceFor(plan, options), async (listener) => {
+    if (!flags.detach) return failingIfCancelled(await execute(plan, { ...options, ...listener }));
+    await writeLines([await executeDetached(plan, { ...options, ...listener })]);
     return undefined;
   });
+  if (!result || options.part === undefined) return result;
+  if (result.status === "partial") printNote(`Part ${options.part} is finished, in ${options.out}.`);
+  else announceShortfall(result);
+  return undefined;
 }

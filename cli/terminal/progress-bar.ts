@@ -13,19 +13,19 @@ export function duration(seconds: number): string {
   return seconds < 172_800 ? `${(seconds / 3600).toFixed(1)} h` : `${(seconds / 86_400).toFixed(1)} days`;
 }
 
-export function progressLine({ cells, replications, threads }: Progress, rate: number | undefined): string {
+export function progressLine({ cells, parts, replications, threads }: Progress, rate: number | undefined): string {
   const share = replications.done / replications.planned;
   const filled = Math.floor(share * BAR_WIDTH);
   const pace =
     threads === 0
-      ? ["waiting for workers"]
+      ? [parts ? "waiting in the queue" : "waiting for workers"]
       : rate
         ? [`${withCommas(rate)}/s`, `${duration((replications.planned - replications.done) / rate)} left`]
         : [];
   const failed = cells.failed > 0 ? ` (${cells.failed} failed)` : "";
   return [
     `${"█".repeat(filled)}${"░".repeat(BAR_WIDTH - filled)} ${Math.floor(100 * share)}%`,
-    `${cells.done}/${cells.planned} cells${failed}`,
+    parts ? `${parts.done}/${parts.planned} parts` : `${cells.done}/${cells.planned} cells${failed}`,
     ...pace,
   ].join("  ");
 }
@@ -81,9 +81,11 @@ export class ProgressBar {
   }
 
   private rate(time: number, computed: number): number | undefined {
+    // Updates from Slurm may be further apart than the window.
+    const since = Math.min(time - RATE_WINDOW_SECONDS, this.history.at(-1)?.time ?? time);
     // The count starts again when a coordinator restarts.
     this.history = [
-      ...this.history.filter((past) => past.time > time - RATE_WINDOW_SECONDS && past.computed <= computed),
+      ...this.history.filter((past) => past.time >= since && past.computed <= computed),
       { time, computed },
     ];
     const [first] = this.history;

@@ -40,6 +40,10 @@ async function printForecast(plan: Plan, flags: PlanFlags): Promise<void> {
 async function saverFor(file: string, plan: Plan, flags: PlanFlags): Promise<(result: Result) => Promise<void>> {
   if ("detach" in flags)
     throw new InputError("--save-replications waits for the run. Leave out --detach, or add the flag once it is done.");
+  if (flags.part !== undefined)
+    throw new InputError(
+      "--save-replications writes a whole experiment. Merge the parts, then add it to a run with --out of the merged folder.",
+    );
   const { checkTarget, saveReplications } = await import("./save-replications.js");
   checkTarget(file, plan);
   return async (result) => {

@@ -8,7 +8,6 @@ import {
   openSync,
   readSync,
   realpathSync,
-  renameSync,
   rmSync,
   statSync,
 } from "node:fs";
@@ -16,6 +15,7 @@ import { dirname } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { codeOf, InputError, messageOf, RunError } from "../../shared/errors.js";
 import type { Description, Plan } from "../../shared/experiment/plan/plan.js";
+import { renameWithRetries } from "../../shared/rename.js";
 import type { CellLabel, Result } from "../../shared/result.js";
 import { LISTED_NUMBERS, OPTIONAL_NUMBERS } from "../../worker/compute/list-shard.js";
 import { printNote } from "../flags/flags.js";
@@ -42,7 +42,7 @@ function setAsideUnlessReplaceable(file: string): void {
   if (!existsSync(file) || isReplaceable(file)) return;
   let copy = 1;
   while (existsSync(`${file}.old${copy}`)) copy++;
-  renameSync(file, `${file}.old${copy}`);
+  renameWithRetries(file, `${file}.old${copy}`);
   printNote(`Warning: ${file} held something other than replications, which is now in ${file}.old${copy}.`);
 }
 
@@ -116,7 +116,7 @@ export async function saveReplications(
       throw error;
     });
     setAsideUnlessReplaceable(file);
-    renameSync(partial, file);
+    renameWithRetries(partial, file);
   } catch (error) {
     rmSync(partial, { force: true });
     signal.throwIfAborted();

@@ -53,8 +53,8 @@ export function listLines(experiments: Status[]): string[] {
   return alignedLines([Object.keys(fields[0]), ...fields.map((row) => Object.values(row))]);
 }
 
-export function statusLines(status: Status, obstacle: string): string[] {
+export function statusLines(status: Status, obstacle: string, more: Record<string, string> = {}): string[] {
   const failures = failedCellsOf(status).map(({ cell, reason }) => ["failed", `${describeCell(cell)}: ${reason}`]);
-  const rows = [...Object.entries(fieldsOf(status)), ["held up", obstacle], ...failures];
+  const rows = [...Object.entries({ ...fieldsOf(status), ...more }), ["held up", obstacle], ...failures];
   return alignedLines(rows.filter(([, text]) => text !== ""));
 }

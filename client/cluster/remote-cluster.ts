@@ -1,3 +1,4 @@
+import { FINAL_STATUS, isTopic, type Ledger } from "../../coordinator/ledger/ledger.js";
 import { InputError, RunError } from "../../shared/errors.js";
 import { assembleResult } from "../../shared/experiment/results/assemble-result.js";
 import { type Blobs, blobsOf } from "../../shared/experiment/plan/blobs.js";
@@ -69,8 +70,8 @@ export class RemoteCluster {
       lastObstacle = obstacle;
       // The status can be a moment ahead of the ledger, and a crash in that moment takes the experiment back a step.
       const result = status.state === State.STATE_RUNNING ? undefined : await this.result(id, description);
-      if (result?.status !== "partial") onProgress?.(progressOf(status));
-      if (result && result.status !== "partial") return result;
+      if (!result || result.provenance.finished) onProgress?.(progressOf(status));
+      if (result?.provenance.finished) return result;
       await pause(seconds, signal);
     }
   }
@@ -96,6 +97,21 @@ export class RemoteCluster {
     const blobs: Blobs = new Map();
     for (const hash of blobsOf(experiment)) blobs.set(hash, await this.blob(hash));
     return { experiment, blobs };
+  }
+
+  /** Replaces what `ledger` holds of an experiment. The journal comes last, so a copy that is cut short is unfinished. */
+  copyTo(ledger: Ledger, id: string): Promise<void> {
+    return this.persist(async () => {
+      await ledger.remove(id);
+      const chunks: Uint8Array[] = [];
+      for await (const { chunk, topic } of this.client.download("ReadLedger", { id })) {
+        chunks.push(chunk);
+        if (topic === "") continue;
+        if (!isTopic(topic)) throw new RunError(`The coordinator sent an unknown topic, ${topic}. Upgrade mcgrid.`);
+        const record = Buffer.concat(chunks.splice(0));
+        if (topic !== FINAL_STATUS) await ledger.append(id, topic, record);
+      }
+    });
   }
 
   private blob(hash: string): Promise<Uint8Array> {

@@ -1,4 +1,5 @@
 // A run on a cluster: the plan is submitted, and then only watched.
+import type { Ledger } from "../../coordinator/ledger/ledger.js";
 import type { Plan } from "../../shared/experiment/plan/plan.js";
 import type { Result } from "../../shared/result.js";
 import { type Listener, RemoteCluster } from "./remote-cluster.js";
@@ -12,10 +13,13 @@ export function submitToCluster(plan: Plan, coordinator: string, listener: Liste
   });
 }
 
-export function runOnCluster(plan: Plan, coordinator: string, listener: Listener): Promise<Result> {
+/** `copy` receives the experiment's ledger once it has ended. */
+export function runOnCluster(plan: Plan, coordinator: string, listener: Listener, copy?: Ledger): Promise<Result> {
   return RemoteCluster.use(coordinator, listener, async (cluster) => {
     const id = await cluster.submit(plan);
     listener.onNote?.(`Experiment ${id} is on the cluster at ${coordinator}.`);
-    return cluster.follow(id, plan.experiment.description);
+    const result = await cluster.follow(id, plan.experiment.description);
+    if (copy) await cluster.copyTo(copy, id);
+    return result;
   });
 }

@@ -1,12 +1,12 @@
 // A run on this machine: the cluster's scheduler and thread pool, joined directly, with the ledger in a folder.
-import { FolderLedger } from "../../coordinator/ledger/folder-ledger.js";
+import type { FolderLedger } from "../../coordinator/ledger/folder-ledger.js";
 import { readResults } from "../../coordinator/ledger/read-results.js";
 import { Scheduler } from "../../coordinator/scheduling/scheduler.js";
 import { assembleResult } from "../../shared/experiment/results/assemble-result.js";
 import type { Plan } from "../../shared/experiment/plan/plan.js";
 import type { Status } from "../../shared/messages.js";
 import type { Result } from "../../shared/result.js";
-import { refuseOtherExperiment } from "./folder-guard.js";
+import { withLedger } from "./folder-guard.js";
 import { LocalThreads } from "./local-threads.js";
 import { progressOf, type RunOptions } from "../options.js";
 
@@ -55,14 +55,9 @@ async function runToEnd(
   }
 }
 
-export async function runLocally(plan: Plan, options: RunOptions): Promise<Result> {
-  const ledger = options.out === undefined ? FolderLedger.temporary() : FolderLedger.open(options.out);
-  try {
-    await refuseOtherExperiment(ledger, plan.experiment, options.onNote);
-    for (const [hash, bytes] of plan.blobs) await ledger.putBlob(hash, bytes);
+export function runLocally(plan: Plan, options: RunOptions): Promise<Result> {
+  return withLedger(plan, options, async (ledger) => {
     const { id } = await runToEnd(plan, ledger, options);
-    return await assembleResult(readResults(ledger, id));
-  } finally {
-    ledger.close();
-  }
+    return assembleResult(readResults(ledger, id));
+  });
 }

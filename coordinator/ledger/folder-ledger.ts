@@ -2,11 +2,11 @@
 import {
   appendFileSync,
   existsSync,
+  linkSync,
   mkdirSync,
   mkdtempSync,
   readdirSync,
   readFileSync,
-  renameSync,
   rmSync,
   truncateSync,
   writeFileSync,
@@ -16,7 +16,8 @@ import { dirname, join } from "node:path";
 import { InputError, messageOf, RunError } from "../../shared/errors.js";
 import { isExperimentId, sha256 } from "../../shared/experiment/identity/hashing.js";
 import { makeFolder } from "../../shared/make-folder.js";
-import { lockFolder } from "./folder-lock.js";
+import { renameWithRetries } from "../../shared/rename.js";
+import { FolderLock } from "./folder-lock.js";
 import type { Ledger, LedgerReader } from "./ledger.js";
 import { framed, recordsIn } from "./record-file.js";
 
@@ -41,11 +42,15 @@ function checkFormat(folder: string): void {
   }
 }
 
+export function isLedger(folder: string): boolean {
+  return existsSync(join(folder, FORMAT_FILE));
+}
+
 /** Replaces a file in one step, so that a crash leaves the old content or the new. */
-function replaceFile(path: string, content: Uint8Array | string): void {
+export function replaceFile(path: string, content: Uint8Array | string): void {
   mkdirSync(dirname(path), { recursive: true });
   writeFileSync(`${path}.new`, content);
-  renameSync(`${path}.new`, path);
+  renameWithRetries(`${path}.new`, path);
 }
 
 /** Reads a folder, even while a run writes to it. */
@@ -82,14 +87,14 @@ export class FolderReader implements LedgerReader {
 export class FolderLedger extends FolderReader implements Ledger {
   /** Files that are known to end with a whole record. */
   private readonly sound = new Set<string>();
-  private readonly unlock: () => void;
+  private readonly lock: FolderLock;
   private isTemporary = false;
 
   /** Takes a folder for writing. It must be new, empty, or a ledger. */
   static open(folder: string): FolderLedger {
     try {
       makeFolder(folder);
-      if (!existsSync(join(folder, FORMAT_FILE))) {
+      if (!isLedger(folder)) {
         if (readdirSync(folder).some((name) => !name.startsWith(".") && !name.startsWith(FORMAT_FILE))) {
           throw new InputError(`${folder} holds other files. Give --out a new or empty folder.`);
         }
@@ -118,11 +123,11 @@ export class FolderLedger extends FolderReader implements Ledger {
 
   private constructor(folder: string) {
     super(folder);
-    this.unlock = lockFolder(folder);
+    this.lock = new FolderLock(folder);
   }
 
   close(): void {
-    this.unlock();
+    this.lock.release();
     if (this.isTemporary) rmSync(this.folder, { recursive: true, force: true });
   }
 
@@ -140,13 +145,24 @@ export class FolderLedger extends FolderReader implements Ledger {
   }
 
   async remove(experiment: string, topic?: string): Promise<void> {
-    this.sound.clear();
     const path = topic === undefined ? join(this.folder, experiment) : this.pathOf(experiment, topic);
+    if (topic === undefined) this.sound.clear();
+    else this.sound.delete(path);
     this.write(() => rmSync(path, { recursive: true, force: true }));
   }
 
   async putBlob(hash: string, bytes: Uint8Array): Promise<void> {
-    this.write(() => replaceFile(join(this.folder, "blobs", hash), bytes));
+    if (!(await this.getBlob(hash))) this.write(() => replaceFile(join(this.folder, "blobs", hash), bytes));
+  }
+
+  /** Shares another folder's copy of a blob, where the file system can, so that a thousand parts need not each hold one. */
+  linkBlob(hash: string, from: string): void {
+    try {
+      mkdirSync(join(this.folder, "blobs"), { recursive: true });
+      linkSync(join(from, "blobs", hash), join(this.folder, "blobs", hash));
+    } catch {
+      // It is there already, or putBlob will copy it.
+    }
   }
 
   private cutTornTail(path: string): void {
@@ -160,6 +176,7 @@ export class FolderLedger extends FolderReader implements Ledger {
   }
 
   private write(change: () => void): void {
+    this.lock.confirm();
     try {
       change();
     } catch (error) {

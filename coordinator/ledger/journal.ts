@@ -1,4 +1,5 @@
 import { workHash } from "../../shared/experiment/identity/hashing.js";
+import { shareSize } from "../../shared/experiment/plan/shares.js";
 import { type Experiment, type FailedCell, JournalRecord, State, type Status } from "../../shared/messages.js";
 import { MAX_VARINT_LENGTH, writeVarint } from "../../shared/summary/varints.js";
 import { JOURNAL, type LedgerReader } from "./ledger.js";
@@ -27,6 +28,8 @@ export class Journal {
   readonly doneCells = new Set<number>();
   readonly failedCells = new Map<number, FailedCell>();
   private replicationsDone = 0;
+  /** The most that the cells without a result may need. */
+  private replicationsToCome: number;
   private cancelled = false;
   private submittedAt = 0;
   private changedAt = 0;
@@ -37,6 +40,7 @@ export class Journal {
     public experiment: Experiment,
   ) {
     this.work = workHash(experiment.work);
+    this.replicationsToCome = experiment.cells.reduce((sum, cell) => sum + shareSize(experiment, cell), 0);
   }
 
   static async read(ledger: LedgerReader, id: string): Promise<Journal | undefined> {
@@ -58,6 +62,7 @@ export class Journal {
     } else if (cellDone && !this.doneCells.has(cellDone.cell)) {
       this.doneCells.add(cellDone.cell);
       this.replicationsDone += cellDone.replications;
+      this.replicationsToCome -= shareSize(this.experiment, this.experiment.cells[cellDone.cell]);
     } else if (cellFailed) {
       this.failedCells.set(cellFailed.cell, cellFailed);
     } else if (cancelled) {
@@ -73,6 +78,11 @@ export class Journal {
     return this.experiment.cells.length - this.doneCells.size - this.failedCells.size;
   }
 
+  /** The most replications that a cell without a result needs, on average. */
+  get replicationsPerCell(): number {
+    return this.replicationsToCome / Math.max(1, this.experiment.cells.length - this.doneCells.size);
+  }
+
   get state(): State {
     if (this.cellsLeft > 0) return this.cancelled ? State.STATE_CANCELLED : State.STATE_RUNNING;
     return this.failedCells.size > 0 ? State.STATE_FAILED : State.STATE_COMPLETE;
@@ -80,7 +90,7 @@ export class Journal {
 
   /** `inUnfinishedCells` is the replications recorded in cells that have no result yet. */
   status(inUnfinishedCells: number): Status {
-    const { work, cells, replications } = this.experiment;
+    const { work, cells } = this.experiment;
     return {
       id: this.id,
       study: work.study,
@@ -92,7 +102,7 @@ export class Journal {
       cellsDone: this.doneCells.size,
       failedCells: [...this.failedCells.values()].sort((a, b) => a.cell - b.cell),
       // A cell that met its precision early no longer plans the rest.
-      replicationsPlanned: this.replicationsDone + (cells.length - this.doneCells.size) * replications,
+      replicationsPlanned: this.replicationsDone + this.replicationsToCome,
       replicationsDone: this.replicationsDone + Math.floor(inUnfinishedCells),
       replicationsReused: 0,
       backlogSeconds: 0,

@@ -27,3 +27,7 @@ export const FINAL_STATUS = "status";
 export function summaryTopic(cell: number, centring: boolean): string {
   return centring ? `cell-${cell}-first` : `cell-${cell}`;
 }
+
+export function isTopic(name: string): boolean {
+  return name === JOURNAL || name === FINAL_STATUS || /^cell-\d+(-first)?$/.test(name);
+}

@@ -48,6 +48,10 @@ export class SummaryLog {
     return log;
   }
 
+  has(range: Range): boolean {
+    return this.covered.missingFrom(range).length === 0;
+  }
+
   private lacks(message: SummaryMessage): boolean {
     return !rangesOf(message).some((range) => this.covered.overlaps(range));
   }
@@ -78,16 +82,21 @@ export class SummaryLog {
     return ledger.append(experiment, topic, record);
   }
 
-  /** Copies another experiment's records of the same cell, apart from those that overlap ours or go past `end`. */
-  async copyFrom(ledger: Ledger, source: TopicAddress, end: number, histogramsAllowed: boolean): Promise<void> {
+  /** Copies another experiment's records of the same cell, apart from those that overlap ours or lie outside `wanted`. */
+  async copyFrom(
+    ledger: Ledger,
+    source: TopicAddress & { ledger?: LedgerReader },
+    wanted: Range,
+    histogramsAllowed: boolean,
+  ): Promise<void> {
     let layout: Uint8Array | undefined;
-    for await (const bytes of ledger.read(source.experiment, source.topic)) {
-      if (this.covered.size >= end) return;
+    for await (const bytes of (source.ledger ?? ledger).read(source.experiment, source.topic)) {
+      if (this.has(wanted)) return;
       const record = PassRecord.decode(bytes);
       if (record.layout.length > 0) layout = record.layout;
       const message = SummaryMessage.decode(record.summary);
       const fits =
-        rangesOf(message).every((range) => range.end <= end) &&
+        rangesOf(message).every(({ start, end }) => start >= wanted.start && end <= wanted.end) &&
         (histogramsAllowed || message.samples.every(({ bins }) => bins.length === 0));
       if (layout && fits && this.lacks(message)) await this.record(ledger, message, record.summary, layout);
     }

@@ -1,5 +1,7 @@
+import { isDivided, shareOf } from "../../shared/experiment/plan/shares.js";
 import { checkpointFrom, resultIfStopped } from "../../shared/experiment/results/precision.js";
 import {
+  type Cell,
   type CellResult,
   type Experiment,
   type Shard,
@@ -7,10 +9,12 @@ import {
   type ShardId,
   type ShardReport,
 } from "../../shared/messages.js";
+import type { Range } from "../../shared/summary/moment-tree.js";
 import { momentsOf } from "../../shared/summary/moments.js";
 import type { Summary } from "../../shared/summary/summary.js";
 import type { ReusableResults } from "./reusable-results.js";
 import { type Ledger, summaryTopic } from "../ledger/ledger.js";
+import { progressWeight } from "../ledger/stored-progress.js";
 import { SummaryLog } from "../ledger/summary-log.js";
 import { RangeSet } from "../ledger/range-set.js";
 import { summaryIn } from "../reports/read-report.js";
@@ -52,6 +56,7 @@ export class CellRun {
   private centringMeans: number[] = [];
   /** Undefined while `advance` is at work, when no report is wanted. */
   private log?: SummaryLog;
+  /** The checkpoint that the cell is to reach. A part computes only its share of it: see `wanted`. */
   private target = 0;
   private recorded = 0;
 
@@ -59,31 +64,35 @@ export class CellRun {
     readonly context: RunContext,
     readonly index: number,
   ) {
-    this.centring = this.hasCentringRun;
+    this.centring = this.cell.twoPasses;
   }
 
-  private get hasCentringRun(): boolean {
-    return this.context.experiment.cells[this.index].twoPasses;
+  private get cell(): Cell {
+    return this.context.experiment.cells[this.index];
   }
 
-  /** Where there is a centring run, it and the main run each count for half. */
+  private get wanted(): Range {
+    const { start, end } = shareOf(this.context.experiment, this.cell);
+    return this.centring ? { start: 0, end: this.target } : { start, end: Math.min(end, this.target) };
+  }
+
   get done(): number {
-    return this.hasCentringRun ? this.recorded / 2 : this.recorded;
+    return this.recorded * progressWeight(this.context.experiment, this.cell);
   }
 
   /** Every replication up to the target is recorded, so it is time to `advance`. */
   get reachedTarget(): boolean {
-    return this.log?.covered.size === this.target;
+    return this.log?.has(this.wanted) === true;
   }
 
-  /** Nothing of the main run is recorded or in flight. */
+  /** Nothing of the main run is recorded, in flight or left to another part. */
   get isUncut(): boolean {
     return !this.centring && this.uncut.size === this.target;
   }
 
-  /** Nothing of the main run is recorded. */
+  /** Nothing of the main run is recorded or left to another part. */
   get isUnrecorded(): boolean {
-    return !this.centring && this.log?.covered.size === 0;
+    return !this.centring && this.log?.covered.size === 0 && !isDivided(this.context.experiment, this.cell);
   }
 
   private get usesHistograms(): boolean {
@@ -96,7 +105,7 @@ export class CellRun {
     let log = this.log ?? (await this.openLog());
     this.log = undefined;
     this.inFlight.clear();
-    while (log.covered.size === this.target) {
+    while (log.has(this.wanted)) {
       const summary = log.summary as Summary;
       if (this.centring) {
         this.centringMeans = meansOf(summary);
@@ -110,7 +119,7 @@ export class CellRun {
       await this.aimAt(log, this.target + 1);
     }
     this.log = log;
-    this.uncut.ranges = log.covered.missingFrom({ start: 0, end: this.target });
+    this.uncut.ranges = log.covered.missingFrom(this.wanted);
     return undefined;
   }
 
@@ -127,15 +136,15 @@ export class CellRun {
     const { experiment, ledger, reusable } = this.context;
     this.target = checkpointFrom(reached, experiment);
     const before = log.covered.size;
-    for (const source of reusable.summariesOf(experiment.cells[this.index], this.centring)) {
-      if (log.covered.size < this.target) await log.copyFrom(ledger, source, this.target, this.usesHistograms);
+    for (const source of reusable.summariesOf(this.cell, this.centring)) {
+      if (!log.has(this.wanted)) await log.copyFrom(ledger, source, this.wanted, this.usesHistograms);
     }
     this.countReused(log.covered.size - before);
   }
 
   private countReused(replications: number): void {
     this.recorded += replications;
-    this.reused += this.hasCentringRun ? replications / 2 : replications;
+    this.reused += replications * progressWeight(this.context.experiment, this.cell);
   }
 
   cut(sizing: Sizing): Shard {
@@ -157,13 +166,13 @@ export class CellRun {
   }
 
   send(id: ShardId, sizing: Sizing): Shard {
-    const { work, cells } = this.context.experiment;
+    const { work } = this.context.experiment;
     this.inFlight.set(id.start, id);
     return {
       ...SHARD_DEFAULTS,
       id,
       work,
-      cell: cells[this.index],
+      cell: this.cell,
       firstPassMeans: this.centringMeans,
       wantsLayout: this.log?.summary === undefined,
       wantsHistograms: this.usesHistograms && repaysHistograms(id, sizing),
@@ -188,7 +197,8 @@ export class CellRun {
   accept(report: ShardReport): Recording | undefined {
     const { log } = this;
     const { id } = report;
-    if (!log || id.firstPass !== this.centring || id.end > this.target) return undefined;
+    const { start, end } = this.wanted;
+    if (!log || id.firstPass !== this.centring || id.start < start || id.end > end) return undefined;
     // A shard that was cut before the ledger lost its records was not asked for the layout. It is dropped, not failed.
     const readable = log.summary !== undefined || report.layout.length > 0;
     const decoded = readable ? summaryIn(report, log.summary?.layout, this.usesHistograms) : undefined;

@@ -57,7 +57,7 @@ export class ExperimentRun {
     private readonly background: Background,
   ) {
     this.reused = journal.status(0).replicationsDone;
-    this.cellReplications = checkpointFrom(0, context.experiment);
+    this.cellReplications = Math.min(journal.replicationsPerCell, checkpointFrom(0, context.experiment));
   }
 
   get running(): boolean {
@@ -82,7 +82,7 @@ export class ExperimentRun {
   status(threads: number): Status {
     const done = this.sumOverUnfinished((cell) => cell.done);
     const status = this.journal.status(done);
-    const left = this.journal.cellsLeft * this.context.experiment.replications - done;
+    const left = this.journal.cellsLeft * this.journal.replicationsPerCell - done;
     return {
       ...status,
       replicationsReused: Math.floor(this.reused + this.sumOverUnfinished((cell) => cell.reused)),

@@ -1,3 +1,4 @@
+import { isDivided } from "../../shared/experiment/plan/shares.js";
 import type { Cell, CellResult, Experiment, StoppingRule } from "../../shared/messages.js";
 import { journalRecords } from "../ledger/journal.js";
 import { type LedgerReader, summaryTopic } from "../ledger/ledger.js";
@@ -38,10 +39,14 @@ export class ReusableResults {
     for (const [earlier, cells] of this.sameStopping) {
       const topics = new Set(await ledger.topics(earlier));
       const wanted = new Map(
-        this.current.cells.flatMap(({ settings }, cell) => (isWanted(cell) ? [[settings, cell]] : [])),
+        this.current.cells.flatMap((planned, cell) =>
+          isWanted(cell) && !isDivided(this.current, planned) ? [[planned.settings, cell]] : [],
+        ),
       );
-      const ours = cells.map(({ settings }, cell) =>
-        topics.has(summaryTopic(cell, false)) ? undefined : wanted.get(settings),
+      const ours = cells.map((planned, cell) =>
+        topics.has(summaryTopic(cell, false)) || isDivided(this.current, planned)
+          ? undefined
+          : wanted.get(planned.settings),
       );
       if (ours.every((cell) => cell === undefined)) continue;
       for await (const { cellDone } of journalRecords(ledger, earlier)) {

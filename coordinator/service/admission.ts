@@ -1,6 +1,7 @@
 // A client has checked its experiment against the study. The coordinator runs no study's code, and trusts no client.
 import { InputError } from "../../shared/errors.js";
 import { blobsOf } from "../../shared/experiment/plan/blobs.js";
+import { isDivided, shareOf } from "../../shared/experiment/plan/shares.js";
 import { MAX_CELLS, MAX_EXACT_QUANTILE_LIMIT, MAX_REPLICATIONS } from "../../shared/experiment/spec/limits.js";
 import { ENGINE_VERSION, PACKAGE_VERSION } from "../../shared/experiment/identity/versions.js";
 import type { Experiment } from "../../shared/messages.js";
@@ -50,7 +51,15 @@ export function admit(experiment: Experiment): void {
   const hasCentringRun = cells.some(({ twoPasses }) => twoPasses);
   demand(precision.length === 0 || !hasCentringRun, "a centring run allows no precision target");
   demand(isJsonObject(description), "its description is not a JSON object");
-  for (const { label, settings } of cells) {
+  for (const cell of cells) {
+    const { label, settings } = cell;
+    const { start, end } = shareOf(experiment, cell);
+    demand(start < end && end <= replications, "a share lies outside its cell's replications");
+    demand(precision.length === 0 || !isDivided(experiment, cell), "a divided cell allows no precision target");
+    demand(
+      Boolean(cell.share) === Boolean(experiment.part),
+      "every cell of a part needs a share, and no other has one",
+    );
     demandRange(label.length + settings.length, "characters in one cell's parameters", 0, MAX_CHARACTERS);
     demand(isJsonObject(label) && isJsonObject(settings), "a cell's parameters are not a JSON object");
   }

@@ -9,6 +9,7 @@ import type { Log } from "../../shared/transport/log.js";
 import { pause } from "../../shared/transport/waiting.js";
 import { admit, isHash } from "./admission.js";
 import { submittedExperiment } from "../ledger/journal.js";
+import { JOURNAL } from "../ledger/ledger.js";
 import type { CoordinatorMetrics } from "./metrics.js";
 import { MalformedReport } from "../reports/read-report.js";
 import { readResults, unknownExperiment } from "../ledger/read-results.js";
@@ -93,6 +94,21 @@ export function handlersFor({ leadership, heartbeatSeconds, metrics, log }: Hand
     async *ReadResults({ id }) {
       try {
         for await (const part of readResults(leadership().ledger, id)) yield { part: part as ResultPart };
+      } catch (error) {
+        throw error instanceof InputError ? error : retryable(error);
+      }
+    },
+
+    async *ReadLedger({ id }) {
+      const { ledger, scheduler } = leadership();
+      try {
+        const topics = await ledger.topics(scheduler.status(id).id);
+        for (const topic of [...topics.filter((name) => name !== JOURNAL), JOURNAL]) {
+          for await (const record of ledger.read(id, topic)) {
+            const chunks = chunksOf(record, BLOB_CHUNK_BYTES);
+            yield* chunks.map((chunk, index) => ({ chunk, topic: index === chunks.length - 1 ? topic : "" }));
+          }
+        }
       } catch (error) {
         throw error instanceof InputError ? error : retryable(error);
       }

@@ -33,11 +33,12 @@ export function workHash(work: Work): string {
 }
 
 /** Experiments with the same rows have the same id, which is why submitting one again resumes it. */
-export function experimentId({ work, cells, replications, precision }: Experiment): string {
+export function experimentId({ work, cells, replications, precision, part }: Experiment): string {
   const targets = precision.map(({ measure, mcse }) => [measure, mcse]);
-  return sha256(
-    JSON.stringify([workHash(work), replications, targets, cells.map(({ label, settings }) => [label, settings])]),
-  ).slice(0, 12);
+  const identity = [workHash(work), replications, targets, cells.map(({ label, settings }) => [label, settings])];
+  if (part)
+    identity.push([part.number, part.count, part.whole, cells.map(({ share }) => [share?.start, share?.end])].join());
+  return sha256(JSON.stringify(identity)).slice(0, 12);
 }
 
 export function isExperimentId(text: string): boolean {

@@ -3,6 +3,7 @@ import {
   type CellResult,
   type Experiment,
   type Measurement,
+  type Part,
   QuantileSource,
   type ResultPart,
   State,
@@ -11,6 +12,7 @@ import {
 import { type CellLabel, type Note, type Result, type Row, WARNING } from "../../result.js";
 import { withCommas } from "../../wording.js";
 import type { Description } from "../plan/plan.js";
+import { isDivided } from "../plan/shares.js";
 import { countsOf, failedCellsOf, timesOf } from "./status.js";
 
 type CellPart = Pick<Result, "rows" | "failures" | "distributions"> & { notes: string[] };
@@ -98,6 +100,30 @@ function gatherNotes(parts: [CellLabel, CellPart][]): Note[] {
   return [...cellsByNote].map(([text, cells]) => (cells.length === parts.length ? { text } : { text, cells }));
 }
 
+/** A part's figures rest on its share alone, however finished it is. */
+function markedAsPart(
+  result: Result,
+  status: Status,
+  experiment: Experiment,
+  { number, count, wholeCells }: Part,
+): Result {
+  const { cells, replications } = countsOf(status);
+  const divided = experiment.cells.some((cell) => isDivided(experiment, cell));
+  const text =
+    `${WARNING}this is only part ${number} of ${count}, and its figures rest on its own replications alone. ` +
+    "Join all the parts with: mcgrid merge FOLDER... --out FOLDER";
+  return {
+    ...result,
+    title: `${result.title} (part ${number} of ${count})`,
+    status: result.status === "complete" ? "partial" : result.status,
+    progress: {
+      cells: { ...cells, planned: wholeCells, done: divided ? 0 : cells.done },
+      replications: { ...replications, planned: wholeCells * experiment.replications },
+    },
+    notes: [{ text }, ...result.notes],
+  };
+}
+
 /** `description` replaces the stored one, so that a client that follows an experiment sees its own title and view. */
 export async function assembleResult(
   stream: AsyncIterable<Partial<ResultPart>>,
@@ -121,7 +147,7 @@ export async function assembleResult(
   const { title, view, ours, notes, provenance } = JSON.parse(description ?? experiment.description) as Description;
   const { study, bootstrap, seed, generator, engine } = experiment.work;
   const rows = parts.flatMap(([, part]) => part.rows);
-  return {
+  const result: Result = {
     format: 1,
     study,
     kind: bootstrap ? "bootstrap" : "simulation",
@@ -144,4 +170,5 @@ export async function assembleResult(
     distributions: parts.flatMap(([, part]) => part.distributions),
     rows,
   };
+  return experiment.part ? markedAsPart(result, status, experiment, experiment.part) : result;
 }

@@ -21,7 +21,7 @@ export const UNARY = [
   "ClaimShard",
   "ReportShard",
 ] as const;
-export const DOWNLOADS = ["GetBlob", "ReadResults"] as const;
+export const DOWNLOADS = ["GetBlob", "ReadResults", "ReadLedger"] as const;
 
 export type Unary = (typeof UNARY)[number];
 export type Download = (typeof DOWNLOADS)[number];
