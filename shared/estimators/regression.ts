@@ -22,6 +22,8 @@ export interface OlsFit {
   residuals: Matrix;
   /** (X'X)⁻¹. */
   bread: Matrix;
+  /** X itself, for `covariance`. */
+  regressors: Matrix;
 }
 
 /** Least squares of the vector y on X, to which no constant is added. */
@@ -29,5 +31,6 @@ export function ols(y: Matrix, x: Matrix): OlsFit {
   const fit = fitLeastSquares(x, y);
   const { estimate, bread } = fit;
   const residuals = fit.residuals();
-  return { estimate, se: standardErrors(bread, (x.rows - x.columns) / dot(residuals, residuals)), residuals, bread };
+  const se = standardErrors(bread, (x.rows - x.columns) / dot(residuals, residuals));
+  return { estimate, se, residuals, bread, regressors: x };
 }

@@ -16,3 +16,20 @@ export function tieThreshold(observed: number, draws: ArrayLike<number>, magnitu
   const spread = distances[Math.floor(0.75 * (distances.length - 1))] ?? 0;
   return observed - SHARE_OF_SPREAD * spread - LAST_DIGITS * Math.abs(magnitude);
 }
+
+/** How many of the `draws` are at least as large as `observed`, or tie with it. Any of them may be infinite. */
+export function countAtLeast(observed: number, draws: Float64Array): number {
+  function countFrom(threshold: number): number {
+    let count = 0;
+    for (let b = 0; b < draws.length; b++) count += Number(draws[b] >= threshold);
+    return count;
+  }
+  const certain = countFrom(observed);
+  if (!Number.isFinite(observed)) return certain;
+  let farthest = observed;
+  for (let b = 0; b < draws.length; b++)
+    if (Number.isFinite(draws[b]) && Math.abs(draws[b] - observed) > Math.abs(farthest - observed)) farthest = draws[b];
+  // The spread needs a sort, so first see whether even the widest tolerance would change the count.
+  if (countFrom(tieThreshold(observed, [farthest])) === certain) return certain;
+  return countFrom(tieThreshold(observed, draws.filter(Number.isFinite)));
+}

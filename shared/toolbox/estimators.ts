@@ -2,15 +2,9 @@ import * as timeSeries from "../estimators/first-pass.js";
 import * as instrumental from "../estimators/instruments/two-stage-least-squares.js";
 import * as longRun from "../estimators/long-run-covariance.js";
 import * as regression from "../estimators/regression.js";
-import type { Matrix } from "../numerics/index.js";
 import { checked } from "./checked.js";
+import { equallyLong } from "./fits.js";
 import { count, matrix, optional, positive, square, vector } from "./kinds.js";
-
-function equallyLong(first: Matrix, second: Matrix, third: Matrix = second): string | undefined {
-  const other = first.rows === second.rows ? third : second;
-  if (first.rows === other.rows) return undefined;
-  return `it cannot take ${first.rows} rows in one argument and ${other.rows} in another. Each row is an observation.`;
-}
 
 export const ols = checked("ols", regression.ols, { y: vector, x: matrix }, { together: equallyLong });
 export const twoStageLeastSquares = checked(

@@ -1,6 +1,25 @@
+import * as clustered from "../estimators/bootstrap/cluster-bootstrap.js";
+import * as inner from "../estimators/bootstrap/distribution.js";
+import { membersOf } from "../estimators/clusters/labels.js";
 import * as bare from "../estimators/resampling.js";
-import { checked } from "./checked.js";
-import { count, generator, number, oneOf, optional, options } from "./kinds.js";
+import type { Matrix, Random } from "../numerics/index.js";
+import { Groups, type Labels } from "../numerics/series/groups.js";
+import { checked, checker } from "./checked.js";
+import { equallyLong } from "./fits.js";
+import {
+  callback,
+  count,
+  generator,
+  kind,
+  labels,
+  matrix,
+  number,
+  oneOf,
+  optional,
+  options,
+  probability,
+  vector,
+} from "./kinds.js";
 
 function blockLengthFault({ scheme, blockLength }: bare.Resampling): string | undefined {
   if (scheme === "iid") return undefined;
@@ -29,3 +48,68 @@ export const wildWeights = checked("wildWeights", bare.wildWeights, {
   count,
   scheme: oneOf(bare.WILD_SCHEMES),
 });
+
+export const resampleClusters = checked(
+  "resampleClusters",
+  (random: Random, clusters: Labels) => bare.resampleClusters(random, membersOf(new Groups(clusters))),
+  { random: generator, clusters: labels },
+);
+
+const tail = oneOf(inner.BOOTSTRAP_TAILS);
+const checkPValue = checker("pValue", { statistic: number, tail });
+const checkQuantile = checker("quantile", { probability });
+const checkCriticalValue = checker("criticalValue", {
+  level: probability,
+  tail: oneOf(inner.BOOTSTRAP_TAILS.filter((name) => name !== "equal-tailed")),
+});
+
+function withChecks(distribution: inner.BootstrapDistribution): inner.BootstrapDistribution {
+  const { pValue, criticalValue, quantile } = distribution;
+  return {
+    ...distribution,
+    pValue: checkPValue((statistic: number, side: inner.BootstrapTail) => pValue(Number(statistic), side)),
+    criticalValue: checkCriticalValue(criticalValue),
+    quantile: checkQuantile(quantile),
+  };
+}
+
+const DRAWS = {
+  draws: kind("a whole number, 1 or more", (value) => !count(value) && value !== 0),
+  maxFailures: optional(count),
+};
+
+export const bootstrapDistribution = checked(
+  "bootstrapDistribution",
+  (draw: (index: number) => number, settings: inner.DrawOptions) => {
+    const result = inner.bootstrapDistribution(draw, settings);
+    return Array.isArray(result) ? result.map(withChecks) : withChecks(result);
+  },
+  { draw: callback, options: options(DRAWS) },
+) as typeof inner.bootstrapDistribution;
+
+export const clusterBootstrap = checked(
+  "clusterBootstrap",
+  (random: Random, y: Matrix, x: Matrix, settings: clustered.ClusterBootstrapOptions): clustered.ClusterBootstrap => {
+    const test = clustered.clusterBootstrap(random, y, x, settings);
+    return { ...test, distribution: withChecks(test.distribution) };
+  },
+  {
+    random: generator,
+    y: vector,
+    x: matrix,
+    options: options({
+      clusters: labels,
+      coefficient: count,
+      ...DRAWS,
+      nullValue: optional(number),
+      scheme: optional(oneOf(clustered.CLUSTER_SCHEMES)),
+      tail: optional(tail),
+    }),
+  },
+  {
+    together: (_random, y, x, { coefficient }) =>
+      coefficient < x.columns
+        ? equallyLong(y, x)
+        : `coefficient counts the columns of x from 0, so it must be under ${x.columns}, not ${coefficient}.`,
+  },
+);

@@ -3,40 +3,21 @@ import {
   addProductTransposed,
   columnDots,
   dot,
-  gram,
   Matrix,
   multiply,
-  multiplyTransposed,
   quadraticForm,
-  symmetricEigen,
   withScratch,
 } from "../../numerics/index.js";
+import { inflated, inverseRoot, NEGLIGIBLE } from "../covariance/leverage.js";
 import type { ClusteredRegressors } from "./cluster-covariance.js";
 import { clusterDots, clusterRows } from "./clusters.js";
 import { type FixedFit, variancesOf } from "./fixed-regressors.js";
-
-/** An eigenvalue of I - H_gg up to this is a direction that the cluster fits exactly. */
-const NEGLIGIBLE = 1e-10;
 
 export interface Cr2Adjustment {
   /** n × J: a_g = (I - H_gg)^(-1/2) X_g(X'X)⁻¹, where H is the hat matrix. */
   weights: Matrix;
   /** For each coefficient. NaN if no cluster's residuals say anything about its variance. */
   df: number[];
-}
-
-/** (I - A)^(-1/2), the symmetric root of the pseudo-inverse. */
-function inverseRootOfComplement(a: Matrix): Matrix {
-  const { values, vectors } = symmetricEigen(a);
-  const roots = values.map((value) => (1 - value > NEGLIGIBLE ? 1 / Math.sqrt(1 - value) : 0));
-  return multiplyTransposed(vectors.scaleColumns(Matrix.vector(roots)), vectors);
-}
-
-/** (I - ZZ')^(-1/2) Z, which is also Z (I - Z'Z)^(-1/2): the smaller root is taken. */
-function inflated(rows: Matrix): Matrix {
-  return rows.rows < rows.columns
-    ? multiply(inverseRootOfComplement(multiplyTransposed(rows, rows)), rows)
-    : multiply(rows, inverseRootOfComplement(gram(rows)));
 }
 
 /**
@@ -65,7 +46,7 @@ export function cr2Adjustment(regressors: ClusteredRegressors): Cr2Adjustment {
   const weights = Matrix.zeros(basis.rows, contrasts.columns);
   for (const positions of clusterRows(clusters)) {
     withScratch(() => {
-      const adjusted = multiply(inflated(basis.pickRows(Matrix.vector(positions))), contrasts);
+      const adjusted = multiply(inflated(basis.pickRows(Matrix.vector(positions)), inverseRoot), contrasts);
       positions.forEach((position, member) => weights.setBlock(position, 0, adjusted.rowRange(member, member + 1)));
     });
   }

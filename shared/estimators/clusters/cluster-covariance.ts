@@ -1,4 +1,6 @@
+import { heap } from "../../numerics/arena.js";
 import { dot, type Matrix, multiply } from "../../numerics/index.js";
+import { cr1Factor } from "../covariance/covariance.js";
 import { clusterDots, type Clusters } from "./clusters.js";
 import { type FixedFit, type FixedRegressors, variancesOf } from "./fixed-regressors.js";
 
@@ -56,6 +58,16 @@ export function dfCorrection({ clusters, coefficients }: ClusteredRegressors): C
 
 /** G/(G - 1) (n - 1)/(n - K). */
 export function cr1Correction({ clusters, basis, coefficients }: ClusteredRegressors): Correction {
-  const df = clusters.count - 1;
-  return { factor: ((clusters.count / df) * (basis.rows - 1)) / (basis.rows - coefficients), df };
+  return { factor: cr1Factor(clusters.count, basis.rows, coefficients), df: clusters.count - 1 };
+}
+
+/** Each deviation over the root of its variance, in place. Either counts as zero if its square is `negligible`. */
+export function studentised(deviations: Float64Array, variances: Matrix, negligible: number): Float64Array {
+  const first = variances.address >> 3;
+  for (let b = 0; b < deviations.length; b++) {
+    const variance = heap.numbers[first + b];
+    if (deviations[b] * deviations[b] <= negligible) deviations[b] = 0;
+    deviations[b] /= variance <= negligible ? 0 : Math.sqrt(variance);
+  }
+  return deviations;
 }

@@ -40,7 +40,11 @@ export function clusterOfRows(clusters: Clusters): number[] {
 export function arrangeRows(clusters: Clusters, rows: Matrix): Matrix {
   const sources = new Float64Array(rows.rows);
   let source = 0;
-  for (const positions of clusterRows(clusters)) for (const position of positions) sources[position] = source++;
+  for (const { count, size } of clusters.blocks) {
+    const first = source;
+    for (let g = 0; g < count; g++)
+      for (let member = 0; member < size; member++) sources[first + member * count + g] = source++;
+  }
   return rows.pickRows(Matrix.vector(sources));
 }
 

@@ -1,5 +1,7 @@
 // The wild cluster bootstrap with the null imposed (Cameron, Gelbach and Miller 2008). A draw costs O(GK), whatever n
 // is, unless there are absorbed effects that the basis leaves out.
+import { heap } from "../../numerics/arena.js";
+import { vectorEntries } from "../../numerics/linear/entries.js";
 import {
   addProduct,
   crossProduct,
@@ -9,7 +11,7 @@ import {
   multiply,
   withScratch,
 } from "../../numerics/index.js";
-import { type ClusteredRegressors, cr1Correction, NEGLIGIBLE_VARIANCE } from "./cluster-covariance.js";
+import { type ClusteredRegressors, cr1Correction, NEGLIGIBLE_VARIANCE, studentised } from "./cluster-covariance.js";
 import { clusterDots, clusterOfRows, type Clusters } from "./clusters.js";
 import { type Effect, sweep } from "./fixed-effects.js";
 import type { FixedFit } from "./fixed-regressors.js";
@@ -27,6 +29,8 @@ export interface WildDraw {
 export interface WildTest {
   observed: WildDraw;
   refit(clusterWeights: Matrix): WildDraw;
+  /** t* for each column of weights, which is infinite where se* is zero. Only for a test without `effects`. */
+  statistics(clusterWeights: Matrix): Float64Array;
 }
 
 /** From v to w_g'u_g for each cluster, where u is v_g r_g with the effects swept out. It is linear in v. */
@@ -40,8 +44,9 @@ function sweptInfluences(clusters: Clusters, effects: readonly Effect[], w: Matr
   return (v) => multiply(table, v);
 }
 
-function areEqual(weights: Matrix): boolean {
-  for (let g = 1; g < weights.rows; g++) if (weights.get(g) !== weights.get(0)) return false;
+function areEqual({ address, stride, rows }: Matrix, column: number = 0): boolean {
+  const first = (address + column * stride) >> 3;
+  for (let g = 1; g < rows; g++) if (heap.numbers[first + g] !== heap.numbers[first]) return false;
   return true;
 }
 
@@ -88,6 +93,15 @@ export function wildClusterTest(
       const variance = dot(refitted, refitted);
       if (!(variance > negligible)) throw new EstimationFailure("the cluster standard error is zero");
       return drawOf(dot(contrast, shift), variance);
+    },
+    statistics(v) {
+      const shifts = crossProduct(scores, v);
+      const refitted = addProduct(v.timesEach(influences), influenceSlopes, shifts, -1);
+      const variances = refitted.timesEach(refitted).columnSums(1 / factor);
+      const draws = studentised(vectorEntries(crossProduct(shifts, contrast)), variances, negligible);
+      const t = observed.deviation / observed.se;
+      for (let b = 0; b < draws.length; b++) if (areEqual(v, b)) draws[b] = Math.sign(v.get(0, b)) * t;
+      return draws;
     },
   };
 }

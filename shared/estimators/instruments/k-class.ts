@@ -8,10 +8,12 @@ import {
   dot,
   EstimationFailure,
   gram,
+  leastSquares,
   Matrix,
   multiply,
   symmetricEigen,
 } from "../../numerics/index.js";
+import { standardErrors } from "../regression.js";
 import {
   type InstrumentalFit,
   instrumentalFit,
@@ -81,19 +83,37 @@ export function kClassInstruments({ fitted, residual }: Projection, l: number): 
   return h;
 }
 
+export interface KClassFit extends InstrumentalFit {
+  k: number;
+  /** [X'(I - kQ)X]⁻¹, which is s⁻² times the covariance behind `se`. */
+  bread: Matrix;
+}
+
 /**
- * Fits y (T × 1) on X (T × M) with the instruments Z (T × K). `member` names an estimator, or is l itself. No constant is
- * added, and an exogenous regressor must be among the instruments too.
+ * Fits y (T × 1) on X (T × M) with the instruments Z (T × K). `k` names an estimator, or is the k of textbooks, which is 0
+ * for OLS and 1 for 2SLS. No constant is added or partialled out: like any exogenous regressor, it is a column of both X
+ * and Z, and so counts in Fuller's T - K. The standard errors are the textbook's, not the paper's s²GG'.
  */
-export function kClass(y: Matrix, x: Matrix, z: Matrix, member: KClassMember | number): InstrumentalFit {
+export function kClass(
+  y: Matrix,
+  x: Matrix,
+  z: Matrix,
+  { k }: { k: Exclude<KClassMember, "b2sls-printed"> | number },
+): KClassFit {
   if (z.columns < x.columns) throw new EstimationFailure("there are fewer instruments than regressors");
+  if (z.columns >= z.rows) throw new EstimationFailure("there are no more observations than instruments");
   const w = Matrix.beside(x, y);
   const basis = orthonormalBasis(z, "the instruments' cross-product");
   const fitted = multiply(basis, crossProduct(basis, w));
   const projection = { fitted, residual: w.minus(fitted) };
   const size: Dimensions = { periods: y.rows, instruments: z.columns, regressors: x.columns, constants: 0 };
-  const l = typeof member === "number" ? member : K_CLASS[member](size, () => limlRoot(projection));
-  return instrumentalFit(y, x, kClassInstruments(projection, l));
+  const l = typeof k === "number" ? k - 1 : K_CLASS[k](size, () => limlRoot(projection));
+  const fit = instrumentalFit(y, x, kClassInstruments(projection, l));
+  // The weights are G' = H(X'H)⁻¹, so PG' = PX(X'H)⁻¹, which gives the inverse without forming X'H.
+  const bread = leastSquares(fitted.columnRange(0, x.columns), multiply(basis, crossProduct(basis, fit.weights)));
+  const symmetric = bread.plus(bread.transposed()).scaled(0.5);
+  const se = standardErrors(symmetric, (x.rows - x.columns) / dot(fit.residuals, fit.residuals));
+  return { ...fit, se, k: l + 1, bread: symmetric };
 }
 
 /**

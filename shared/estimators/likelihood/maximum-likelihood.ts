@@ -1,7 +1,7 @@
 // Newton's method with numerical derivatives. Each iteration takes its differences along the axes of the last Hessian,
 // where the next Hessian is nearly the identity, so badly scaled and correlated parameters cost no digits.
-import { heap } from "../../numerics/arena.js";
 import { UsageError } from "../../numerics/failure.js";
+import { vectorEntries } from "../../numerics/linear/entries.js";
 import {
   crossProduct,
   dot,
@@ -65,7 +65,7 @@ function pointOf(theta: number[], returned: unknown): Point {
   if (typeof returned === "number") return { theta, value: returned };
   let terms: Float64Array;
   if (returned instanceof Matrix && returned.columns === 1 && !returned.isFreed()) {
-    terms = heap.numbers.slice(returned.address >> 3, (returned.address >> 3) + returned.rows);
+    terms = vectorEntries(returned);
   } else if (returned instanceof Float64Array || (Array.isArray(returned) && typeof returned[0] === "number")) {
     terms = new Float64Array(returned);
   } else {

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { covarianceOf } from "../../../../shared/estimators/covariance/covariance.js";
 import { instrumentalFit } from "../../../../shared/estimators/instruments/instrumental-variables.js";
 import {
   instrumentalSlope,
@@ -131,9 +132,15 @@ describe("when just identified", () => {
 });
 
 describe("the k-class", () => {
+  /** s²GG', in place of the textbook's covariance. */
+  const withPapersSe = (fit: ReturnType<typeof kClass>) => ({
+    ...fit,
+    se: covarianceOf({ weights: fit.weights, residuals: fit.residuals }).diagonal().sqrt(),
+  });
+
   test("is OLS at l = -1 and 2SLS at l = 0", () => {
     forPanels(4, ({ y, z, factors }) => {
-      const at = (l: number) => kClass(y, factors, z, l);
+      const at = (l: number) => kClass(y, factors, z, { k: l + 1 });
       expectClose(at(-1).estimate, ols(y, factors).estimate);
       expectClose(at(0).estimate, twoStageLeastSquares(y, factors, z).estimate);
       expectClose(at(0).se, twoStageLeastSquares(y, factors, z).se);
@@ -163,7 +170,8 @@ describe("the k-class", () => {
         projection,
         K_CLASS[member](size, () => limlRoot(projection)),
       );
-      const literal = kClass(returns.column(2), factors, otherReturns(returns, 2), member);
+      const k = member === "b2sls-printed" ? 1 + K_CLASS[member](size) : member;
+      const literal = withPapersSe(kClass(returns.column(2), factors, otherReturns(returns, 2), { k }));
       expectSameFit(instrumentalFit(returns.column(2), factors, instruments), literal);
     });
   });
@@ -174,7 +182,7 @@ describe("the k-class", () => {
     const projection = projectionsOnOthers(returns, factors)(0);
     const parts = { fitted: pairProducts(gram(projection.fitted)), residual: pairProducts(gram(projection.residual)) };
     const l = pairLimlRoot(parts);
-    const literal = kClass(y, factors, z, "liml");
+    const literal = withPapersSe(kClass(y, factors, z, { k: "liml" }));
     for (const products of [kClassProducts(parts, l), instrumentProducts(kClassInstruments(projection, l), pair)]) {
       const { estimate, se } = instrumentalSlope(pairProducts(gram(pair)), products, T);
       expectClose([estimate, se], [literal.estimate.get(0), literal.se.get(0)]);
