@@ -91,7 +91,12 @@ export interface Bootstrap<Options extends Parameters = Parameters, Data = unkno
   load(
     options: ValuesOf<Options>,
     context: LoadContext & { replications: number },
-  ): Promise<{ data: Data; replications?: number }>;
+  ): Promise<{
+    data: Data;
+    replications?: number;
+    /** @internal Further fields of `data`, which change what is reported and leave the draws alone. */
+    reporting?: Partial<Data>;
+  }>;
 }
 
 /** The cells of an experiment: each of `cells` with each point of `grid`, on top of `parameters`, less `exclude`. */

@@ -11,6 +11,7 @@ import {
 } from "../messages.js";
 import { WARNING } from "../result.js";
 import { interpreterNotes } from "./interpreter-notes.js";
+import { bcaEnd } from "./bca.js";
 import * as measures from "./measures.js";
 import { effectiveDraws, type Moments, momentsOf } from "./moments.js";
 import { countAbove, type Ordered, orderStatistic, quantile } from "./ordered.js";
@@ -53,6 +54,8 @@ interface Sources {
 interface Evaluation extends measures.Figure {
   interval?: [number, number];
   from?: Ordered;
+  /** Of the quantile, where it is not the recipe's argument. */
+  probability?: number;
 }
 
 function isUnbounded({ formula, source }: Recipe, { good, moments }: Sources): boolean {
@@ -102,6 +105,10 @@ function evaluate(recipe: Recipe, sources: Sources): Evaluation {
       const pick = formula === Formula.FORMULA_QUANTILE ? quantile : orderStatistic;
       return { value: pick(from, argument), mcse: measures.quantileError(from, argument), from };
     }
+    case Formula.FORMULA_BCA: {
+      const from = draws(source, false);
+      return { ...bcaEnd(from, counters[recipe.secondSource], recipe.acceleration, argument), from };
+    }
     case Formula.FORMULA_QUANTILE_RANGE: {
       const from = draws(source, absolute);
       return { ...measures.quantileRange(from, argument), from };
@@ -150,9 +157,20 @@ function heavyTailsWarning(method: string, rows: Recipe[]): string {
   );
 }
 
+function bcaWarnings(method: string, recipes: Recipe[], sources: Sources): string[] {
+  const ends = recipes.filter(({ formula }) => formula === Formula.FORMULA_BCA).map((it) => evaluate(it, sources));
+  const beyond = ends.map(({ probability = NaN }) => sources.good * Math.min(probability, 1 - probability));
+  return [
+    beyond.some(Number.isNaN) &&
+      `${WARNING}a BCa interval of ${method} does not exist, because its draws lie on one side of the estimate or nearly so. Choose another --interval.`,
+    beyond.some((draws) => draws < FEW_DRAWS) &&
+      `${WARNING}fewer than ${FEW_DRAWS} draws lie beyond an end of a BCa interval of ${method}, so that end and its MCSE are unreliable. Raise --reps.`,
+  ].filter((text) => text !== false);
+}
+
 function measure(recipe: Recipe, sources: Sources, exhaustive: boolean): Measurement {
   const { quantity, measure, scale, shift, unstable, level } = recipe;
-  const { value, mcse, interval, from } = evaluate(recipe, sources);
+  const { value, mcse, interval, from, probability = recipe.argument } = evaluate(recipe, sources);
   const source = from?.exact ? QuantileSource.QUANTILE_SOURCE_EXACT : QuantileSource.QUANTILE_SOURCE_HISTOGRAM;
   return {
     quantity,
@@ -163,7 +181,7 @@ function measure(recipe: Recipe, sources: Sources, exhaustive: boolean): Measure
     quantiles: from ? source : QuantileSource.QUANTILE_SOURCE_UNSPECIFIED,
     interval: interval && sources.good > 0 && !exhaustive ? interval : [],
     level,
-    fewDraws: !exhaustive && drawsBehind(recipe, sources, from) < FEW_DRAWS,
+    fewDraws: !exhaustive && drawsBehind({ ...recipe, argument: probability }, sources, from) < FEW_DRAWS,
     baselineFailed: OF_PAIRS.includes(recipe.formula) ? sources.good - sources.moments(recipe.source).count : 0,
   };
 }
@@ -212,7 +230,7 @@ function methodResult(
   };
   const warnings = heavy.size > 0 ? [heavyTailsWarning(name, [...heavy])] : [];
   if (recipes.some((recipe) => isUnbounded(recipe, sources))) warnings.push(unboundedNote(name));
-  return { result, warnings };
+  return { result, warnings: [...warnings, ...bcaWarnings(name, recipes, sources)] };
 }
 
 export function cellResult(cell: number, summary: Summary): CellResult {

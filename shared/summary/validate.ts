@@ -37,6 +37,8 @@ function sourcesFor({ formula, secondSource }: Recipe, layout: Layout): number {
       return layout.momentSeries - SERIES_IN_PAIR + 1;
     case Formula.FORMULA_COVERAGE_OF_MEAN:
       return secondSource < layout.momentSeries ? layout.quantileSeries - 1 : 0;
+    case Formula.FORMULA_BCA:
+      return secondSource < layout.counters ? layout.quantileSeries : 0;
     case Formula.FORMULA_SHARE:
     case Formula.FORMULA_BOOTSTRAP_P_VALUE:
       return layout.counters;

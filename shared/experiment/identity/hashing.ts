@@ -20,6 +20,8 @@ export function streamKey(...parts: (string | boolean)[]): Uint8Array {
 
 /** The key of a cell's random streams. A custom study's code is left out, so that editing it keeps the draws. */
 export function cellKey({ seed, study, bootstrap, data, commonDraws }: Work, { settings }: Cell): Uint8Array {
+  // A bootstrap's settings only choose what it reports.
+  if (bootstrap) return streamKey("cell", seed, study, bootstrap, data, "{}");
   const own = Object.entries(JSON.parse(settings) as object).filter(([name]) => !commonDraws.includes(name));
   const keyed = commonDraws.length > 0 ? canonicalJson(Object.fromEntries(own)) : settings;
   return streamKey("cell", seed, study, bootstrap, data, keyed);

@@ -1,12 +1,13 @@
 import { addBlob, type Blobs } from "./blobs.js";
 import { type BootstrapRequest, commandOf, onUsersData, openRequest } from "../spec/data-request.js";
+import { canonicalJson } from "../identity/hashing.js";
 import { findStudy } from "./find-study.js";
 import type { PlanOptions } from "./plan-simulation.js";
 import { assemblePlan, type Plan } from "./plan.js";
 import { resolveRepetition } from "../spec/repetition.js";
 import type { Origins } from "../spec/spec.js";
 
-/** A bootstrap is an experiment of one cell, whose input is a blob of data. */
+/** A bootstrap is an experiment of one cell, whose input is a blob of data. Its settings say only what to report. */
 export async function planBootstrap(
   request: BootstrapRequest,
   { note, command }: PlanOptions,
@@ -34,7 +35,7 @@ export async function planBootstrap(
   return assemblePlan({
     found,
     repetition,
-    cells: [{ label: "{}", settings: "{}", blobs: [] }],
+    cells: [{ label: "{}", settings: canonicalJson(loaded.reporting ?? {}), blobs: [] }],
     blobs,
     data,
     description,

@@ -53,6 +53,11 @@ function parameterValues({ parameters }: Study, cell: Cell, blobs: Blobs): Setti
   return withDefaults(parameters, Object.fromEntries(settings));
 }
 
+function bootstrapInput(work: Work, { settings }: Cell, blobs: Blobs): unknown {
+  const data: unknown = JSON.parse(blobText(blobs, work.data));
+  return settings === "{}" ? data : Object.assign(data as object, JSON.parse(settings));
+}
+
 function simulationOf(study: Study, work: Work): Simulation<unknown, unknown, unknown> {
   if (!work.bootstrap) return study;
   if (!study.bootstrap) throw new InputError(`${study.name} has no bootstrap.`);
@@ -61,7 +66,7 @@ function simulationOf(study: Study, work: Work): Simulation<unknown, unknown, un
 
 export function prepareCell(study: Study, work: Work, cell: Cell, blobs: Blobs, pass: PassChoice = {}): PreparedCell {
   const simulation = simulationOf(study, work);
-  const input: unknown = work.bootstrap ? JSON.parse(blobText(blobs, work.data)) : parameterValues(study, cell, blobs);
+  const input: unknown = work.bootstrap ? bootstrapInput(work, cell, blobs) : parameterValues(study, cell, blobs);
   const notes: string[] = [];
   const stream = new KeyedRandom(cellKey(work, cell), work.generator as GeneratorName);
   const random = pass.watch?.(stream) ?? stream;

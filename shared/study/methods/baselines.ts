@@ -75,7 +75,7 @@ export class Baselines {
     return (measure, q) => {
       if (baseline === name) return constant(measure === "mse-ratio" ? 1 : 0);
       if (!other || other.kind === "infeasible") return leftOut("", "is not among the methods that run");
-      if (other.kind !== "estimator" || other.returns?.estimate === false) return leftOut("", "has no estimate");
+      if (other.kind !== "estimator" || other.knownFields?.estimate === false) return leftOut("", "has no estimate");
       const { quantities } = method;
       if (isUnnamed(quantities) && quantities.length !== other.quantities.length)
         return leftOut("", "has another number of quantities. Name the quantities of both");

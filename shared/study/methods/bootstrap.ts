@@ -152,21 +152,28 @@ export function bootstrapCoefficientsRecorder<Sample>(
   const exceedances = builder.slots("counters", count);
   const { quantile, pValue } = formulasFor(method);
   const eachTail = (significanceOf(method.level) ?? 0.05) / 2;
-  const intervalEnd = (q: number, argument: number): RowFormula => ({
-    formula: quantile,
-    source: draws.of(q),
-    argument,
-    shift: observed[q],
-    scale: -observedSe[q],
-  });
+  const { ciRule } = method;
+  // Without standard errors, t* is the deviation itself.
+  const deviationDraws = method.basic ? draws : builder.slots("quantiles", count);
+  const below = builder.slots("counters", count);
+  function intervalEnd(q: number, end: "lower" | "upper"): RowFormula {
+    const [same, opposite] = end === "lower" ? [eachTail, 1 - eachTail] : [1 - eachTail, eachTail];
+    const row = { formula: quantile, shift: observed[q] };
+    if (!ciRule) return { ...row, source: draws.of(q), argument: opposite, scale: -observedSe[q] };
+    const source = deviationDraws.of(q);
+    if (ciRule.kind === "basic") return { ...row, source, argument: opposite, scale: -1 };
+    if (ciRule.kind !== "bca") return { ...row, source, argument: same };
+    const acceleration = perQuantity(ciRule.acceleration, count, "acceleration")[q];
+    return { ...row, formula: Formula.FORMULA_BCA, source, argument: same, secondSource: below.of(q), acceleration };
+  }
   const spread = method.spread === "about-centre" ? Formula.FORMULA_ROOT_MEAN_SQUARE : Formula.FORMULA_SD;
 
   const formulas: Partial<Record<CoefficientMeasure, (q: number) => RowFormula>> = {
     estimate: (q) => constant(observed[q]),
     t: (q) => constant(observedT[q]),
     "bootstrap-p-value": (q) => ({ formula: pValue, source: exceedances.of(q) }),
-    "ci-lower": (q) => intervalEnd(q, 1 - eachTail),
-    "ci-upper": (q) => intervalEnd(q, eachTail),
+    "ci-lower": (q) => intervalEnd(q, "lower"),
+    "ci-upper": (q) => intervalEnd(q, "upper"),
     "bootstrap-se": (q) => ({ formula: spread, source: deviations.of(q) }),
   };
   const formulaOf = (measure: CoefficientMeasure, q: number): RowFormula =>
@@ -214,6 +221,8 @@ export function bootstrapCoefficientsRecorder<Sample>(
         const deviation = estimate[q] - centre[q];
         const t = deviation / se[q];
         quantiles[draws.first + q] = t;
+        if (deviationDraws.first >= 0) quantiles[deviationDraws.first + q] = deviation;
+        if (below.first >= 0 && deviation < 0 && !isRoundingError(-deviation, centre[q])) counters[below.first + q]++;
         if (deviations.first >= 0) moments[deviations.first + q] = deviation;
         if (exceedances.first >= 0 && Math.abs(t) >= thresholds.values[q]) counters[exceedances.first + q]++;
       }

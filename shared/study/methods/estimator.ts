@@ -23,7 +23,7 @@ const POINT_MEASURES: readonly EstimatorMeasure[] = [
 const INTERVAL_MEASURES = ["coverage", "rejection", "bias-eliminated-coverage", "interval-width", "unbounded"];
 
 function defaultMeasures(method: Estimator<never>): EstimatorMeasure[] {
-  const { estimate, se, interval } = method.returns ?? { estimate: true, se: true, interval: false };
+  const { estimate, se, interval } = method.knownFields ?? { estimate: true, se: true, interval: false };
   const measures: EstimatorMeasure[] = estimate ? [...POINT_MEASURES] : ["truth"];
   if (se) measures.push("mean-se", "coverage", "rejection");
   if (se) measures.push(...tabulatedLevels(method).map((percent) => `rejection${percent}` as const));
@@ -123,7 +123,7 @@ export function estimatorRecorder<Sample>(
 
   const needsSe = [standardErrors, seAndError, squaredT].some((slots) => slots.first >= 0);
   const needsEstimate = needsSe || [errors, absoluteErrors, errorDraws].some((slots) => slots.first >= 0);
-  if (needsEstimate && method.returns?.estimate === false)
+  if (needsEstimate && method.knownFields?.estimate === false)
     throw new UsageError(
       "its measures need an estimate. An interval alone has coverage, interval-width, unbounded and rejection",
     );

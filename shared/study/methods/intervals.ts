@@ -100,20 +100,20 @@ export class Intervals {
 
   /** How to make the rows of a measure, if it is one of intervals or tests. `errors` holds estimate - truth. */
   formulaOf(measure: string, errors: Slots): ((q: number) => RowFormula) | undefined {
-    const { level, criticalValue, returns } = this.method;
+    const { level, criticalValue, knownFields } = this.method;
     const [size, confidence] = [levelIn(measure, "rejection"), levelIn(measure, "coverage")];
     // A critical value or an interval of the study's own may be for any level.
     const nominal = (isStudys: boolean): number | undefined =>
       significanceOf(level) ?? (isStudys || criticalValue !== undefined ? undefined : 0.05);
 
     if (measure === "rejection" || size !== undefined) {
-      const isStudys = returns?.interval === true && !returns.se;
+      const isStudys = knownFields?.interval === true && !knownFields.se;
       if (isStudys && size !== undefined && !isOwnLevel(this.method, size)) throw onlyAtItsLevel(measure);
       const { rejected } = this.levelOf(measure, size);
       this.usesTests = true;
       return (q) => ({ formula: Formula.FORMULA_SHARE, source: rejected.of(q), level: size ?? nominal(isStudys) ?? 0 });
     }
-    const ownConfidence = 1 - (nominal(returns?.interval === true) ?? 1);
+    const ownConfidence = 1 - (nominal(knownFields?.interval === true) ?? 1);
     const formulas: Record<string, (at: Level, q: number) => RowFormula> = {
       coverage: ({ covered }, q) => ({
         formula: Formula.FORMULA_SHARE,
@@ -132,7 +132,7 @@ export class Intervals {
     const name = confidence === undefined ? measure : "coverage";
     if (!Object.hasOwn(formulas, name)) return undefined;
     if (confidence !== undefined && withoutDust(ownConfidence) !== confidence) {
-      if (returns?.interval) throw onlyAtItsLevel(measure);
+      if (knownFields?.interval) throw onlyAtItsLevel(measure);
       this.coverageAtOtherLevel = measure;
     }
     const at = this.levelOf(measure, confidence && withoutDust(1 - confidence));

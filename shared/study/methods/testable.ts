@@ -40,6 +40,7 @@ function narrowed<Sample>(method: Bootstrapped<Sample>, names: readonly string[]
     const compute = (sample: Sample): Values => pick(method.compute(sample), "statistic");
     return { ...method, quantities, observed: pick(method.observed, "statistic"), compute };
   }
+  const { ciRule } = method;
   const pickBoth = ({ estimate, se }: typeof method.observed): typeof method.observed => ({
     estimate: pick(estimate, "estimate"),
     se: pick(se, "standard error"),
@@ -50,6 +51,7 @@ function narrowed<Sample>(method: Bootstrapped<Sample>, names: readonly string[]
     observed: pickBoth(method.observed),
     nullValue: pick(method.nullValue ?? 0, "null value"),
     centre: pick(method.centre ?? method.observed.estimate, "centre"),
+    ...(ciRule?.kind === "bca" && { ciRule: { ...ciRule, acceleration: pick(ciRule.acceleration, "acceleration") } }),
     compute: (sample) => pickBoth(method.compute(sample)),
   };
 }

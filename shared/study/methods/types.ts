@@ -90,7 +90,7 @@ export interface Estimator<Sample> extends Common, Tested {
   /** The method that relative-precision and mse-ratio compare with. Given one, they are among the default measures. */
   baseline?: string;
   /** @internal What `compute` returns, where that is known beforehand. */
-  returns?: { estimate: boolean; se: boolean; interval: boolean };
+  knownFields?: { estimate: boolean; se: boolean; interval: boolean };
   /** What asymptotic-se and se-rmse refer to. */
   asymptoticSe?: Values;
   /** How many of the estimator's moments are finite. Rows that need more are flagged. By default the draws decide. */
@@ -162,6 +162,8 @@ export interface BootstrapCoefficients<Sample> extends BootstrapCommon {
   spread?: "sd" | "about-centre";
   /** @internal The standard errors are ones that stand in for none, which makes this the basic bootstrap. */
   basic?: boolean;
+  /** @internal Another interval than the percentile-t, for ci-lower and ci-upper. */
+  ciRule?: { kind: "basic" | "percentile" } | { kind: "bca"; acceleration: Values };
 }
 
 /** Rows about the design itself. */

@@ -1,8 +1,9 @@
 // Adapts a bootstrap that is one function of the data, `statistic`, to the full form.
 import { InputError } from "../../errors.js";
-import { describeResampling, resampleRows, type Resampling } from "../../estimators/resampling.js";
+import { describeResampling } from "../../estimators/resampling.js";
 import { EstimationFailure, isEstimatorFailure, UsageError } from "../../numerics/failure.js";
 import { Matrix, pow, type Random } from "../../numerics/index.js";
+import { withCommas } from "../../wording.js";
 import type { Bootstrap, CellContext } from "../study.js";
 import { COEFFICIENT_MEASURES } from "../methods/bootstrap.js";
 import { outcomeWarnings, settingsCheck } from "../methods/fields.js";
@@ -16,10 +17,11 @@ import type {
   Values,
 } from "../methods/types.js";
 import { inMethod, significanceOf } from "../methods/values.js";
-import { names, text } from "../parameters.js";
+import { choice, names, optional, text } from "../parameters.js";
 import { resamplingFrom, resamplingOptions } from "../resampling-options.js";
 import { standingFor } from "./adapters.js";
 import { type Declarations, type DeclaredValues, parametersFrom } from "./declarations.js";
+import { accelerations } from "./jackknife.js";
 import {
   checkedEntries,
   type Entry,
@@ -30,8 +32,16 @@ import {
   resolved,
   valuesIn,
 } from "./outcomes.js";
+import { clusterResamplingFrom, independentUnits, resampled, ROW_SCHEMES, type RowResampling } from "./row-resampling.js";
 
-/** With `se`, the percentile-t bootstrap; without it, the basic bootstrap. */
+const INTERVALS = ["percentile", "basic", "bca", "percentile-t"] as const;
+
+type Interval = (typeof INTERVALS)[number];
+
+/** Beyond this the jackknife costs more than a usual run's draws. */
+const MANY_UNITS = 5000;
+
+/** With `se`, the percentile-t bootstrap; without it, the basic bootstrap. --interval chooses another interval. */
 export interface BootstrapEstimate extends Estimate, Pick<BootstrapCoefficients<never>, "level" | "measures"> {
   quantities?: readonly string[];
   /** The value that the p-value tests; zero by default. */
@@ -52,7 +62,7 @@ export interface ShortBootstrap<Options extends Declarations = Declarations> {
   /** Further flags. */
   options?: Options;
   /** The default of --resample, or a function that draws a data set in a way of its own. */
-  resample?: Resampling["scheme"] | ((data: Matrix, random: Random, options: DeclaredValues<Options>) => Matrix);
+  resample?: (typeof ROW_SCHEMES)[number] | ((data: Matrix, random: Random, options: DeclaredValues<Options>) => Matrix);
   /** Computed on the data, which has a column for each of --variables, and then on each resample. */
   statistic(
     data: Matrix,
@@ -63,7 +73,8 @@ export interface ShortBootstrap<Options extends Declarations = Declarations> {
 interface Data {
   columns: number[][];
   options: DeclaredValues<Declarations>;
-  resampling?: Resampling;
+  resampling?: RowResampling;
+  interval?: Interval;
 }
 
 interface Design extends Data {
@@ -95,18 +106,18 @@ function testLike(name: string, observed: Fields): Method<Sample> {
   return { kind: "bootstrap-test", quantities, observed: statistic, tail, compute };
 }
 
-function coefficientsLike(name: string, observed: Fields, { note }: CellContext): BootstrapCoefficients<Sample> {
+function coefficientsLike(name: string, observed: Fields, { note }: CellContext, asked?: Interval): BootstrapCoefficients<Sample> {
   const { estimate, se, nullValue, level } = observed as unknown as BootstrapEstimate;
   const quantities = quantitiesOf(observed, "estimate", "parameter");
   const check = settingsCheck(name, "estimate", { quantities, nullValue: nullValue ?? 0, level: level ?? 0.05 });
   // With standard errors of one, the percentile-t interval is the basic interval.
   const ones = quantities.map(() => 1);
-  const interval = `a ${Number((100 - 100 * (significanceOf(level) ?? 0.05)).toPrecision(10))}% interval`;
-  note(
-    se === undefined
-      ? `${name}: the basic bootstrap, with ${interval}; the p-value and the quantiles are of |estimate* - estimate|.`
-      : `${name}: the percentile-t bootstrap, with ${interval}; the p-value and the quantiles are of |t*|.`,
-  );
+  if (asked === "percentile-t" && se === undefined)
+    throw new UsageError("--interval percentile-t needs its se. Return { estimate, se }, or choose another interval");
+  const percent = Number((100 - 100 * (significanceOf(level) ?? 0.05)).toPrecision(10));
+  const [usual, pivot] = se === undefined ? ["basic", "|estimate* - estimate|"] : ["percentile-t", "|t*|"];
+  const interval = asked ? `a ${percent}% ${asked === "bca" ? "BCa" : asked} interval` : `the ${usual} bootstrap, with a ${percent}% interval`;
+  note(`${name}: ${interval}; the p-value and the quantiles are of ${pivot}.`);
   return {
     kind: "bootstrap-coefficients",
     quantities,
@@ -115,6 +126,7 @@ function coefficientsLike(name: string, observed: Fields, { note }: CellContext)
     level,
     measures: measuresAmong<CoefficientMeasure>(observed.measures, isCoefficientMeasure),
     basic: se === undefined,
+    ciRule: asked === "basic" || asked === "percentile" ? { kind: asked } : undefined,
     compute({ outcomes }) {
       const outcome = resolved(outcomes[name]);
       check(outcome);
@@ -123,7 +135,7 @@ function coefficientsLike(name: string, observed: Fields, { note }: CellContext)
   };
 }
 
-function methodLike(name: string, entry: unknown, imposesNull: boolean, context: CellContext): Method<Sample> {
+function methodLike(name: string, entry: unknown, imposesNull: boolean, context: CellContext, interval?: Interval): Method<Sample> {
   const onData = resolved(entry);
   const observed = typeof onData === "number" ? { estimate: onData } : onData;
   const field = mainField(observed, FIELDS);
@@ -133,7 +145,7 @@ function methodLike(name: string, entry: unknown, imposesNull: boolean, context:
       "a statistic needs draws under its null. Give resample a function that imposes it, or return { estimate, se }",
     );
   }
-  const method = field === "statistic" ? testLike(name, observed) : coefficientsLike(name, observed, context);
+  const method = field === "statistic" ? testLike(name, observed) : coefficientsLike(name, observed, context, interval);
   const used = [field, "quantities", ...FIELDS[field]];
   if (method.kind === "bootstrap-coefficients") used.push("level", ...(method.measures ? ["measures"] : []));
   for (const warning of outcomeWarnings(name, observed, used)) context.warn?.(warning);
@@ -142,13 +154,38 @@ function methodLike(name: string, entry: unknown, imposesNull: boolean, context:
 
 function flagsOf({ variables, resample = "iid" }: ShortBootstrap): Bootstrap["options"] {
   const schemes = resamplingOptions("the cube root of the number of rows");
-  if (typeof resample !== "function" && !schemes.resample.words?.includes(resample))
-    throw new UsageError(`resample must be a function, or ${schemes.resample.allowed}`);
+  const scheme = choice(ROW_SCHEMES, { description: "how rows are drawn" });
+  if (typeof resample !== "function" && !ROW_SCHEMES.includes(resample))
+    throw new UsageError(`resample must be a function, or ${scheme.allowed}`);
   return {
     data: text({ description: "the table of data: CSV, text, xlsx, dta, Parquet or zip" }),
     variables: names({ description: "the columns to use, in order", default: variables && [...variables] }),
-    ...(typeof resample !== "function" && { ...schemes, resample: { ...schemes.resample, default: resample } }),
+    ...(typeof resample !== "function" && { ...schemes, resample: { ...scheme, default: resample } }),
   };
+}
+
+/** A study's own option may have one of these names, and then takes its place. */
+function replaceableFlags(isOwnScheme: boolean): Bootstrap["options"] {
+  const description = "the interval of ci-lower and ci-upper; unless given, percentile-t with an se and basic without";
+  return {
+    ...(!isOwnScheme && { cluster: optional(text({ description: "the column of clusters, for --resample cluster" })) }),
+    interval: optional(choice(INTERVALS, { description })),
+  };
+}
+
+function checkCombination({ resample, cluster, interval, "block-length": blockLength }: Fields): void {
+  if (resample === "cluster" && cluster === undefined)
+    throw new InputError("--resample cluster needs the column that names each row's cluster. Give --cluster COLUMN.");
+  if (resample !== "cluster" && cluster !== undefined)
+    throw new InputError("--cluster has no effect unless whole clusters are drawn. Add --resample cluster.");
+  if (resample === "cluster" && blockLength !== undefined)
+    throw new InputError("--block-length has no effect when whole clusters are drawn. Leave it out.");
+  if (interval === "bca" && resample !== "iid" && resample !== "cluster") {
+    throw new InputError(
+      "--interval bca rests on a jackknife of independent rows or clusters, so it does not hold for " +
+        `${resample ? `--resample ${resample}` : "a study's own resample"}. Choose percentile, basic or percentile-t.`,
+    );
+  }
 }
 
 export function bootstrapFrom(short: ShortBootstrap): Bootstrap<Bootstrap["options"], Data, Design, Sample> {
@@ -166,12 +203,22 @@ export function bootstrapFrom(short: ShortBootstrap): Bootstrap<Bootstrap["optio
     for (const [name, entry] of Object.entries(observed)) {
       try {
         if (!context.wants(name)) throw new EstimationFailure("it is not wanted");
-        const method = (methods[name] = inMethod(name, () => methodLike(name, entry, isOwnScheme, context)));
+        const method = (methods[name] = inMethod(name, () => methodLike(name, entry, isOwnScheme, context, input.interval)));
         if ("compute" in method) standingFor(statistic, method.compute);
       } catch (error) {
         if (!isEstimatorFailure(error)) throw error;
         methods[name] = { kind: "infeasible", reason: `on the data itself, ${error.message}` };
       }
+    }
+    const estimators = Object.entries(methods).filter(
+      (entry): entry is [string, BootstrapCoefficients<Sample>] => entry[1].kind === "bootstrap-coefficients",
+    );
+    if (input.interval && estimators.length === 0)
+      context.warn?.("Warning: --interval has no effect, because no method here has an estimate.");
+    else if (input.interval === "bca") {
+      const units = independentUnits(data.rows, input.resampling);
+      const found = accelerations(data, units, (rest) => statistic(rest, input.options), estimators);
+      estimators.forEach(([, method], m) => (method.ciRule = { kind: "bca", acceleration: found[m] }));
     }
     return { ...input, data, methods };
   }
@@ -179,25 +226,38 @@ export function bootstrapFrom(short: ShortBootstrap): Bootstrap<Bootstrap["optio
   function draw({ data, options, resampling }: Design, random: Random): Sample {
     const drawn = isOwnScheme
       ? resample(data.copy(), random, options)
-      : data.pickRows(resampleRows(random, data.rows, resampling as Resampling));
+      : resampled(data, random, resampling as RowResampling);
     if (!(drawn instanceof Matrix)) throw new UsageError("resample must return a Matrix");
     return { data: drawn, outcomes: statistic(drawn, options) };
   }
 
   return {
     input: "records",
-    options: { ...flags, ...ownFlags },
+    options: { ...flags, ...replaceableFlags(isOwnScheme), ...ownFlags },
     example: `--data data.csv${short.variables ? "" : " --variables y,x"}`,
-    async load(given, { source, note }) {
-      const { values } = (await source.records(given.data as string, { numbers: given.variables as string[] })).numbers;
+    async load(all, { source, note }) {
+      const given = Object.fromEntries(Object.entries(all).filter(([name]) => !Object.hasOwn(ownFlags, name)));
+      if (given.resample === "cluster" && Object.hasOwn(ownFlags, "cluster"))
+        throw new InputError("--resample cluster needs --cluster, which is an option of this study's own. Rename that option.");
+      checkCombination(given);
+      const labels = given.cluster === undefined ? undefined : [given.cluster as string];
+      const records = await source.records(given.data as string, { numbers: given.variables as string[], labels });
+      const { values } = records.numbers;
       const rows = values[0].length;
       if (rows < 2) throw new InputError(`${given.data} has one row, and a bootstrap needs more.`);
-      const resampling = isOwnScheme
-        ? undefined
-        : resamplingFrom(given as never, rows, Math.round(pow(rows, 1 / 3)), note);
-      note(`Resampling: ${resampling ? describeResampling(resampling) : "the study's own scheme"}.`);
-      const options = Object.fromEntries(Object.keys(ownFlags).map((name) => [name, given[name]]));
-      return { data: { columns: values, options: options as Data["options"], resampling } };
+      let resampling: RowResampling | undefined;
+      if (labels) resampling = clusterResamplingFrom(records, note);
+      else if (isOwnScheme) note("Resampling: the study's own scheme.");
+      else {
+        resampling = resamplingFrom(given as never, rows, Math.round(pow(rows, 1 / 3)), note);
+        note(`Resampling: ${describeResampling(resampling)}.`);
+      }
+      const interval = given.interval as Interval | undefined;
+      const units = interval === "bca" ? independentUnits(rows, resampling).length : 0;
+      if (units > MANY_UNITS)
+        note(`BCa's jackknife computes the statistic ${withCommas(units)} times before the draws begin, which may take a while.`);
+      const options = Object.fromEntries(Object.keys(ownFlags).map((name) => [name, all[name]]));
+      return { data: { columns: values, options: options as Data["options"], resampling }, reporting: { interval } };
     },
     prepare: standingFor(statistic, prepare),
     draw: standingFor(statistic, draw),

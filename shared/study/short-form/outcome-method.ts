@@ -110,7 +110,7 @@ function estimator(name: string, first: Fields, main: "estimate" | "lower"): Ada
     level: isTested ? level : undefined,
     // Each replication returns its own.
     df: hasDf ? NaN : undefined,
-    returns,
+    knownFields: returns,
     compute,
   };
   const used = [
