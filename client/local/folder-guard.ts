@@ -31,7 +31,8 @@ function partDifference({ part: stored }: Experiment, { part }: Experiment): str
 
 function cellDifference(stored: Experiment[], { work, cells }: Experiment): string | undefined {
   const storedCells = stored.flatMap((experiment) => experiment.cells);
-  if (work.bootstrap && storedCells.some(({ settings }) => settings !== cells[0].settings)) return "its --interval differs";
+  if (work.bootstrap && storedCells.some(({ settings }) => settings !== cells[0].settings))
+    return "its --interval differs";
   const settingsByLabel = new Map(storedCells.map(({ label, settings }) => [label, settings]));
   const edited = cells.some(
     ({ label, settings, blobs }) => blobs.length > 0 && (settingsByLabel.get(label) ?? settings) !== settings,

@@ -8,7 +8,7 @@ import type { Scalar } from "../../result.js";
 import type { CellContext, EngineLink, Simulation, Study } from "../../study/study.js";
 import { showPilotDraws } from "../../study/methods/bootstrap.js";
 import { type CompiledMethods, compileMethods } from "../../study/methods/compile.js";
-import { methodWarnings } from "../../study/methods/fields.js";
+import { methodWarnings, reportingFields } from "../../study/methods/fields.js";
 import { testable } from "../../study/methods/testable.js";
 import type { Methods } from "../../study/methods/types.js";
 import { type Blobs, blobText } from "./blobs.js";
@@ -90,7 +90,10 @@ export function prepareCell(study: Study, work: Work, cell: Cell, blobs: Blobs, 
   const offered = simulation.methods(design, means);
   const wanted = Object.entries(offered).filter(([name]) => context.wants(name));
   if (pass.warn && work.bundle) for (const text of wanted.flatMap((it) => methodWarnings(...it))) pass.warn(text);
-  let methods = testable(Object.fromEntries(wanted), context.note);
+  const { link } = context;
+  const report = (warnings: string[]): unknown => (link.warnings = [...link.warnings, ...warnings]);
+  const watched = work.bundle ? wanted.map(([name, it]) => [name, reportingFields(name, it, report)] as const) : wanted;
+  let methods = testable(Object.fromEntries(watched), context.note);
   if (centringRun && pass.centring) {
     const quantities = Array.from({ length: centringRun.count }, (_, i) => String(i));
     methods = { "centring run": { kind: "statistic", quantities, measures: ["mean"], compute: centringRun.compute } };
@@ -100,7 +103,10 @@ export function prepareCell(study: Study, work: Work, cell: Cell, blobs: Blobs, 
   if (hasNullSample && !simulation.drawNull) {
     throw new InputError(`${study.name} asks for size-adjusted power, but has no drawNull. Add one.`);
   }
-  const draw = (replication: number): unknown => simulation.draw(design, streamOf(replication), replication);
+  const draw = (replication: number): unknown => {
+    if (link.warnings.length > 0) link.warnings = [];
+    return simulation.draw(design, streamOf(replication), replication);
+  };
   showPilotDraws(compiled.recorders, draw);
   return {
     ...compiled,
@@ -108,7 +114,7 @@ export function prepareCell(study: Study, work: Work, cell: Cell, blobs: Blobs, 
     methodNames: Object.keys(offered),
     twoPasses: centringRun !== undefined,
     hasNullSample,
-    link: context.link,
+    link,
     draw,
     drawNull: () => simulation.drawNull?.(design, random),
   };

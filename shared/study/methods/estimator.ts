@@ -131,12 +131,20 @@ export function estimatorRecorder<Sample>(
   const se = new Float64Array(count);
   function estimateOn(sample: Sample): void {
     const outcome = compute(sample);
+    if (outcome.estimate === undefined && outcome.lower !== undefined && needsEstimate)
+      throw new UsageError(
+        `method ${name}: its measures need an estimate. For an interval alone, list measures such as coverage and interval-width`,
+      );
     // A comparison that is laid out later may yet ask for the errors.
-    if (outcome.estimate !== undefined || outcome.lower === undefined || needsEstimate || errors.first >= 0)
+    if (outcome.estimate !== undefined || outcome.lower === undefined || errors.first >= 0)
       readValues(outcome.estimate, estimate, "estimate");
     if (!intervals.read(outcome) && !needsSe) return;
     if (outcome.estimate === undefined)
       throw new UsageError(`method ${name}: its measures need an estimate and its se`);
+    if (outcome.se === undefined && outcome.lower !== undefined)
+      throw new UsageError(
+        `method ${name}: its measures need an se. For an interval, list measures such as coverage and interval-width`,
+      );
     readValues(outcome.se, se, "standard error");
     for (let q = 0; q < count; q++) if (se[q] < 0) throw new EstimationFailure("the standard error is negative");
   }

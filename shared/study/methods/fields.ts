@@ -1,9 +1,10 @@
 // A study's types are not checked, so a field may be in the wrong place, misspelt, or different in a later replication.
 import { UsageError } from "../../numerics/failure.js";
 import { Matrix } from "../../numerics/linear/matrix.js";
+import { WARNING } from "../../result.js";
 import { didYouMean } from "../../wording.js";
 import { isComparison } from "./baselines.js";
-import type { Method } from "./types.js";
+import type { Estimator, EstimatorResult, Method } from "./types.js";
 import { significanceOf } from "./values.js";
 
 type Kind = Method<never>["kind"];
@@ -37,7 +38,16 @@ const FIELDS: { [Name in Kind]: Record<keyof Extract<Method<never>, { kind: Name
   },
   statistic: { ...SIMULATED, criticalValue: 1, criticalValues: 1, level: 1, tail: 1 },
   "bootstrap-test": { ...BOOTSTRAP, tail: 1 },
-  "bootstrap-coefficients": { ...BOOTSTRAP, nullValue: 1, level: 1, centre: 1, measures: 1, spread: 1, basic: 1, ciRule: 1 },
+  "bootstrap-coefficients": {
+    ...BOOTSTRAP,
+    nullValue: 1,
+    level: 1,
+    centre: 1,
+    measures: 1,
+    spread: 1,
+    basic: 1,
+    ciRule: 1,
+  },
   constants: { kind: 1, constants: 1 },
   infeasible: { kind: 1, reason: 1, variantOf: 1 },
 };
@@ -92,6 +102,47 @@ export function outcomeWarnings(method: string, outcome: object, used: readonly 
   return othersThan(used, outcome)
     .filter((field) => Object.hasOwn(ADVICE, plain(field)) || (field.length > 5 && didYouMean(field, used)))
     .map((field) => ignored(method, field, used));
+}
+
+/**
+ * Has a full-form method report the fields that its compute returns to no effect, which only a replication can show.
+ * The short forms look at their own outcomes.
+ */
+export function reportingFields<Sample>(
+  name: string,
+  method: Method<Sample>,
+  report: (warnings: string[]) => void,
+): Method<Sample> {
+  const isFullForm =
+    method.kind === "estimator"
+      ? !method.knownFields
+      : method.kind === "bootstrap-coefficients" && method.basic === undefined;
+  if (!isFullForm || !("compute" in method)) return method;
+  function warningsOn(outcome: EstimatorResult): string[] {
+    const used = ["estimate", "se"];
+    // These four are held to the method's own settings.
+    if (method.kind === "estimator") used.push("df", "truth", "nullValue", "level", "criticalValue");
+    if (method.kind === "estimator" && outcome.lower !== undefined && outcome.upper !== undefined)
+      used.push("lower", "upper");
+    const misplaced = othersThan(used, outcome).filter((field) => Object.hasOwn(FIELDS[method.kind], field));
+    return [
+      ...misplaced.map(
+        (field) => `method ${name}: ${field} has no effect in what compute returns. Put it beside compute.`,
+      ),
+      ...outcomeWarnings(name, outcome, [...used, ...misplaced]).map((text) => text.slice(WARNING.length)),
+    ];
+  }
+  let [fields, warnings] = ["", [] as string[]];
+  function compute(sample: Sample): unknown {
+    const outcome = (method as Estimator<Sample>).compute(sample);
+    if (typeof outcome !== "object" || outcome === null) return outcome;
+    let now = "";
+    for (const field in outcome) if (outcome[field as keyof EstimatorResult] !== undefined) now += `${field},`;
+    if (now !== fields) [fields, warnings] = [now, warningsOn(outcome)];
+    if (warnings.length > 0) report(warnings);
+    return outcome;
+  }
+  return { ...method, compute } as Method<Sample>;
 }
 
 /** Beside such measures, `level` says which of them the critical value is for. */

@@ -57,7 +57,7 @@ export function recipe(quantity: string, measure: string, formula: RowFormula): 
     level: 0,
     momentsKnown: false,
     secondSource: 0,
- acceleration: 0,
+    acceleration: 0,
     ...formula,
   };
 }

@@ -32,7 +32,13 @@ import {
   resolved,
   valuesIn,
 } from "./outcomes.js";
-import { clusterResamplingFrom, independentUnits, resampled, ROW_SCHEMES, type RowResampling } from "./row-resampling.js";
+import {
+  clusterResamplingFrom,
+  independentUnits,
+  resampled,
+  ROW_SCHEMES,
+  type RowResampling,
+} from "./row-resampling.js";
 
 const INTERVALS = ["percentile", "basic", "bca", "percentile-t"] as const;
 
@@ -62,7 +68,8 @@ export interface ShortBootstrap<Options extends Declarations = Declarations> {
   /** Further flags. */
   options?: Options;
   /** The default of --resample, or a function that draws a data set in a way of its own. */
-  resample?: (typeof ROW_SCHEMES)[number] | ((data: Matrix, random: Random, options: DeclaredValues<Options>) => Matrix);
+  resample?:
+    (typeof ROW_SCHEMES)[number] | ((data: Matrix, random: Random, options: DeclaredValues<Options>) => Matrix);
   /** Computed on the data, which has a column for each of --variables, and then on each resample. */
   statistic(
     data: Matrix,
@@ -106,7 +113,12 @@ function testLike(name: string, observed: Fields): Method<Sample> {
   return { kind: "bootstrap-test", quantities, observed: statistic, tail, compute };
 }
 
-function coefficientsLike(name: string, observed: Fields, { note }: CellContext, asked?: Interval): BootstrapCoefficients<Sample> {
+function coefficientsLike(
+  name: string,
+  observed: Fields,
+  { note }: CellContext,
+  asked?: Interval,
+): BootstrapCoefficients<Sample> {
   const { estimate, se, nullValue, level } = observed as unknown as BootstrapEstimate;
   const quantities = quantitiesOf(observed, "estimate", "parameter");
   const check = settingsCheck(name, "estimate", { quantities, nullValue: nullValue ?? 0, level: level ?? 0.05 });
@@ -116,7 +128,9 @@ function coefficientsLike(name: string, observed: Fields, { note }: CellContext,
     throw new UsageError("--interval percentile-t needs its se. Return { estimate, se }, or choose another interval");
   const percent = Number((100 - 100 * (significanceOf(level) ?? 0.05)).toPrecision(10));
   const [usual, pivot] = se === undefined ? ["basic", "|estimate* - estimate|"] : ["percentile-t", "|t*|"];
-  const interval = asked ? `a ${percent}% ${asked === "bca" ? "BCa" : asked} interval` : `the ${usual} bootstrap, with a ${percent}% interval`;
+  const interval = asked
+    ? `a ${percent}% ${asked === "bca" ? "BCa" : asked} interval`
+    : `the ${usual} bootstrap, with a ${percent}% interval`;
   note(`${name}: ${interval}; the p-value and the quantiles are of ${pivot}.`);
   return {
     kind: "bootstrap-coefficients",
@@ -135,7 +149,13 @@ function coefficientsLike(name: string, observed: Fields, { note }: CellContext,
   };
 }
 
-function methodLike(name: string, entry: unknown, imposesNull: boolean, context: CellContext, interval?: Interval): Method<Sample> {
+function methodLike(
+  name: string,
+  entry: unknown,
+  imposesNull: boolean,
+  context: CellContext,
+  interval?: Interval,
+): Method<Sample> {
   const onData = resolved(entry);
   const observed = typeof onData === "number" ? { estimate: onData } : onData;
   const field = mainField(observed, FIELDS);
@@ -203,7 +223,9 @@ export function bootstrapFrom(short: ShortBootstrap): Bootstrap<Bootstrap["optio
     for (const [name, entry] of Object.entries(observed)) {
       try {
         if (!context.wants(name)) throw new EstimationFailure("it is not wanted");
-        const method = (methods[name] = inMethod(name, () => methodLike(name, entry, isOwnScheme, context, input.interval)));
+        const method = (methods[name] = inMethod(name, () =>
+          methodLike(name, entry, isOwnScheme, context, input.interval),
+        ));
         if ("compute" in method) standingFor(statistic, method.compute);
       } catch (error) {
         if (!isEstimatorFailure(error)) throw error;
@@ -238,7 +260,9 @@ export function bootstrapFrom(short: ShortBootstrap): Bootstrap<Bootstrap["optio
     async load(all, { source, note }) {
       const given = Object.fromEntries(Object.entries(all).filter(([name]) => !Object.hasOwn(ownFlags, name)));
       if (given.resample === "cluster" && Object.hasOwn(ownFlags, "cluster"))
-        throw new InputError("--resample cluster needs --cluster, which is an option of this study's own. Rename that option.");
+        throw new InputError(
+          "--resample cluster needs --cluster, which is an option of this study's own. Rename that option.",
+        );
       checkCombination(given);
       const labels = given.cluster === undefined ? undefined : [given.cluster as string];
       const records = await source.records(given.data as string, { numbers: given.variables as string[], labels });
@@ -255,7 +279,9 @@ export function bootstrapFrom(short: ShortBootstrap): Bootstrap<Bootstrap["optio
       const interval = given.interval as Interval | undefined;
       const units = interval === "bca" ? independentUnits(rows, resampling).length : 0;
       if (units > MANY_UNITS)
-        note(`BCa's jackknife computes the statistic ${withCommas(units)} times before the draws begin, which may take a while.`);
+        note(
+          `BCa's jackknife computes the statistic ${withCommas(units)} times before the draws begin, which may take a while.`,
+        );
       const options = Object.fromEntries(Object.keys(ownFlags).map((name) => [name, all[name]]));
       return { data: { columns: values, options: options as Data["options"], resampling }, reporting: { interval } };
     },

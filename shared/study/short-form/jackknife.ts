@@ -9,7 +9,9 @@ import { type Fields, numbersIn, resolved, valuesIn } from "./outcomes.js";
 
 function failureWithout(unit: readonly number[], what: string, reason: string): InputError {
   const left = `${unit.length > 1 ? "the cluster of " : ""}row ${unit[0] + 1}`;
-  return new InputError(`BCa needs ${what} on the data without ${left}, but there ${reason}. Choose another --interval.`);
+  return new InputError(
+    `BCa needs ${what} on the data without ${left}, but there ${reason}. Choose another --interval.`,
+  );
 }
 
 /**

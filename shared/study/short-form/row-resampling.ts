@@ -50,7 +50,8 @@ export function resampled(data: Matrix, random: Random, resampling: RowResamplin
   const drawn = data.pickRows(rows);
   if (labelColumn === undefined) return drawn;
   // The g-th cluster to be drawn takes the data's g-th label, so that every label is one that the statistic knows.
-  for (let row = 0; row < drawn.rows; row++) drawn.set(row, labelColumn, data.get(members[clusters.get(row)][0], labelColumn));
+  for (let row = 0; row < drawn.rows; row++)
+    drawn.set(row, labelColumn, data.get(members[clusters.get(row)][0], labelColumn));
   return drawn;
 }
 

@@ -22,7 +22,9 @@ test("the measures are those of Morris, White and Crowther, as R computes them",
   needs(context, r);
   const cwd = folderWith({ "mine.ts": STUDY });
   const result = await resultOf("run mine.ts --reps 5000 --threads 1 --save-replications all.csv", { cwd });
-  const { pairs, ...methods } = JSON.parse(outputOf(r(), [join(import.meta.dirname, "measures.R"), join(cwd, "all.csv")]));
+  const { pairs, ...methods } = JSON.parse(
+    outputOf(r(), [join(import.meta.dirname, "measures.R"), join(cwd, "all.csv")]),
+  );
   const approximate = ["model-se-error", "relative-precision", "mse-ratio", "bias-eliminated-coverage"];
   for (const method of ["part", "own"]) {
     for (const [measure, [value, mcse]] of Object.entries<number[]>(methods[method])) {
@@ -39,7 +41,10 @@ test("the measures are those of Morris, White and Crowther, as R computes them",
 test("a precision target stops at the same rows whatever the threads and shards, and replay shows the ends", async () => {
   const cwd = folderWith({ "mine.ts": STUDY });
   const run = (flags: string) => resultOf(`run mine.ts --reps 20000 --precision mse-ratio=0.04 ${flags}`, { cwd });
-  const [one, two] = await Promise.all([run("--threads 1 --out out --save-replications all.csv"), run("--threads 2 --shard-size 37")]);
+  const [one, two] = await Promise.all([
+    run("--threads 1 --out out --save-replications all.csv"),
+    run("--threads 2 --shard-size 37"),
+  ]);
   expect(two.rows).toEqual(one.rows);
   const { mcse, n } = rowOf(one, "part", "parameter", "mse-ratio");
   expect(mcse).toBeLessThanOrEqual(0.04);
@@ -47,6 +52,9 @@ test("a precision target stops at the same rows whatever the threads and shards,
 
   const lines = readFileSync(join(cwd, "all.csv"), "utf8").split("\n");
   expect(lines[0]).toBe("rep,method,quantity,estimate,se,truth,statistic,failure,lower,upper,df");
-  const [lower, upper] = lines.find((line) => line.startsWith("3,own,"))!.split(",").slice(8);
+  const [lower, upper] = lines
+    .find((line) => line.startsWith("3,own,"))!
+    .split(",")
+    .slice(8);
   expect((await mcgrid("replay out --rep 3", { cwd })).stdout).toMatch(new RegExp(`own .*${lower} +${upper}`));
 });

@@ -249,3 +249,28 @@ test.each([
   const source = studyWith(`replicate: () => ({ ols: { estimate: 1, truth: 0 }, m: { ${fields}, truth: 0 } }),`);
   await expect(planOf(source)).rejects.toThrow(message);
 });
+
+test("a field that a full-form compute returns to no effect is reported, in whichever replication it comes", () => {
+  const study = defineStudy({
+    name: "mine",
+    draw: (_, _random, replication) => replication,
+    methods: () => ({
+      m: {
+        kind: "estimator",
+        quantities: ["a"],
+        truth: 0,
+        compute: (r) => ({
+          estimate: r,
+          se: 1,
+          truth: 0,
+          residuals: [],
+          ...(r % 5 === 3 && { lower: 0, baseline: "m" }),
+        }),
+      },
+    }),
+  });
+  expect(simulate(study, {}, 10, { bundle: "custom" }).notes.toSorted()).toEqual([
+    expect.stringMatching(/2 of 10 .*baseline has no effect in what compute returns.*--rep 3/),
+    expect.stringMatching(/2 of 10 .*lower has no effect.*Infinity/),
+  ]);
+});

@@ -26,7 +26,8 @@ test("--interval changes the interval and no other row", async () => {
   const changed = async (interval: string) =>
     (await rowsOf({ interval })).filter((row, i) => row.value !== usual[i].value).map(({ measure }) => measure);
   expect(await changed("percentile-t")).toEqual([]);
-  for (const interval of ["percentile", "basic", "bca"]) expect(await changed(interval)).toEqual(["ci-lower", "ci-upper"]);
+  for (const interval of ["percentile", "basic", "bca"])
+    expect(await changed(interval)).toEqual(["ci-lower", "ci-upper"]);
 });
 
 test("whole clusters are drawn, and one that is drawn twice gets two labels", async () => {
@@ -59,8 +60,9 @@ test("the MCSE of each BCa end is its spread over seeds", async () => {
   for (const measure of ["ci-lower", "ci-upper"]) {
     const rows = runs.map((run) => run.find((row) => row.measure === measure)!);
     const centre = mean(rows.map(({ value }) => value));
-    const ratio = Math.sqrt(mean(rows.map(({ mcse }) => mcse ** 2)) / mean(rows.map(({ value }) => (value - centre) ** 2)));
-    console.log(measure, ratio);
+    const ratio = Math.sqrt(
+      mean(rows.map(({ mcse }) => mcse ** 2)) / mean(rows.map(({ value }) => (value - centre) ** 2)),
+    );
     // The spread of 200 figures has an error of 5%.
     expect(Math.abs(ratio - 1), measure).toBeLessThan(0.16);
   }
@@ -75,7 +77,10 @@ test("a BCa interval that does not exist, or rests on few draws, says so", async
 });
 
 test("a study's own options may be called cluster and interval", async () => {
-  const study = of("{ m: data.sum() * 0 + options.cluster + options.interval }", "options: { cluster: 1, interval: 2 },");
+  const study = of(
+    "{ m: data.sum() * 0 + options.cluster + options.interval }",
+    "options: { cluster: 1, interval: 2 },",
+  );
   expect((await bootstrapped(requestOf(study, { interval: 5 }), 10)).values("m", "estimate")).toEqual([6]);
 });
 
