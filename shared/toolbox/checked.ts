@@ -13,6 +13,8 @@ export interface Rules<Args extends unknown[] = never[]> {
   self?: Kind;
   /** The last argument may be repeated. */
   repeats?: boolean;
+  /** It may be handed to `reduce`, whose position must not be taken for a third argument. */
+  folds?: boolean;
   /** Further arguments, as R or NumPy takes them, that would change nothing: the 0 and 1 of `normal(0, 1)`. */
   harmless?(...args: Args): readonly number[];
   /** What to write instead of passing further arguments. */
@@ -49,7 +51,7 @@ function loopDetector(used: number): (args: unknown[]) => boolean {
 export function checker(
   name: string,
   signature: Signature,
-  { together, self, repeats = false, harmless, instead }: Rules = {},
+  { together, self, repeats = false, folds, harmless, instead }: Rules = {},
 ): <Bare>(bare: Bare) => Bare {
   const names = Object.keys(signature);
   const kinds = Object.values(signature);
@@ -94,6 +96,7 @@ export function checker(
       const bare = given;
       return function (${values}) {
         ${self ? "if (self(this)) refuse(`the object before the dot ${self(this)}`);" : ""}
+        ${folds ? "if (arguments.length === 4 && Array.isArray(arguments[3]) && arguments[3][value2] === value1) value2 = undefined; else" : ""}
         if (arguments.length < ${required} || arguments.length > ${kinds.length}) checkCount.apply(undefined, arguments);
         ${values.map((value, i) => `if (kind${i}(${value})) checkKind(${i}, ${value});`).join("")}
         ${together ? `const fault = together(${values}); if (fault) refuse(fault);` : ""}

@@ -24,7 +24,7 @@ function settings(value: Kind, further: Record<string, Kind> = {}): Kind {
     ...further,
     description: optional(text),
     derivedDefault: optional(options({ text, from: callback })),
-  });
+  }, true);
 }
 
 const columnNames = optional(listOf(text));

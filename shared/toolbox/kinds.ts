@@ -14,7 +14,13 @@ export interface Kind {
   onlyNames?: boolean;
 }
 
+/** Whether it is the text that JavaScript makes of `matrix + 1`. */
+function isMatrixText(value: unknown): boolean {
+  return typeof value === "string" && /Matrix \d+×\d/.test(value);
+}
+
 function mustBe(wanted: string, value: unknown, remedy?: string): string {
+  if (isMatrixText(value)) return `must be ${wanted}, but + has joined a Matrix into text. Use plus, scaled or get.`;
   const found = typeof value === "function" ? "a function" : describeValue(value);
   return `must be ${wanted}, not ${found}.${remedy ? ` ${remedy}` : ""}`;
 }
@@ -42,7 +48,7 @@ export const number: Kind = (value) =>
 
 /** An entry of a matrix, where undefined or a word such as "NA" is a missing value and becomes NaN. */
 export const entry: Kind = (value) =>
-  typeof value === "number" || value === undefined || (typeof value === "string" && value.trim() !== "")
+  typeof value === "number" || value === undefined || (typeof value === "string" && value.trim() !== "" && !isMatrixText(value))
     ? undefined
     : number(value);
 
@@ -207,14 +213,19 @@ export const numberOrMatrix: Kind = (value) => {
   return value instanceof Matrix || isList(value) ? matrix(value) : mustBe("a number or a Matrix", value);
 };
 
-/** An object with these fields and no others. */
-export function options(fields: Record<string, Kind>): Kind {
+/** An object with these fields. If it is `open`, it may have others too, unless they look like slips for these. */
+export function options(fields: Record<string, Kind>, open: boolean = false): Kind {
   const known = Object.keys(fields);
+  const harmless = new Set(known);
   return (value) => {
     if (typeof value !== "object" || value === null || Array.isArray(value) || value instanceof Matrix)
       return mustBe(`an object such as { ${known.join(", ")} }`, value);
     for (const key in value) {
-      if (!known.includes(key)) return `has no field "${key}".${didYouMean(key, known)} It may have ${listed(known)}.`;
+      if (harmless.has(key)) continue;
+      const guess = didYouMean(key, known);
+      if (!open || guess || known.some((name) => key.startsWith(name)))
+        return `has no field "${key}".${guess} It may have ${listed(known)}.`;
+      harmless.add(key);
     }
     for (const key of known) {
       const fault = fields[key]((value as Record<string, unknown>)[key]);

@@ -31,8 +31,8 @@ const arrays = listOf(entries);
 
 const CONSTRUCTORS: Members = {
   filled: [{ rows: count, columns: count, value: number }],
-  zeros: [shape],
-  ones: [shape],
+  zeros: [shape, { harmless: () => [0] }],
+  ones: [shape, { harmless: () => [1] }],
   identity: [{ order: count }, { harmless: (order) => [order] }],
   from: [{ rows: count, columns: count, entry: callback }],
   vector: [{ values: entries }],
@@ -67,7 +67,7 @@ const METHODS: Members = {
   log: [{}, { instead: "log().scaled(1 / log(base))" }],
   map: [{ transform: callback }],
   columnSums: [{ divisor: optional(number) }],
-  columnMeans: [{}],
+  columnMeans: [{}, { harmless: () => [0] }],
   sum: [{}, { instead: "columnSums() for a sum of each column" }],
   columnVariances: [{}],
   mean: [{}, { instead: "columnMeans() for a mean of each column" }],

@@ -33,7 +33,8 @@ const lastResort: ProxyHandler<object> = {
 };
 
 function asPrimitive(this: Matrix, hint: string): string {
-  if (hint === "string") return this.toString();
+  // JavaScript asks in the same way for `"text" + m` and `m + 1`. The text of the latter is refused where it is used.
+  if (hint !== "number") return this.toString();
   return refuse(
     "A Matrix is not a number, so + - * / and < > do not work on it. " +
       "Use plus, minus, scaled, timesEach, multiply or map, or get(row, column) for an entry.",
