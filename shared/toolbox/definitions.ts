@@ -19,12 +19,15 @@ const declared = kind(
 );
 
 function settings(value: Kind, further: Record<string, Kind> = {}): Kind {
-  return options({
-    default: optional(value),
-    ...further,
-    description: optional(text),
-    derivedDefault: optional(options({ text, from: callback })),
-  }, true);
+  return options(
+    {
+      default: optional(value),
+      ...further,
+      description: optional(text),
+      derivedDefault: optional(options({ text, from: callback })),
+    },
+    true,
+  );
 }
 
 const columnNames = optional(listOf(text));

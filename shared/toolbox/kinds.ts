@@ -48,7 +48,9 @@ export const number: Kind = (value) =>
 
 /** An entry of a matrix, where undefined or a word such as "NA" is a missing value and becomes NaN. */
 export const entry: Kind = (value) =>
-  typeof value === "number" || value === undefined || (typeof value === "string" && value.trim() !== "" && !isMatrixText(value))
+  typeof value === "number" ||
+  value === undefined ||
+  (typeof value === "string" && value.trim() !== "" && !isMatrixText(value))
     ? undefined
     : number(value);
 

@@ -16,7 +16,12 @@ import {
 const scale = optional(number);
 
 export const multiply = checked("multiply", bare.multiply, { a: matrix, b: matrix, scale }, { folds: true });
-export const crossProduct = checked("crossProduct", bare.crossProduct, { a: matrix, b: matrix, scale }, { folds: true });
+export const crossProduct = checked(
+  "crossProduct",
+  bare.crossProduct,
+  { a: matrix, b: matrix, scale },
+  { folds: true },
+);
 export const gram = checked("gram", bare.gram, { a: matrix, scale });
 export const dot = checked("dot", bare.dot, { a: vector, b: vector });
 export const quadraticForm = checked("quadraticForm", bare.quadraticForm, { a: square, x: vector });

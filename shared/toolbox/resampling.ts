@@ -38,7 +38,13 @@ export const resampleRows = checked(
   {
     random: generator,
     rows: count,
-    options: options({ scheme: oneOf([...bare.RESAMPLING_SCHEMES, "circular"]), blockLength: (value) => (value === undefined || value === null ? undefined : number(value)) }, true),
+    options: options(
+      {
+        scheme: oneOf([...bare.RESAMPLING_SCHEMES, "circular"]),
+        blockLength: (value) => (value === undefined || value === null ? undefined : number(value)),
+      },
+      true,
+    ),
   },
   { together: (_random, _rows, resampling) => blockLengthFault(resampling) },
 );
