@@ -1,22 +1,9 @@
 // Critical values of Johansen's trace test (MacKinnon, Haug and Michelis 1999), for the cases none and drift, and of the
 // stationarity test of Kwiatkowski, Phillips, Schmidt and Shin (1992), for constant and trend.
 // The trace points fall short of their limit by a term in 1/T, which 2 q(T) - q(T/2) removes.
+// prettier-ignore
 import {
-  centred,
-  crossProduct,
-  cumulativeSums,
-  defineStudy,
-  dot,
-  gram,
-  lag,
-  Matrix,
-  multiply,
-  parameter,
-  qr,
-  sequence,
-  solve,
-  trace,
-  withIntercept,
+  centred, crossProduct, cumulativeSums, defineStudy, dot, gram, lag, Matrix, multiply, parameter, qr, sequence, solve, trace, withIntercept,
 } from "mcgrid";
 
 const points = { quantities: ["statistic"], measures: ["q90", "q95", "q97.5", "q99"] } as const;

@@ -1,26 +1,12 @@
 // Three estimators of a log hazard ratio: Morris, White and Crowther (2019), Table 8.
+// prettier-ignore
 import {
-  crossProduct,
-  cumulativeSums,
-  defineStudy,
-  dot,
-  exp,
-  log,
-  Matrix,
-  maximumLikelihood,
-  multiply,
-  order,
-  parameter,
+  crossProduct, cumulativeSums, defineStudy, dot, exp, log, Matrix, maximumLikelihood, multiply, order, parameter,
 } from "mcgrid";
 
+// prettier-ignore
 const measures = [
-  "bias",
-  "coverage",
-  "bias-eliminated-coverage",
-  "sd",
-  "relative-precision",
-  "model-se",
-  "model-se-error",
+  "bias", "coverage", "bias-eliminated-coverage", "sd", "relative-precision", "model-se", "model-se-error",
 ] as const;
 
 export default defineStudy({
@@ -37,11 +23,9 @@ export default defineStudy({
   replicate({ n, lambda, gamma, theta, followUp }, random) {
     // The hazard is λ γ t^(γ - 1) exp(θx), and d is 1 if the event comes before the end of follow-up.
     const x = random.bernoullis(0.5, n);
-    const logEventTime = random
-      .exponentials(n)
-      .log()
-      .minus(x.scaled(theta, log(lambda)))
-      .scaled(1 / gamma);
+    const logRate = x.scaled(theta, log(lambda));
+    const logDraw = random.exponentials(n).log();
+    const logEventTime = logDraw.minus(logRate).scaled(1 / gamma);
     const end = log(followUp);
     const logT = logEventTime.map((time) => Math.min(time, end));
     const d = logEventTime.map((time) => Number(time < end));
@@ -57,10 +41,8 @@ export default defineStudy({
       // For a given shape k, this is the exponential model of t^k, so only k needs a search.
       weibull: () => {
         const [D, logTimes] = [Matrix.vector([D0, D1]), dot(d, logT)];
-        const shape = maximumLikelihood(
-          ([k]) => (D0 + D1) * log(k) + k * logTimes - dot(D, exposures(k).log()),
-          [gamma],
-        );
+        const profile = ([k]: number[]): number => (D0 + D1) * log(k) + k * logTimes - dot(D, exposures(k).log());
+        const shape = maximumLikelihood(profile, [gamma]);
         const k = shape.estimate.get(0);
         // The observed information adds (dθ/dk)² var(k) to the exponential model's variance.
         const powers = logT.scaled(k).exp();
@@ -70,14 +52,11 @@ export default defineStudy({
         return { estimate: logRateRatio(E), se: Math.sqrt(1 / D0 + 1 / D1 + fromShape * fromShape), ...shared };
       },
 
-      // Σ d (θx - log Σ exp(θx)). With the latest time first, the events come last, and a running sum counts those at risk.
+      // Σ d (θx - log Σ exp(θx)). With the latest time first, events come last and running sums count those at risk.
       cox: () => {
         const atRisk = cumulativeSums(arms.pickRows(order(logT.scaled(-1)))).rowRange(n - D0 - D1);
-        const partial = ([b]: number[]): number =>
-          b * D1 -
-          multiply(atRisk, Matrix.vector([1, exp(b)]))
-            .log()
-            .sum();
+        const risks = (b: number): Matrix => multiply(atRisk, Matrix.vector([1, exp(b)]));
+        const partial = ([b]: number[]): number => b * D1 - risks(b).log().sum();
         const { estimate, se } = maximumLikelihood(partial, [logRateRatio(exposures(1))]);
         return { estimate, se, ...shared };
       },

@@ -21,7 +21,14 @@ import {
   vector,
 } from "./kinds.js";
 
-function blockLengthFault({ scheme, blockLength }: bare.Resampling): string | undefined {
+interface RowScheme {
+  /** "circular" is another name for "block". */
+  scheme: bare.Resampling["scheme"] | "circular";
+  /** The length of a block, or for the stationary scheme its mean. The iid scheme needs none. */
+  blockLength?: number;
+}
+
+function blockLengthFault({ scheme, blockLength }: RowScheme): string | undefined {
   if (scheme === "iid") return undefined;
   if (blockLength === undefined) return `the scheme "${scheme}" needs a blockLength.`;
   if (!(blockLength >= 1 && blockLength < Infinity))
@@ -31,10 +38,9 @@ function blockLengthFault({ scheme, blockLength }: bare.Resampling): string | un
   return undefined;
 }
 
-/** The scheme "circular" is another name for "block". */
 export const resampleRows = checked(
   "resampleRows",
-  bare.resampleRows,
+  bare.resampleRows as (random: Random, rows: number, options: RowScheme) => Matrix,
   {
     random: generator,
     rows: count,

@@ -68,7 +68,7 @@ export function prepareCell(study: Study, work: Work, cell: Cell, blobs: Blobs, 
   const simulation = simulationOf(study, work);
   const input: unknown = work.bootstrap ? bootstrapInput(work, cell, blobs) : parameterValues(study, cell, blobs);
   const notes: string[] = [];
-  const stream = new KeyedRandom(cellKey(work, cell), work.generator as GeneratorName);
+  const stream = new KeyedRandom(cellKey(work, cell), work.generator as GeneratorName, pass.warn);
   const random = pass.watch?.(stream) ?? stream;
   const streamOf = (replication: number): Random => {
     stream.startReplication(replication);

@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { centred, gram, Matrix } from "../../../index.js";
 import { resultOf } from "../../support/cli.js";
 import { expectMatrix, randomFor } from "../../support/numerics.js";
-import { folderWith, studyWith } from "../../support/studies.js";
+import { folderWith, planOf, studyWith } from "../../support/studies.js";
 
 test.each([0.6, 1])("multivariate normals have their moments, at a correlation of %d", (rho) => {
   const covariance = Matrix.fromRows([
@@ -62,4 +62,13 @@ test("a fork's rows are the same whatever the methods and threads", async () => 
   const [all, alone] = await Promise.all([resultOf(`${run} --threads 2`), resultOf(`${run} --methods b --threads 1`)]);
   expect(alone.rows).not.toEqual([]);
   expect(all.rows.filter(({ method }) => method === "b")).toEqual(alone.rows);
+});
+
+test.each([
+  ['random.fork("boot")', 1],
+  ['random.fork("boot").fork(b)', 0],
+])("%s in a loop gets %d warnings", async (fork, count) => {
+  const loop = `replicate: (_, random) => ({ m: Matrix.from(99, 1, (b) => ${fork}.normal()).mean() }),`;
+  const { notes } = await planOf(studyWith(loop));
+  expect(notes.filter((note) => note.includes("gives the same draws each time"))).toHaveLength(count);
 });
