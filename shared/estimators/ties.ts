@@ -14,22 +14,37 @@ export function tieThreshold(observed: number, draws: ArrayLike<number>, magnitu
   const distances = Float64Array.from(draws, (draw) => Math.abs(draw - observed)).sort();
   // The upper quartile is moved neither by many ties nor by a few wild draws.
   const spread = distances[Math.floor(0.75 * (distances.length - 1))] ?? 0;
+  return lessTolerance(observed, spread, magnitude);
+}
+
+function lessTolerance(observed: number, spread: number, magnitude: number): number {
   return observed - SHARE_OF_SPREAD * spread - LAST_DIGITS * Math.abs(magnitude);
 }
 
-/** How many of the `draws` are at least as large as `observed`, or tie with it. Any of them may be infinite. */
-export function countAtLeast(observed: number, draws: Float64Array): number {
+/**
+ * How many of the `draws` are at least as extreme as `observed`, or tie with it. Any of them may be infinite. Large values
+ * are extreme once they are multiplied by `sign`.
+ */
+export function countAtLeast(observed: number, draws: Float64Array, sign: 1 | -1): number {
+  const statistic = sign * observed;
   function countFrom(threshold: number): number {
     let count = 0;
-    for (let b = 0; b < draws.length; b++) count += Number(draws[b] >= threshold);
+    for (let b = 0; b < draws.length; b++) count += Number(sign * draws[b] >= threshold);
     return count;
   }
-  const certain = countFrom(observed);
-  if (!Number.isFinite(observed)) return certain;
-  let farthest = observed;
-  for (let b = 0; b < draws.length; b++)
-    if (Number.isFinite(draws[b]) && Math.abs(draws[b] - observed) > Math.abs(farthest - observed)) farthest = draws[b];
+  const certain = countFrom(statistic);
+  if (!Number.isFinite(statistic)) return certain;
+  let farthest = 0;
+  for (let b = 0; b < draws.length; b++) {
+    const distance = Math.abs(draws[b] - observed);
+    if (distance > farthest && distance < Infinity) farthest = distance;
+  }
   // The spread needs a sort, so first see whether even the widest tolerance would change the count.
-  if (countFrom(tieThreshold(observed, [farthest])) === certain) return certain;
-  return countFrom(tieThreshold(observed, draws.filter(Number.isFinite)));
+  if (countFrom(lessTolerance(statistic, farthest, statistic)) === certain) return certain;
+  return countFrom(
+    tieThreshold(
+      statistic,
+      draws.filter(Number.isFinite).map((draw) => sign * draw),
+    ),
+  );
 }

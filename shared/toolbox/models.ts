@@ -1,3 +1,4 @@
+import * as biasReduced from "../estimators/clusters/bell-mccaffrey.js";
 import * as sandwiches from "../estimators/covariance/covariance.js";
 import * as kClasses from "../estimators/instruments/k-class.js";
 import * as moments from "../estimators/instruments/linear-gmm.js";
@@ -13,6 +14,7 @@ import {
   count,
   kind,
   type Kind,
+  labels,
   listOf,
   matrix,
   number,
@@ -34,6 +36,11 @@ export const covarianceOf = checked(
   },
   { together: (_fit, settings) => covarianceFault(settings) },
 );
+
+export const bellMcCaffreyDf = checked("bellMcCaffreyDf", biasReduced.bellMcCaffreyDf, {
+  x: matrix,
+  options: optional(options({ clusters: optional(labels) })),
+});
 
 const INSTRUMENTED = { y: vector, x: matrix, instruments: matrix };
 const namedK = oneOf(kClasses.K_CLASS_MEMBERS.filter((name) => name !== "b2sls-printed"));

@@ -1,10 +1,13 @@
 // The bootstrap-t tests of Cameron, Gelbach and Miller (2008), for one coefficient of a least squares regression.
-import { dot, EstimationFailure, fullRankQr, Matrix, type Random, withScratch } from "../../numerics/index.js";
+import { dot, EstimationFailure, Matrix, type Random, withScratch } from "../../numerics/index.js";
 import type { Labels } from "../../numerics/series/groups.js";
-import { clusterScores, cr1Correction, NEGLIGIBLE_VARIANCE } from "../clusters/cluster-covariance.js";
-import { arrangeRows, clustersOf } from "../clusters/clusters.js";
-import { fitFixed, fixRegressors } from "../clusters/fixed-regressors.js";
-import { clustersFrom, membersOf } from "../clusters/labels.js";
+import {
+  clusteredByLabels,
+  clusterScores,
+  cr1Correction,
+  NEGLIGIBLE_VARIANCE,
+} from "../clusters/cluster-covariance.js";
+import { fitFixed } from "../clusters/fixed-regressors.js";
 import { wildClusterTest } from "../clusters/wild-cluster.js";
 import { WILD_SCHEMES, wildWeights } from "../resampling.js";
 import { type BootstrapDistribution, type BootstrapTail, distributionOf, type DrawOptions } from "./distribution.js";
@@ -46,14 +49,6 @@ function drawColumns(random: Random, scheme: ClusterScheme, G: number, count: nu
   return Matrix.beside(...Array.from({ length: count }, () => wildWeights(random, G, scheme)));
 }
 
-/** `members.flat()`, which V8 makes many times slower. */
-function rowsInTurn(members: number[][], rows: number): Float64Array {
-  const all = new Float64Array(rows);
-  let next = 0;
-  for (const positions of members) for (const position of positions) all[next++] = position;
-  return all;
-}
-
 export function clusterBootstrap(
   random: Random,
   y: Matrix,
@@ -62,15 +57,9 @@ export function clusterBootstrap(
 ): ClusterBootstrap {
   const { coefficient, nullValue = 0, scheme = "rademacher", tail = "symmetric", draws, maxFailures = 0 } = options;
   return withScratch(() => {
-    const members = membersOf(clustersFrom(options.clusters, y.rows));
-    const G = members.length;
-    const clusters = clustersOf(members.map(({ length }) => length));
-    const order = arrangeRows(clusters, Matrix.vector(rowsInTurn(members, y.rows)));
-    fullRankQr(x, "the regressors' cross-product");
-    const regressors = {
-      ...fixRegressors(x.pickRows(order), Matrix.identity(x.columns).column(coefficient)),
-      clusters,
-    };
+    const reported = Matrix.identity(x.columns).column(coefficient);
+    const { order, regressors } = clusteredByLabels(x, options.clusters, reported);
+    const G = regressors.clusters.count;
     const fit = fitFixed(regressors, y.pickRows(order));
     const variance = clusterScores(regressors, fit).variance.get(0);
     if (!Number.isFinite(variance)) throw new EstimationFailure("the data are not all finite");
@@ -86,7 +75,7 @@ export function clusterBootstrap(
         ? pairsClusterStatistics(regressors, fit)
         : wildClusterTest(regressors, fit, 0, nullValue).statistics;
     const all = new Float64Array(draws);
-    const batch = Math.max(8, Math.floor(BATCH_ENTRIES / G));
+    const batch = Math.max(8, Math.floor(BATCH_ENTRIES / Math.max(G, x.columns * x.columns)));
     for (let first = 0; first < draws; first += batch) {
       const count = Math.min(batch, draws - first);
       withScratch(() => all.set(statistics(drawColumns(random, scheme, G, count)), first));

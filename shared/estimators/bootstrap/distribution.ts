@@ -43,18 +43,19 @@ export function distributionOf(all: Float64Array, maxFailures: number, reason: s
   for (let b = 0; b < B; b++) sum += values[b];
   for (let b = 0; b < B; b++) squares += (values[b] - sum / B) * (values[b] - sum / B);
 
-  /** Turned so that large values are extreme. */
-  const turn = (value: number, tail: BootstrapTail): number =>
-    tail === "symmetric" ? Math.abs(value) : tail === "lower" ? -value : value;
-  function turned(tail: BootstrapTail): Float64Array {
-    const draws = new Float64Array(B);
-    for (let b = 0; b < B; b++) draws[b] = turn(values[b], tail);
-    return draws;
+  function magnitudes(): Float64Array {
+    const sizes = new Float64Array(B);
+    for (let b = 0; b < B; b++) sizes[b] = Math.abs(values[b]);
+    return sizes;
   }
   function pValue(statistic: number, tail: BootstrapTail): number {
     if (Number.isNaN(statistic)) return NaN;
     if (tail === "equal-tailed") return Math.min(1, 2 * pValue(statistic, "upper"), 2 * pValue(statistic, "lower"));
-    return (countAtLeast(turn(statistic, tail), turned(tail)) + 1) / (B + 1);
+    const count =
+      tail === "symmetric"
+        ? countAtLeast(Math.abs(statistic), magnitudes(), 1)
+        : countAtLeast(statistic, values, tail === "upper" ? 1 : -1);
+    return (count + 1) / (B + 1);
   }
   return {
     values,
@@ -63,8 +64,9 @@ export function distributionOf(all: Float64Array, maxFailures: number, reason: s
     sd: Math.sqrt(squares / (B - 1)),
     pValue,
     criticalValue(level, tail) {
-      const value = turned(tail).sort()[B - countInTail(level, B)] ?? (Number.isNaN(level) ? NaN : Infinity);
-      return tail === "lower" ? -value : value;
+      const count = countInTail(level, B);
+      if (count === 0) return tail === "lower" ? -Infinity : Infinity;
+      return (tail === "symmetric" ? magnitudes() : values).toSorted()[tail === "lower" ? count - 1 : B - count] ?? NaN;
     },
     quantile(probability) {
       const rank = Math.max(1, countInTail(Math.min(probability, 1 - probability), B));

@@ -3,36 +3,31 @@
 //   d = (Σ c_g A_g)⁻¹ Σ c_g s_g,   h = (Σ c_g A_g)⁻¹ L,   b* - b = L'd,   se*² = CR1's factor × Σ c_g (h's_g - h'A_g d)²,
 // where L picks the coefficient. So a draw costs O(GK² + K³), whatever n is.
 import { heap } from "../../numerics/arena.js";
-import { crossProduct, Matrix, multiply } from "../../numerics/index.js";
+import { columnDots, crossProduct, Matrix, multiply, multiplyTransposed, withScratch } from "../../numerics/index.js";
+import { vectorEntries } from "../../numerics/linear/entries.js";
 import { type ClusteredRegressors, NEGLIGIBLE_VARIANCE, studentised } from "../clusters/cluster-covariance.js";
 import { clusterDots } from "../clusters/clusters.js";
 import type { FixedFit } from "../clusters/fixed-regressors.js";
-import { cr1Factor } from "../covariance/covariance.js";
 
 /** Σ c_g A_g is the identity on average, so a pivot this small means that the draw's regressors are collinear. */
 const SMALLEST_PIVOT = 1e-11;
 
-/** Overwrites `d` and `h` with A⁻¹d and A⁻¹h, by elimination within the K × K matrix `a`. False if A is singular. */
-function solveBoth(a: Float64Array, d: Float64Array, h: Float64Array): boolean {
-  const K = d.length;
-  for (let k = 0; k < K; k++) {
-    if (!(a[k * K + k] > SMALLEST_PIVOT)) return false;
-    for (let i = k + 1; i < K; i++) {
-      const multiple = a[k * K + i] / a[k * K + k];
-      for (let j = i; j < K; j++) a[i * K + j] -= multiple * a[k * K + j];
-      d[i] -= multiple * d[k];
-      h[i] -= multiple * h[k];
-    }
-  }
-  for (let k = K - 1; k >= 0; k--) {
-    for (let j = k + 1; j < K; j++) {
-      d[k] -= a[k * K + j] * d[j];
-      h[k] -= a[k * K + j] * h[j];
-    }
-    d[k] /= a[k * K + k];
-    h[k] /= a[k * K + k];
-  }
-  return true;
+/** With NaN for each entry that is not clearly positive. */
+function positive(values: Matrix): Matrix {
+  return values.min() > SMALLEST_PIVOT ? values : values.map((value) => (value > SMALLEST_PIVOT ? value : NaN));
+}
+
+/** Gauss-Jordan elimination, in place, of every draw's system at once. Row b of `equations[k]` is draw b's equation k. */
+function eliminate(equations: Matrix[]): void {
+  equations.forEach((equation, k) =>
+    withScratch(() => {
+      const solved = equation.columnRange(k + 1).overEach(positive(equation.column(k)));
+      for (const other of equations) {
+        const rest = other === equation ? solved : other.columnRange(k + 1).minus(solved.timesEach(other.column(k)));
+        other.setBlock(0, k + 1, rest);
+      }
+    }),
+  );
 }
 
 /** How often each cluster occurs in each column of `drawn`. */
@@ -54,38 +49,27 @@ export function pairsClusterStatistics(
   fit: FixedFit,
 ): (drawn: Matrix) => Float64Array {
   const { clusters, basis, contrasts } = regressors;
-  const K = basis.columns;
-  const products = Array.from({ length: K }, (_, k) => clusterDots(clusters, basis, basis.column(k)));
-  // Row g is [A_g, s_g, n_g].
-  const table = Matrix.beside(...products, clusterDots(clusters, basis, fit.residuals), Matrix.vector(clusters.sizes));
-  const contrast = Float64Array.from(contrasts.toArray());
+  const [G, K] = [clusters.count, basis.columns];
+  const withResiduals = Matrix.beside(basis, fit.residuals);
+  // Row g of table k is row k of [A_g, s_g].
+  const tables = Array.from({ length: K }, (_, k) => clusterDots(clusters, withResiduals, basis.column(k)));
+  const [allTables, sizes] = [Matrix.beside(...tables), Matrix.vector(clusters.sizes)];
   const negligible = NEGLIGIBLE_VARIANCE * fit.classicalVariance.get(0);
-  const [a, d, h] = [new Float64Array(K * K), new Float64Array(K), new Float64Array(K)];
 
   return (drawn) => {
     const counts = countsOf(drawn);
-    const sums = crossProduct(table, counts);
-    const multipliers = Matrix.zeros(sums.rows, sums.columns);
-    const deviations = new Float64Array(sums.columns);
-    const { numbers } = heap;
-    for (let b = 0; b < sums.columns; b++) {
-      const from = (sums.address + b * sums.stride) >> 3;
-      const to = (multipliers.address + b * multipliers.stride) >> 3;
-      for (let i = 0; i < K * K; i++) a[i] = numbers[from + i];
-      for (let k = 0; k < K; k++) {
-        d[k] = numbers[from + K * K + k];
-        h[k] = contrast[k];
-      }
-      const rows = numbers[from + K * K + K];
-      if (!solveBoth(a, d, h) || rows <= K) deviations[b] = NaN;
-      const scale = Math.sqrt(cr1Factor(clusters.count, rows, K));
-      for (let k = 0; k < K; k++) {
-        deviations[b] += contrast[k] * d[k];
-        numbers[to + K * K + k] = scale * h[k];
-        for (let j = 0; j < K; j++) numbers[to + k * K + j] = -scale * h[k] * d[j];
-      }
-    }
-    const influences = multiply(table, multipliers);
-    return studentised(deviations, influences.timesEach(influences).timesEach(counts).columnSums(), negligible);
+    const ones = Matrix.ones(drawn.columns);
+    const equations = tables.map((table, k) =>
+      Matrix.beside(crossProduct(counts, table), ones.scaled(contrasts.get(k))),
+    );
+    eliminate(equations);
+    const d = Matrix.beside(...equations.map((equation) => equation.column(K)));
+    const toScores = Matrix.beside(d.scaled(-1), ones);
+    const multipliers = Matrix.beside(...equations.map((equation) => toScores.timesEach(equation.column(K + 1))));
+    const influences = multiplyTransposed(allTables, multipliers);
+    const rows = crossProduct(counts, sizes);
+    const factors = rows.scaled(G / (G - 1), -G / (G - 1)).overEach(positive(rows.scaled(1, -K)));
+    const variances = columnDots(influences.timesEach(counts), influences).timesEach(factors);
+    return studentised(vectorEntries(multiply(d, contrasts)), variances, negligible);
   };
 }

@@ -8,8 +8,9 @@ import {
   quadraticForm,
   withScratch,
 } from "../../numerics/index.js";
+import type { Labels } from "../../numerics/series/groups.js";
 import { inflated, inverseRoot, NEGLIGIBLE } from "../covariance/leverage.js";
-import type { ClusteredRegressors } from "./cluster-covariance.js";
+import { clusteredByLabels, type ClusteredRegressors } from "./cluster-covariance.js";
 import { clusterDots, clusterRows } from "./clusters.js";
 import { type FixedFit, variancesOf } from "./fixed-regressors.js";
 
@@ -52,6 +53,12 @@ export function cr2Adjustment(regressors: ClusteredRegressors): Cr2Adjustment {
   }
   const df = bread.toArray().map((entry, j) => withScratch(() => satterthwaite(regressors, weights.column(j), entry)));
   return { weights, df };
+}
+
+/** For each coefficient's t with CR2, or without `clusters` with HC2. */
+export function bellMcCaffreyDf(x: Matrix, { clusters }: { clusters?: Labels } = {}): Matrix {
+  const labels = clusters ?? Matrix.from(x.rows, 1, (row) => row);
+  return Matrix.vector(withScratch(() => cr2Adjustment(clusteredByLabels(x, labels).regressors).df));
 }
 
 /** Σ (a_g'e_g)². */

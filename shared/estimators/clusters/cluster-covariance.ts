@@ -1,14 +1,29 @@
 import { heap } from "../../numerics/arena.js";
-import { dot, type Matrix, multiply } from "../../numerics/index.js";
+import { dot, fullRankQr, Matrix, multiply } from "../../numerics/index.js";
+import type { Labels } from "../../numerics/series/groups.js";
 import { cr1Factor } from "../covariance/covariance.js";
-import { clusterDots, type Clusters } from "./clusters.js";
-import { type FixedFit, type FixedRegressors, variancesOf } from "./fixed-regressors.js";
+import { arrangedOrder, clusterDots, type Clusters, clustersOf } from "./clusters.js";
+import { type FixedFit, type FixedRegressors, fixRegressors, variancesOf } from "./fixed-regressors.js";
+import { clustersFrom } from "./labels.js";
 
 /** A cluster variance under this share of the classical one is the rounding error of scores that are zero. */
 export const NEGLIGIBLE_VARIANCE = 1e-20;
 
 export interface ClusteredRegressors extends FixedRegressors {
   clusters: Clusters;
+}
+
+/** For rows in any order. Take y's rows in the `order` that comes back. */
+export function clusteredByLabels(
+  x: Matrix,
+  labels: Labels,
+  reported?: Matrix,
+): { regressors: ClusteredRegressors; order: Matrix } {
+  const groups = clustersFrom(labels, x.rows);
+  const clusters = clustersOf(groups.sizes().toArray());
+  const order = arrangedOrder(clusters, groups.index);
+  fullRankQr(x, "the regressors' cross-product");
+  return { regressors: { ...fixRegressors(x.pickRows(order), reported), clusters }, order };
 }
 
 export interface ClusterScores {

@@ -1,3 +1,4 @@
+import { heap } from "../../numerics/arena.js";
 import { type GroupBlock, groupDots, Matrix } from "../../numerics/index.js";
 
 /** G clusters of any sizes. The functions that take it expect the rows in the order that `arrangeRows` gives. */
@@ -36,15 +37,33 @@ export function clusterOfRows(clusters: Clusters): number[] {
   return arrangeRows(clusters, Matrix.vector(listed)).toArray();
 }
 
+/** The positions that arrange rows in any order, from each row's cluster. */
+export function arrangedOrder({ blocks }: Clusters, clusterOfRow: Matrix): Matrix {
+  // Where each cluster's next row goes, and how far apart its rows are.
+  const [next, gaps]: number[][] = [[], []];
+  let first = 0;
+  for (const { count, size } of blocks) {
+    for (let g = 0; g < count; g++) {
+      next.push(first + g);
+      gaps.push(count);
+    }
+    first += count * size;
+  }
+  const order = Matrix.uninitialised(clusterOfRow.rows, 1);
+  const [{ numbers }, from, to] = [heap, clusterOfRow.address >> 3, order.address >> 3];
+  for (let row = 0; row < order.rows; row++) {
+    const g = numbers[from + row] | 0;
+    numbers[to + next[g]] = row;
+    next[g] += gaps[g];
+  }
+  return order;
+}
+
 /** Arranges rows that come cluster after cluster. */
 export function arrangeRows(clusters: Clusters, rows: Matrix): Matrix {
   const sources = new Float64Array(rows.rows);
   let source = 0;
-  for (const { count, size } of clusters.blocks) {
-    const first = source;
-    for (let g = 0; g < count; g++)
-      for (let member = 0; member < size; member++) sources[first + member * count + g] = source++;
-  }
+  for (const positions of clusterRows(clusters)) for (const position of positions) sources[position] = source++;
   return rows.pickRows(Matrix.vector(sources));
 }
 

@@ -4,6 +4,7 @@ import { heap } from "../../numerics/arena.js";
 import { vectorEntries } from "../../numerics/linear/entries.js";
 import {
   addProduct,
+  columnDots,
   crossProduct,
   dot,
   EstimationFailure,
@@ -97,7 +98,7 @@ export function wildClusterTest(
     statistics(v) {
       const shifts = crossProduct(scores, v);
       const refitted = addProduct(v.timesEach(influences), influenceSlopes, shifts, -1);
-      const variances = refitted.timesEach(refitted).columnSums(1 / factor);
+      const variances = columnDots(refitted, refitted).scaled(factor);
       const draws = studentised(vectorEntries(crossProduct(shifts, contrast)), variances, negligible);
       const t = observed.deviation / observed.se;
       for (let b = 0; b < draws.length; b++) if (areEqual(v, b)) draws[b] = Math.sign(v.get(0, b)) * t;

@@ -27,6 +27,7 @@ describe("a bootstrap distribution", () => {
 
   test("counts draws that tie but for rounding, and infinite ones", () => {
     expect(listed([0.3, 0.3, -1, -2, -3, -4, Infinity]).pValue(0.1 + 0.2, "upper")).toBe(4 / 8);
+    expect(listed([-0.3, -0.3, 1, 2, 3, 4, -Infinity]).pValue(-0.1 - 0.2, "lower")).toBe(4 / 8);
   });
 
   test("fails with a failed draw, unless some are allowed", () => {
@@ -87,6 +88,15 @@ describe("the cluster bootstrap", () => {
     const integers = () => Matrix.filled(7, 1, 6);
     const { distribution } = clusterBootstrap(drawing({ integers }), y, x, { ...options, scheme: "pairs", draws: 1 });
     expect(Math.abs(distribution.values[0])).toBe(Infinity);
+  });
+
+  test("fails a pairs draw that leaves out the only treated cluster", () => {
+    const treated = Matrix.beside(x, Matrix.vector(firm.map((id) => Number(id === 55))));
+    const integers = () => Matrix.from(7, 3, (g, b) => (b === 1 ? g % 6 : g));
+    const run = (maxFailures: number) =>
+      clusterBootstrap(drawing({ integers }), y, treated, { ...options, scheme: "pairs", draws: 3, maxFailures });
+    expect(() => run(0)).toThrow("collinear");
+    expect(run(1).distribution).toMatchObject({ failures: 1, values: Float64Array.of(0, 0) });
   });
 
   test.each([1.2, 1e9])("ties with the data when every sign is the same, at a null of %d", (nullValue) => {

@@ -1,5 +1,4 @@
 import { describe, expect, test } from "vitest";
-import { groupMeans, expandGroups } from "../../../../shared/numerics/index.js";
 import * as toolbox from "../../../../shared/toolbox/index.js";
 import { columns, covarianceNamed, expectDigits, firm, R, statsmodelsProbit, x, y, z } from "./support.js";
 
@@ -27,7 +26,12 @@ describe.each([
   });
 });
 
-const within = (a: toolbox.Matrix) => a.minus(expandGroups(groupMeans(a, firm), firm));
+test("Bell and McCaffrey's degrees of freedom are those of the literal formula", () => {
+  expectDigits(toolbox.bellMcCaffreyDf(x, { clusters: firm }), R.df.CR2);
+  expectDigits(toolbox.bellMcCaffreyDf(x), R.df.HC2);
+});
+
+const within = (a: toolbox.Matrix) => a.minus(toolbox.expandGroups(toolbox.groupMeans(a, firm), firm));
 
 test.each(["classical", "HC1", "CR1"] as const)("absorbed effects count in %s as lm's dummies do", (type) => {
   const fit = ols(within(y), within(columns("x", "w")));
