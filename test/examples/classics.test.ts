@@ -9,9 +9,9 @@ function cellOf({ rows }: Result, settings: Record<string, unknown>) {
   return { rows: rows.filter(({ cell }) => Object.entries(settings).every(([name, value]) => cell[name] === value)) };
 }
 
-/** Within 3.5 standard errors and `slack`. Of these 87 figures, chance alone would put one beyond 3 in every fifth run. */
+/** Within three standard errors and `slack`. */
 function expectNear(found: number, published: number, se: number, slack: number, label: string) {
-  expect(Math.abs(found - published), label).toBeLessThan(3.5 * se + slack);
+  expect(Math.abs(found - published), label).toBeLessThan(3 * se + slack);
 }
 
 test("the trace test's points tend to those of MacKinnon, Haug and Michelis (1999)", async () => {
