@@ -104,6 +104,14 @@ export function outcomeWarnings(method: string, outcome: object, used: readonly 
     .map((field) => ignored(method, field, used));
 }
 
+/** Whether these are an outcome's fields, in order. It runs in every replication, and so makes no list. */
+function hasJust(fields: readonly string[], outcome: object): boolean {
+  let count = 0;
+  for (const field in outcome)
+    if ((outcome as Record<string, unknown>)[field] !== undefined && field !== fields[count++]) return false;
+  return count === fields.length;
+}
+
 /**
  * Has a full-form method report the fields that its compute returns to no effect, which only a replication can show.
  * The short forms look at their own outcomes.
@@ -132,13 +140,11 @@ export function reportingFields<Sample>(
       ...outcomeWarnings(name, outcome, [...used, ...misplaced]).map((text) => text.slice(WARNING.length)),
     ];
   }
-  let [fields, warnings] = ["", [] as string[]];
+  let [fields, warnings]: string[][] = [[], []];
   function compute(sample: Sample): unknown {
     const outcome = (method as Estimator<Sample>).compute(sample);
     if (typeof outcome !== "object" || outcome === null) return outcome;
-    let now = "";
-    for (const field in outcome) if (outcome[field as keyof EstimatorResult] !== undefined) now += `${field},`;
-    if (now !== fields) [fields, warnings] = [now, warningsOn(outcome)];
+    if (!hasJust(fields, outcome)) [fields, warnings] = [othersThan([], outcome), warningsOn(outcome)];
     if (warnings.length > 0) report(warnings);
     return outcome;
   }

@@ -59,6 +59,8 @@ export class Intervals {
   private readonly lower: Float64Array;
   private readonly upper: Float64Array;
   private readonly df: Float64Array;
+  /** The degrees of freedom that every critical value is for, if one number gave them. */
+  private loneDf = Infinity;
 
   constructor(
     private readonly method: Estimator<never>,
@@ -159,6 +161,8 @@ export class Intervals {
   /** Brings the critical values up to date, since degrees of freedom such as Welch's vary with the sample. */
   private followDegreesOfFreedom(given: Values): void {
     const { df } = this;
+    if (given === this.loneDf) return;
+    this.loneDf = NaN;
     for (const level of this.levels) {
       if (!level.df) continue;
       if (typeof given === "number") df.fill(given);
@@ -170,6 +174,7 @@ export class Intervals {
         level.df[q] = df[q];
       }
     }
+    if (typeof given === "number") this.loneDf = given;
   }
 
   /** Takes in a replication's outcome, and says whether its rows need the standard errors. */

@@ -35,7 +35,7 @@ test("whole clusters are drawn, and one that is drawn twice gets two labels", as
   const study = of(`{ sums: (() => {
     const sums = new Map();
     for (const [y, firm] of data.toRows()) sums.set(firm, (sums.get(firm) ?? 0) + y);
-    const isWhole = [...sums.keys()].join() === "7,3,5" && [...sums.values()].every((sum) => [3, 60, 100].includes(sum));
+    const isWhole = [...sums.keys()].sort().join() === "3,5,7" && [...sums.values()].every((sum) => [3, 60, 100].includes(sum));
     return isWhole ? data.column(0).sum() : NaN;
   })() }`);
   const { method, notes } = await bootstrapped(requestOf(study, { ...CLUSTERS, variables: "y,firm" }, data), 4000);
