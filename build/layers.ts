@@ -4,6 +4,9 @@ import { readFileSync } from "node:fs";
 import { relative, resolve, sep } from "node:path";
 import type { Metafile, Plugin } from "esbuild";
 
+/** These must load without a layer, which reserves more memory than `ulimit -v` may allow. */
+const BEFORE_LAYERS = ["cli/main.ts", "cli/restart.ts"];
+
 function loadedBy(roots: readonly string[], { inputs }: Metafile): Set<string> {
   const loaded = new Set(roots);
   for (const file of loaded) {
@@ -22,7 +25,7 @@ export function inLayers(layers: readonly string[][], imports: Metafile): Plugin
     setup(build) {
       build.onLoad({ filter: /\.ts$/ }, ({ path }) => {
         const file = relative(".", path).replaceAll(sep, "/");
-        if (!entryPoints.has(file)) return undefined;
+        if (!entryPoints.has(file) || BEFORE_LAYERS.includes(file)) return undefined;
         const highest = Math.max(
           ...[...loadedBy([file], imports)].map((used) => members.findIndex((layer) => layer.has(used))),
         );

@@ -44,7 +44,12 @@ export async function reproduce(name: string, study: Study, paper: Paper, flags:
     if (result) runs.push({ tables, result });
   }
   if (runs.length < experiments.length) {
-    printNote("To compare with the paper, give the same command without --detach.");
+    const merging = experiments.length > 1 ? "each reps-N folder of the parts into FOLDER/reps-N" : "the parts into a FOLDER";
+    printNote(
+      flags.part === undefined
+        ? "To compare with the paper, give the same command without --detach."
+        : `To compare with the paper, merge ${merging}, and give the same command with --out FOLDER and without --part.`,
+    );
     return;
   }
 

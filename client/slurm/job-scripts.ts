@@ -69,10 +69,12 @@ export function jobScripts(
     ].join("\n");
   const task = "${SLURM_ARRAY_TASK_ID}";
   const count = parts.length;
+  // Without it, a job with --exclusive uses its whole node.
+  const cores = threads === undefined ? [] : [`--cpus-per-task=${threads}`];
   return {
     [SCRIPTS.part]: script(
       "Computes one part of the experiment that is frozen in the folder below.",
-      [`--job-name=mcgrid-${id}`, `--array=1-${count}`, log("part-%a.log"), `--cpus-per-task=${threads ?? 1}`],
+      [`--job-name=mcgrid-${id}`, `--array=1-${count}`, log("part-%a.log"), ...cores],
       [
         `resume "$folder" --part "${task}/${count}" --out "$folder/parts/${partFolderName(task, count)}"`,
         ...(shardSize === undefined ? [] : [`--shard-size ${shardSize}`]),

@@ -11,12 +11,25 @@ export const heap = { numbers: new Float64Array(kernels.memory.buffer) };
 
 const stack = { top: Math.ceil(kernels.firstFreeAddress() / 64) * 8, capacity: heap.numbers.length };
 
+function grewTo(capacity: number): boolean {
+  try {
+    kernels.memory.grow(Math.ceil((capacity - stack.capacity) / NUMBERS_PER_PAGE));
+    return true;
+  } catch {
+    return false;
+  }
+}
+
 function growTo(needed: number): void {
   if (!(needed <= MAX_NUMBERS)) {
     throw new RunError("The matrices of one replication need more than 2 GiB. Use smaller dimensions.");
   }
   const wanted = Math.min(MAX_NUMBERS, Math.max(needed, 2 * stack.capacity));
-  kernels.memory.grow(Math.ceil((wanted - stack.capacity) / NUMBERS_PER_PAGE));
+  if (!grewTo(wanted) && !grewTo(needed)) {
+    throw new RunError(
+      `There is no room for the ${Math.ceil(needed / 2 ** 17)} MiB of matrices that one replication needs. Use fewer --threads, or raise the limit on memory (ulimit -v).`,
+    );
+  }
   heap.numbers = new Float64Array(kernels.memory.buffer);
   stack.capacity = heap.numbers.length;
 }

@@ -2,7 +2,7 @@ import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileS
 import { join } from "node:path";
 import { afterAll, describe, expect, test, type TestContext } from "vitest";
 import { mcgrid, resultOf, ROOT, scratchFolder } from "../support/cli.js";
-import { needs } from "../support/tools.js";
+import { needs, rWith } from "../support/tools.js";
 import { until } from "./support/cluster.js";
 import { SLOW, STUDY } from "./support/scenario.js";
 import { slurmInstalled, TestSlurm } from "./support/slurm.js";
@@ -57,6 +57,33 @@ describe("a run on Slurm", SLOW, () => {
     expect(readFileSync(join(cwd, out, "slurm/logs/part-2.log"), "utf8")).toMatch(/20 .*from the ledger/);
     expect([(await statusOf(out)).state, existsSync(join(cwd, "run"))]).toEqual(["complete", false]);
     expect((await mcgrid(submit, place)).stderr).toContain("Nothing was submitted");
+  });
+
+  test("of a study in R has a local run's rows, and is not merged with a part from another R", async (context) => {
+    needs(context, rWith("jsonlite"));
+    const { cwd, place } = await onSlurm(context);
+    writeFileSync(
+      join(cwd, "study.R"),
+      `study <- list(parameters = list(n = c(5, 20)), replicate = function(p) {
+         y <- rt(p$n, 5)
+         list(mean = list(estimate = mean(y), se = sd(y) / sqrt(p$n), truth = 0))
+       })`,
+    );
+    const run = "run study.R --reps 100";
+    const [local, submitted] = await Promise.all([resultOf(run, place), resultOf(`${run} --slurm 2 --out out`, place)]);
+    expect(submitted.rows).toEqual(local.rows);
+    // R reads this file as it starts, and then gives another version.
+    writeFileSync(join(cwd, "other-r"), 'getRversion <- function() "9.9.9"\n');
+    const otherR = { cwd, env: { R_PROFILE: join(cwd, "other-r") } };
+    expect(await mcgrid(`${run} --part 2/2 --out other`, otherR)).toMatchObject({ status: 0 });
+    expect(await mcgrid("merge out/parts/1-of-2 other", place)).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("it was computed with R 9.9.9 instead of"),
+    });
+    expect(await mcgrid("resume out --part 1/3 --out node", otherR)).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining("this machine has R 9.9.9 instead of"),
+    });
   });
 
   test("shows sbatch's refusal, keeps an edited script, and can be cancelled", async (context) => {

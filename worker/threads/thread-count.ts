@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
+import { threadsThatFit } from "../../shared/address-space.js";
 
 function readWords(path: string): string[] {
   try {
@@ -29,6 +30,6 @@ function allocatedCores(): number[] {
 export function defaultThreadCount(cgroupRoot: string = "/sys/fs/cgroup"): number {
   return Math.max(
     1,
-    Math.min(availableParallelism(), Math.floor(cpuQuota(cgroupRoot) ?? Infinity), ...allocatedCores()),
+    Math.min(availableParallelism(), Math.floor(cpuQuota(cgroupRoot) ?? Infinity), threadsThatFit(), ...allocatedCores()),
   );
 }

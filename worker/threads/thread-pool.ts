@@ -1,6 +1,7 @@
 import { createRequire } from "node:module";
 import { Piscina } from "piscina";
-import { messageOf, RunError } from "../../shared/errors.js";
+import { codeRangeSizeMb, threadsThatFit } from "../../shared/address-space.js";
+import { InputError, messageOf, RunError } from "../../shared/errors.js";
 import type { Blobs } from "../../shared/experiment/plan/blobs.js";
 import { Shard, ShardReport } from "../../shared/messages.js";
 import type { Listing } from "../compute/list-shard.js";
@@ -24,6 +25,11 @@ export class ThreadPool {
     readonly threads: number,
     private readonly heapMiB?: number,
   ) {
+    if (threads > threadsThatFit()) {
+      throw new InputError(
+        `The limit on address space (ulimit -v) leaves room for ${threadsThatFit()} of the ${threads} threads. Use fewer --threads, or ask for more memory.`,
+      );
+    }
     this.pool = this.start();
   }
 
@@ -35,7 +41,7 @@ export class ThreadPool {
       // The caller's own flags, such as --eval or a TypeScript loader, are not meant for these threads.
       execArgv: [],
       recordTiming: false,
-      resourceLimits: { maxOldGenerationSizeMb: this.heapMiB },
+      resourceLimits: { maxOldGenerationSizeMb: this.heapMiB, codeRangeSizeMb: codeRangeSizeMb() },
     });
     // A thread that dies between shards is replaced; one that dies during a shard rejects that shard.
     pool.on("error", () => {});

@@ -2,6 +2,7 @@
 import { createCipheriv } from "node:crypto";
 import { posix } from "node:path";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
+import { codeRangeSizeMb } from "../../address-space.js";
 import { RunError } from "../../errors.js";
 import type { Environment } from "../../result.js";
 import { type Answer, BridgeProcess } from "./bridge-process.js";
@@ -109,7 +110,8 @@ export class Interpreter {
     const { port1, port2: port } = new MessageChannel();
     const answered = new Int32Array(new SharedArrayBuffer(4));
     const workerData: RelayData = { launch: launchOf(language, Object.fromEntries(copies)), port, answered };
-    new Worker(builtFile("relay.js"), { workerData, transferList: [port], execArgv: [] }).unref();
+    const resourceLimits = { codeRangeSizeMb: codeRangeSizeMb() };
+    new Worker(builtFile("relay.js"), { workerData, transferList: [port], execArgv: [], resourceLimits }).unref();
     this.relay = { port: port1, answered, idle: setTimeout(() => this.close(), IDLE_MILLISECONDS).unref() };
     // What the file draws at its top level is the same in every interpreter.
     const reply = this.exchange({ do: "load", folder, file, packages, ...seedsFor(language) }, true);

@@ -1,4 +1,5 @@
 // This thread's instance of the kernels in assembly/, where each one is documented.
+import { RunError } from "../../errors.js";
 import { kernelsBase64 } from "./generated/binary.js";
 
 type Flag = 0 | 1;
@@ -81,7 +82,16 @@ export const foreignGenerators = new Map<number, () => number>();
 
 const host = { foreignBits: (stream: number) => foreignGenerators.get(stream)?.() };
 
+function instantiate(): Kernels {
+  try {
+    return new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(kernelsBase64, "base64")), { host }).exports;
+  } catch (error) {
+    if (!(error instanceof RangeError)) throw error;
+    throw new RunError(
+      "mcgrid cannot reserve memory for its matrices. Under ulimit -v, raise the limit or start node with --disable-wasm-trap-handler.",
+    );
+  }
+}
+
 // Copied to a plain object, whose functions V8 calls directly.
-export const kernels: Kernels = {
-  ...new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(kernelsBase64, "base64")), { host }).exports,
-};
+export const kernels: Kernels = { ...instantiate() };

@@ -1,7 +1,7 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { defaultThreadCount } from "../../../worker/threads/thread-count.js";
 import { scratchFolder } from "../../support/cli.js";
 
@@ -17,4 +17,10 @@ test.each([
   mkdirSync(join(root, "cpu"));
   for (const [name, content] of Object.entries(files)) writeFileSync(join(root, name), content);
   expect(defaultThreadCount(root)).toBe(threads);
+});
+
+test.each(["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "PBS_NUM_PPN", "NSLOTS"])("%s bounds the threads", (name) => {
+  onTestFinished(() => void vi.unstubAllEnvs());
+  vi.stubEnv(name, "1");
+  expect(defaultThreadCount(scratchFolder())).toBe(1);
 });
