@@ -9,7 +9,9 @@ export const NO_GUARD_PAGES = "--disable-wasm-trap-handler";
 /** In MiB. Infinite if there is no limit, or on a system other than Linux. */
 export function addressLimit(): number {
   try {
-    return Number(/^Max address space +(\d+)/m.exec(readFileSync("/proc/self/limits", "utf8"))?.[1] ?? Infinity) / 2 ** 20;
+    return (
+      Number(/^Max address space +(\d+)/m.exec(readFileSync("/proc/self/limits", "utf8"))?.[1] ?? Infinity) / 2 ** 20
+    );
   } catch {
     return Infinity;
   }

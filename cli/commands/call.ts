@@ -39,7 +39,9 @@ function answerOf(result: Result): object {
 
 export function register(command: Command): void {
   command
-    .addArgument(new Argument("<function>", "the library's function").choices(["run", "estimate", "bootstrap"]))
+    .addArgument(
+      new Argument("<function>", "the library's function").choices(["run", "estimate", "bootstrap", "merge"]),
+    )
     .argument("<file>", "its arguments, as one JSON object with names in snake case")
     .option("--progress", "draw the progress bar, although standard error is no terminal")
     .option("--while-input", "stop when standard input closes, as it does when the caller ends");

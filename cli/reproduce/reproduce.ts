@@ -44,7 +44,8 @@ export async function reproduce(name: string, study: Study, paper: Paper, flags:
     if (result) runs.push({ tables, result });
   }
   if (runs.length < experiments.length) {
-    const merging = experiments.length > 1 ? "each reps-N folder of the parts into FOLDER/reps-N" : "the parts into a FOLDER";
+    const merging =
+      experiments.length > 1 ? "each reps-N folder of the parts into FOLDER/reps-N" : "the parts into a FOLDER";
     printNote(
       flags.part === undefined
         ? "To compare with the paper, give the same command without --detach."

@@ -64,25 +64,28 @@ describe("a run on Slurm", SLOW, () => {
     const { cwd, place } = await onSlurm(context);
     writeFileSync(
       join(cwd, "study.R"),
-      `study <- list(parameters = list(n = c(5, 20)), replicate = function(p) {
+      `study <- list(parameters = list(n = 5), replicate = function(p) {
          y <- rt(p$n, 5)
          list(mean = list(estimate = mean(y), se = sd(y) / sqrt(p$n), truth = 0))
        })`,
     );
-    const run = "run study.R --reps 100";
+    const run = "run study.R --set n=5,20 --reps 100";
     const [local, submitted] = await Promise.all([resultOf(run, place), resultOf(`${run} --slurm 2 --out out`, place)]);
     expect(submitted.rows).toEqual(local.rows);
     // R reads this file as it starts, and then gives another version.
-    writeFileSync(join(cwd, "other-r"), 'getRversion <- function() "9.9.9"\n');
+    writeFileSync(
+      join(cwd, "other-r"),
+      'unlockBinding("getRversion", baseenv())\nassign("getRversion", function() "9.9.9", baseenv())\n',
+    );
     const otherR = { cwd, env: { R_PROFILE: join(cwd, "other-r") } };
     expect(await mcgrid(`${run} --part 2/2 --out other`, otherR)).toMatchObject({ status: 0 });
     expect(await mcgrid("merge out/parts/1-of-2 other", place)).toMatchObject({
       status: 2,
-      stderr: expect.stringContaining("it was computed with R 9.9.9 instead of"),
+      stderr: expect.stringContaining("it was computed with R 9.9.9"),
     });
     expect(await mcgrid("resume out --part 1/3 --out node", otherR)).toMatchObject({
       status: 1,
-      stderr: expect.stringContaining("this machine has R 9.9.9 instead of"),
+      stderr: expect.stringContaining("this machine has R 9.9.9"),
     });
   });
 

@@ -30,6 +30,11 @@ function allocatedCores(): number[] {
 export function defaultThreadCount(cgroupRoot: string = "/sys/fs/cgroup"): number {
   return Math.max(
     1,
-    Math.min(availableParallelism(), Math.floor(cpuQuota(cgroupRoot) ?? Infinity), threadsThatFit(), ...allocatedCores()),
+    Math.min(
+      availableParallelism(),
+      Math.floor(cpuQuota(cgroupRoot) ?? Infinity),
+      threadsThatFit(),
+      ...allocatedCores(),
+    ),
   );
 }

@@ -7,13 +7,14 @@ Each function returns a data frame with the columns of ``--format csv``. Its ``a
 from __future__ import annotations
 
 import os
+from collections.abc import Iterable
 from typing import Any
 
 import pandas as pd
 
 from ._call import InputError, RunError, call
 
-__all__ = ["InputError", "RunError", "bootstrap", "estimate", "run"]
+__all__ = ["InputError", "RunError", "bootstrap", "estimate", "merge_parts", "run"]
 
 
 def run(study: str | os.PathLike[str], *, progress: bool | None = None, **arguments: Any) -> pd.DataFrame:
@@ -41,3 +42,17 @@ def bootstrap(study: str | os.PathLike[str], *, progress: bool | None = None, **
     >>> bootstrap("clustered-panel", data=panel, y="y", x="x1", cluster="industry", replications=9999)
     """
     return call("bootstrap", {"study": study, **arguments}, progress)
+
+
+def merge_parts(
+    folders: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    *,
+    out: str | os.PathLike[str] | None = None,
+    progress: bool | None = None,
+) -> pd.DataFrame:
+    """Join the folders of runs that were given part="K/N", or those in one folder, as `mcgrid merge` does.
+
+    >>> merge_parts(["parts/1", "parts/2"], out="results")
+    """
+    named = [folders] if isinstance(folders, (str, os.PathLike)) else folders
+    return call("merge", {"folders": [os.fspath(folder) for folder in named], "out": out}, progress)

@@ -103,3 +103,8 @@ estimate <- function(study, ...) {
 bootstrap <- function(study, ..., progress = interactive()) {
   call_mcgrid("bootstrap", list(study = study, ...), progress)
 }
+
+# Not merge, which would hide base R's.
+merge_parts <- function(folders, out = NULL, progress = interactive()) {
+  call_mcgrid("merge", list(folders = folders, out = out), progress)
+}

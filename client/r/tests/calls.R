@@ -30,6 +30,11 @@ idle <- tryCatch(
 )
 stopifnot(grepl("matches no cell", idle))
 
+parts <- tempfile()
+in_part <- function(...) suppressWarnings(mcgrid::run("beta-pricing", methods = "ols", replications = 9, ...))
+for (k in 1:2) in_part(part = paste0(k, "/2"), out = file.path(parts, k))
+stopifnot(identical(suppressWarnings(mcgrid::merge_parts(parts))$value, in_part()$value))
+
 # An interrupt at the first sign of progress. The folder is free again only if the command has ended.
 out <- tempfile()
 ending <- tryCatch(

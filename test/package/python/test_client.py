@@ -79,3 +79,11 @@ def test_the_command_ends_with_its_caller(ending):
         caller.send_signal(ending)
         assert os.read(watched, 1) == b""
         assert (b"KeyboardInterrupt" in caller.stderr.read()) == (ending == signal.SIGINT)
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_parts_merge_to_one_run(tmp_path: Path) -> None:
+    for k in (1, 2):
+        mcgrid.run("beta-pricing", methods="ols", replications=9, part=f"{k}/2", out=tmp_path / str(k))
+    whole = mcgrid.run("beta-pricing", methods="ols", replications=9)
+    assert mcgrid.merge_parts([tmp_path / "1", tmp_path / "2"]).equals(whole)
