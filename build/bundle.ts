@@ -23,7 +23,7 @@ const OPTIONS = {
   minifyWhitespace: true,
   minifySyntax: true,
   legalComments: "none",
-  loader: { ".csv": "text" },
+  loader: { ".csv": "text", ".ttf": "binary" },
   // What is not listed under dependencies (stdlib, with its hundreds of packages) is bundled.
   external: Object.keys(manifest.dependencies),
   // The bundled CommonJS packages call require() for Node's own modules.

@@ -21,6 +21,7 @@ const COMMANDS: Record<string, [summary: string, load: () => Promise<CommandModu
   report: ["show stored results, finished or not", () => import("./commands/report.js")],
   merge: ["join the parts of an experiment into one ledger", () => import("./commands/merge.js")],
   resume: ["carry on the experiment that a folder holds, without its files", () => import("./commands/resume.js")],
+  plot: ["draw stored results as a figure for a paper, in SVG or PDF", () => import("./commands/plot.js")],
   init: ["write a working custom study to edit", () => import("./commands/init.js")],
   replay: ["run one replication again, and show its draws and outcomes", () => import("./commands/replay.js")],
   list: ["list a cluster's experiments", () => import("./commands/list.js")],

@@ -10,7 +10,7 @@ import {
   STORED_ARGUMENT,
   withCluster,
 } from "../flags/client-flags.js";
-import { collect, printNote, splitAssignment, withExamples } from "../flags/flags.js";
+import { cellSettings, collect, printNote, withExamples } from "../flags/flags.js";
 import { replayLines } from "../terminal/replay-text.js";
 import { replay } from "../../client/replications/replay.js";
 import { visible } from "../report/plain-text.js";
@@ -31,10 +31,8 @@ export function register(command: Command): void {
     .addOption(new Option("--format <format>", "json has every number").choices(["table", "json"]).default("table"));
   withExamples(command, "replay results --cell T=60 --rep 1234");
   command.action(async (place: string, flags: Flags) => {
-    const { cell = [], rep, format } = flags;
-    const wanted = cell
-      .flatMap((text) => text.split(/,(?=[^,=]+=)/))
-      .map((text) => splitAssignment("--cell", text, "T=60"));
+    const { cell, rep, format } = flags;
+    const wanted = cellSettings(cell);
     const plan = await (isOnCluster(place, flags)
       ? withCluster(flags, (cluster) => cluster.plan(place))
       : planInFolder(place));

@@ -14,6 +14,11 @@ export function splitAssignment(flag: string, text: string, example: string): [n
   return [text.slice(0, at).trim(), text.slice(at + 1)];
 }
 
+/** The settings that --cell names, where a value may itself hold commas. */
+export function cellSettings(texts: string[] = []): [name: string, value: string][] {
+  return texts.flatMap((text) => text.split(/,(?=[^,=]+=)/)).map((text) => splitAssignment("--cell", text, "T=60"));
+}
+
 export function withExamples(command: Command, ...examples: string[]): Command {
   return command.addHelpText(
     "after",

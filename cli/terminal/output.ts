@@ -23,13 +23,16 @@ export interface OutputFlags {
   columns?: string[];
 }
 
-/** `layout: false` leaves out --rows and --columns. */
-export function addOutputFlags(command: Command, { layout = true }: { layout?: boolean } = {}): Command {
-  command
-    .option("--format <format>", `${FORMATS.join(", ")} (default: ${FORMATS[0]})`)
+export function addChoiceFlags(command: Command): Command {
+  return command
     .option(`${CHOICE_FLAGS.measures} <a,b>`, "show these measures, or all", collect)
     .option(`${CHOICE_FLAGS.quantities} <a,b>`, "show these quantities, or all", collect)
     .option(`${CHOICE_FLAGS.methods} <a,b>`, "show these methods, or all", collect);
+}
+
+/** `layout: false` leaves out --rows and --columns. */
+export function addOutputFlags(command: Command, { layout = true }: { layout?: boolean } = {}): Command {
+  addChoiceFlags(command.option("--format <format>", `${FORMATS.join(", ")} (default: ${FORMATS[0]})`));
   if (!layout) return command;
   return command
     .option(`${CHOICE_FLAGS.rows} <a,b>`, "what runs down a table: parameters, method, quantity, measure", collect)

@@ -17,9 +17,8 @@ tbody th { font-weight: 400 } tbody tr:hover { background: #f3f5f8 } .block { bo
 .words { text-align: left } .span { text-align: center; border-inline: 10px solid #fff }
 td small { display: block; color: #5b616b; margin-right: -.3em; font-size: 12px } sup { display: inline-block; width: 0; line-height: 0 }
 .notes, .remark { color: #454a52; font-size: 13px } .notes { list-style: none; padding: 0 }
-#charts, .charts { display: flex; flex-wrap: wrap; gap: .8rem } section { max-width: 100%; min-width: min(100%, 380px) } section > p { contain: inline-size }
-figure { margin: 0; max-width: 100% } figcaption { font-size: 13px; font-weight: 600; max-width: 380px }
-.key { display: inline-block; margin-right: 1rem; font-size: 13px } .key i { display: inline-block; width: 1.2em; height: .5em; margin-right: .3em }
+#charts { display: flex; flex-wrap: wrap; gap: .8rem } section { max-width: 100%; min-width: min(100%, 380px) } section > p { contain: inline-size }
+svg { max-width: 100%; height: auto }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .2rem 1rem } dt { color: #5b616b } dd { margin: 0; font: 13px/1.6 ui-monospace, monospace }`;
 
 function provenanceMarkup({ command, spec, files, defaults, environment, ...versions }: Provenance): string {

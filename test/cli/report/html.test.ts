@@ -34,11 +34,11 @@ test("a simulation has its tables, a band for each method, the nominal level and
   expect(await page.locator("td").first().innerText()).toBe("−0.417\n(0.012)");
   expect(await page.locator("dl").innerText()).toMatch(/mcgrid run toy[^]*seed\s+7/);
 
-  const coverage = page.locator("section", { hasText: "Coverage" }).locator("svg").first();
+  const coverage = page.locator("section", { hasText: "Coverage" }).locator(".panel").first();
   const boxes = async (selector: string) =>
     Promise.all((await coverage.locator(selector).all()).map(async (mark) => (await mark.boundingBox())!));
   const [bands, dots, [nominal]] = await Promise.all(
-    ["[aria-label=area] path", "circle", "[stroke-dasharray] line"].map(boxes),
+    ["[aria-label=area] path", "[aria-label=dot] > :first-child", "[aria-label=rule] line"].map(boxes),
   );
   expect(bands.map(({ width }) => width > 250)).toEqual([true, true]);
   // At T = 60, ols is twice as far below 0.95 as gls.
@@ -55,14 +55,16 @@ test("a bootstrap has its draws, critical values and observed statistic", async 
     { method: "joint", quantity: "slope", observed: 8, lower: 0, upper: 10, counts: [500, 300, 100, 60, 40] },
   ];
   const page = await opened(resultWith(rows, { kind: "bootstrap", distributions }), context);
-  expect(await page.locator("svg rect").count()).toBe(5);
-  expect(await page.locator("[aria-label=text] text").allTextContents()).toEqual(["q90", "q95", "observed 8"]);
+  expect(await page.locator("[aria-label=rect] rect").count()).toBe(5);
+  expect(await page.locator("[aria-label=text] text").allTextContents()).toEqual(["q90", "q95"]);
+  expect(await page.locator(".panel").textContent()).toContain("observed 8, p = 0.02");
   const positions = await page
-    .locator("[aria-label=rule] line")
+    .locator(".panel [aria-label=rule] line")
     .evaluateAll((lines) => lines.map((line) => Number(line.getAttribute("x1"))));
   const [q90, q95, observed] = positions.slice(-3);
   expect(q95).toBeGreaterThan(q90);
-  expect(observed - q95).toBeCloseTo(q95 - q90);
+  // Positions are written to a hundredth of a pixel.
+  expect(Math.abs(observed - 2 * q95 + q90)).toBeLessThanOrEqual(0.02);
 });
 
 test("names stay text in tables, charts and provenance", async (context) => {
@@ -73,6 +75,6 @@ test("names stay text in tables, charts and provenance", async (context) => {
     expect(await page.locator("script, img").count()).toBe(0);
     expect(await page.title()).toContain(AWKWARD_NAMES[0]);
     expect(await page.locator("table").innerText()).toContain(AWKWARD_NAMES[0]);
-    expect(await page.locator("circle title").first().textContent()).toContain(AWKWARD_NAMES[0]);
+    expect(await page.locator("[aria-label=dot] title").first().textContent()).toContain(AWKWARD_NAMES[0]);
   }
 });

@@ -1,0 +1,71 @@
+import { execFileSync } from "node:child_process";
+import { existsSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { KINDS } from "../../../cli/figures/kinds.js";
+import { BIN, mcgrid, ROOT } from "../../support/cli.js";
+import { neutralEnvironment } from "../../support/program.js";
+import { installed, needs, outputOf } from "../../support/tools.js";
+
+const cwd = mkdtempSync(join(tmpdir(), "mcgrid-test-"));
+const page = readFileSync(join(ROOT, "docs/figures.md"), "utf8");
+const plot = (words: string) => mcgrid(`plot ${words}`, { cwd });
+let printed: string;
+
+beforeAll(async () => {
+  symlinkSync(join(ROOT, "examples"), join(cwd, "examples"));
+  const commands = [...page.matchAll(/^```sh\n(.*?)^```/gms)].map(([, block]) => block).join("");
+  const script = `exec 2>&1\n${commands.replaceAll("npx mcgrid", '"$0" "$1"')}`;
+  printed = execFileSync("bash", ["-ec", script, process.execPath, BIN], {
+    cwd,
+    env: neutralEnvironment(),
+    encoding: "utf8",
+  });
+  await mcgrid(["run", join(ROOT, "test/cli/figures/fixtures/outcomes.ts"), "--reps", "100", "--out", "own"], { cwd });
+});
+afterAll(() => rmSync(cwd, { recursive: true }));
+
+// To draw them anew: npx vitest run test/cli/figures/plot.test.ts -u
+test.each(Object.keys(KINDS))("the manual's %s figure is what its command draws", async (kind) => {
+  expect(page).toContain(`](figures/${kind}.svg)`);
+  await expect(readFileSync(join(cwd, `${kind}.svg`), "utf8")).toMatchFileSnapshot(
+    join(ROOT, `docs/figures/${kind}.svg`),
+  );
+});
+
+test("the manual's output is real", () => {
+  expect(printed).toContain(/^Wrote .*/m.exec(page)![0]);
+});
+
+test("a PDF is a column wide, has no bitmap, embeds its font and keeps names as text", async (context) => {
+  const tools = ["pdftotext", "pdfinfo", "pdffonts", "pdfimages"].map((name) => installed(name));
+  needs(context, ...tools);
+  expect(await plot("own --show-methods β<&%>,normal --out names.pdf")).toMatchObject({ status: 0 });
+  const file = join(cwd, "names.pdf");
+  expect(outputOf("pdftotext", [file, "-"])).toContain("β<&%>");
+  expect(outputOf("pdfinfo", [file])).toMatch(/Pages: +1\n[^]*Page size: +240\.9/);
+  expect(outputOf("pdffonts", [file]).trim().split("\n").slice(2)).toEqual([
+    expect.stringMatching(/DejaVu.* yes +yes +yes/),
+  ]);
+  expect(outputOf("pdfimages", ["-list", file]).trim().split("\n").slice(2)).toEqual([]);
+});
+
+test("a name that the PDF's font lacks is refused, and stays text in an SVG", async () => {
+  const [pdf] = await Promise.all(
+    ["pdf", "svg"].map((ending) => plot(`own --measures bias --show-methods 收益,β<&%> --out cjk.${ending}`)),
+  );
+  expect(pdf).toMatchObject({ status: 2, stderr: expect.stringMatching(/has no "收".*--font/) });
+  expect(existsSync(join(cwd, "cjk.pdf"))).toBe(false);
+  expect(readFileSync(join(cwd, "cjk.svg"), "utf8")).toMatch(/>收益<[^]*>β&#60;&#38;%&#62;</);
+});
+
+test.each([
+  ["grid --kind zip --out x.svg", /more than 12 panels[^]*--cell T=30 +\(or 60, 120\)/],
+  ["grid --cell T=61 --out x.svg", /T=61. Choose from 30, 60, 120/],
+  ["grid --out x.png", /must end in .svg or .pdf/],
+  ["boot --kind line --out x.svg", /A bootstrap has no grid/],
+  ["own --kind p-value --show-methods unknown --out x.svg", /Cannot draw unknown.*--distribution/],
+])("plot %s is refused with a remedy", async (words, message) => {
+  expect(await plot(words)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
+});
