@@ -1,7 +1,12 @@
-# From the root of the repository: docker build --file deploy/Dockerfile --tag mcgrid .
-ARG NODE_IMAGE=node:20-bookworm-slim
+# From the root of the repository:
+# docker buildx build --platform linux/amd64,linux/arm64 --file deploy/Dockerfile --tag REGISTRY/mcgrid:0.1.0 --push .
 
-FROM ${NODE_IMAGE} AS build
+# One Node on one Debian: what the first compiles must load in the second. Only the first has a C compiler.
+ARG BUILD_IMAGE=node:24-trixie
+ARG NODE_IMAGE=node:24-trixie-slim
+
+# Not on $BUILDPLATFORM: npm picks esbuild's binary, which custom studies need at run time, for the processor it runs on.
+FROM ${BUILD_IMAGE} AS build
 WORKDIR /source
 COPY .npmrc package.json package-lock.json ./
 RUN npm ci --ignore-scripts --no-audit --no-fund

@@ -8,7 +8,8 @@ import { until } from "../cluster/support/cluster.js";
 import { expectLocalRows, SLOW } from "../cluster/support/scenario.js";
 import { mcgrid, ROOT, start } from "../support/cli.js";
 import { type Manifest, MUTUAL_TLS, render } from "./support/chart.js";
-import { type Container, Loopback } from "./support/loopback.js";
+import { Loopback } from "./support/loopback.js";
+import type { Container } from "./support/network.js";
 import { Release, tlsSecret } from "./support/release.js";
 import { helm, installed, natsServer, needs } from "../support/tools.js";
 

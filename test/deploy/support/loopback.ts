@@ -1,28 +1,14 @@
-// Runs containers' commands as local processes. Each gets an address of its own in 127.0.0.0/8, so it keeps its ports.
+// Runs containers' commands as local processes, at addresses in 127.0.0.0/8.
 // Three things are rewritten: 0.0.0.0 to that address, host names to addresses, and mount points to scratch folders.
 import { randomInt } from "node:crypto";
-import { once } from "node:events";
 import { mkdirSync, writeFileSync } from "node:fs";
-import { connect, createServer } from "node:net";
 import { basename, join } from "node:path";
-import { pipeline } from "node:stream";
 import type { TestContext } from "vitest";
 import { ServerProcess } from "../../../cli/cluster/server-process.js";
-import { BIN, scratchFolder } from "../../support/cli.js";
+import { BIN } from "../../support/cli.js";
 import { NATS_VERSION, natsServer, outputOf } from "../../support/tools.js";
+import { type Container, Network } from "./network.js";
 
-export type Files = Record<string, string>;
-
-export interface Container {
-  name: string;
-  image: string;
-  args: string[];
-  env: Record<string, string>;
-  /** The files at each mount point. */
-  mounts: Record<string, Files>;
-}
-
-const ADDRESS_COUNT = 16;
 const HOST_AND_PORT = /([\w.-]+):(\d{4})\b/g;
 
 function entryPointOf(image: string): string[] {
@@ -31,26 +17,9 @@ function entryPointOf(image: string): string[] {
   throw new Error(`there is no local program for the image ${image}`);
 }
 
-export class Loopback {
-  readonly addresses: string[];
-  private readonly hosts = new Map<string, string>();
-  private readonly processes: ServerProcess[] = [];
-  private readonly folder = scratchFolder();
-
-  constructor(private readonly context: TestContext) {
-    const subnet = `127.${randomInt(1, 255)}.${randomInt(1, 255)}`;
-    this.addresses = Array.from({ length: ADDRESS_COUNT }, (_, index) => `${subnet}.${index + 1}`);
-    context.onTestFinished(async ({ task }) => {
-      if (task.result?.state === "fail")
-        for (const { name, lines } of this.processes) console.error(`--- ${name}\n${lines.slice(-25).join("\n")}`);
-      await Promise.all(this.processes.map((process) => process.stop("SIGKILL")));
-    });
-  }
-
-  /** The address of a host, which it is given at first mention. */
-  addressOf(host: string): string {
-    if (!this.hosts.has(host)) this.hosts.set(host, this.addresses[this.hosts.size]);
-    return this.hosts.get(host)!;
+export class Loopback extends Network {
+  constructor(context: TestContext) {
+    super(context, `127.${randomInt(1, 255)}.${randomInt(1, 255)}`);
   }
 
   private localiser({ name, mounts }: Container): (text: string) => string {
@@ -78,27 +47,9 @@ export class Loopback {
   }
 
   /** Runs a command as if in a running container. Its program must be the image's own. */
-  exec(container: Container, [program, ...args]: string[]): void {
+  exec(container: Container, [program, ...args]: string[]): string {
     const [entryPoint] = entryPointOf(container.image);
     if (basename(entryPoint) !== program) throw new Error(`there is no ${program} in ${container.image}`);
-    outputOf(entryPoint, args.map(this.localiser(container)));
-  }
-
-  /** Ends `process` with the test. */
-  adopt(process: ServerProcess): ServerProcess {
-    this.processes.push(process);
-    return process;
-  }
-
-  /** Hands each connection to the next of `backends`, as a Service does. */
-  async balance(host: string, port: number, backends: () => { host: string; port: number }[]): Promise<void> {
-    let turn = 0;
-    const server = createServer({ noDelay: true }, (caller) => {
-      const choices = backends();
-      if (choices.length === 0) caller.destroy();
-      else pipeline(caller, connect({ ...choices[turn++ % choices.length], noDelay: true }), caller, () => {});
-    });
-    this.context.onTestFinished(() => void server.close());
-    await once(server.listen(port, this.addressOf(host)), "listening");
+    return outputOf(entryPoint, args.map(this.localiser(container)));
   }
 }

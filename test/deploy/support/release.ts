@@ -5,7 +5,7 @@ import { until } from "../../cluster/support/cluster.js";
 import { certificate } from "../../support/certificates.js";
 import { scratchFolder } from "../../support/cli.js";
 import { type Manifest, named, NAMESPACE, ofKind, selects, workload } from "./chart.js";
-import type { Container, Files, Loopback } from "./loopback.js";
+import type { Container, Files, Network } from "./network.js";
 
 export interface Pod {
   address: string;
@@ -29,11 +29,12 @@ export function tlsSecret(addresses: string[]) {
 
 export class Release {
   readonly pods: Pod[] = [];
+  private podsAdded = 0;
 
   /** `secrets` are those that the user would have made. */
   constructor(
     readonly manifests: Manifest[],
-    private readonly network: Loopback,
+    private readonly network: Network,
     private readonly secrets: Record<string, Files> = {},
   ) {
     for (const { metadata, data } of ofKind(manifests, "Secret")) {
@@ -64,7 +65,7 @@ export class Release {
   }
 
   addPod(component: string): Promise<Pod> {
-    const name = `${component}-${this.pods.length}`;
+    const name = `${component}-${this.podsAdded++}`;
     return this.startPod(name, name, workload(this.manifests, component).spec);
   }
 
@@ -72,11 +73,21 @@ export class Release {
     this.network.exec(container, template.spec.containers[0].lifecycle.preStop.exec.command);
   }
 
-  /** Resolves to the exit status. */
+  /** Waits until each of the pod's own probes has passed. */
+  async probe(pod: Pod): Promise<void> {
+    const [{ startupProbe, livenessProbe, readinessProbe }] = pod.template.spec.containers;
+    for (const probe of [startupProbe, livenessProbe, readinessProbe]) if (probe) await passes(pod, probe);
+  }
+
+  /** Resolves to the exit status, which is null if the pod outstayed its grace period. */
   removePod(pod: Pod): Promise<number | null> {
     this.pods.splice(this.pods.indexOf(pod), 1);
     pod.process.signal("SIGTERM");
-    return pod.process.exited;
+    const grace = setTimeout(
+      () => pod.process.signal("SIGKILL"),
+      1000 * pod.template.spec.terminationGracePeriodSeconds,
+    );
+    return pod.process.exited.finally(() => clearTimeout(grace));
   }
 
   /** What a user outside the pods would set. */
@@ -111,12 +122,12 @@ export class Release {
       args: container.args,
       env: this.variablesOf(container, name),
       mounts: Object.fromEntries(mounts),
+      template,
     };
     const process = this.network.start(resolved);
     const pod = { address: this.network.addressOf(host), container: resolved, template, process, ready: false };
     this.pods.push(pod);
-    for (const probe of [container.startupProbe, container.livenessProbe, container.readinessProbe])
-      if (probe) await passes(pod, probe);
+    await this.probe(pod);
     pod.ready = true;
     return pod;
   }
