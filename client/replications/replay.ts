@@ -1,10 +1,12 @@
 // Runs one replication of a stored experiment again, on this thread.
 import { explainError } from "../../shared/study/loading/guard-study.js";
 import { InputError } from "../../shared/errors.js";
-import { studyOf } from "../../shared/experiment/plan/find-study.js";
+import { interpretedStudy, studyOf } from "../../shared/experiment/plan/find-study.js";
+import { blobText } from "../../shared/experiment/plan/blobs.js";
 import type { Plan } from "../../shared/experiment/plan/plan.js";
 import { prepareCell } from "../../shared/experiment/plan/prepare-cell.js";
 import { parameterNamed, parseSetting, withDefaults } from "../../shared/experiment/spec/settings.js";
+import { environmentIn, shortfall } from "../../shared/languages/environment.js";
 import type { Experiment } from "../../shared/messages.js";
 import { type CellLabel, describeCell } from "../../shared/result.js";
 import type { Study } from "../../shared/study/study.js";
@@ -23,6 +25,8 @@ export interface Replay {
   /** What the study's `draw` or `replicate` returned. */
   sample: unknown;
   outcomes: Observation[];
+  /** Those of R or Python, and one if this machine's software is not the run's. */
+  warnings?: string[];
   /** A mistake in the study's code that stopped the replication. */
   error?: string;
 }
@@ -57,10 +61,19 @@ async function centringMeansOf(plan: Plan, cell: number): Promise<number[]> {
   return recomputation.centringMeans(cell).finally(() => recomputation.close());
 }
 
+/** Other software than the run's will do for a look at one replication. */
+async function studyHere({ experiment: { work }, blobs }: Plan): Promise<{ study: Study; doubts: string[] }> {
+  const stored = environmentIn(work.environment);
+  if (!stored) return { study: await studyOf(work, blobs), doubts: [] };
+  const { study, environment = stored } = await interpretedStudy(blobText(blobs, work.bundle));
+  const gaps = shortfall(stored, environment);
+  return { study, doubts: gaps ? [`This machine has ${gaps}, so these numbers may differ from the run's.`] : [] };
+}
+
 export async function replay(plan: Plan, wanted: [string, string][], replication: number): Promise<Replay> {
   const { experiment, blobs } = plan;
   const { work, cells } = experiment;
-  const study = await studyOf(work, blobs);
+  const { study, doubts } = await studyHere(plan);
   const index = findCell(study, experiment, wanted);
   const recorded: Draw[] = [];
   const cell = prepareCell(study, work, cells[index], blobs, {
@@ -86,6 +99,7 @@ export async function replay(plan: Plan, wanted: [string, string][], replication
     draws,
     sample: snapshot(sample),
     outcomes,
+    ...(work.environment && { warnings: [...doubts, ...cell.link.warnings] }),
     error,
   };
 }

@@ -4,6 +4,7 @@ import { blobsOf } from "../../shared/experiment/plan/blobs.js";
 import { isDivided, shareOf } from "../../shared/experiment/plan/shares.js";
 import { MAX_CELLS, MAX_EXACT_QUANTILE_LIMIT, MAX_REPLICATIONS } from "../../shared/experiment/spec/limits.js";
 import { ENGINE_VERSION, PACKAGE_VERSION } from "../../shared/experiment/identity/versions.js";
+import { environmentIn } from "../../shared/languages/environment.js";
 import type { Experiment } from "../../shared/messages.js";
 import { withCommas } from "../../shared/wording.js";
 
@@ -28,6 +29,12 @@ function isJsonObject(text: string): boolean {
   }
 }
 
+function isEnvironment(text: string): boolean {
+  const found = isJsonObject(text) ? environmentIn(text) : undefined;
+  if (!found || !["R", "Python"].includes(found.language) || !isJsonObject(JSON.stringify(found.packages))) return false;
+  return [found.version, ...Object.values(found.packages)].every((version) => typeof version === "string");
+}
+
 export function isHash(text: string): boolean {
   return /^[0-9a-f]{64}$/.test(text);
 }
@@ -50,6 +57,7 @@ export function admit(experiment: Experiment): void {
   );
   const hasCentringRun = cells.some(({ twoPasses }) => twoPasses);
   demand(precision.length === 0 || !hasCentringRun, "a centring run allows no precision target");
+  demand(work.environment === "" || (work.bundle !== "" && isEnvironment(work.environment)), "its environment is malformed");
   demand(isJsonObject(description), "its description is not a JSON object");
   for (const cell of cells) {
     const { label, settings } = cell;

@@ -133,7 +133,8 @@ export function handlersFor({ leadership, heartbeatSeconds, metrics, log }: Hand
       if (heartbeat.leaving) suspects.excuse(heartbeat.worker);
       scheduler.publishSoon();
       const endedExperiments = heartbeat.experiments.filter((id) => !scheduler.isRunning(id));
-      return { engine: ENGINE_VERSION, interval: heartbeatSeconds, endedExperiments };
+      const environments = [...new Set(scheduler.running().flatMap(({ work }) => work.environment || []))];
+      return { engine: ENGINE_VERSION, interval: heartbeatSeconds, endedExperiments, environments };
     },
 
     ClaimShard: async ({ id, worker }) => ({ wanted: Boolean(id) && (await leadership().claim(id, worker)) }),

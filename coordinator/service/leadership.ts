@@ -1,6 +1,5 @@
 import { messageOf } from "../../shared/errors.js";
 import { experimentId } from "../../shared/experiment/identity/hashing.js";
-import { poolOf } from "../../shared/experiment/identity/pool.js";
 import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
 import { type Experiment, type Shard, type ShardId, ShardReport, State } from "../../shared/messages.js";
 import type { Log } from "../../shared/transport/log.js";
@@ -92,6 +91,7 @@ export class Leadership {
     this.ledgerBytes = await this.ledger.bytes();
     this.roster.dropSilent(this.settings.workerTimeout);
     this.suspects.keepOnly((key) => this.queue.isAwaited(key));
+    this.queue.keepOnly(this.scheduler.running().map(({ work }) => work));
     this.pace.adjust();
     if (this.paused) {
       if (performance.now() - this.beganAt > 1000 * PAUSED_LEASES * this.settings.lease) throw new TryAgain();
@@ -108,12 +108,11 @@ export class Leadership {
     if (this.paused) throw new StoreFull();
   }
 
-  /** Why a running experiment makes no progress, or nothing. */
+  /** Why a running experiment makes no progress, or less than it might, or nothing. */
   obstacleTo(id: string): string {
     if (this.paused) return this.scheduler.status(id).state === State.STATE_RUNNING ? new StoreFull().message : "";
     const running = this.scheduler.running().find((other) => other.id === id);
-    const pool = running && poolOf(running.work);
-    return pool && this.roster.threadsIn(pool) === 0 ? this.roster.absenceIn(pool) : "";
+    return running ? this.roster.obstacleTo(running.work) : "";
   }
 
   async submit(experiment: Experiment): Promise<{ id?: string; missingBlobs: string[] }> {

@@ -1,5 +1,7 @@
-import { CLUSTER_POOLS } from "../../shared/experiment/identity/pool.js";
+import { CLUSTER_POOLS, environmentPool, poolOf } from "../../shared/experiment/identity/pool.js";
 import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
+import { describeEnvironment, environmentIn } from "../../shared/languages/environment.js";
+import type { Work } from "../../shared/messages.js";
 import type { RequestOf } from "../../shared/transport/grpc/service.js";
 import type { Log } from "../../shared/transport/log.js";
 import { counted } from "../../shared/wording.js";
@@ -10,6 +12,7 @@ type Heartbeat = RequestOf<"Heartbeat">;
 export class WorkerRoster {
   readonly totals = { workers: 0, incompatible: 0, threads: 0, customThreads: 0, busyThreads: 0 };
   private readonly members = new Map<string, { heartbeat: Heartbeat; heardAt: number }>();
+  private readonly environmentThreads = new Map<string, number>();
 
   constructor(private readonly log: Log) {}
 
@@ -38,13 +41,33 @@ export class WorkerRoster {
 
   threadsIn(pool: string): number {
     if (pool === CLUSTER_POOLS.builtin) return this.totals.threads;
-    return pool === CLUSTER_POOLS.custom ? this.totals.customThreads : 0;
+    return pool === CLUSTER_POOLS.custom ? this.totals.customThreads : (this.environmentThreads.get(pool) ?? 0);
   }
 
-  /** What an experiment whose pool has no threads is waiting for. */
-  absenceIn(pool: string): string {
+  /** What some work is waiting for, or why some workers take none of it, or nothing. */
+  obstacleTo(work: Work): string {
+    const [pool, environment] = [poolOf(work), environmentIn(work.environment)];
+    const isWaiting = this.threadsIn(pool) === 0;
+    if (!environment || this.totals.customThreads === 0) return isWaiting ? this.absenceIn(pool) : "";
+    const wanted = describeEnvironment(environment);
+    const lacks = this.lacksOf(work.environment).join(" ");
+    if (!isWaiting) return lacks && `This experiment runs only on workers that have ${wanted}. ${lacks}`;
+    const remedy = ` ${lacks} Give the workers the same software as the machine that submits the experiment.`;
+    return `Waiting for a worker that has ${wanted}.${lacks && remedy}`;
+  }
+
+  private lacksOf(environment: string): string[] {
+    const counts = new Map<string, number>();
+    for (const { heartbeat } of this.members.values()) {
+      const lack = heartbeat.environments.find((check) => check.environment === environment)?.lack;
+      if (lack) counts.set(lack, (counts.get(lack) ?? 0) + 1);
+    }
+    return [...counts].map(([lack, count]) => `On ${counted(count, "worker")}: ${lack}`).sort();
+  }
+
+  private absenceIn(pool: string): string {
     const { incompatible } = this.totals;
-    const wanted = pool === CLUSTER_POOLS.custom ? "a worker that was started with --allow-custom-studies" : "workers";
+    const wanted = pool === CLUSTER_POOLS.builtin ? "workers" : "a worker that was started with --allow-custom-studies";
     const others = ` The cluster has ${counted(incompatible, "worker")} of another engine than ${ENGINE_VERSION}: give them the coordinator's release.`;
     return `Waiting for ${wanted}.${incompatible > 0 ? others : ""}`;
   }
@@ -55,7 +78,7 @@ export class WorkerRoster {
     return this.members.delete(worker);
   }
 
-  private count({ engine, threads, busyThreads, allowsCustomStudies }: Heartbeat, sign: 1 | -1): void {
+  private count({ engine, threads, busyThreads, allowsCustomStudies, environments }: Heartbeat, sign: 1 | -1): void {
     if (engine !== ENGINE_VERSION) {
       this.totals.incompatible += sign;
       return;
@@ -64,5 +87,11 @@ export class WorkerRoster {
     this.totals.threads += sign * threads;
     this.totals.busyThreads += sign * busyThreads;
     if (allowsCustomStudies) this.totals.customThreads += sign * threads;
+    for (const { environment } of environments.filter(({ lack }) => lack === "")) {
+      const pool = environmentPool(environment);
+      const total = this.threadsIn(pool) + sign * threads;
+      if (total > 0) this.environmentThreads.set(pool, total);
+      else this.environmentThreads.delete(pool);
+    }
   }
 }

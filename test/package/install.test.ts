@@ -52,6 +52,9 @@ test("the package holds the build, the protos and the schema, and no sources or 
   const paths = packed.files.map(({ path }) => path);
   expect(paths).toEqual(
     expect.arrayContaining([
+      "dist/languages/bridge.py",
+      "dist/languages/bridge.R",
+      "dist/languages/relay.js",
       "dist/mcgrid.js",
       "dist/thread.js",
       "dist/types/index.d.ts",
@@ -60,7 +63,7 @@ test("the package holds the build, the protos and the schema, and no sources or 
     ]),
   );
   expect(
-    paths.filter((path) => !/^(dist\/.*\.(js|d\.ts|json|txt)|proto\/.*\.proto|README\.md|package\.json)$/.test(path)),
+    paths.filter((path) => !/^(dist\/.*\.(js|d\.ts|json|txt|py|R)|proto\/.*\.proto|README\.md|package\.json)$/.test(path)),
   ).toEqual([]);
 });
 

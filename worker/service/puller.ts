@@ -1,5 +1,5 @@
 import { messageOf } from "../../shared/errors.js";
-import { CLUSTER_POOLS } from "../../shared/experiment/identity/pool.js";
+import { CLUSTER_POOLS, environmentPool } from "../../shared/experiment/identity/pool.js";
 import { Shard } from "../../shared/messages.js";
 import { occasionalWarning } from "../../shared/transport/log.js";
 import type { Connection } from "../../shared/transport/nats/connection.js";
@@ -21,14 +21,16 @@ function shardIn({ data }: Delivery): Shard | undefined {
 }
 
 /**
- * Keeps one pull open for each free thread. A worker in both pools pulls from both, so when both have work it holds a
- * few shards that wait for a thread.
+ * Keeps one pull open for each free thread. A worker pulls from each of its pools, so when several have work it holds
+ * a few shards that wait for a thread.
  */
 export class Puller {
   /** Zero until the coordinator has said how often it must hear from workers; nothing is pulled before. */
   private beatSeconds = 0;
   private beat?: NodeJS.Timeout;
-  private readonly pulls = new Map<string, number>([[CLUSTER_POOLS.builtin, 0]]);
+  private pools: string[] = [];
+  /** How many are open, by pool. */
+  private readonly pulls = new Map<string, number>();
   private readonly held = new Set<Delivery>();
   /** Those of `held` that still need a thread. */
   private readonly unfinished = new Set<Delivery>();
@@ -40,8 +42,14 @@ export class Puller {
     private readonly runner: ShardRunner,
     private readonly context: Pick<RunnerContext, "settings" | "metrics" | "log" | "draining">,
   ) {
-    if (context.settings.allowCustomStudies) this.pulls.set(CLUSTER_POOLS.custom, 0);
     this.warn = occasionalWarning(context.log, "shard given back");
+  }
+
+  /** Pulls the work of these environments too, and of no others. */
+  serve(environments: readonly string[]): void {
+    const custom = [CLUSTER_POOLS.custom, ...environments.map(environmentPool)];
+    this.pools = [CLUSTER_POOLS.builtin, ...(this.context.settings.allowCustomStudies ? custom : [])];
+    if (this.beatSeconds > 0) this.fill();
   }
 
   /** Starts pulling, or changes the interval at which held messages are kept alive. */
@@ -66,8 +74,8 @@ export class Puller {
     const { settings, draining } = this.context;
     // Reports pile up while the coordinator is away, so the messages held are limited too.
     const free = Math.min(settings.threads - this.unfinished.size, 3 * settings.threads - this.held.size);
-    for (const [pool, open] of this.pulls) {
-      for (let count = open; count < free && !draining.aborted; count++) {
+    for (const pool of this.pools) {
+      for (let count = this.pulls.get(pool) ?? 0; count < free && !draining.aborted; count++) {
         const task = this.pull(pool).finally(() => this.tasks.delete(task));
         this.tasks.add(task);
       }

@@ -12,6 +12,7 @@ import { type Connection, natsDialler, watchConnection } from "../../shared/tran
 import { jetStreamOf } from "../../shared/transport/nats/stream.js";
 import { pause, within } from "../../shared/transport/waiting.js";
 import { BlobCache } from "./blob-cache.js";
+import { Environments } from "./environments.js";
 import { WorkerMetrics } from "./metrics.js";
 import { Puller } from "./puller.js";
 import type { WorkerSettings } from "./settings.js";
@@ -29,6 +30,7 @@ export class Worker {
   private readonly metrics: WorkerMetrics;
   private runner?: ShardRunner;
   private blobs?: BlobCache;
+  private environments?: Environments;
   private natsTrouble = "connecting to NATS";
   private coordinatorTrouble = "looking for the coordinator";
 
@@ -78,6 +80,7 @@ export class Worker {
     const context = { name, settings, pool, blobs, client, metrics, log, draining: drain.signal, stopped: stop.signal };
     [this.blobs, this.runner] = [blobs, new ShardRunner(context)];
     const puller = new Puller(connection, this.runner, context);
+    this.environments = new Environments(log, (present) => puller.serve(present));
     try {
       // A worker whose threads cannot start would use up the attempts of every shard in the cluster.
       await pool.check();
@@ -85,6 +88,7 @@ export class Worker {
       log.info("draining");
     } finally {
       drain.abort();
+      this.environments.want([]);
       const farewell = this.heartbeat(true, FAREWELL_SECONDS).catch(() => {});
       await within(settings.drainTimeout, "draining", puller.settled()).catch(() => {});
       stop.abort();
@@ -96,7 +100,7 @@ export class Worker {
   private heartbeat(leaving: boolean, seconds: number): Promise<ResponseOf<"Heartbeat">> {
     const { threads, allowCustomStudies: allowsCustomStudies } = this.settings;
     const { busyThreads, experiments } = this.runner ?? {};
-    const about = { worker: this.name, engine: ENGINE_VERSION, threads, allowsCustomStudies };
+    const about = { worker: this.name, engine: ENGINE_VERSION, threads, allowsCustomStudies, environments: this.environments?.answers };
     return this.client.call("Heartbeat", { ...about, busyThreads, experiments, leaving }, seconds);
   }
 
@@ -107,7 +111,7 @@ export class Worker {
       if (connection.isClosed()) throw new RunError("NATS has closed the connection for good. See its log.");
       let seconds = RETRY_SECONDS * (1 + Math.random());
       try {
-        const { engine, interval, endedExperiments } = await this.heartbeat(false, REQUEST_SECONDS);
+        const { engine, interval, endedExperiments, environments } = await this.heartbeat(false, REQUEST_SECONDS);
         [accepted, seconds] = [true, interval];
         if (engine !== ENGINE_VERSION)
           throw new Error(
@@ -115,6 +119,7 @@ export class Worker {
           );
         if (this.coordinatorTrouble) this.log.info({ worker: this.name, threads: this.settings.threads }, "ready");
         this.coordinatorTrouble = "";
+        this.environments?.want(this.settings.allowCustomStudies ? environments : []);
         puller.beatEvery(interval);
         this.runner?.interrupt(({ id }) => endedExperiments.includes(id.experiment), "its experiment has ended");
       } catch (error) {

@@ -46,7 +46,8 @@ async function customStudy(code: string): Promise<Study> {
   return (await import("../../study/loading/load-study.js")).loadStudy(code);
 }
 
-async function interpretedStudy(code: string, wanted?: Environment): Promise<FoundStudy> {
+/** Without `wanted`, it runs in whatever environment this machine has. */
+export async function interpretedStudy(code: string, wanted?: Environment): Promise<FoundStudy> {
   return (await import("../../languages/interpreted-study.js")).loadInterpretedStudy(code, wanted);
 }
 

@@ -45,8 +45,9 @@ function packagesIn({ packages }: Reply): Environment["packages"] {
   return { ...(plainOf(packages) as Environment["packages"]) };
 }
 
-/** What this machine lacks of an environment, if anything. No study's code is run to find out. */
-export async function lackOf(wanted: Environment, signal: AbortSignal): Promise<string | undefined> {
+/** What this machine lacks of an environment, or nothing. No study's code is run to find out. */
+export async function lackOf(wanted: Environment, signal: AbortSignal): Promise<string> {
+  signal.throwIfAborted();
   const { language } = wanted;
   const bridge = new BridgeProcess(launchOf(language, {}));
   const kill = (): void => bridge.kill();
@@ -56,7 +57,7 @@ export async function lackOf(wanted: Environment, signal: AbortSignal): Promise<
     const request = LANGUAGES[language].encode({ do: "load", folder: ".", file: "", packages, ...seedsFor(language) });
     const reply = replyIn(language, await bridge.ask(request), true);
     const gaps = shortfall(wanted, { language, version: reply.version, packages: packagesIn(reply) });
-    return gaps && `it has ${gaps}`;
+    return gaps ? `it has ${gaps}.` : "";
   } finally {
     signal.removeEventListener("abort", kill);
     kill();

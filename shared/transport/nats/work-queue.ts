@@ -47,6 +47,10 @@ export class WorkQueue {
     });
   }
 
+  async delete(): Promise<void> {
+    await this.jetStream.manager.streams.delete(streamOf(this.pool));
+  }
+
   /** Resolves to the message's sequence number. */
   async publish(data: Uint8Array): Promise<number> {
     try {
