@@ -7,6 +7,7 @@ const BENCHMARKS: Record<string, () => Promise<{ measure(): Promise<string[]> | 
   studies: () => import("./studies.js"),
   "start-up": () => import("./start-up.js"),
   threads: () => import("./threads.js"),
+  languages: () => import("./languages.js"),
   cluster: () => import("./cluster.js"),
   memory: () => import("./memory.js"),
   coordinator: () => import("./coordinator.js"),

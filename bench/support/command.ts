@@ -24,8 +24,8 @@ export function peakMebibytes(pid: number | undefined): number {
 }
 
 /** `words` are split on spaces. */
-function startMcgrid(words: string): ChildProcess {
-  const env = neutralEnvironment();
+function startMcgrid(words: string, variables: NodeJS.ProcessEnv): ChildProcess {
+  const env = { ...neutralEnvironment(), ...variables };
   return spawn(process.execPath, [BIN, ...words.split(" ")], { cwd: ROOT, env, stdio: ["ignore", "ignore", "pipe"] });
 }
 
@@ -41,8 +41,8 @@ export async function costOf(child: ChildProcess, allowed: number[] = [0]): Prom
   return { seconds: (performance.now() - began) / 1000, mebibytes, status };
 }
 
-export function mcgrid(words: string, allowed?: number[]): Promise<Cost> {
-  return costOf(startMcgrid(words), allowed);
+export function mcgrid(words: string, allowed?: number[], variables: NodeJS.ProcessEnv = {}): Promise<Cost> {
+  return costOf(startMcgrid(words, variables), allowed);
 }
 
 /** The median seconds of each action, taken in turns so that a slow spell of the machine falls on all of them. */

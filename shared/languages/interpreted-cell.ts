@@ -2,16 +2,17 @@
 import { RunError } from "../errors.js";
 import type { Random } from "../numerics/random/random.js";
 import type { CellContext, EngineLink } from "../study/study.js";
-import { Hang, type Interpreter, seedsFor, StudyMistake } from "./process/interpreter.js";
+import { Hang, type Interpreter, StudyMistake } from "./process/interpreter.js";
 import type { Column, Reply, Request } from "./process/requests.js";
+import { seedsFor } from "./process/seeds.js";
 import { entriesOf } from "./values.js";
 
-const MAX_RANGE = { replications: 64, numbers: 1_000_000 };
+const MAX_RANGE = { seconds: 0.1, replications: 512, numbers: 1_000_000 };
 /** Enough to tell a study that seeds its own generator from one whose outcomes are often equal. */
 const SAME_REPLICATIONS = 8;
 
-function keyFrom(random: Random): Uint8Array {
-  return Uint8Array.from({ length: 16 }, () => random.integer(256));
+function keyFrom(random: Random): Buffer {
+  return Buffer.from(Uint8Array.from({ length: 16 }, () => random.integer(256)));
 }
 
 /** Warnings that differ only in a figure, such as the size of a gradient, are counted together. */
@@ -27,11 +28,13 @@ export class InterpretedCell {
   private readonly setUp: Request;
   private readonly link: EngineLink;
   /** Of the replications' streams, and of what stays fixed over them. */
-  private readonly keys: { cell: Uint8Array; fixed: Uint8Array };
+  private readonly keys: { cell: Buffer; fixed: Buffer };
   /** The range that has been computed, and its next replication, since each is served only once. */
   private ahead?: { first: number; next: number; reply: Reply };
   /** After a crash, the range is run again singly, which finds the replication at fault. */
   private crashedRangeEnd = 0;
+  /** The replications that should fit in a range's time, as the last range showed. */
+  private fitting = 1;
 
   /** `values` are a cell's parameters, or the options of a bootstrap, which has `columns` too. */
   constructor(
@@ -85,7 +88,7 @@ export class InterpretedCell {
     this.context.warn?.(`Warning: ${text}`);
   }
 
-  private seeds(key: Uint8Array, first?: number, count?: number): Pick<Request, "seeds" | "count"> {
+  private seeds(key: Buffer, first?: number, count?: number): Pick<Request, "seeds" | "count"> {
     return seedsFor(this.interpreter.sources.language, key, first, count);
   }
 
@@ -101,11 +104,16 @@ export class InterpretedCell {
   ): NonNullable<typeof this.ahead> {
     const data = dataOf ? [dataOf(first)] : [];
     const room = first < this.crashedRangeEnd ? 1 : Math.floor(MAX_RANGE.numbers / (data[0]?.length ?? 1));
-    const count = Math.max(1, Math.min(this.link.drawsUntil - first, MAX_RANGE.replications, room));
+    const count = Math.max(1, Math.min(this.link.drawsUntil - first, MAX_RANGE.replications, this.fitting, room));
     while (dataOf && data.length < count) data.push(dataOf(first + data.length));
     try {
       const seeds = this.seeds(this.keys.cell, first, count);
+      const began = performance.now();
       const reply = this.interpreter.ask(this.setUp, { do: "replicate", first, resamples, data, ...seeds });
+      const fitting = Math.floor((1000 * MAX_RANGE.seconds * count) / (performance.now() - began));
+      // A few quick replications say little about the next ones, and the last range of a shard may be short.
+      this.fitting = Math.min(fitting, Math.max(this.fitting, 8 * count));
+      this.link.computedUntil = first + count;
       return { first, next: first, reply };
     } catch (error) {
       if (!(error instanceof RunError) || error instanceof Hang || count === 1) throw error;

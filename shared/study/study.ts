@@ -30,6 +30,8 @@ export interface EngineLink {
   readonly methods: readonly string[];
   /** From the engine: it is going to draw the replications from the next one up to this, in order. */
   drawsUntil: number;
+  /** From the study: the replications up to this are computed already, so stopping before it would save no time. */
+  computedUntil: number;
   /** From the study: the warnings of the replication that was drawn last. */
   warnings: readonly string[];
   /** From the study: the packages, with their versions, that were loaded too late to be in its environment. */

@@ -49,7 +49,7 @@ describe.concurrent("studies in R and Python", SLOW, () => {
     ]);
     expect(status, stderr).toBe(0);
     expect((JSON.parse(stdout) as Result).rows).toEqual(local.rows);
-    expect(await successor.metric("worker_shard_duration_seconds_count")).toBeGreaterThan(0);
+    expect(await successor.metric("shard_duration_seconds_count")).toBeGreaterThan(0);
 
     for (const [measure, byMethod] of Object.entries(figures)) {
       for (const [method, figure] of Object.entries<number>(byMethod)) {
@@ -84,6 +84,6 @@ describe.concurrent("studies in R and Python", SLOW, () => {
     cluster.worker({ MCGRID_SHARD_DEADLINE: "2" });
     const { failedCells } = JSON.parse((await run.finished).stdout) as Result;
     expect(failedCells).toContainEqual({ cell: { hangs: true }, reason: expect.stringMatching(/deadline/i) });
-    for (const worker of unfit) expect(await worker.metric("worker_shard_duration_seconds_count")).toBe(0);
+    for (const worker of unfit) expect(await worker.metric("shard_duration_seconds_count")).toBe(0);
   });
 });

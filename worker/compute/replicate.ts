@@ -81,12 +81,12 @@ export function replicate(
   };
   const mark = arenaMark();
   const { link } = cell;
-  let lookAtClock = (link.drawsUntil = start + 1);
+  link.drawsUntil = end;
+  let lookAtClock = start + 1;
   for (let replication = start; replication < end; replication++) {
-    if (replication === lookAtClock) {
+    if (replication >= lookAtClock && replication >= link.computedUntil) {
       if (performance.now() > stopAt) break;
-      lookAtClock += Math.min(64, replication - start);
-      link.drawsUntil = Math.min(end, lookAtClock);
+      lookAtClock = replication + Math.min(64, replication - start);
     }
     frame.moments.fill(NaN);
     frame.quantiles.fill(NaN);

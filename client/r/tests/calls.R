@@ -11,6 +11,11 @@ stopifnot(
   attr(rows, "provenance")$seed == "3"
 )
 
+study <- tempfile(fileext = ".R")
+writeLines("study <- list(parameters = list(n = 1), replicate = function(p) list(twice = 2 * p$n))", study)
+own <- mcgrid::run(study, grid = list(n = 2:3), replications = 5, threads = 1)
+stopifnot(identical(as.numeric(subset(own, measure == "mean")$value), c(4, 6)))
+
 # Digits beyond the 15th decide these slopes.
 cars <- transform(mtcars, mpg = mpg / 3 + 1e6, carb = factor(carb))
 fit <- mcgrid::estimate("clustered-panel", data = cars, y = "mpg", x = c("wt", "hp"), cluster = "carb")

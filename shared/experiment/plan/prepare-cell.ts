@@ -81,7 +81,7 @@ export function prepareCell(study: Study, work: Work, cell: Cell, blobs: Blobs, 
     note: (text) => notes.push(text),
     streamOf,
     warn: pass.warn,
-    link: { methods: work.methods, drawsUntil: 0, warnings: [], latePackages: [] },
+    link: { methods: work.methods, drawsUntil: 0, computedUntil: 0, warnings: [], latePackages: [] },
   };
   const design = simulation.prepare ? simulation.prepare(input, context) : input;
   const centringRun = simulation.firstPass?.(design);

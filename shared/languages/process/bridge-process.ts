@@ -15,6 +15,7 @@ import {
 } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
+import { codeOf } from "../../errors.js";
 
 const BELL = 0x06;
 const NOT_FOUND = 127;
@@ -77,9 +78,15 @@ export class BridgeProcess {
 
   ask(request: Uint8Array): Promise<Answer> {
     if (this.ending) return Promise.resolve(this.ending);
-    // A new file each time: a file system may flush one that is overwritten.
-    rmSync(join(this.folder, "request"), { force: true });
-    writeFileSync(join(this.folder, "request"), request);
+    try {
+      // A new file each time: a file system may flush one that is overwritten.
+      rmSync(join(this.folder, "request"), { force: true });
+      writeFileSync(join(this.folder, "request"), request);
+    } catch (error) {
+      if (codeOf(error) !== "ENOENT") throw error;
+      // The folder goes when the interpreter ends, which is about to be reported. Without it, none can go on.
+      this.kill();
+    }
     this.child.stdin?.write("\n");
     return new Promise((resolve) => (this.answer = resolve));
   }

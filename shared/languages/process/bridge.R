@@ -1,11 +1,8 @@
 # Runs an R study for mcgrid. bridge-process.ts describes the exchange, and requests.ts the requests.
 # The study gets the global environment to itself, and nothing that it defines there is seen here.
-local(envir = new.env(parent = baseenv()), {
+local(envir = new.env(parent = baseenv()), { # nolint: cyclocomp_linter. It counts the whole file as one function.
   folder <- normalizePath(commandArgs(trailingOnly = TRUE), winslash = "/")
   global <- globalenv()
-  seed_words <- 624L
-  # The start of .Random.seed: Mersenne-Twister, Inversion and Rejection, with all of the state still to be used.
-  generator <- c(10403L, seed_words)
 
   # R gives these errors no class. The first kind are mistakes in the code wherever they are raised.
   mistakes <- paste0(
@@ -59,12 +56,21 @@ local(envir = new.env(parent = baseenv()), {
 
   # Vectors and lists with no attribute but names, which is all that mcgrid reads.
   plain <- function(value, depth = 2L) {
-    if (is.null(attributes(value)) && is.numeric(value)) return(value)
+    if (is.list(value) && depth > 0L) {
+      value <- unclass(value)
+      items <- vector("list", length(value))
+      names(items) <- names(value)
+      # Most items are bare numbers, and a call for each would be most of the bridge's cost.
+      for (i in seq_along(items)) {
+        item <- value[[i]]
+        items[i] <- list(if (is.double(item) && is.null(attributes(item))) item else plain(item, depth - 1L))
+      }
+      return(items)
+    }
     if (is.null(value)) return(NULL)
-    if (is.list(value) && depth > 0L) return(lapply(unclass(value), plain, depth - 1L))
     if (isS4(value) && !is.null(dim(value))) value <- as.vector(value)
     if (is.character(value) || is.factor(value)) return(enc2utf8(as.character(value)))
-    if (is.logical(value) && is.null(attributes(value))) return(value)
+    if ((is.logical(value) || is.numeric(value)) && is.null(attributes(value))) return(value)
     if (is.numeric(value) || is.logical(value)) return(`names<-`(as.double(value), names(drop(value))))
     paste0("<", if (is.function(value)) "function" else class(value)[[1]], ">")
   }
@@ -117,6 +123,11 @@ local(envir = new.env(parent = baseenv()), {
     record()
   }
 
+  result <- function(value) {
+    if (inherits(value, "try-error")) value <- attr(value, "condition")
+    if (inherits(value, "condition")) failure(value) else plain(value)
+  }
+
   outcome <- function(entry, name) {
     if (is.function(entry)) {
       if (length(state$cell$methods) > 0L && !name %in% state$cell$methods) return(NULL)
@@ -124,9 +135,7 @@ local(envir = new.env(parent = baseenv()), {
       entry <- attempt(entry())
       state$method <- ""
     }
-    if (!is.object(entry)) return(plain(entry))
-    if (inherits(entry, "try-error")) entry <- attr(entry, "condition")
-    if (inherits(entry, "condition")) failure(entry) else plain(entry)
+    if (is.object(entry)) result(entry) else plain(entry)
   }
 
   data_frame <- function(values, columns) {
@@ -146,9 +155,7 @@ local(envir = new.env(parent = baseenv()), {
       if (request$resamples) data <- state$study$resample(data, state$design)
       entries <- state$study$statistic(data, state$design)
     }
-    if (inherits(entries, "try-error")) entries <- attr(entries, "condition")
-    if (inherits(entries, "condition")) return(failure(entries))
-    if (!is.list(entries) || is.null(names(entries))) return(plain(entries))
+    if (!is.list(entries) || is.null(names(entries)) || inherits(entries, "condition")) return(result(entries))
     entries <- unclass(entries)
     outcomes <- `names<-`(vector("list", length(entries)), names(entries))
     for (i in seq_along(entries)) outcomes[i] <- list(outcome(entries[[i]], names(entries)[[i]]))
@@ -156,23 +163,28 @@ local(envir = new.env(parent = baseenv()), {
   }
 
   replicate_range <- function(request, seed) {
-    outcomes <- warned <- list()
+    outcomes <- warned <- vector("list", request$count)
+    done <- 0L
     finish <- function(returned) {
-      outcomes[length(outcomes) + 1L] <<- list(returned)
-      warned[[length(outcomes)]] <<- as.list(state$warned)
+      outcomes[done + 1L] <<- list(returned)
+      done <<- done + 1L
+      if (!is.null(state$warned)) warned[[done]] <<- as.list(state$warned)
       state$warned <- NULL
     }
+    carry_on <- function() {
+      while (done < request$count) {
+        seed(done + 1L)
+        finish(outcomes_of(request, done + 1L))
+      }
+    }
     # Catching errors once for the range, and not for each replication, saves a few microseconds in each.
-    while (length(outcomes) < request$count) {
-      error <- attempt(while (length(outcomes) < request$count) {
-        seed(length(outcomes) + 1L)
-        finish(outcomes_of(request, length(outcomes) + 1L))
-      })
+    while (done < request$count) {
+      error <- attempt(carry_on())
       if (is.null(error)) break
       if (!is.null(state$mistake)) error <- state$mistake
       if (grepl(exhausted, conditionMessage(error)[1])) return(error)
       if (!grepl(singular, conditionMessage(error)[1])) {
-        return(record(outcomes = outcomes, warned = warned, mistake = described(error)))
+        return(record(outcomes = outcomes[seq_len(done)], warned = warned, mistake = described(error)))
       }
       finish(described(error))
     }
@@ -180,8 +192,7 @@ local(envir = new.env(parent = baseenv()), {
   }
 
   answer <- function(request) {
-    words <- matrix(request$seeds, seed_words)
-    seed <- function(index = 1L) assign(".Random.seed", c(generator, words[, index]), envir = global)
+    seed <- function(index = 1L) assign(".Random.seed", request$seeds[[index]], envir = global)
     state$warned <- state$method <- state$mistake <- NULL
     state$doing <- request$do
     action <- switch(request$do, load = load_study, prepare = prepare, replicate = replicate_range)
@@ -218,6 +229,8 @@ local(envir = new.env(parent = baseenv()), {
     }
     set.seed(...)
   }))
+  # R's compiler passes over small functions, and those that are made afresh in each call.
+  for (name in c("plain", "outcome", "outcomes_of", "replicate_range")) assign(name, compiler::cmpfun(get(name)))
   options(keep.source = TRUE)
   # The order of a factor's levels, and so its base level, must not depend on the machine.
   Sys.setlocale("LC_COLLATE", "C")

@@ -27,7 +27,7 @@ except ImportError:
 Message = dict[str, Any]
 
 FOLDER = os.path.realpath(sys.argv[1])
-SEED_WORDS = 12
+SEED_BYTES = 64
 SEEDERS: dict[types.ModuleType, Callable[..., None]] = {random: random.seed, np.random: np.random.seed}
 # These are mistakes in the code wherever they are raised. A method's other errors are its failures.
 MISTAKES = (NameError, TypeError, AttributeError, ImportError, SyntaxError)
@@ -67,10 +67,8 @@ def plain(value: Any, depth: int = 2) -> Any:
         return value if math.isfinite(value) else {"number": str(value)}
     if value is None or isinstance(value, (int, str)):
         return value
-    if isinstance(value, (np.ndarray, np.generic)) and value.dtype.kind in "biuUO":
-        return plain(np.squeeze(value).tolist(), depth + 1)
-    if isinstance(value, (np.ndarray, np.generic)) and value.dtype.kind == "f":
-        return plain(np.ma.filled(np.squeeze(value.astype(float)), np.nan).tolist(), depth + 1)
+    if isinstance(value, (np.ndarray, np.generic)) and value.dtype.kind in "biufUO":
+        return plain(np.squeeze(value.astype(float) if value.dtype.kind == "f" else value).tolist(), depth + 1)
     if depth > 0:
         if isinstance(value, (dict, Mapping)):
             return {"names": [str(name) for name in value], "values": [plain(it, depth - 1) for it in value.values()]}
@@ -112,11 +110,29 @@ def is_package(name: str, module: types.ModuleType) -> bool:
     return os.path.isfile(file) and not is_standard and not is_own(file)
 
 
-def seeded(words: Any) -> np.random.Generator:
-    """Seeds the two global generators, and makes a third. Each gets 128 bits of its own."""
-    SEEDERS[random](int.from_bytes(words[:4].tobytes(), "little"))
-    SEEDERS[np.random](words[4:8])
-    return np.random.Generator(np.random.PCG64(words[8:]))
+class ReadySeed(np.random.bit_generator.ISpawnableSeedSequence):
+    """Gives PCG64 words that are random already. A SeedSequence would take 30 µs to hash them."""
+
+    def __init__(self, words: Any) -> None:
+        self.words = words
+
+    def generate_state(self, n_words: int, dtype: Any = np.uint32) -> Any:
+        return self.words if (n_words, dtype) == (4, np.uint64) else self.sequence.generate_state(n_words, dtype)
+
+    def spawn(self, n_children: int) -> Any:
+        return self.sequence.spawn(n_children)
+
+    @functools.cached_property
+    def sequence(self) -> np.random.SeedSequence:
+        return np.random.SeedSequence(self.words)
+
+
+def seeded(seed: bytes) -> np.random.Generator:
+    """Seeds the two global generators, and makes a third. seeds.ts says which bytes are whose."""
+    SEEDERS[random](int.from_bytes(seed[32:48], "little"))
+    SEEDERS[np.random](int.from_bytes(seed[48:52], "little"))
+    words: Any = ReadySeed(np.frombuffer(seed, "<u8", 4))
+    return np.random.Generator(np.random.PCG64(words))
 
 
 def taking(function: Callable[..., Any], least: int = 1) -> Callable[..., Any]:
@@ -169,7 +185,7 @@ class Bridge:
         self.seen = set(sys.modules)
         return {name: version_of(sys.modules[name]) for name in names if is_package(name, sys.modules[name])}
 
-    def load(self, request: Message, seeds: Any, _: Any) -> Message:
+    def load(self, request: Message, seeds: list[bytes], _: Any) -> Message:
         os.chdir(os.path.join(FOLDER, request["folder"]))
         sys.path[0] = os.getcwd()
         definition = self.run_file(request["file"], seeds[0]) if request["file"] else {}
@@ -182,7 +198,7 @@ class Bridge:
                 pass  # The study may do without it. If not, its own import says so.
         return {"version": platform.python_version(), "definition": plain(definition, 4)}
 
-    def run_file(self, file: str, seed: Any) -> Message:
+    def run_file(self, file: str, seed: bytes) -> Message:
         module = sys.modules["__study__"] = types.ModuleType("__study__")
         module.__file__ = sys.argv[0] = os.path.abspath(file)
         del sys.argv[1:]
@@ -201,11 +217,12 @@ class Bridge:
         self.study.update(functions)
         return {**self.study, **dict.fromkeys(functions, "<function>")}
 
-    def prepare(self, request: Message, seeds: Any, _: Any) -> Message:
+    def prepare(self, request: Message, seeds: list[bytes], _: Any) -> Message:
         self.cell = request
         is_bootstrap = request["columns"] is not None
         tables = {name: table(request["values"][name]) for name in request["tables"]}
-        self.design = typed({**request["values"], **tables}, self.study.get("options" if is_bootstrap else "parameters", {}))
+        defaults = self.study.get("options" if is_bootstrap else "parameters", {})
+        self.design = typed({**request["values"], **tables}, defaults)
         if "prepare" in self.study and not is_bootstrap:
             self.design = self.study["prepare"](self.design, seeded(seeds[0]))
         return {}
@@ -238,7 +255,7 @@ class Bridge:
             return plain(entries, 3)
         return {"names": list(map(str, entries)), "values": [self.outcome(*entry) for entry in entries.items()]}
 
-    def replicate(self, request: Message, seeds: Any, data: Any) -> Message:
+    def replicate(self, request: Message, seeds: list[bytes], data: Any) -> Message:
         outcomes: list[Any] = []
         warned: list[list[str]] = []
         start = 0
@@ -260,9 +277,10 @@ class Bridge:
 
     def answer(self, request: Message, payload: bytes) -> Message:
         self.warned, self.method, self.doing = [], "", request["do"]
-        seeds = np.frombuffer(payload, "<u4", request["count"] * SEED_WORDS).reshape(-1, SEED_WORDS)
+        end = request["count"] * SEED_BYTES
+        seeds = [payload[start:start + SEED_BYTES] for start in range(0, end, SEED_BYTES)]
         try:
-            reply: Message = getattr(self, request["do"])(request, seeds, np.frombuffer(payload[seeds.nbytes:], "<f8"))
+            reply: Message = getattr(self, request["do"])(request, seeds, np.frombuffer(payload[end:], "<f8"))
         except MemoryError as error:
             return {"exhausted": described(error)}
         except BaseException as error:

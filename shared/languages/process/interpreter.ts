@@ -1,5 +1,4 @@
 // A study in its interpreter, for a thread that waits for each reply. It starts again whenever it is needed and has ended.
-import { createCipheriv } from "node:crypto";
 import { posix } from "node:path";
 import { MessageChannel, type MessagePort, receiveMessageOnPort, Worker } from "node:worker_threads";
 import { codeRangeSizeMb } from "../../address-space.js";
@@ -11,10 +10,10 @@ import type { Sources } from "../gather-files.js";
 import { builtFile, LANGUAGES, launchOf, replyIn } from "./languages.js";
 import type { RelayData } from "./relay.js";
 import type { Raised, Reply, Request } from "./requests.js";
+import { seedsFor } from "./seeds.js";
 import { plainOf } from "../values.js";
 
 const IDLE_MILLISECONDS = 60_000;
-const AES_BLOCK = 16;
 
 /** A mistake in the study's own code. */
 export class StudyMistake extends Error {
@@ -27,19 +26,6 @@ export class StudyMistake extends Error {
 }
 
 export class Hang extends RunError {}
-
-/** The seeds of `count` replications are their stretch of a key's AES stream, which can be entered anywhere. */
-export function seedsFor(
-  language: Environment["language"],
-  key: Uint8Array = new Uint8Array(AES_BLOCK),
-  first: number = 0,
-  count: number = 1,
-): Pick<Request, "seeds" | "count"> {
-  const { seedBytes } = LANGUAGES[language];
-  const counter = Buffer.alloc(AES_BLOCK);
-  counter.writeBigUInt64BE(BigInt((first * seedBytes) / AES_BLOCK), 8);
-  return { count, seeds: createCipheriv("aes-128-ctr", key, counter).update(Buffer.alloc(count * seedBytes)) };
-}
 
 function packagesIn({ packages }: Reply): Environment["packages"] {
   return { ...(plainOf(packages) as Environment["packages"]) };

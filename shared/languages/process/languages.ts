@@ -13,8 +13,6 @@ interface Language {
   program: string;
   flags: string[];
   bridge: string;
-  /** R's generator gets its whole state. set.seed takes 32 bits, so some replications in a large run would coincide. */
-  seedBytes: number;
   /** What `replicate` may return, as this language writes it. */
   example: string;
   encode(request: Request): Uint8Array;
@@ -27,12 +25,11 @@ export const LANGUAGES: Record<LanguageName, Language> = {
     program: "python3",
     flags: ["-u", "-B"],
     bridge: "bridge.py",
-    seedBytes: 48,
     example: '{"ols": {"estimate": b, "se": se, "truth": 1}}',
     encode({ seeds, data = [], ...fields }) {
       const lengths = Array.from({ length: fields.count }, (_, index) => data[index]?.length ?? 0);
       const numbers = data.map(({ buffer }) => Buffer.from(buffer));
-      return Buffer.concat([Buffer.from(`${JSON.stringify({ ...fields, lengths })}\n`), seeds, ...numbers]);
+      return Buffer.concat([Buffer.from(`${JSON.stringify({ ...fields, lengths })}\n`), ...seeds, ...numbers]);
     },
     decode: (reply) => JSON.parse(new TextDecoder().decode(reply)) as Reply,
   },
@@ -41,7 +38,6 @@ export const LANGUAGES: Record<LanguageName, Language> = {
     program: "Rscript",
     flags: ["--no-init-file"],
     bridge: "bridge.R",
-    seedBytes: 4 * 624,
     example: "list(ols = list(estimate = b, se = se, truth = 1))",
     encode: serializeForR,
     decode: (reply) => unserializeFromR(reply) as Reply,

@@ -9,7 +9,9 @@ const NA_INTEGER = -(2 ** 31);
 const HEADER = Buffer.from("580a000000020004000000020300", "hex");
 
 function integers(...values: number[]): Buffer {
-  return Buffer.from(Int32Array.from(values).buffer).swap32();
+  const bytes = Buffer.allocUnsafe(4 * values.length);
+  values.forEach((value, index) => bytes.writeInt32BE(value, 4 * index));
+  return bytes;
 }
 
 function text(value: string): Buffer[] {
@@ -71,6 +73,7 @@ export function unserializeFromR(bytes: Uint8Array): unknown {
     if (type === TYPE.symbol) return symbols[symbols.push(item()) - 1];
     const length = integer();
     if (type === TYPE.text) return length < 0 ? NaN : buffer.toString("utf8", offset, (offset += length));
+    if (type === TYPE.double && length === 1 && !(flags & HAS_ATTRIBUTES)) return element(type);
     const values: unknown[] = [];
     while (values.length < length) values.push(element(type));
     let [names, isRecord]: [unknown[] | undefined, boolean] = [undefined, false];

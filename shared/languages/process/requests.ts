@@ -10,8 +10,8 @@ export interface Column {
 }
 
 export type Request = {
-  /** The states of the generators for `count` calls of the study, one after another. */
-  seeds: Uint8Array;
+  /** The states of the generators for `count` calls of the study. */
+  seeds: Buffer[];
   count: number;
   /** For each call of `statistic`, the data, column after column. */
   data?: Float64Array[];
@@ -44,7 +44,7 @@ export interface Reply {
   definition: Value;
   /** For each replication until the first mistake, what it returned and the warnings that it gave. */
   outcomes?: Value[];
-  warned: string[][];
+  warned: (string[] | null)[];
   /** Those of loading or preparing. */
   warnings: string[];
   /** The versions of the packages that were loaded since the last reply. */

@@ -29,6 +29,21 @@ def test_run_gives_the_rows_and_columns_of_the_command(capsys):
     assert "100 replications in" in capsys.readouterr().err
 
 
+def test_a_study_in_python_runs_and_bootstraps(tmp_path, monkeypatch):
+    monkeypatch.setenv("MCGRID_PYTHON", sys.executable)
+    study = tmp_path / "study.py"
+    study.write_text(
+        'parameters = {"n": 1}\n'
+        'def replicate(p): return {"twice": 2 * p.n}\n'
+        'def statistic(data): return {"mean": data.y.mean()}\n'
+    )
+    rows = mcgrid.run(study, grid={"n": [2, 3]}, replications=5, threads=1)
+    assert list(rows.query("measure == 'mean'").value) == [4, 6]
+    assert rows.attrs["provenance"]["environment"]["language"] == "Python"
+    draws = mcgrid.bootstrap(study, data=pd.DataFrame({"y": [1, 2, 6]}), variables="y", replications=99, threads=1)
+    assert list(draws.query("measure == 'estimate'").value) == [3]
+
+
 def test_frames_with_dates_as_their_index_equal_their_files():
     def frame(name):
         lines = [line for line in (DATA / name).read_text().splitlines() if line.count(",") > 2]

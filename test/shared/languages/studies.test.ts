@@ -87,15 +87,15 @@ describe.each(["R", "Python"] as const)("in %s", (language) => {
       ["lm", "x", "coverage", 0.95],
       ["interval", "parameter", "coverage", 0.975],
       ["levels", "model", "rejection50", 0.5],
-      ["other", "value", "mean", 1.5],
-      ["third", "value", "sd", Math.sqrt(1 / 12)],
+      ["other", "model", "mean", 1.5],
+      ["third", "model", "sd", Math.sqrt(1 / 12)],
     ] as const) {
       const { value, mcse } = rowOf(result, method, quantity, measure);
       expect(Math.abs(value - known), `${method} ${measure}`).toBeLessThan(4 * mcse);
     }
     expect(rowOf(result, "median", "parameter", "mse-ratio").value).toBeGreaterThan(1);
-    expect(rowOf(result, "size", "value", "mean").value).toBe(6.5);
-    expect(rowOf(result, "fixed", "value", "sd").value).toBe(0);
+    expect(rowOf(result, "size", "model", "mean").value).toBe(6.5);
+    expect(rowOf(result, "fixed", "model", "sd").value).toBe(0);
     expect(result.failures).toMatchObject([
       { method: "missing", count: 100 },
       { method: "fails", count: 100, reason: expect.stringContaining(`too hard (${file}:${isR ? 17 : 15})`) },
