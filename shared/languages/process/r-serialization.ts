@@ -22,7 +22,7 @@ function partsOf(value: unknown): Buffer[] {
   if (value === null || value === undefined) return [integers(NULL)];
   if (typeof value === "boolean") return [integers(TYPE.logical, 1, Number(value))];
   if (typeof value === "number" || typeof value === "string") return partsOf([value]);
-  if (value instanceof Uint8Array) return [integers(TYPE.integer, value.length / 4), Buffer.from(value).swap32()];
+  if (value instanceof Buffer) return [integers(TYPE.integer, value.length / 4), value];
   if (value instanceof Float64Array)
     return [integers(TYPE.double, value.length), Buffer.from(value.slice().buffer).swap64()];
   if (Array.isArray(value)) {
@@ -42,7 +42,7 @@ function partsOf(value: unknown): Buffer[] {
   ];
 }
 
-/** An object becomes a named list, and bytes become integers of four bytes each. */
+/** An object becomes a named list, and a Buffer is read as big-endian integers. */
 export function serializeForR(value: unknown): Uint8Array {
   return Buffer.concat([HEADER, ...partsOf(value)]);
 }

@@ -10,7 +10,7 @@ const AES_BLOCK = 16;
  */
 const SEED_BYTES = { R: 4 * 626, Python: 64 };
 /** The start of .Random.seed: Mersenne-Twister, Inversion and Rejection, with all of the state still to be used. */
-const R_KINDS = new Uint8Array(Int32Array.of(10403, 624).buffer);
+const R_KINDS = Buffer.from(Int32Array.of(10403, 624).buffer).swap32();
 const NUMPY_RANDOM_OFFSET = 48;
 
 /** A one-to-one map of 32-bit numbers: for each word of the key, the finaliser of Appleby's MurmurHash3. */
