@@ -4,7 +4,8 @@ import { defineConfig } from "vitest/config";
 const SLOW = [
   "test/{cluster,deploy,package}/**/*.test.ts",
   "test/cli/against-r/*.test.ts",
-  "test/shared/languages/*.test.ts", "test/cli/report/html.test.ts",
+  "test/shared/languages/*.test.ts",
+  "test/cli/report/html.test.ts",
 ];
 
 export default defineConfig({

@@ -39,7 +39,8 @@ def replicate(p, rng):
   slope <- sum(x * y) / sum(x^2)
   list(ols = list(estimate = slope, se = sd(y - slope * x) / sqrt(sum(x^2)), truth = 1))
 })`,
-    loop: (n: number, count: number): string => `p <- list(n = ${n})\nkept <- lapply(1:${count}, function(i) study$replicate(p))`,
+    loop: (n: number, count: number): string =>
+      `p <- list(n = ${n})\nkept <- lapply(1:${count}, function(i) study$replicate(p))`,
   },
 ];
 
@@ -49,7 +50,9 @@ async function measureIn(folder: string, language: (typeof LANGUAGES)[number]): 
   writeFileSync(studyFile, study);
   const plainLoop = (n: number, count: number): Promise<Cost> => {
     writeFileSync(loopFile, `${study}\n${loop(n, count)}\n`);
-    return costOf(spawn(program, [loopFile], { env: { ...process.env, ...VARIABLES }, stdio: ["ignore", "ignore", "pipe"] }));
+    return costOf(
+      spawn(program, [loopFile], { env: { ...process.env, ...VARIABLES }, stdio: ["ignore", "ignore", "pipe"] }),
+    );
   };
   const startUp = (await plainLoop(PILOT.rows, 1)).seconds;
   let n = PILOT.rows;

@@ -91,5 +91,7 @@ const IN_R = `study <- list(
 
 export function templateFor(file: string): string {
   const language = languageOf(file);
-  return language ? { Python: IN_PYTHON, R: IN_R }[language] : inTypeScript(basename(file, extname(file)).slice(0, 100));
+  return language
+    ? { Python: IN_PYTHON, R: IN_R }[language]
+    : inTypeScript(basename(file, extname(file)).slice(0, 100));
 }

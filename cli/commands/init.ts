@@ -12,7 +12,9 @@ export function register(command: Command): void {
   withExamples(command, "init my-study.ts", "init my-study.R");
   command.action(async (file: string) => {
     if (!isStudyPath(file) || basename(file).startsWith("."))
-      throw new InputError(`"${file}" is no name for a study's file. End it in .ts, .js, .py or .R, as in my-study.ts.`);
+      throw new InputError(
+        `"${file}" is no name for a study's file. End it in .ts, .js, .py or .R, as in my-study.ts.`,
+      );
     try {
       makeFolder(dirname(file));
       await writeFile(file, templateFor(file), { flag: "wx" });

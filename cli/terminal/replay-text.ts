@@ -40,7 +40,16 @@ function* section(title: string, parts: string[][]): Iterable<string> {
   if (parts.length > MAX_PARTS) yield `  and ${withCommas(parts.length - MAX_PARTS)} more`;
 }
 
-export function* replayLines({ study, seed, cell, replication, draws, sample, outcomes, warnings = [] }: Replay): Iterable<string> {
+export function* replayLines({
+  study,
+  seed,
+  cell,
+  replication,
+  draws,
+  sample,
+  outcomes,
+  warnings = [],
+}: Replay): Iterable<string> {
   yield visible(`Replication ${replication} of ${study}, in ${describeCell(cell)}, seed ${seed}`);
   yield* section(
     "Draws",
@@ -53,6 +62,9 @@ export function* replayLines({ study, seed, cell, replication, draws, sample, ou
     const rows = outcomes.map((outcome) => columns.map((column) => String(outcome[column] ?? "")));
     yield* alignedLines([columns, ...rows], "  ");
   }
-  yield* section("Warnings", warnings.map((text) => [text]));
+  yield* section(
+    "Warnings",
+    warnings.map((text) => [text]),
+  );
   yield* ["", "--format json gives every number of the draws and the sample."];
 }

@@ -31,7 +31,8 @@ function isJsonObject(text: string): boolean {
 
 function isEnvironment(text: string): boolean {
   const found = isJsonObject(text) ? environmentIn(text) : undefined;
-  if (!found || !["R", "Python"].includes(found.language) || !isJsonObject(JSON.stringify(found.packages))) return false;
+  if (!found || !["R", "Python"].includes(found.language) || !isJsonObject(JSON.stringify(found.packages)))
+    return false;
   return [found.version, ...Object.values(found.packages)].every((version) => typeof version === "string");
 }
 
@@ -57,7 +58,10 @@ export function admit(experiment: Experiment): void {
   );
   const hasCentringRun = cells.some(({ twoPasses }) => twoPasses);
   demand(precision.length === 0 || !hasCentringRun, "a centring run allows no precision target");
-  demand(work.environment === "" || (work.bundle !== "" && isEnvironment(work.environment)), "its environment is malformed");
+  demand(
+    work.environment === "" || (work.bundle !== "" && isEnvironment(work.environment)),
+    "its environment is malformed",
+  );
   demand(isJsonObject(description), "its description is not a JSON object");
   for (const cell of cells) {
     const { label, settings } = cell;

@@ -63,7 +63,9 @@ test("the package holds the build, the protos and the schema, and no sources or 
     ]),
   );
   expect(
-    paths.filter((path) => !/^(dist\/.*\.(js|d\.ts|json|txt|py|R)|proto\/.*\.proto|README\.md|package\.json)$/.test(path)),
+    paths.filter(
+      (path) => !/^(dist\/.*\.(js|d\.ts|json|txt|py|R)|proto\/.*\.proto|README\.md|package\.json)$/.test(path),
+    ),
   ).toEqual([]);
 });
 

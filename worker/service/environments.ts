@@ -51,7 +51,8 @@ export class Environments {
         .then(({ lackOf }) => lackOf(environmentIn(environment) as Environment, signal))
         .catch(messageOf);
       if (signal.aborted) return;
-      if (lack !== "" && lack !== check.lack) this.log.warn({ environment, reason: lack }, "work left to other workers");
+      if (lack !== "" && lack !== check.lack)
+        this.log.warn({ environment, reason: lack }, "work left to other workers");
       check.lack = lack;
       if (lack === "") return this.announce();
       await pause(RECHECK_SECONDS, signal);

@@ -100,7 +100,13 @@ export class Worker {
   private heartbeat(leaving: boolean, seconds: number): Promise<ResponseOf<"Heartbeat">> {
     const { threads, allowCustomStudies: allowsCustomStudies } = this.settings;
     const { busyThreads, experiments } = this.runner ?? {};
-    const about = { worker: this.name, engine: ENGINE_VERSION, threads, allowsCustomStudies, environments: this.environments?.answers };
+    const about = {
+      worker: this.name,
+      engine: ENGINE_VERSION,
+      threads,
+      allowsCustomStudies,
+      environments: this.environments?.answers,
+    };
     return this.client.call("Heartbeat", { ...about, busyThreads, experiments, leaving }, seconds);
   }
 

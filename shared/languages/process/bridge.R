@@ -23,8 +23,15 @@ local(envir = new.env(parent = baseenv()), { # nolint: cyclocomp_linter. It coun
 
   # The last line of the study's own files among the calls that are running.
   place <- function() {
-    for (call in rev(sys.calls())) {
-      reference <- attr(call, "srcref")
+    calls <- sys.calls()
+    callers <- sys.parents()
+    for (frame in rev(seq_along(calls))) {
+      reference <- attr(calls[[frame]], "srcref")
+      # Compiled code places a call in a function without braces at the statement that made the function.
+      caller <- if (callers[[frame]] > 0L) attr(sys.function(callers[[frame]]), "srcref")
+      if (identical(attr(caller, "srcfile"), attr(reference, "srcfile")) && isTRUE(caller[1] > reference[1])) {
+        reference <- caller
+      }
       file <- attr(reference, "srcfile")$filename
       if (!is.null(file) && !grepl("^(/|<|.:)", sub(folder, "files", file, fixed = TRUE)) && file.exists(file)) {
         return(paste0(file, ":", reference[[1]]))
