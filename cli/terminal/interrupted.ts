@@ -11,6 +11,14 @@ export class Interrupted extends Error {
     this.exitStatus = 128 + constants.signals[signal];
   }
 
+  /** Calls `exit` at a signal that nothing else listens for. */
+  static whenUnheard(exit: (status: number) => void): void {
+    for (const signal of SIGNALS)
+      process.prependListener(signal, () => {
+        if (process.listenerCount(signal) === 1) exit(128 + constants.signals[signal]);
+      });
+  }
+
   /** Runs `action` with a signal that Ctrl-C aborts. A second Ctrl-C ends the process at once. */
   static async during<Value>(advice: string, action: (signal: AbortSignal) => Promise<Value>): Promise<Value> {
     const controller = new AbortController();

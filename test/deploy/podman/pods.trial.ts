@@ -2,6 +2,7 @@
 import { existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test, type TestContext } from "vitest";
+import { ServerProcess } from "../../../cli/cluster/server-process.js";
 import { until } from "../../cluster/support/cluster.js";
 import { expectLocalRows, GATED, localRows } from "../../cluster/support/scenario.js";
 import { ROOT, start } from "../../support/cli.js";
@@ -104,6 +105,21 @@ test("quick: the image compiles and runs a custom study", async () => {
   console.log(
     `The image has Node ${process.version}, and adds ${Math.round((size - base) / 2 ** 20)} MiB to its base.`,
   );
+});
+
+test("quick: SIGTERM ends a command that does not listen for it", async () => {
+  const flags = ["--rm", "--pull=never", "--network=none", "--env=MCGRID_CONNECT_TIMEOUT=600"];
+  const list = new ServerProcess("list", [
+    ...podman.command,
+    "run",
+    ...flags,
+    IMAGE,
+    "list",
+    "--coordinator=127.0.0.1:7420",
+  ]);
+  await list.logged(/Waiting for the coordinator/);
+  list.signal("SIGTERM");
+  expect(await list.exited).toBe(143);
 });
 
 test("quick: confined pods give a local run's rows, though a worker is evicted", async (context) => {
