@@ -14,6 +14,12 @@ function helpFor({ description, allowed, isSwitch, default: value, derivedDefaul
     : `${description} (${allowed}${fallback === undefined ? "" : `; default: ${fallback}`})`;
 }
 
+/** Those of the options that were given, by their camel-cased names. */
+export function valuesOf(command: Command, options: readonly Option[]): object {
+  const given = options.map((option) => [option.attributeName(), command.getOptionValue(option.attributeName())]);
+  return Object.fromEntries(given.filter(([, value]) => value !== undefined));
+}
+
 /** Adds the data flags and the study's own. Returns a function that gives the request once the command is parsed. */
 export async function addDataFlags(
   command: Command,
@@ -49,8 +55,5 @@ export async function addDataFlags(
       (value?: string) => (options[flag] = value ?? true),
     );
   }
-  return () => {
-    const given = dataOptions.map((option) => [option.attributeName(), command.getOptionValue(option.attributeName())]);
-    return { study: studyName, ...Object.fromEntries(given.filter(([, value]) => value !== undefined)), options };
-  };
+  return () => ({ study: studyName, ...valuesOf(command, dataOptions), options });
 }

@@ -54,13 +54,28 @@ export function isTestable(row: Row): boolean {
   return row.interval !== undefined || isConstant || degreesOfFreedom(row) >= LEAST_DEGREES_OF_FREEDOM;
 }
 
+/** Of the numbers that round to the printed one, the nearest to `value`. */
+function nearestTo(value: number, printed: string): number {
+  const rounding = roundingOf(printed) * (1 + 1e-9);
+  return Math.min(Number(printed) + rounding, Math.max(Number(printed) - rounding, value));
+}
+
+/** A calibrated figure is near if ours is within this share of it, or within this many standard errors. */
+export const NEAR = { share: 0.1, errors: 3 };
+
+export function isNear(figure: Printed, row: Row): boolean {
+  if (row.value === null) return false;
+  const nearest = nearestTo(row.value, figure.printed);
+  if (Math.abs(row.value - nearest) <= NEAR.share * Math.abs(nearest)) return true;
+  const gap = isTestable(row) && !row.unstable ? agreement(figure, row)?.gap : undefined;
+  return Math.abs(gap ?? Infinity) <= NEAR.errors;
+}
+
 /** Undefined if ours has no value or no MCSE. */
 export function agreement({ printed, replications }: Printed, row: Row): Agreement | undefined {
   const { value, mcse, n = 0, interval } = row;
   if (value === null || mcse === null || mcse === undefined) return undefined;
-  const rounding = roundingOf(printed) * (1 + 1e-9);
-  // Of the numbers that round to the printed one, the nearest to ours.
-  const nearest = Math.min(Number(printed) + rounding, Math.max(Number(printed) - rounding, value));
+  const nearest = nearestTo(value, printed);
   const difference = value - nearest;
   if (difference === 0) return { gap: 0, pValue: 1 };
 

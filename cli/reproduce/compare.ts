@@ -1,17 +1,13 @@
 // Sets each published figure beside ours, and gives the verdicts.
-import { expandGrid } from "../../shared/experiment/spec/grid.js";
 import type { Provenance, Result, Row } from "../../shared/result.js";
-import type { Parameters } from "../../shared/study/parameters.js";
-import { groupBy } from "../report/tables/dimensions.js";
-import { agreement, isTestable } from "./agreement.js";
-import { cellIdentity } from "./experiments.js";
+import { agreement, isNear, isTestable } from "./agreement.js";
 import type { PublishedFigure, Status } from "./published.js";
 
 /** A correct program misses some exact figure at most this often, however many there are (Bonferroni). */
 const FAMILY_LEVEL = 0.01;
 
-/** Only an exact figure is tested. Any other has its status for a verdict. */
-export type Verdict = "agrees" | "missed" | "inconclusive" | Exclude<Status, "exact">;
+/** An exact figure is tested, and a calibrated one is near or far. Any other has its status for a verdict. */
+export type Verdict = "agrees" | "missed" | "inconclusive" | "near" | "far" | "no-data" | Exclude<Status, "exact" | "calibrated">;
 
 export interface Comparison extends Row {
   table: string;
@@ -20,6 +16,8 @@ export interface Comparison extends Row {
   publishedReplications: number | null;
   status: Status;
   gap: number | null;
+  /** Ours less the published figure, over the size of that figure. */
+  relativeGap: number | null;
   pValue: number | null;
   verdict: Verdict;
   note: string;
@@ -38,24 +36,11 @@ export interface Reproduction extends Pick<Result, "format" | "study" | "ours" |
   rows: Comparison[];
 }
 
-export interface TablesResult {
-  tables: string[];
-  result: Result;
-}
-
-function rowFinder(declared: Parameters, runs: TablesResult[]): (figure: PublishedFigure) => Row {
-  const byTable = new Map<string, Map<string, Row[]>>();
-  for (const { tables, result } of runs) {
-    const cells = [...groupBy(result.rows, ({ cell }) => cell)];
-    const byCell = new Map(cells.map(([cell, rows]) => [cellIdentity(declared, cell), rows]));
-    for (const table of tables) byTable.set(table, byCell);
-  }
-  return ({ table, cell: written, method, quantity, measure }) => {
-    const [cell] = expandGrid(declared, { parameters: written }, {});
-    const rows = byTable.get(table)?.get(cellIdentity(declared, cell));
-    const row = rows?.find((row) => row.method === method && row.quantity === quantity && row.measure === measure);
-    return { method, quantity, measure, value: null, mcse: null, ...row, cell };
-  };
+/** What was run for a paper's tables. */
+export interface Computed extends Pick<Result, "notes"> {
+  results: Result[];
+  /** Undefined if the user's files do not allow the figure. */
+  rowOf(figure: PublishedFigure): Row | undefined;
 }
 
 function sumOf<Counts extends object>(counts: Counts[]): Counts {
@@ -65,36 +50,37 @@ function sumOf<Counts extends object>(counts: Counts[]): Counts {
   ) as Counts;
 }
 
-export function compare(
-  paper: string,
-  declared: Parameters,
-  figures: PublishedFigure[],
-  runs: TablesResult[],
-): Reproduction {
-  const rowOf = rowFinder(declared, runs);
+function judge(figure: PublishedFigure, computed: Row | undefined, level: number): Comparison {
+  const { table, method, quantity, measure, printed, replications, status, note } = figure;
+  const row = computed ?? { cell: figure.cell, method, quantity, measure, value: null };
+  // A distance in standard errors means nothing without a finite variance, or without the paper's own error.
+  const measurable = status === "exact" || (status !== "unstable" && !row.unstable && replications !== undefined);
+  const tooShort = row.value !== null && !isTestable(row);
+  const found = measurable && !tooShort ? agreement(figure, row) : undefined;
+  function verdict(): Verdict {
+    if (!computed) return "no-data";
+    if (status === "calibrated") return isNear(figure, row) ? "near" : "far";
+    if (status !== "exact") return status;
+    return tooShort ? "inconclusive" : found && found.pValue >= level ? "agrees" : "missed";
+  }
+  const published = Number(printed);
+  return {
+    table,
+    ...row,
+    published: printed,
+    publishedReplications: replications ?? null,
+    status,
+    gap: found?.gap ?? null,
+    relativeGap: row.value === null || published === 0 ? null : (row.value - published) / Math.abs(published),
+    pValue: status === "exact" ? (found?.pValue ?? null) : null,
+    verdict: verdict(),
+    note,
+  };
+}
+
+export function compare(paper: string, figures: PublishedFigure[], { results, notes, rowOf }: Computed): Reproduction {
   const exact = figures.filter(({ status }) => status === "exact").length;
-  const rows = figures.map((figure): Comparison => {
-    const { table, printed, replications, status, note } = figure;
-    const { cell, ...ours } = rowOf(figure);
-    // A distance in standard errors means nothing without a finite variance, or without the paper's own error.
-    const measurable = status === "exact" || (status !== "unstable" && !ours.unstable && replications !== undefined);
-    const tooShort = ours.value !== null && !isTestable({ cell, ...ours });
-    const found = measurable && !tooShort ? agreement(figure, { cell, ...ours }) : undefined;
-    const agrees = found !== undefined && found.pValue >= FAMILY_LEVEL / exact;
-    return {
-      table,
-      cell,
-      ...ours,
-      published: printed,
-      publishedReplications: replications ?? null,
-      status,
-      gap: found?.gap ?? null,
-      pValue: status === "exact" ? (found?.pValue ?? null) : null,
-      verdict: status !== "exact" ? status : tooShort ? "inconclusive" : agrees ? "agrees" : "missed",
-      note,
-    };
-  });
-  const results = runs.map(({ result }) => result);
+  const rows = figures.map((figure) => judge(figure, rowOf(figure), FAMILY_LEVEL / exact));
   const progress = results.flatMap(({ progress }) => progress ?? []);
   return {
     format: 1,
@@ -102,7 +88,7 @@ export function compare(
     paper,
     study: results[0].study,
     status: results.find(({ status }) => status !== "complete")?.status ?? "complete",
-    progress: {
+    progress: progress[0] && {
       cells: sumOf(progress.map(({ cells }) => cells)),
       replications: sumOf(progress.map(({ replications }) => replications)),
     },
@@ -111,7 +97,7 @@ export function compare(
     missed: rows.filter(({ verdict }) => verdict === "missed").length,
     runs: results.map(({ provenance }) => provenance),
     ours: [...new Set(results.flatMap(({ ours }) => ours))],
-    notes: results.flatMap(({ notes }) => notes),
+    notes,
     failures: results.flatMap(({ failures }) => failures),
     failedCells: results.flatMap(({ failedCells }) => failedCells),
     rows,

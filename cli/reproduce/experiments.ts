@@ -3,10 +3,11 @@ import { expandGrid } from "../../shared/experiment/spec/grid.js";
 import { canonicalJson } from "../../shared/experiment/identity/hashing.js";
 import { withDefaults, withoutDefaults } from "../../shared/experiment/spec/settings.js";
 import type { ExperimentSpec } from "../../shared/experiment/spec/spec.js";
-import type { CellLabel } from "../../shared/result.js";
+import type { CellLabel, Result, Row } from "../../shared/result.js";
 import type { Paper, Study } from "../../shared/study/study.js";
 import type { Parameters } from "../../shared/study/parameters.js";
 import { groupBy } from "../report/tables/dimensions.js";
+import type { PublishedFigure } from "./published.js";
 
 export interface TablesExperiment {
   tables: string[];
@@ -52,4 +53,24 @@ export function experimentsFor(
     };
     return { tables, spec };
   });
+}
+
+export interface TablesResult {
+  tables: string[];
+  result: Result;
+}
+
+export function rowFinder(declared: Parameters, runs: TablesResult[]): (figure: PublishedFigure) => Row {
+  const byTable = new Map<string, Map<string, Row[]>>();
+  for (const { tables, result } of runs) {
+    const cells = [...groupBy(result.rows, ({ cell }) => cell)];
+    const byCell = new Map(cells.map(([cell, rows]) => [cellIdentity(declared, cell), rows]));
+    for (const table of tables) byTable.set(table, byCell);
+  }
+  return ({ table, cell: written, method, quantity, measure }) => {
+    const [cell] = expandGrid(declared, { parameters: written }, {});
+    const rows = byTable.get(table)?.get(cellIdentity(declared, cell));
+    const row = rows?.find((row) => row.method === method && row.quantity === quantity && row.measure === measure);
+    return { method, quantity, measure, value: null, mcse: null, ...row, cell };
+  };
 }

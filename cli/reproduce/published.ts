@@ -1,7 +1,6 @@
 // A paper's printed figures, as its study lists them.
 import { parse } from "csv-parse/sync";
 import type { CellLabel } from "../../shared/result.js";
-import type { Paper } from "../../shared/study/study.js";
 import { unknownName } from "../../shared/wording.js";
 import { distinct } from "../report/tables/dimensions.js";
 
@@ -21,11 +20,13 @@ export interface PublishedFigure {
   replications?: number;
   status: Status;
   note: string;
+  /** Brings our figure to the paper's units. */
+  scale: number;
 }
 
-export async function publishedFigures(paper: Paper): Promise<PublishedFigure[]> {
-  const records = parse<Record<string, string>>(await paper.published(), { columns: true, skip_empty_lines: true });
-  return records.map(({ table, cell, method, quantity, measure, published, published_reps, status, note }) => {
+export function publishedFigures(csv: string): PublishedFigure[] {
+  const records = parse<Record<string, string>>(csv, { columns: true, skip_empty_lines: true });
+  return records.map(({ table, cell, method, quantity, measure, published, published_reps, status, note, scale }) => {
     const known = STATUSES.find((name) => name === status);
     if (!known) throw new Error(`a published figure has the unknown status "${status}"`);
     const settings = cell.split(";").filter(Boolean);
@@ -39,6 +40,7 @@ export async function publishedFigures(paper: Paper): Promise<PublishedFigure[]>
       replications: published_reps ? Number(published_reps) : undefined,
       status: known,
       note,
+      scale: Number(scale || 1),
     };
   });
 }

@@ -1,66 +1,90 @@
 // A reproduction in each output format.
 import type { View } from "../../shared/result.js";
-import type { Paper } from "../../shared/study/study.js";
 import { counted, withCommas } from "../../shared/wording.js";
 import { isChosen } from "../report/tables/choice.js";
 import { csvOf, type Fields, rowFields } from "../report/formats/csv.js";
-import { describeConstants, dimensionsOf, distinct, groupBy } from "../report/tables/dimensions.js";
-import type { Document, Table } from "../report/tables/document.js";
+import { describeConstants, dimensionsOf, groupBy } from "../report/tables/dimensions.js";
+import type { Column, Document, Entry, Table } from "../report/tables/document.js";
 import { figureOf, marksOf } from "../report/tables/numbers.js";
-import { failedCellNotes, failureNotes, legend, warningOf } from "../report/tables/footnotes.js";
+import { failedCellNotes, failureNotes, legend, studyNotes, warningOf } from "../report/tables/footnotes.js";
 import { type Format, renderDocument } from "../report/render.js";
 import { jsonOf } from "../report/formats/json.js";
 import { levelLabel, sortedAlong } from "../report/tables/pivot.js";
 import { replicationsOf } from "../report/tables/result-document.js";
+import { NEAR } from "./agreement.js";
+import { type Annotation, arrangeNotes } from "./notes.js";
 import type { Comparison, Reproduction, Verdict } from "./compare.js";
 
 const MEANINGS: Record<Verdict, string> = {
   agrees: "the figure should reproduce, and does within Monte Carlo error",
   missed: "the figure should reproduce, and does not, or mcgrid has no figure for it",
   inconclusive: "the figure should reproduce, but testing it needs more replications",
-  calibrated: "not tested: it rests on data or draws that the paper does not give",
+  near: `the figure rests on data or draws that the paper does not give, and mcgrid's is within ${100 * NEAR.share}% or ${NEAR.errors} standard errors of it (a rule of mcgrid's own)`,
+  far: "the figure rests on data or draws that the paper does not give, and mcgrid's is not near it",
   unstable: "not tested: a moment that it needs does not exist",
   misprint: "not tested: the printed figure is evidently wrong",
   unreproduced: "not tested: mcgrid does not reproduce it, with the method as the paper describes it",
+  "no-data": "the files given do not have what the figure needs",
 };
-const FAR = 3;
 
 const shout = (verdict: Verdict): string => (verdict === "missed" ? "MISSED" : verdict);
 
-function comparisonTable(caption: string, comparisons: Comparison[], ours: readonly string[]): Table {
-  const dimensions = dimensionsOf(comparisons, {});
-  const varying = dimensions.filter(({ levels }) => levels.length > 1);
-  const constants = dimensions
-    .filter(({ levels }) => levels.length === 1)
-    .map((dimension) => ({ ...dimension, level: levelLabel(dimension, comparisons[0], ours) }));
-  const rows = sortedAlong(comparisons, varying);
-  const notes = distinct(rows, ({ note }) => note).filter(Boolean);
-  return {
-    caption: [caption, describeConstants(constants)].filter(Boolean).join("; "),
-    stub: varying.map(({ name }) => name),
-    columns: [
-      ...["published", "ours (MCSE)", "gap"].map((name) => ({ headings: [name] })),
-      { headings: ["verdict"], words: true },
-    ],
-    lines: rows.map((row) => {
-      const { text, error } = figureOf(row, row.published.split(".")[1]?.length);
-      return {
-        labels: varying.map((dimension) => String(levelLabel(dimension, row, ours))),
-        entries: [
-          { text: row.published },
-          { text, error, marks: marksOf(row) },
-          row.gap === null || !error ? undefined : { text: row.gap.toFixed(1).replace("-0.0", "0.0") },
-          { text: shout(row.verdict) + (row.note ? ` [${notes.indexOf(row.note) + 1}]` : "") },
-        ],
-      };
-    }),
-    sideBySide: true,
-    notes: notes.map((note, i) => `[${i + 1}] ${note}`),
-  };
+/** How a paper's tables are headed. */
+export interface Presentation {
+  citation: string;
+  captionOf(row: Comparison): string;
+  onData: boolean;
 }
 
 function verdictsAmong(rows: readonly Comparison[]): Verdict[] {
   return (Object.keys(MEANINGS) as Verdict[]).filter((verdict) => rows.some((row) => row.verdict === verdict));
+}
+
+function countOf(rows: readonly Comparison[], verdict: Verdict): string {
+  return withCommas(rows.filter((row) => row.verdict === verdict).length);
+}
+
+/** Such as "60 figures: 55 near, 5 far". */
+function counts(rows: readonly Comparison[]): string {
+  const each = verdictsAmong(rows).map((verdict) => `${countOf(rows, verdict)} ${shout(verdict)}`);
+  return `${counted(rows.length, "figure")}: ${each.join(", ")}`;
+}
+
+function percent(share: number): string {
+  const rounded = Math.round(100 * share);
+  return `${rounded > 0 ? "+" : ""}${rounded}%`;
+}
+
+function comparisonTable(caption: string, comparisons: Comparison[], ours: readonly string[], annotationOf: (note: string) => Annotation): Table {
+  const dimensions = dimensionsOf(comparisons, {});
+  const varying = dimensions.filter(({ levels }) => levels.length > 1);
+  const constants = dimensions
+    .filter(({ name, levels }) => levels.length === 1 && name !== "case")
+    .map((dimension) => ({ ...dimension, level: levelLabel(dimension, comparisons[0], ours) }));
+  const rows = sortedAlong(comparisons, varying);
+  const annotations = rows.map(({ note }) => annotationOf(note));
+  const plain = (text: string | false | undefined): Entry | undefined => (text ? { text } : undefined);
+  const figures = rows.map((row) => ({ ...figureOf(row, row.published.split(".")[1]?.length), marks: marksOf(row) }));
+  const columns: [Column, (row: Comparison, i: number) => Entry | undefined][] = [
+    [{ headings: ["published"] }, (row) => plain(row.published)],
+    [{ headings: [rows.some(({ mcse }) => mcse) ? "ours (MCSE)" : "ours"] }, (_, i) => figures[i]],
+    [{ headings: ["verdict"], words: true }, ({ verdict }, i) => plain([shout(verdict), ...annotations[i].marks.map((mark) => `[${mark}]`)].join(" "))],
+    [{ headings: ["gap"] }, ({ gap }, i) => plain(figures[i].error && gap?.toFixed(1).replace("-0.0", "0.0"))],
+    [{ headings: ["relative"] }, ({ status, relativeGap }) => plain(status === "calibrated" && relativeGap !== null && percent(relativeGap))],
+  ];
+  for (const heading of new Set(annotations.flatMap(({ figures }) => [...figures.keys()])))
+    columns.push([{ headings: [heading], words: true }, (_, i) => plain(annotations[i].figures.get(heading))]);
+  const filled = columns.filter(([, entryOf]) => rows.some(entryOf));
+  return {
+    caption: `${[caption, describeConstants(constants)].filter(Boolean).join("; ")}. ${counts(rows)}.`,
+    stub: varying.map(({ name }) => name),
+    columns: filled.map(([column]) => column),
+    lines: rows.map((row, i) => ({
+      labels: varying.map((dimension) => String(levelLabel(dimension, row, ours))),
+      entries: filled.map(([, entryOf]) => entryOf(row, i)),
+    })),
+    sideBySide: true,
+  };
 }
 
 function tally(rows: readonly Comparison[]): Table {
@@ -71,67 +95,68 @@ function tally(rows: readonly Comparison[]): Table {
     columns: verdicts.map((verdict) => ({ headings: [shout(verdict)] })),
     lines: [...groupBy(rows, ({ table }) => table)].map(([table, members]) => ({
       labels: [table],
-      entries: verdicts.map((verdict) => ({ text: String(members.filter((row) => row.verdict === verdict).length) })),
+      entries: verdicts.map((verdict) => ({ text: countOf(members, verdict) })),
     })),
   };
 }
 
 export function conclusion({ tested, missed, familyLevel, rows }: Reproduction): string {
   const untested = rows.filter(({ verdict }) => verdict === "inconclusive").length;
-  if (tested + untested === 0) return "None of these figures can be reproduced exactly, so none is tested.";
   const outcome =
     `${missed > 0 ? `MISSED ${withCommas(missed)} of` : "No miss among"} ${counted(tested, "exact figure")}, ` +
     `tested at a family-wise level of ${100 * familyLevel}% (Bonferroni).`;
-  return untested === 0 ? outcome : `${outcome} Testing ${withCommas(untested)} more needs a larger --reps.`;
-}
-
-function caveats(rows: readonly Comparison[]): string[] {
-  const measured = rows.filter(({ status, gap }) => status === "calibrated" && gap !== null);
-  const far = measured.filter(({ gap }) => Math.abs(gap ?? 0) > FAR).length;
-  const short = rows.some(({ n, failed = 0, publishedReplications }) => n && n + failed < (publishedReplications ?? 0));
   return [
-    measured.length > 0 &&
-      `Of ${counted(measured.length, "calibrated figure")} with a gap, ${withCommas(far)} have one beyond ${FAR}.`,
-    short && "This run has fewer replications than the paper, so that it tells apart only larger differences.",
-  ].filter((caveat) => caveat !== false);
+    `In all, ${counts(rows)}.`,
+    tested + untested === 0 ? "None can be reproduced exactly, so none is tested." : outcome,
+    untested > 0 && `Testing ${withCommas(untested)} more needs a larger --reps.`,
+  ]
+    .filter(Boolean)
+    .join(" ");
 }
 
-function reproductionDocument(reproduction: Reproduction, { citation, presets }: Paper, shown: Comparison[]): Document {
+function reproductionDocument(reproduction: Reproduction, { citation, captionOf, onData }: Presentation, chosen: Comparison[]): Document {
   const { rows, ours, runs } = reproduction;
+  const shown = chosen.filter(({ verdict }) => verdict !== "no-data");
   const failures = reproduction.failures.filter(({ method }) => shown.some((row) => row.method === method));
+  const { remarks, annotationOf } = arrangeNotes(shown.map(({ note }) => note));
+  const simulated = rows.filter(({ n }) => n !== undefined);
+  const isShort = rows.some(({ n, failed = 0, publishedReplications }) => n && n + failed < (publishedReplications ?? 0));
+  const headingOf = (row: Comparison): string => `${/^\d/.test(row.table) ? "Table " : ""}${row.table}: ${captionOf(row)}`;
   return {
-    title: `${citation}, reproduced`,
+    title: `${citation}, reproduced${onData ? " on your data" : ""}`,
     warning: warningOf(reproduction),
-    summary: [`${replicationsOf(rows.filter(({ n }) => n !== undefined))}, seed ${runs[0].seed}`],
+    summary: simulated.length > 0 ? [`${replicationsOf(simulated)}, seed ${runs[0].seed}`] : [],
     tables: [
-      ...[...groupBy(shown, ({ table }) => table)].map(([table, members]) =>
-        comparisonTable(`Table ${table}: ${presets[table].title}`, members, ours),
-      ),
+      ...[...groupBy(shown, headingOf)].map(([heading, members]) => comparisonTable(heading, members, ours, annotationOf)),
       tally(rows),
     ],
     legend: legend(shown, ours),
     footnotes: [
+      ...remarks.map((remark, i) => `[${i + 1}] ${remark}`),
       ...verdictsAmong(rows).map((verdict) => `${shout(verdict)}: ${MEANINGS[verdict]}.`),
-      "gap: mcgrid's figure less the published one, beyond its rounding, in standard errors that include the paper's own. " +
+      shown.some(({ gap }) => gap !== null) &&
+        "gap: mcgrid's figure less the published one, beyond its rounding, in standard errors that include the paper's own. " +
         "It is blank for constants, for unstable figures, in very short runs, and where the paper does not give its replications.",
+      shown.some(({ status }) => status === "calibrated") && "relative: mcgrid's figure less the published one, as a share of the published one.",
       ...failureNotes({ failures }),
       ...failedCellNotes(reproduction),
-      ...caveats(rows),
+      ...(onData ? studyNotes(reproduction) : []),
+      isShort && "This run has fewer replications than the paper, so that it tells apart only larger differences.",
       conclusion(reproduction),
-    ],
+    ].filter((note) => note !== false),
     hints: [],
   };
 }
 
 export function renderReproduction(
   reproduction: Reproduction,
-  paper: Paper,
+  presentation: Presentation,
   format: Format,
   choice: View,
 ): Iterable<string> {
   if (format === "json") return jsonOf(reproduction);
   const shown = reproduction.rows.filter(isChosen(choice));
-  if (format !== "csv") return renderDocument(reproductionDocument(reproduction, paper, shown), format, reproduction);
+  if (format !== "csv") return renderDocument(reproductionDocument(reproduction, presentation, shown), format, reproduction);
   const fields: Fields<Comparison> = {
     ...rowFields({ kind: "simulation", ours: reproduction.ours }),
     table: (row) => row.table,
@@ -142,6 +167,7 @@ export function renderReproduction(
     p_value: (row) => row.pValue,
     verdict: (row) => row.verdict,
     note: (row) => row.note,
+    relative_gap: (row) => row.relativeGap,
   };
   return csvOf(shown, fields);
 }

@@ -1,4 +1,5 @@
 // What a study is, once its author's definition has been brought to the full form.
+import type { DataFlags } from "../data/flags.js";
 import type { DataSource } from "../data/source.js";
 import type { Matrix } from "../numerics/linear/matrix.js";
 import type { Random } from "../numerics/random/random.js";
@@ -124,6 +125,33 @@ export interface Paper {
   presets: Record<string, Preset>;
   /** CSV text of the printed figures: table, cell, method, quantity, measure, published, published_reps, status, note. */
   published(): Promise<string>;
+  empirical?(): Promise<EmpiricalTables>;
+}
+
+/** One of a paper's regressions on real data. */
+export interface EmpiricalCase {
+  title: string;
+  /** The default is `estimate`. */
+  command?: "bootstrap";
+  /** The data flags that make the paper's sample and model, and the study's own. The user adds only the files. */
+  flags: DataFlags & { options?: Record<string, Scalar> };
+  /** How many portfolios the returns file must have, and how many periods of it the paper reads. */
+  size?: { portfolios: number; periods: number };
+}
+
+/** A paper's tables on real data, which is not ours to distribute. */
+export interface EmpiricalTables {
+  /** Which files the user needs, and where to get them. */
+  download: string;
+  /** The flags that name those files. */
+  example: string;
+  /** Why to expect other figures than the printed ones. */
+  caveat: string;
+  /** By table number. */
+  titles: Record<string, string>;
+  cases: Record<string, EmpiricalCase>;
+  /** CSV text as for the simulations, with cell as case=NAME, and an optional column `scale` that multiplies ours. */
+  published: string;
 }
 
 export interface Study<Declared extends Parameters = Parameters, Design = unknown, Sample = unknown> extends Simulation<

@@ -10,6 +10,7 @@ import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
 import { JournalRecord } from "../../shared/messages.js";
 import { BUILT_IN_STUDIES } from "../../shared/studies/registry.js";
 import { mcgrid, resultOf, scratchFolder } from "../support/cli.js";
+import engine3 from "./fixtures/engine-3-values.json" with { type: "json" };
 import digests from "./fixtures/row-digests.json" with { type: "json" };
 
 const RUN = "run beta-pricing --set T=30,60 --methods gls,grs --exact-quantiles 50 --shard-size 25";
@@ -71,6 +72,15 @@ const COMMANDS = {
   "clustered-panel bootstrap":
     "bootstrap clustered-panel --data examples/data/panel.csv --y y --x x1,x2 --cluster firm",
 };
+
+// fixtures/engine-3-values.json holds what that engine gave for these commands. Other draws would move a value by about
+// its MCSE, and histograms have finer bins now.
+test.each(Object.entries(COMMANDS))("a seed gives the draws of engine 3: %s", async (name, command) => {
+  const { rows } = await resultOf(`${command} --reps 200 --threads 1`);
+  const values = rows.filter(({ quantiles }) => quantiles !== "histogram").map(({ value }) => value);
+  const close = (value: number | null) => (value === null ? null : expect.closeTo(value, 7 - Math.log10(1 + Math.abs(value))));
+  expect(values).toEqual(engine3[name].map(close));
+});
 
 // These digests say nothing of whether the rows are right, only that they are the same on every machine and release.
 test.each(Object.entries(COMMANDS))("this engine's bits have not changed: %s", async (name, command) => {

@@ -130,7 +130,7 @@ export function* latexLines({ title, warning, summary, tables, legend, footnotes
       yield* ["\\makebox[\\linewidth]{%", ...tabular(page), "}"];
 
       const last = page === pages.at(-1);
-      const notes = [...(last ? (table.notes ?? []) : []), ...(last && table === tables.at(-1) ? footnotes : [])];
+      const notes = last && table === tables.at(-1) ? [...footnotes] : [];
       const height = total(page.lines.map(heightOf)) + linesOf([...general, ...notes]);
       // A float cannot break, so that long notes follow it as text.
       if (height > LINES_DOWN) overflow.push(...notes.splice(0));

@@ -14,7 +14,7 @@ function line(cells: readonly string[]): string {
 }
 
 function* tableLines(table: Table): Iterable<string> {
-  const { caption, stub, columns, lines, notes = [] } = table;
+  const { caption, stub, columns, lines } = table;
   const cell = (entry: Entry | undefined, index: number): string => {
     if (!entry) return "";
     const { text, marks = "", error } = entry;
@@ -27,7 +27,6 @@ function* tableLines(table: Table): Iterable<string> {
   for (const [index, { entries }] of lines.entries()) {
     yield line([...freshLabels(table, index).map(escaped), ...entries.map(cell)]);
   }
-  yield* bullets(notes);
 }
 
 function bullets(texts: readonly string[]): string[] {

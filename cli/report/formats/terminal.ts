@@ -148,7 +148,6 @@ function* tableLines(table: Table, width: number): Iterable<string> {
     if (panel.caption) yield* wrapped(panel.caption, width);
     yield* panelLines(panel, beneath);
   }
-  yield* noteLines(table.notes ?? [], width);
 }
 
 export function* terminalLines(document: Document, width: number = terminalWidth()): Iterable<string> {

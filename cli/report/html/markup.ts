@@ -24,7 +24,7 @@ function cell(entry: Entry | undefined, words: boolean = false): string {
 }
 
 export function* tableMarkup(table: Table): Iterable<string> {
-  const { caption, stub, columns, lines, notes = [] } = table;
+  const { caption, stub, columns, lines } = table;
   if (caption) yield element("h3", caption);
   yield '<div class="scroll"><table><thead>';
   const head = headOf(columns);
@@ -42,5 +42,5 @@ export function* tableMarkup(table: Table): Iterable<string> {
     const cells = entries.map((entry, i) => cell(entry, columns[i].words));
     yield `<tr${beginsBlock(table, index) ? ' class="block"' : ""}>${labels.join("")}${cells.join("")}</tr>`;
   }
-  yield `</tbody></table></div>${list(notes)}`;
+  yield "</tbody></table></div>";
 }

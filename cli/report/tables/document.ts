@@ -28,7 +28,6 @@ export interface Table {
   stub: string[];
   columns: Column[];
   lines: Line[];
-  notes?: string[];
   /** Its columns are read against each other, so that a page keeps them side by side even if they are too wide. */
   sideBySide?: true;
 }

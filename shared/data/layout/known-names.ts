@@ -53,6 +53,11 @@ export function isTradedFactorName(name: string): boolean {
   return isMarketName(name) || LONG_SHORT.test(folded(name));
 }
 
+/** Mkt-RF, SMB and the like, from which no rate is ever subtracted. */
+export function isExcessFactorName(name: string): boolean {
+  return LONG_SHORT.test(folded(name)) || (isMarketName(name) && /^ex|rf$|excess$/.test(folded(name)));
+}
+
 /** Where a download has opening, high, low and closing prices, the positions of the closes, adjusted if it has those. */
 export function closingPrices(names: readonly string[]): number[] | undefined {
   const having = (word: string): number[] => {

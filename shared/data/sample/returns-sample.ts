@@ -2,7 +2,7 @@ import { InputError } from "../../errors.js";
 import { counted, listed, unknownName, withCommas } from "../../wording.js";
 import { type Frequency, isoDate } from "../dates/calendar.js";
 import type { Sheet } from "../files/sheet.js";
-import { isRiskFreeName } from "../layout/known-names.js";
+import { isExcessFactorName, isRiskFreeName } from "../layout/known-names.js";
 import { nameFinder } from "../names.js";
 import type { FileUnits, Options, Units } from "../options.js";
 import type { ReturnsRequest, ReturnsSample } from "../source.js";
@@ -154,21 +154,18 @@ function noteUnusedRate(factorFiles: readonly Series[], { note }: Options): void
   if (rate) note(`${rate} is not subtracted. Unless the returns are excess returns, add --risk-free ${rate}.`);
 }
 
-/** A factor may be a test asset too, but the rate is then taken from one copy of it and not from the other. */
-function noteFactorsAmongAssets(
-  assets: SampleColumn[],
-  factors: SampleColumn[],
-  rate: string,
-  { note }: Options,
-): void {
-  for (const { where, name, values } of assets) {
-    const same = factors.find((factor) => factor.values.every((value, row) => Object.is(value, values[row])));
-    if (!same) continue;
-    note(
-      `Warning: ${where}: the asset ${name} is the factor ${same.name}, and ${rate} is subtracted from it. ` +
-        "If it is an excess return already, or is no asset, leave it out with --assets.",
-    );
-  }
+/** Whether the rate is to be subtracted from an asset. A factor may be a test asset too, and is often an excess return. */
+function isRawReturn({ where, name, values }: SampleColumn, factors: SampleColumn[], rate: string, { note }: Options): boolean {
+  const same = factors.find((factor) => factor.values.every((value, row) => Object.is(value, values[row])));
+  if (!same) return true;
+  const isExcess = [name, same.name].every(isExcessFactorName);
+  note(
+    isExcess
+      ? `${where}: the asset ${name} is an excess return already, so ${rate} is not subtracted from it.`
+      : `Warning: ${where}: the asset ${name} is the factor ${same.name}, and ${rate} is subtracted from it. ` +
+          "If it is an excess return already, or is no asset, leave it out with --assets.",
+  );
+  return !isExcess;
 }
 
 /** Reads the files that the flags name, and joins them on their dates. */
@@ -198,9 +195,13 @@ export async function readReturnsSample(
 
   const valuesOf = ({ values }: SampleColumn): number[] => rows.map((row) => values[row]);
   const factor = (column: FactorColumn): SampleColumn => factors[needed.indexOf(column)];
-  const rates = riskFree ? valuesOf(factor(riskFree)) : rows.map(() => 0);
+  const rates = riskFree ? valuesOf(factor(riskFree)) : [];
   const periods = rows.map((row) => joined.periods[row]);
-  const excess = assets.map(({ values }) => rows.map((row, index) => values[row] - rates[index]));
+  const excess = assets.map((asset) =>
+    riskFree && isRawReturn(asset, [...use, ...extra].map(factor), riskFree.name, options)
+      ? rows.map((row, index) => asset.values[row] - rates[index])
+      : valuesOf(asset),
+  );
   const sample: ReturnsSample = {
     dates: periods.map((period) => isoDate(period, frequency)),
     frequency,
@@ -213,8 +214,7 @@ export async function readReturnsSample(
   if (options.riskFreeUnits?.endsWith("per-year")) {
     options.note(`${riskFree?.name} is a yield per year: each period gets its share of the yield that is dated in it.`);
   }
-  if (riskFree) noteFactorsAmongAssets(assets, use.map(factor), riskFree.name, options);
-  else noteUnusedRate(factorFiles, options);
+  if (!riskFree) noteUnusedRate(factorFiles, options);
   options.note(describeSample(sample, riskFree?.name));
   return sample;
 }

@@ -24,6 +24,9 @@ export interface InstrumentedPremia {
   seShankenPaper: Matrix;
   /** Of the mean returns on the betas: centred, and not adjusted. Absent if all the means are equal. */
   rSquared?: number;
+  /** X = [1, priced betas], and X(X'X)⁻¹. */
+  regressors: Matrix;
+  portfolios: Matrix;
 }
 
 /** Means that differ by less than this share of the returns' size differ only by rounding. */
@@ -57,5 +60,14 @@ export function instrumentedPremia(
     seShanken: variances.plus(fromBetas).sqrt(),
     seShankenPaper: variances.scaled(inflation).sqrt(),
     rSquared: meansDiffer ? 1 - dot(errors, errors) / dot(spread, spread) : undefined,
+    regressors: design,
+    portfolios,
   };
+}
+
+/** T × M: x*_t = (B'B)⁻¹B'(y_t - α), each period's cross-section of eq. 1. See the text after eq. 10. */
+export function recoveredFactors(returns: Matrix, { estimates }: EstimatedBetas): Matrix {
+  const slopes = estimates.columnRange(1);
+  const portfolios = instrumentalWeights(slopes, slopes, "the betas' cross-product");
+  return multiply(returns.shiftColumns(estimates.column(0), -1), portfolios);
 }

@@ -10,6 +10,7 @@ import {
   multiply,
   regressColumns,
   solveCholesky,
+  solveLower,
   symmetricCrossProduct,
 } from "../../numerics/index.js";
 import { drivenLongRunCovariance, type DrivenSeries, longRunCovariance } from "../long-run-covariance.js";
@@ -34,21 +35,48 @@ function discountFactor({ regressors }: Periods, { z }: Premia): Matrix {
   return addProduct(regressors.column(0), regressors.columnRange(1), z, -1);
 }
 
-/** GMM1 has the ML estimate (Proposition 6). This is T times its covariance: eq. 42 with the betas partialled out. */
-export function gmm1Covariance(periods: Periods, likelihood: Premia): Matrix {
-  const { section } = periods;
-  const order = section.regressors.columns;
+/** GMM1's moments (eq. 33) with the betas partialled out, at the ML estimate. */
+interface Gmm1Moments {
+  /** X with the restricted betas β + ez' / (1 + c). */
+  restricted: Matrix;
+  /** The moments u_t = (ε_t + e k_t / (1 + c)) k_t, whose mean is e, in any portfolios of the assets. */
+  momentsOf(portfolios: Matrix): Matrix;
+}
+
+function gmm1Moments(periods: Periods, likelihood: Premia): Gmm1Moments {
+  const { section, series, regressors, coefficients } = periods;
   const errors = pricingErrors(section, likelihood.estimate).scaled(1 / (1 + likelihood.c));
-  const restricted = addProductTransposed(section.regressors, errors, padded(likelihood.z, order, "vector"));
+  const k = discountFactor(periods, likelihood);
+  const z = padded(likelihood.z, section.regressors.columns, "vector");
+  return {
+    restricted: addProductTransposed(section.regressors, errors, z),
+    momentsOf(portfolios) {
+      const held = multiply(series, portfolios);
+      const residuals = coefficients ? addProduct(held, regressors, crossProduct(coefficients, portfolios), -1) : held;
+      return addProductTransposed(residuals, k, crossProduct(portfolios, errors)).timesEach(k);
+    },
+  };
+}
+
+/** GMM1 has the ML estimate (Proposition 6). This is T times its covariance (eq. 42). */
+export function gmm1Covariance(periods: Periods, likelihood: Premia): Matrix {
+  const { restricted, momentsOf } = gmm1Moments(periods, likelihood);
   const weighted = solveCholesky(periods.residualRoot(), restricted);
   const portfolios = multiply(weighted, inversePositive(symmetricCrossProduct(restricted, weighted), "X'WX"));
-  const k = discountFactor(periods, likelihood);
-  const { series, regressors, coefficients } = periods;
-  const held = multiply(series, portfolios);
-  const residuals = coefficients ? addProduct(held, regressors, crossProduct(coefficients, portfolios), -1) : held;
-  const scores = addProductTransposed(residuals, k, crossProduct(portfolios, errors)).timesEach(k);
-  const factorPart = padded(longRunCovariance(regressors.columnRange(1), periods.lags), order, "matrix");
-  return longRunCovariance(scores, periods.lags).plus(factorPart);
+  const ofFactors = longRunCovariance(periods.regressors.columnRange(1), periods.lags);
+  return longRunCovariance(momentsOf(portfolios), periods.lags).plus(padded(ofFactors, restricted.columns, "matrix"));
+}
+
+/**
+ * GMM1's specification test (Zhou 1994, Theorem 1), which is chi-squared with N - P degrees of freedom although GMM1's
+ * weight is not optimal: T times the least (e - Xg)' S⁻¹ (e - Xg) over g, with S the long-run covariance of the u_t.
+ */
+export function gmm1Statistic(periods: Periods, likelihood: Premia): number {
+  const { restricted, momentsOf } = gmm1Moments(periods, likelihood);
+  const moments = momentsOf(Matrix.identity(restricted.rows));
+  const root = cholesky(longRunCovariance(moments, periods.lags), "the moments' covariance");
+  const fit = regressColumns(solveLower(root, moments.columnMeans()), solveLower(root, restricted), "X'WX");
+  return moments.rows * fit.moments.get(0);
 }
 
 export interface SequentialGmm {

@@ -1,12 +1,15 @@
+import { firstPass } from "../../estimators/first-pass.js";
 import { standardErrors } from "../../estimators/regression.js";
 import { betasOf, type CrossSection, crossSectionalR2, whitened } from "../../estimators/risk-premia/two-pass.js";
-import { cholesky, gram, multiply } from "../../numerics/index.js";
+import { chiSquare, cholesky, gram, type Matrix, multiply, solveCholesky } from "../../numerics/index.js";
 import { defineEstimate } from "../../study/define-study.js";
+import { mainMethods, pricingErrorRows, timeSeriesRows } from "../common/asset-rows.js";
 import { coefficientRows, namedRows, testRows } from "../common/estimate-rows.js";
 import { LeftOut } from "../common/left-out.js";
 import { dataOptions, EXAMPLE, loadData, observe } from "./data.js";
 import { type EstimatorName, ESTIMATORS } from "./estimators.js";
 import { fitsOf, type Moments } from "./fits.js";
+import { overidentified } from "./requirements.js";
 import { TESTS } from "./specification-tests.js";
 
 /** The estimators that have variants of their standard errors, and an R². */
@@ -32,13 +35,24 @@ function weightedSection(method: EstimatorName, { assets, residualCovariance }: 
   };
 }
 
+/** WX, for the method's weight W. */
+function weightedRegressors(method: TwoPass, { assets, residualCovariance, portfolioRoot }: Moments): Matrix {
+  if (method === "gls") return solveCholesky(portfolioRoot(), assets.regressors);
+  return method === "wls" ? assets.regressors.overEach(residualCovariance().diagonal()) : assets.regressors;
+}
+
+const GMM1_TEST = "gmm1-j";
+
 export const estimate = defineEstimate({
   input: "returns",
   options: dataOptions,
   example: EXAMPLE,
+  view: (rows) => ({ methods: mainMethods(rows).filter((method) => method !== GMM1_TEST) }),
   load: (options, { source }) => loadData(options, source),
   compute(data, { note }) {
-    const { dimensions, quantities, moments } = observe(data);
+    const { dimensions, quantities, returns, factors, moments } = observe(data);
+    const first = firstPass(returns, factors);
+    const observed = { meanReturns: first.meanReturns, deviations: first.residuals };
     const fits = fitsOf(moments, "plain");
     const leftOut = new LeftOut();
     const estimates = ON_REAL_DATA.flatMap((method) => {
@@ -47,10 +61,13 @@ export const estimate = defineEstimate({
         const fit = compute(fits);
         if (!variants) return coefficientRows(method, quantities, { ...fit });
         const otherErrors = Object.entries(variants).map(([name, variant]) => [`se-${name}`, variant(fits).se]);
-        const r2 = crossSectionalR2(weightedSection(method, moments), fits[method as TwoPass]().estimate);
+        const { estimate, bread, c } = fits[method as TwoPass]();
+        const portfolios = multiply(weightedRegressors(method as TwoPass, moments), bread);
+        const secondPass = { regressors: moments.assets.regressors, portfolios, correction: 1 + c };
         return [
           ...coefficientRows(method, quantities, { ...fit, ...Object.fromEntries(otherErrors) }),
-          ...namedRows(method, "model", { r2 }),
+          ...namedRows(method, "model", { r2: crossSectionalR2(weightedSection(method, moments), estimate) }),
+          ...pricingErrorRows(method, data.returns.names, observed, secondPass),
         ];
       });
     });
@@ -64,7 +81,11 @@ export const estimate = defineEstimate({
         testRows(method, statistic(fits, dimensions), distribution(dimensions)),
       ),
     );
+    const gmm1Test = leftOut.attempt(GMM1_TEST, overidentified(dimensions), () =>
+      testRows(GMM1_TEST, fits.gmm1Statistic(), chiSquare(dimensions.N - dimensions.P)),
+    );
     leftOut.report(note);
-    return [...estimates, ...factorMeans, ...tests];
+    const assets = timeSeriesRows(data.returns.names, data.factors.names, returns, first);
+    return [...estimates, ...factorMeans, ...tests, ...gmm1Test, ...assets];
   },
 });

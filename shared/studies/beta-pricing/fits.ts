@@ -2,7 +2,7 @@
 import { firstPass } from "../../estimators/first-pass.js";
 import { once } from "../../estimators/once.js";
 import { centred, withIntercept } from "../../estimators/regression.js";
-import { gmm1Covariance, gmm2, type Periods, type SequentialGmm } from "../../estimators/risk-premia/gmm.js";
+import { gmm1Covariance, gmm1Statistic, gmm2, type Periods, type SequentialGmm } from "../../estimators/risk-premia/gmm.js";
 import { likelihoodPremia, truncatedAtGls } from "../../estimators/risk-premia/likelihood.js";
 import {
   type CrossSection,
@@ -42,6 +42,7 @@ export interface Fits extends Pick<Moments, "T" | "assets" | "uncentring"> {
   plainMl(): Premia;
   ml(): Premia;
   gmm1Covariance(): Matrix;
+  gmm1Statistic(): number;
   gmm2(): SequentialGmm;
 }
 
@@ -63,6 +64,7 @@ export function fitsOf(moments: Moments, likelihood: "plain" | "truncated"): Fit
     plainMl,
     ml: likelihood === "plain" ? plainMl : () => truncatedAtGls(plainMl(), gls()),
     gmm1Covariance: () => gmm1Covariance(periods(), plainMl()),
+    gmm1Statistic: () => gmm1Statistic(periods(), plainMl()),
     gmm2: once(() => gmm2(periods(), gls())),
   };
 }

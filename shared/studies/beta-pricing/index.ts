@@ -29,6 +29,7 @@ export default defineStudy({
     "cst-gls, cst-ml": "the cross-sectional test of Shanken (1985)",
     "lrt, lrt-published": "the likelihood ratio test, as derived and as tabulated",
     "gmm2-j": "Hansen's J",
+    "gmm1-j": "the test of Zhou (1994) that goes with gmm1 (estimate only)",
     grs: "the test of zero alphas of Gibbons, Ross and Shanken (1989)",
     "equality-ols, equality-wls, equality-gls":
       "Wald tests that the zero-beta rate is zero and the premia are the factors' means",
@@ -55,6 +56,7 @@ export default defineStudy({
     citation: "Shanken and Zhou (2007)",
     presets,
     published: async () => (await import("./figures/published.csv?raw")).default,
+    empirical: async () => (await import("./empirical.js")).empirical,
   },
   estimate,
   calibrate,

@@ -70,7 +70,7 @@ function favouredNull(observed: Observed): { hypothesis: Null; why: string } {
   const [direction, alphas] = pValues;
   return {
     hypothesis: direction <= alphas ? "zero-alphas" : "zero-loadings",
-    why: `p = ${direction.toPrecision(2)} for direction and ${alphas.toPrecision(2)} for extra-alphas`,
+    why: `p ${direction > 0 ? `= ${direction.toPrecision(2)}` : "< 1e-300"} for direction and ${alphas.toPrecision(2)} for extra-alphas`,
   };
 }
 
@@ -148,7 +148,7 @@ export const bootstrap = defineBootstrap({
   example: `${EXAMPLE} --reps 3000`,
   view: { rows: ["method"], columns: ["measure"] },
   async load(options, { source, note }) {
-    const observed = await readObserved(source, { ...options, general: "none" }, options.resample !== "iid");
+    const observed = await readObserved({ source, note }, { ...options, general: "none" }, options.resample !== "iid");
     const resampling = resamplingFrom(options, observed.T, cubeRootLength(observed.T), note);
     noteModels(observed, note);
     const data: Data = {

@@ -1,11 +1,11 @@
 // A user's returns and two sets of factors, read and checked for `estimate` and `bootstrap`.
-import type { Columns, DataSource } from "../../data/source.js";
+import type { Columns } from "../../data/source.js";
 import { InputError } from "../../errors.js";
 import { differenceRank } from "../../estimators/model-pairs/general-factors.js";
 import { Matrix, withScratch } from "../../numerics/index.js";
 import { counted, listed } from "../../wording.js";
 import { refuseCollinear } from "../common/collinearity.js";
-import type { Note } from "../../study/study.js";
+import type { LoadContext, Note } from "../../study/study.js";
 import { requireLagsBelow, whatNeedsConsecutiveDates } from "../common/lags.js";
 import { names } from "../../study/parameters.js";
 import { EXAMPLE_FILES, refuseCollinearAssets } from "../common/returns-data.js";
@@ -70,14 +70,51 @@ function refuseCollinearData({ returns, factors, overlap, general }: Observed): 
   refuseCollinearAssets(returns, { names: shared(factors.names), values: shared(factors.values) });
 }
 
+/** Subtracting a bill rate from a raw return leaves errors of about this size, as a share of the largest value. */
+const ROUNDING = 1e-12;
+
+/** For each asset, the position of the factor that it repeats, or -1. */
+export function factorsRepeated({ returns, factors }: Pick<Observed, "returns" | "factors">): number[] {
+  const slack = factors.values.map((values) => ROUNDING * values.reduce((a, b) => Math.max(a, Math.abs(b)), 0));
+  return returns.values.map((asset) =>
+    factors.values.findIndex((factor, j) => factor.every((value, t) => Math.abs(value - asset[t]) <= slack[j])),
+  );
+}
+
+/** Footnote 2 adds the factors to the assets. Both alphas of a common factor are zero, so it has nothing to test. */
+function testAssets(observed: Observed, addsFactors: boolean, note: Note): Columns {
+  const { returns, factors, overlap, general } = observed;
+  const repeated = factorsRepeated(observed);
+  const assets = returns.names.map((name, i) => ({ name, values: returns.values[i], factor: repeated[i] }));
+  for (const [factor, name] of addsFactors ? factors.names.entries() : []) {
+    if (repeated.includes(factor)) continue;
+    assets.push({ name: returns.names.includes(name) ? `${name} (factor)` : name, values: factors.values[factor], factor });
+  }
+  const isTied = ({ factor }: { factor: number }): boolean =>
+    general === "none" && factor >= overlap.onlyFirst && factor < overlap.onlyFirst + overlap.common;
+  const [tied, kept] = [assets.filter(isTied), assets.filter((asset) => !isTied(asset))];
+  if (kept.length === 0) throw new InputError("Every asset is a factor of both models. Add other assets.");
+  if (tied.length > 0) {
+    const names = listed(tied.map(({ name }) => name));
+    note(`Left out of the assets: ${names}. Both models have that factor, and give it an alpha of zero.`);
+  }
+  return { names: kept.map(({ name }) => name), values: kept.map(({ values }) => values) };
+}
+
 export async function readObserved(
-  source: DataSource,
-  { versus, lags, general }: Pick<Observed, "versus" | "lags" | "general">,
+  { source, note }: LoadContext,
+  {
+    versus,
+    lags,
+    general,
+    "factors-as-assets": addsFactors = false,
+  }: Pick<Observed, "versus" | "lags" | "general"> & { "factors-as-assets"?: boolean },
   usesBlocks?: boolean,
 ): Promise<Observed> {
   const needsConsecutiveDates = whatNeedsConsecutiveDates(lags, usesBlocks);
   const { dates, returns, factors, extra } = await source.returns({ alsoNeeds: versus, needsConsecutiveDates });
-  const observed: Observed = {
+  // The order of these fields is part of a bootstrap's random key.
+  const given: Observed = {
     T: dates.length,
     N: returns.names.length,
     lags,
@@ -87,6 +124,8 @@ export async function readObserved(
     use: factors.names,
     versus: extra.names,
   };
+  const assets = testAssets(given, addsFactors, note);
+  const observed: Observed = { ...given, returns: assets, N: assets.names.length };
   refuseTooSmall(observed);
   withScratch(() => refuseCollinearData(observed));
   return observed;

@@ -15,8 +15,9 @@ import { centred, standardErrors } from "../../estimators/regression.js";
 import { chiSquare, gram, Matrix } from "../../numerics/index.js";
 import { listed } from "../../wording.js";
 import { defineEstimate } from "../../study/define-study.js";
+import { toggle } from "../../study/parameters.js";
 import type { EstimateRow, Note } from "../../study/study.js";
-import { namedRows, vectorRows } from "../common/estimate-rows.js";
+import { namedRows, testRows, vectorRows } from "../common/estimate-rows.js";
 import { LeftOut } from "../common/left-out.js";
 import {
   type Comparison,
@@ -31,7 +32,7 @@ import {
   RULES,
   type Test,
 } from "./comparison.js";
-import { EXAMPLE, noteModels, type Observed, readObserved, versus } from "./data.js";
+import { EXAMPLE, factorsRepeated, noteModels, type Observed, readObserved, versus } from "./data.js";
 import { fitObserved, obstacleInData } from "./observed-fit.js";
 import { general, lags } from "./parameters.js";
 
@@ -111,6 +112,14 @@ function premiumRows(method: string, fit: PricedModel, fitted: string[], shown: 
   });
 }
 
+function ofAssets(assets: number[], { estimate, covariance }: Difference): Difference {
+  const positions = Matrix.vector(assets);
+  return {
+    estimate: estimate.pickRows(positions),
+    covariance: covariance.pickRows(positions).transposed().pickRows(positions),
+  };
+}
+
 /** With GLS, both models price exactly an asset that is one of their common factors, and its test would be 0 / 0. */
 function withoutExactTies(observed: Observed, difference: Difference, note: Note): Difference & { names: string[] } {
   const { T, returns } = observed;
@@ -120,12 +129,16 @@ function withoutExactTies(observed: Observed, difference: Difference, note: Note
   const tied = returns.names.filter((_, i) => !kept.includes(i));
   if (tied.length > 0)
     note(`No individual test for ${listed(tied)}: the two pricing errors are equal by construction.`);
-  const positions = Matrix.vector(kept);
-  return {
-    names: kept.map((i) => returns.names[i]),
-    estimate: difference.estimate.pickRows(positions),
-    covariance: difference.covariance.pickRows(positions).transposed().pickRows(positions),
-  };
+  return { names: kept.map((i) => returns.names[i]), ...ofAssets(kept, difference) };
+}
+
+/** Footnote 2: with every factor among the assets, GLS gives the other assets the test of excess-return factors. */
+function otherAssetsRows(observed: Observed, difference: Difference, note: Note): EstimateRow[] {
+  const repeated = factorsRepeated(observed);
+  const others = repeated.flatMap((factor, i) => (factor < 0 ? [i] : []));
+  if (others.length === 0 || observed.factors.names.some((_, factor) => !repeated.includes(factor))) return [];
+  note("joint-other-assets tests the assets that are not factors. It equals joint on those assets without --general.");
+  return testRows("joint-other-assets", jointStatistic(ofAssets(others, difference)), chiSquare(others.length));
 }
 
 function generalRows(observed: Observed, weighting: Weighting, note: Note): EstimateRow[] {
@@ -144,6 +157,7 @@ function generalRows(observed: Observed, weighting: Weighting, note: Note): Esti
   }
   return [
     ...differenceRows(observed, { ...generalComparison(() => tested, observed), joint }, note),
+    ...(weighting === "gls" ? otherAssetsRows(observed, difference, note) : []),
     ...premiumRows("premium-use", fits.first, factors.names, observed.use, lags),
     ...premiumRows("premium-versus", fits.second, factors.names.slice(overlap.onlyFirst), observed.versus, lags),
     ...pricingErrorRows(observed, fits.first.pricingErrors, fits.second.pricingErrors),
@@ -153,10 +167,15 @@ function generalRows(observed: Observed, weighting: Weighting, note: Note): Esti
 
 export const estimate = defineEstimate({
   input: "returns",
-  options: { versus, lags, general },
+  options: {
+    versus,
+    lags,
+    general,
+    "factors-as-assets": toggle({ description: "add the factors to the test assets, as in the paper's footnote 2" }),
+  },
   example: EXAMPLE,
   view: { rows: ["method", "quantity"], columns: ["measure"] },
-  load: (options, { source }) => readObserved(source, options),
+  load: (options, context) => readObserved(context, options),
   compute(observed, { note }) {
     noteModels(observed, note);
     return observed.general === "none" ? tradedRows(observed, note) : generalRows(observed, observed.general, note);

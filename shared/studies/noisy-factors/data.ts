@@ -3,6 +3,7 @@ import { columnFinder } from "../../data/names.js";
 import type { Columns } from "../../data/source.js";
 import { InputError } from "../../errors.js";
 import { listed } from "../../wording.js";
+import { ALPHA } from "../common/asset-rows.js";
 import type { LoadContext } from "../../study/study.js";
 import { names, optional, real, text, toggle, type ValuesOf } from "../../study/parameters.js";
 
@@ -22,6 +23,7 @@ export const options = {
 };
 
 export interface Data {
+  dates: string[];
   returns: Columns;
   factors: Columns;
   /** Positions among the factors. */
@@ -29,7 +31,7 @@ export interface Data {
   instrumentConstant?: number;
 }
 
-export const [INTERCEPT, ZERO_BETA] = ["alpha", "zero-beta"];
+export const ZERO_BETA = "zero-beta";
 
 function withoutFirstPeriod({ names, values }: Columns): Columns {
   return { names, values: values.map((column) => column.slice(1)) };
@@ -64,11 +66,12 @@ export async function loadData(given: ValuesOf<typeof options>, { source, note }
     const T = sample.dates.length - 1;
     note(`${sample.dates[0]} only supplies the lag, so T = ${T}; the factors are ${listed(factors.names)}.`);
   }
-  const clash = [INTERCEPT, ZERO_BETA, ...factors.names].find((name, position, all) => all.indexOf(name) < position);
+  const clash = [ALPHA, ZERO_BETA, ...factors.names].find((name, position, all) => all.indexOf(name) < position);
   if (clash)
     throw new InputError(`Two rows of the results would both be named "${clash}". Rename that factor in its file.`);
 
   const leftOut = unpriced.map(columnFinder(factors.names, "--unpriced", "factor"));
   const priced = factors.names.flatMap((_, position) => (leftOut.includes(position) ? [] : [position]));
-  return { returns, factors, priced, instrumentConstant: given["instrument-constant"] };
+  const dates = sample.dates.slice(scaleBy ? 1 : 0);
+  return { dates, returns, factors, priced, instrumentConstant: given["instrument-constant"] };
 }

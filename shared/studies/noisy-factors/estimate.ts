@@ -1,15 +1,17 @@
 import type { EstimatedBetas } from "../../estimators/instruments/instrumented-betas.js";
-import { type InstrumentedPremia, instrumentedPremia } from "../../estimators/instruments/instrumented-premia.js";
+import { type InstrumentedPremia, instrumentedPremia, recoveredFactors } from "../../estimators/instruments/instrumented-premia.js";
+import { centred } from "../../estimators/regression.js";
 import { Matrix, withScratch } from "../../numerics/index.js";
 import { defineEstimate } from "../../study/define-study.js";
 import type { EstimateRow, Note } from "../../study/study.js";
+import { ALPHA, pricingErrorRows } from "../common/asset-rows.js";
 import { namedRows, tTest, vectorRows } from "../common/estimate-rows.js";
 import { LeftOut, type OrReason } from "../common/left-out.js";
 import { EXAMPLE_FILES, refuseCollinearAssets, refuseUnfitFactors } from "../common/returns-data.js";
 import { hasOnlyZeroBetas } from "../common/zero-betas.js";
 import { whyInfeasible } from "./feasibility.js";
 import { dimensionsOf, firstPasses } from "./first-passes.js";
-import { type Data, INTERCEPT, loadData, options, ZERO_BETA } from "./data.js";
+import { type Data, loadData, options, ZERO_BETA } from "./data.js";
 
 function refuseUnfitData({ returns, factors }: Data): void {
   refuseUnfitFactors(factors);
@@ -33,7 +35,7 @@ function refuseUnfitData({ returns, factors }: Data): void {
 
 function firstPassRows(method: string, { returns, factors }: Data, { estimates, se }: EstimatedBetas): EstimateRow[] {
   return returns.names.flatMap((asset, i) =>
-    [INTERCEPT, ...factors.names].flatMap((name, j) => {
+    [ALPHA, ...factors.names].flatMap((name, j) => {
       const values = { estimate: estimates.get(i, j), se: se.get(i, j) };
       return namedRows(
         method,
@@ -58,6 +60,13 @@ function secondPassRows(method: string, { factors, priced }: Data, premia: Instr
   return [...coefficients, ...namedRows(method, "model", { r2: premia.rSquared })];
 }
 
+const TRUE_FACTOR = "true-factor";
+
+/** A row's quantity is its date, and its measure the factor, so that a table has a column for each factor. */
+function trueFactorRows({ dates, factors }: Data, recovered: Matrix): EstimateRow[] {
+  return factors.names.flatMap((name, j) => vectorRows(TRUE_FACTOR, dates, { [name]: recovered.column(j) }));
+}
+
 function compute(data: Data, { note }: { note: Note }): EstimateRow[] {
   refuseUnfitData(data);
   const [returns, factors] = [Matrix.fromColumns(data.returns.values), Matrix.fromColumns(data.factors.values)];
@@ -79,10 +88,19 @@ function compute(data: Data, { note }: { note: Note }): EstimateRow[] {
       if (unrelated !== undefined) return `every asset's beta on ${data.factors.names[unrelated]} is zero`;
       const premia = instrumentedPremia(returns, factors, betas, data.priced);
       if (premia.rSquared === undefined) leftOut.add("r2", "every asset has the same mean return");
-      return secondPassRows(method, data, premia);
+      const observed = { meanReturns: returns.columnMeans(), deviations: centred(returns) };
+      // The divisor T - 1 of Fama and MacBeth, as in the premia's se.
+      const correction = returns.rows / (returns.rows - 1);
+      const errors = pricingErrorRows(method, data.returns.names, observed, { ...premia, correction });
+      return [...secondPassRows(method, data, premia), ...errors];
     }
     const premia = hasSecondPass ? leftOut.attempt(`the second pass of ${method}`, undefined, secondPass) : [];
-    return [...premia, ...firstPassRows(method, data, betas)];
+    const trueFactors = (): OrReason<EstimateRow[]> =>
+      hasOnlyZeroBetas(returns, factors, betas.estimates.columnRange(1)).includes(true)
+        ? "every asset's beta on a factor is zero"
+        : trueFactorRows(data, recoveredFactors(returns, betas));
+    const recovered = method === "olive" ? leftOut.attempt(TRUE_FACTOR, undefined, trueFactors) : [];
+    return [...premia, ...firstPassRows(method, data, betas), ...recovered];
   }
 
   const size = dimensionsOf(returns, factors);

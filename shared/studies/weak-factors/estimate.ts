@@ -10,6 +10,7 @@ import { blockSpans, type SplitPanel, splitPanel } from "../../estimators/split-
 import { shankenCovariance, twoPass, whiteCovariance } from "../../estimators/split-sample/two-pass-through-origin.js";
 import type { ReturnsSample } from "../../data/source.js";
 import { chiSquare, gram, inverseQuadraticForm, type Matrix } from "../../numerics/index.js";
+import { mainMethods, pricingErrorRows, timeSeriesRows } from "../common/asset-rows.js";
 import { refuseCollinear } from "../common/collinearity.js";
 import { defineEstimate } from "../../study/define-study.js";
 import type { EstimateRow, Note } from "../../study/study.js";
@@ -139,6 +140,13 @@ function estimateRows(input: Input, { note }: { note: Note }): EstimateRow[] {
     ...fourSplitRows(returns, factors, input, leftOut),
     ...premiumRows("factor-mean", names, { estimate: panel.factorMeans, covariance: meanCovariance }),
     ...firstPassRows(fit, input, leftOut),
+    ...timeSeriesRows(sample.returns.names, names, returns, fit),
+    ...pricingErrorRows(
+      "two-pass",
+      sample.returns.names,
+      { meanReturns: fit.meanReturns, deviations: fit.residuals },
+      { ...twoPass(panel), regressors: fit.betas },
+    ),
   ];
   leftOut.report(note);
   if (!leftOut.reasonFor("four-split-spec")) note(SPECIFICATION_WARNING);
@@ -149,6 +157,7 @@ export const estimate = defineEstimate({
   input: "returns",
   options: { lags, proxy: proxyParameter },
   example: `${EXAMPLE_FILES} --use Mkt-RF,SMB,HML --lags 4`,
+  view: (rows) => ({ methods: mainMethods(rows) }),
   async load({ lags, proxy }, context): Promise<Input> {
     const observed = await loadObserved(context, { needsConsecutiveDates: whatNeedsConsecutiveDates(lags) });
     return { ...observed, lags, proxy };

@@ -54,7 +54,7 @@ test("a wrong exact figure is missed, and so is one that was not computed", asyn
   expect(reproduction.rows.map(({ verdict }) => verdict)).toEqual(["agrees", "missed", "missed"]);
   expect(status).toBe(1);
   for (const format of FORMATS) {
-    expect([...renderReproduction(reproduction, paper, format, {})].join("")).toMatch(/0\.3800.*missed/i);
+    expect([...renderReproduction(reproduction, { citation: "", captionOf: () => "", onData: false }, format, {})].join("")).toMatch(/0\.3800.*missed/i);
   }
 });
 
@@ -70,7 +70,7 @@ test("other figures neither pass nor fail, and each table has its own replicatio
   );
   expect(reproduction.rows.map(({ verdict, n }) => [verdict, n])).toEqual([
     ["agrees", 500],
-    ["calibrated", 100],
+    ["near", 100],
     ["misprint", 500],
   ]);
   // Tables 1 and 3 share their cell: T = 60 is the default.
@@ -81,7 +81,7 @@ test("other figures neither pass nor fail, and each table has its own replicatio
 
 test.each(BUILT_IN_STUDIES)("every figure of $paper is in a cell that is run once", async ({ paper: name }) => {
   const { study, paper } = await findPaper(name);
-  const figures = await publishedFigures(paper);
+  const figures = publishedFigures(await paper.published());
   const identities = (grid: object) =>
     expandGrid(study.parameters, grid, {}).map((cell) => cellIdentity(study.parameters, cell));
   for (const { tables, spec } of experimentsFor(study, paper, [...new Set(figures.map(({ table }) => table))])) {
@@ -93,17 +93,37 @@ test.each(BUILT_IN_STUDIES)("every figure of $paper is in a cell that is run onc
 });
 
 test("--table 3 means 3a and 3b, and --table 1 does not mean 10", async () => {
-  const figures = await publishedFigures((await findPaper("shanken-zhou")).paper);
+  const figures = publishedFigures(await (await findPaper("shanken-zhou")).paper.published());
   expect([...new Set(inTables(figures, ["1", "3"]).map(({ table }) => table))]).toEqual(["1", "3a", "3b"]);
 });
 
 test("the command compares a table, and refuses one that the paper lacks", async () => {
   const { status, stdout } = await mcgrid("reproduce froot --table 1 --reps 100 --threads 1");
-  expect(stdout).toMatch(/published +ours \(MCSE\) +gap +verdict/);
+  expect(stdout).toMatch(/published +ours \(MCSE\) +verdict/);
   expect(stdout).toContain("No miss among 12 exact figures");
   expect(status).toBe(0);
   expect(await mcgrid("reproduce froot --table 9")).toMatchObject({
     status: 2,
     stderr: expect.stringContaining("1, 2, 3, 4, 5"),
   });
+});
+
+test("a calibrated figure is near within 10% or three standard errors, and its table opens with the count", async () => {
+  const { status, reproduction } = await reproduced(
+    paperWith(
+      "1,K=2,ols,beta,bias,-0.31,1000,calibrated,the draw: its range is 1 to 2",
+      "1,K=2,ols,beta,mae,0.25,1000,calibrated,the draw: its range is 3 to 4.5",
+      // A paper of four replications has a large error of its own.
+      "1,K=2,ols,beta,rmse,0.28,4,calibrated,",
+      "1,K=2,2sls,beta,rmse,0.28,4,calibrated,",
+    ),
+  );
+  const { rows } = reproduction;
+  expect(rows.map(({ verdict }) => verdict)).toEqual(["near", "far", "near", "far"]);
+  expect(rows[0].relativeGap).toBeCloseTo((rows[0].value! + 0.31) / 0.31, 12);
+  expect(status).toBe(0);
+  const presentation = { citation: "", captionOf: () => "title", onData: false };
+  const text = [...renderReproduction(reproduction, presentation, "markdown", {})].join("");
+  expect(text).toMatch(/Table 1: title.*4 figures: 2 near, 2 far/);
+  for (const wording of ["the draw", "its range is", "3 to 4.5"]) expect(text.split(wording)).toHaveLength(2);
 });

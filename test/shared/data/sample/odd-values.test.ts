@@ -211,6 +211,11 @@ describe("series that could be taken for others", () => {
     expect((await read(returns)).notes).not.toContain("Warning");
   });
 
+  test("the rate is not taken from an asset that is a well-known excess return", async () => {
+    const { returns } = await read(table({ A: FOOD, "Mkt-RF": MARKET }), FACTORS, { riskFree: "RF" });
+    expect(returns.values).toEqual([FOOD.map((value, t) => value - RATE[t]), MARKET]);
+  });
+
   test("Stata's count of months is no asset", async () => {
     const sample = await read(table({ mdate: FOOD.map((_, row) => 456 + row), A: FOOD }));
     expect(sample.returns.names).toEqual(["A"]);

@@ -13,8 +13,8 @@ const FILES = {
 };
 const [THREE, assets, lags] = ["Mkt-RF,SMB,HML", "1,5,11,15,21,25", 3];
 
-function comparison(use: string, general = "none") {
-  return { study: "model-comparison", assets, use, options: { versus: THREE, lags, general } };
+function comparison(use: string, general = "none", more = {}) {
+  return { study: "model-comparison", assets, use, options: { versus: THREE, lags, general, ...more } };
 }
 
 const CASES: Record<string, DataRequest> = {
@@ -24,6 +24,7 @@ const CASES: Record<string, DataRequest> = {
   "two extra factors": comparison("Mkt-RF"),
   "one extra factor": comparison("Mkt-RF,SMB"),
   "models that are not nested": comparison("Mkt-RF,Mom"),
+  "footnote 2": comparison("Mkt-RF", "gls", { "factors-as-assets": true }),
   "general factors": comparison("Mkt-RF", "gls"),
 };
 

@@ -16,6 +16,7 @@ read_example <- function(name) {
 all_factors <- read_example("factors.csv")
 all_returns <- read_example("portfolios.csv") - all_factors[, "RF"]
 periods <- nrow(all_returns)
+first_month <- "1964-01"
 lags <- 3
 
 # A function that prints rows of one case, for a method, some quantities and a measure.
@@ -30,6 +31,7 @@ se <- function(covariance) sqrt(diag(covariance))
 wald <- function(estimate, covariance) drop(estimate %*% solve(covariance, estimate))
 moments <- function(series) cov.wt(as.matrix(series), method = "ML")$cov
 slopes <- function(fit) t(coef(fit)[-1, , drop = FALSE])
+of_asset <- function(returns, i, names) paste0(colnames(returns)[i], ":", names)
 newey_west <- function(fit) NeweyWest(fit, lag = lags, prewhite = FALSE)
 
 # The gmm package looks up a formula's variables only in `data`. No constant is added.
@@ -64,6 +66,10 @@ beta_pricing <- function(put, returns, factors) {
     put(method, quantities, "se-fama-macbeth", se(vcov(lm(monthly ~ 1))), "lm")
     shanken <- inflation(colMeans(monthly)) * (moments(monthly) - padded) + padded
     put(method, quantities, "se", se(shanken / periods), "formula")
+    errors <- t(returns) - x %*% t(monthly)
+    variances <- inflation(colMeans(monthly)) * diag(moments(t(errors))) / periods
+    put(paste0("pricing-error-", method), colnames(returns)[2], "estimate", mean(errors[2, ]), "lm")
+    put(paste0("pricing-error-", method), colnames(returns)[2], "se", sqrt(variances[2]), "formula")
   }
   fits <- list(ols = lm(means ~ betas), wls = lm(means ~ betas, weights = 1 / diag(sigma)))
   for (method in names(fits)) {
@@ -93,6 +99,28 @@ beta_pricing <- function(put, returns, factors) {
   put("gmm2", quantities, "estimate", coef(gmm2), "formula")
   put("gmm2", quantities, "se", se(summary(gmm2)$cov.unscaled / periods), "formula")
   put("gmm2-j", "model", "statistic", periods * deviance(gmm2), "formula")
+
+  # Theorem 1 of Zhou (1994) on all N (K + 1) moments, where mcgrid partials the betas out.
+  z <- cbind(1, factors)
+  priced <- function(g) sweep(factors, 2, colMeans(factors) - g)
+  restricted <- t(coef(lm(I(returns - ml[1]) ~ 0 + priced(ml[-1]))))
+  conditions <- function(theta) {
+    errors <- returns - theta[1] - priced(theta[2:(k + 1)]) %*% t(matrix(theta[-(1:(k + 1))], n))
+    errors[, rep(seq_len(n), each = k + 1)] * z[, rep(seq_len(k + 1), n)]
+  }
+  theta <- c(ml, restricted)
+  g <- numericDeriv(quote(colMeans(conditions(theta))), "theta", central = TRUE)
+  d <- attr(g, "gradient")
+  w <- solve(kronecker(sigma, crossprod(z) / periods))
+  m <- diag(length(g)) - d %*% solve(t(d) %*% w %*% d, t(d) %*% w)
+  zhou <- periods * drop(c(g) %*% MASS::ginv(m %*% long_run(conditions(theta)) %*% t(m)) %*% c(g))
+  put("gmm1-j", "model", "statistic", zhou, "formula")
+  put("gmm1-j", "model", "p-value", pchisq(zhou, n - k - 1, lower.tail = FALSE), "formula")
+
+  own <- coef(summary(first)[[2]])
+  put("time-series", of_asset(returns, 2, c("alpha", colnames(factors))), "estimate", own[, 1], "lm")
+  put("time-series", of_asset(returns, 2, c("alpha", colnames(factors))), "se", own[, 2], "lm")
+  put("time-series", of_asset(returns, 2, "alpha"), "p-value", own[1, 4], "lm")
 
   grs <- anova(first, lm(returns ~ 0 + factors), test = "Wilks")[2, ]
   put("grs", "model", "statistic", grs[["approx F"]], "anova.mlm")
@@ -129,7 +157,7 @@ noisy_factors <- function(put, returns, factors) {
     fuller4 = list("formula", k_class(function(root) root - 4 / (periods - k - 1))),
     olive = list("formula", olive)
   )
-  of_first_asset <- paste0(colnames(returns)[1], ":", c("alpha", colnames(factors)))
+  of_first_asset <- of_asset(returns, 1, c("alpha", colnames(factors)))
   for (method in names(estimators)) {
     source <- estimators[[method]][[1]]
     fits <- lapply(seq_len(k + 1), function(i) estimators[[method]][[2]](returns[, i], returns[, -i]))
@@ -140,6 +168,9 @@ noisy_factors <- function(put, returns, factors) {
     put(method, c("zero-beta", colnames(factors)), "estimate", coef(fama_macbeth), source)
     put(method, c("zero-beta", colnames(factors)), "se", se(vcov(fama_macbeth)), source)
     put(method, "model", "r2", summary(lm(colMeans(returns) ~ betas))$r.squared, source)
+    error <- lm(resid(lm(t(returns) ~ betas))[2, ] ~ 1)
+    put(paste0("pricing-error-", method), colnames(returns)[2], "estimate", coef(error), source)
+    put(paste0("pricing-error-", method), colnames(returns)[2], "se", se(vcov(error)), source)
   }
 
   # OLIVE is GMM with the identity as its weight, and gmm2 takes its weight from OLIVE's factor model.
@@ -148,9 +179,11 @@ noisy_factors <- function(put, returns, factors) {
     coef(gmm(y ~ 0 + x, ~ 0 + z, weightsMatrix = weight, vcov = "iid", data = data))
   }
   loadings <- t(sapply(seq_len(k + 1), weighted_gmm, weight = diag(k)))
-  of_last_asset <- paste0(colnames(returns)[k + 1], ":", colnames(factors))
+  of_last_asset <- of_asset(returns, k + 1, colnames(factors))
   put("olive", of_last_asset, "estimate", loadings[k + 1, ], "gmm")
   sections <- lm(t(centre(returns)) ~ 0 + loadings)
+  recovered <- coef(sections)[, 1] + colMeans(factors)
+  put("true-factor", rep(first_month, m), colnames(factors), recovered, "lm")
   implied <- moments(t(fitted(sections))) + diag(rowMeans(resid(sections)^2))
   put("gmm2", of_last_asset, "estimate", weighted_gmm(k + 1, solve(implied[1:k, 1:k])), "gmm")
 }
@@ -173,6 +206,9 @@ weak_factors <- function(put, returns, factors) {
   put("two-pass", quantities, "estimate", coef(second), "lm")
   put("two-pass", quantities, "se", se(shanken), "formula")
   put("two-pass", quantities, "se-white", se(inflation * vcovHC(second, "HC0") + of_means), "formula")
+  put("pricing-error-two-pass", colnames(returns)[2], "estimate", resid(second)[2], "lm")
+  unpriced <- resid(lm(t(resid(first)) ~ 0 + betas))[2, ]
+  put("pricing-error-two-pass", colnames(returns)[2], "se", sqrt(inflation * mean(unpriced^2) / periods), "formula")
   put("two-pass-wald", "model", "statistic", wald(coef(second), shanken), "formula")
 
   block <- cut(seq_len(periods), floor(periods * (0:4) / 4), labels = FALSE)
@@ -241,4 +277,6 @@ invisible({
   model_comparison(printer("one extra factor"), six_assets, use("Mkt-RF", "SMB"), three)
   model_comparison(printer("models that are not nested"), six_assets, use("Mkt-RF", "Mom"), three)
 })
+put_footnote <- function(method, ...) if (method == "joint") printer("footnote 2")("joint-other-assets", ...)
+model_comparison(put_footnote, six_assets, use("Mkt-RF"), three)
 general_factors(printer("general factors"), six_assets, list(use = use("Mkt-RF"), versus = three))

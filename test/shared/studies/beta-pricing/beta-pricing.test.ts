@@ -41,18 +41,14 @@ describe("on data", () => {
         8,
       );
     }
-    expect(result.notes).toContainEqual({ text: expect.stringMatching(/Left out cst-gls, .*gmm2-j: .*both are 3/) });
+    expect(result.notes).toContainEqual({ text: expect.stringMatching(/Left out cst-gls, .*gmm1-j: .*both are 3/) });
   });
 
   test("a short sample keeps OLS and WLS, and says what the rest need", async () => {
     const { rows, notes } = await estimateOnData({ ...DATA, from: "1970-01", to: "1971-12" }, quiet);
-    expect([...new Set(rows.map(({ method }) => method))]).toEqual([
-      "ols",
-      "wls",
-      "factor-mean",
-      "equality-ols",
-      "equality-wls",
-    ]);
+    expect([...new Set(rows.map(({ method }) => method))].join(" ")).toBe(
+      "ols pricing-error-ols wls pricing-error-wls factor-mean equality-ols equality-wls time-series",
+    );
     expect(notes).toContainEqual({ text: expect.stringContaining("needs T > N + K, and T = 24, N = 25, K = 2") });
   });
 

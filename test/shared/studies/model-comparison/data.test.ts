@@ -66,9 +66,11 @@ describe("estimate", () => {
     await expect(estimateOnData(request(options, changes), quiet)).rejects.toThrow(message);
   });
 
-  test("refuses by name an asset that is a factor of both models, unless the factors are general", async () => {
+  test("an asset that is a factor of both models has no test, and the others keep theirs", async () => {
     const data = withFactorAsAsset("Mkt-RF");
-    await expect(estimateOnData(request({}, data), quiet)).rejects.toThrow("Mkt-RF is collinear with Mkt-RF");
+    const traded = await estimateOnData(request({}, data), quiet);
+    expect(traded.notes.map(({ text }) => text).join()).toContain("Left out of the assets: Mkt-RF");
+    expect(traded.rows.find(({ method, measure }) => method === "joint" && measure === "df")?.value).toBe(5);
     const { rows, notes } = await estimateOnData(request({ general: "gls" }, data), quiet);
     expect(rows.filter(({ method, measure }) => method === "individual" && measure === "se")).toHaveLength(5);
     expect(notes.map(({ text }) => text).join()).toContain("No individual test for Mkt-RF");

@@ -62,14 +62,16 @@ describe("the rotated panel", () => {
     const design = "--set T=8 --set K=1,3,6,7,20 --set factor-mean=0.3 --set sigma-v=0.2 --set sigma-e=0.15";
     const { rows } = await resultOf(`run noisy-factors ${design} --set panel=compressed,full --reps 10000 --threads 1`);
     const [rotated, full] = ["compressed", "full"].map((panel) =>
-      rows.filter((row) => row.cell.panel === panel && !row.unstable && !row.method.endsWith("unit-se")),
+      rows.filter((row) => row.cell.panel === panel && !row.method.endsWith("unit-se")),
     );
-    expect(rotated.length).toBeGreaterThan(200);
-    rotated.forEach((row, i) =>
-      expect(Math.abs(row.value! - full[i].value!), JSON.stringify(row)).toBeLessThan(
-        4.5 * Math.hypot(row.mcse!, full[i].mcse!),
-      ),
-    );
+    // Heavy tails are detected from the draws, so a row may be unstable in one panel alone.
+    const pairs = rotated.map((row, i) => [row, full[i]]).filter((pair) => !pair.some(({ unstable }) => unstable));
+    expect(pairs.length).toBeGreaterThan(200);
+    for (const [row, other] of pairs) {
+      expect(Math.abs(row.value! - other.value!), JSON.stringify(row)).toBeLessThan(
+        4.5 * Math.hypot(row.mcse!, other.mcse!),
+      );
+    }
   });
 });
 
