@@ -15,16 +15,26 @@ export function register(command: Command): void {
     .option("--table <a,b>", "only these tables; 3 stands for 3a and 3b too (default: all)", collect)
     .option("--reps <count>", "replications for each cell (default: each table's preset's)")
     .option("--seed <seed>", `any number or word (default: ${DEFAULT_SEED})`)
-    .option("--empirical", "the paper's tables on real data, from your files; without files, it says which to download");
+    .option(
+      "--empirical",
+      "the paper's tables on real data, from your files; without files, it says which to download",
+    );
   const dataOptions = [
     new Option("--returns <file>", "with --empirical, portfolios' returns; repeat for more files").argParser(collect),
     new Option("--factors <file>", "with --empirical, factors; repeat for more files").argParser(collect),
     new Option("--data <file>", "with --empirical, a panel"),
-    ...DATA_FLAGS.filter(({ flag }) => !/^--(returns|factors|table) /.test(flag)).map(({ flag }) => new Option(flag).hideHelp()),
+    ...DATA_FLAGS.filter(({ flag }) => !/^--(returns|factors|table) /.test(flag)).map(({ flag }) =>
+      new Option(flag).hideHelp(),
+    ),
   ];
   for (const option of dataOptions) command.addOption(option);
   addOutputFlags(addExecutionFlags(command), { layout: false });
-  withExamples(command, "reproduce meng-hu-bai", "reproduce shanken-zhou --table 3 --reps 2000", "reproduce soderlind --empirical");
+  withExamples(
+    command,
+    "reproduce meng-hu-bai",
+    "reproduce shanken-zhou --table 3 --reps 2000",
+    "reproduce soderlind --empirical",
+  );
   command.action(async (target: string, flags: ReproduceFlags) => {
     // A preset's name, or a study's, says as clearly what is wanted.
     const [given, table] = target.split("/");

@@ -7,7 +7,8 @@ import type { PublishedFigure, Status } from "./published.js";
 const FAMILY_LEVEL = 0.01;
 
 /** An exact figure is tested, and a calibrated one is near or far. Any other has its status for a verdict. */
-export type Verdict = "agrees" | "missed" | "inconclusive" | "near" | "far" | "no-data" | Exclude<Status, "exact" | "calibrated">;
+export type Verdict =
+  "agrees" | "missed" | "inconclusive" | "near" | "far" | "no-data" | Exclude<Status, "exact" | "calibrated">;
 
 export interface Comparison extends Row {
   table: string;

@@ -35,7 +35,10 @@ export function empiricalCaption(tables: EmpiricalTables, figure: Pick<Published
 }
 
 /** The case's flags with the user's file that has its portfolios. Any other file would give plausible wrong figures. */
-async function requestFor({ flags, size }: EmpiricalCase, { returns = [], data, ...files }: UsersFiles): Promise<EmpiricalCase["flags"]> {
+async function requestFor(
+  { flags, size }: EmpiricalCase,
+  { returns = [], data, ...files }: UsersFiles,
+): Promise<EmpiricalCase["flags"]> {
   if (!size) return { ...files, options: { ...flags.options, ...(data && { data }) } };
   const request = { ...files, ...Object.fromEntries(SAMPLE_FLAGS.map((name) => [name, undefined])), ...flags };
   const found: string[] = [];
@@ -55,7 +58,13 @@ async function requestFor({ flags, size }: EmpiricalCase, { returns = [], data, 
   throw new InputError(`It needs a --returns file of ${size.portfolios} portfolios, and ${listed(found)}.`);
 }
 
-async function computeCase(study: string, name: string, chosen: EmpiricalCase, files: UsersFiles, flags: RunFlags): Promise<Result | undefined> {
+async function computeCase(
+  study: string,
+  name: string,
+  chosen: EmpiricalCase,
+  files: UsersFiles,
+  flags: RunFlags,
+): Promise<Result | undefined> {
   const request = { study, ...(await requestFor(chosen, files)) };
   const options = { note() {}, command: commandLine() };
   if (!chosen.command) return estimateOnData(request, options);
@@ -80,7 +89,9 @@ export async function computeEmpirical(
   );
   if (overruled.length > 0) {
     const names = overruled.map((name) => `--${name.replace("riskFree", "risk-free")}`);
-    printNote(`The paper sets the sample, so ${listed(names)} had no effect. For another sample, use \`mcgrid estimate\`.`);
+    printNote(
+      `The paper sets the sample, so ${listed(names)} had no effect. For another sample, use \`mcgrid estimate\`.`,
+    );
   }
 
   const results = new Map<EmpiricalCase, Result | undefined>();

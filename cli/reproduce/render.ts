@@ -55,7 +55,12 @@ function percent(share: number): string {
   return `${rounded > 0 ? "+" : ""}${rounded}%`;
 }
 
-function comparisonTable(caption: string, comparisons: Comparison[], ours: readonly string[], annotationOf: (note: string) => Annotation): Table {
+function comparisonTable(
+  caption: string,
+  comparisons: Comparison[],
+  ours: readonly string[],
+  annotationOf: (note: string) => Annotation,
+): Table {
   const dimensions = dimensionsOf(comparisons, {});
   const varying = dimensions.filter(({ levels }) => levels.length > 1);
   const constants = dimensions
@@ -68,9 +73,15 @@ function comparisonTable(caption: string, comparisons: Comparison[], ours: reado
   const columns: [Column, (row: Comparison, i: number) => Entry | undefined][] = [
     [{ headings: ["published"] }, (row) => plain(row.published)],
     [{ headings: [rows.some(({ mcse }) => mcse) ? "ours (MCSE)" : "ours"] }, (_, i) => figures[i]],
-    [{ headings: ["verdict"], words: true }, ({ verdict }, i) => plain([shout(verdict), ...annotations[i].marks.map((mark) => `[${mark}]`)].join(" "))],
+    [
+      { headings: ["verdict"], words: true },
+      ({ verdict }, i) => plain([shout(verdict), ...annotations[i].marks.map((mark) => `[${mark}]`)].join(" ")),
+    ],
     [{ headings: ["gap"] }, ({ gap }, i) => plain(figures[i].error && gap?.toFixed(1).replace("-0.0", "0.0"))],
-    [{ headings: ["relative"] }, ({ status, relativeGap }) => plain(status === "calibrated" && relativeGap !== null && percent(relativeGap))],
+    [
+      { headings: ["relative"] },
+      ({ status, relativeGap }) => plain(status === "calibrated" && relativeGap !== null && percent(relativeGap)),
+    ],
   ];
   for (const heading of new Set(annotations.flatMap(({ figures }) => [...figures.keys()])))
     columns.push([{ headings: [heading], words: true }, (_, i) => plain(annotations[i].figures.get(heading))]);
@@ -114,20 +125,29 @@ export function conclusion({ tested, missed, familyLevel, rows }: Reproduction):
     .join(" ");
 }
 
-function reproductionDocument(reproduction: Reproduction, { citation, captionOf, onData }: Presentation, chosen: Comparison[]): Document {
+function reproductionDocument(
+  reproduction: Reproduction,
+  { citation, captionOf, onData }: Presentation,
+  chosen: Comparison[],
+): Document {
   const { rows, ours, runs } = reproduction;
   const shown = chosen.filter(({ verdict }) => verdict !== "no-data");
   const failures = reproduction.failures.filter(({ method }) => shown.some((row) => row.method === method));
   const { remarks, annotationOf } = arrangeNotes(shown.map(({ note }) => note));
   const simulated = rows.filter(({ n }) => n !== undefined);
-  const isShort = rows.some(({ n, failed = 0, publishedReplications }) => n && n + failed < (publishedReplications ?? 0));
-  const headingOf = (row: Comparison): string => `${/^\d/.test(row.table) ? "Table " : ""}${row.table}: ${captionOf(row)}`;
+  const isShort = rows.some(
+    ({ n, failed = 0, publishedReplications }) => n && n + failed < (publishedReplications ?? 0),
+  );
+  const headingOf = (row: Comparison): string =>
+    `${/^\d/.test(row.table) ? "Table " : ""}${row.table}: ${captionOf(row)}`;
   return {
     title: `${citation}, reproduced${onData ? " on your data" : ""}`,
     warning: warningOf(reproduction),
     summary: simulated.length > 0 ? [`${replicationsOf(simulated)}, seed ${runs[0].seed}`] : [],
     tables: [
-      ...[...groupBy(shown, headingOf)].map(([heading, members]) => comparisonTable(heading, members, ours, annotationOf)),
+      ...[...groupBy(shown, headingOf)].map(([heading, members]) =>
+        comparisonTable(heading, members, ours, annotationOf),
+      ),
       tally(rows),
     ],
     legend: legend(shown, ours),
@@ -136,8 +156,9 @@ function reproductionDocument(reproduction: Reproduction, { citation, captionOf,
       ...verdictsAmong(rows).map((verdict) => `${shout(verdict)}: ${MEANINGS[verdict]}.`),
       shown.some(({ gap }) => gap !== null) &&
         "gap: mcgrid's figure less the published one, beyond its rounding, in standard errors that include the paper's own. " +
-        "It is blank for constants, for unstable figures, in very short runs, and where the paper does not give its replications.",
-      shown.some(({ status }) => status === "calibrated") && "relative: mcgrid's figure less the published one, as a share of the published one.",
+          "It is blank for constants, for unstable figures, in very short runs, and where the paper does not give its replications.",
+      shown.some(({ status }) => status === "calibrated") &&
+        "relative: mcgrid's figure less the published one, as a share of the published one.",
       ...failureNotes({ failures }),
       ...failedCellNotes(reproduction),
       ...(onData ? studyNotes(reproduction) : []),
@@ -156,7 +177,8 @@ export function renderReproduction(
 ): Iterable<string> {
   if (format === "json") return jsonOf(reproduction);
   const shown = reproduction.rows.filter(isChosen(choice));
-  if (format !== "csv") return renderDocument(reproductionDocument(reproduction, presentation, shown), format, reproduction);
+  if (format !== "csv")
+    return renderDocument(reproductionDocument(reproduction, presentation, shown), format, reproduction);
   const fields: Fields<Comparison> = {
     ...rowFields({ kind: "simulation", ours: reproduction.ours }),
     table: (row) => row.table,

@@ -25,7 +25,12 @@ const AFTER_A_PART =
   "and give the same command with --out FOLDER and without --part.";
 
 /** Undefined if a run was left to a cluster, or was only a part. */
-async function simulate(study: Study, paper: Paper, figures: PublishedFigure[], flags: ReproduceFlags): Promise<Computed | undefined> {
+async function simulate(
+  study: Study,
+  paper: Paper,
+  figures: PublishedFigure[],
+  flags: ReproduceFlags,
+): Promise<Computed | undefined> {
   const { repetition, origins } = repetitionFrom(flags);
   const experiments = experimentsFor(
     study,
@@ -50,7 +55,13 @@ async function simulate(study: Study, paper: Paper, figures: PublishedFigure[], 
 }
 
 /** Runs a paper's tables and prints them beside the published ones. The exit status is 1 if an exact figure is missed. */
-export async function reproduce(name: string, study: Study, paper: Paper, flags: ReproduceFlags, files: UsersFiles = {}): Promise<void> {
+export async function reproduce(
+  name: string,
+  study: Study,
+  paper: Paper,
+  flags: ReproduceFlags,
+  files: UsersFiles = {},
+): Promise<void> {
   const format = formatOf(flags);
   const empirical = flags.empirical ? await paper.empirical?.() : undefined;
   if (!empirical && Object.keys(files).length > 0)

@@ -73,18 +73,14 @@ const COMMANDS = {
     "bootstrap clustered-panel --data examples/data/panel.csv --y y --x x1,x2 --cluster firm",
 };
 
-// fixtures/engine-3-values.json holds what that engine gave for these commands. Other draws would move a value by about
-// its MCSE, and histograms have finer bins now.
-test.each(Object.entries(COMMANDS))("a seed gives the draws of engine 3: %s", async (name, command) => {
+test.each(Object.entries(COMMANDS))("engine 3's draws and this engine's bits are kept: %s", async (name, command) => {
   const { rows } = await resultOf(`${command} --reps 200 --threads 1`);
+  // The fixture holds what engine 3 gave. Other draws would move a value by about its MCSE. Histograms have other bins.
   const values = rows.filter(({ quantiles }) => quantiles !== "histogram").map(({ value }) => value);
-  const close = (value: number | null) => (value === null ? null : expect.closeTo(value, 7 - Math.log10(1 + Math.abs(value))));
+  const close = (value: number | null) =>
+    value === null ? null : expect.closeTo(value, 7 - Math.log10(1 + Math.abs(value)));
   expect(values).toEqual(engine3[name].map(close));
-});
-
-// These digests say nothing of whether the rows are right, only that they are the same on every machine and release.
-test.each(Object.entries(COMMANDS))("this engine's bits have not changed: %s", async (name, command) => {
-  const { rows } = await resultOf(`${command} --reps 200 --threads 1`);
+  // A digest says nothing of whether the rows are right, only that they are the same on every machine and release.
   const digest = sha256(JSON.stringify(rows.map(({ value, mcse }) => [value, mcse]))).slice(0, 16);
   expect(`${name}: ${digest}`).toBe(`${name}: ${digests[ENGINE_VERSION]?.[name]}`);
 });

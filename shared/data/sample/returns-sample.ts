@@ -155,7 +155,12 @@ function noteUnusedRate(factorFiles: readonly Series[], { note }: Options): void
 }
 
 /** Whether the rate is to be subtracted from an asset. A factor may be a test asset too, and is often an excess return. */
-function isRawReturn({ where, name, values }: SampleColumn, factors: SampleColumn[], rate: string, { note }: Options): boolean {
+function isRawReturn(
+  { where, name, values }: SampleColumn,
+  factors: SampleColumn[],
+  rate: string,
+  { note }: Options,
+): boolean {
   const same = factors.find((factor) => factor.values.every((value, row) => Object.is(value, values[row])));
   if (!same) return true;
   const isExcess = [name, same.name].every(isExcessFactorName);

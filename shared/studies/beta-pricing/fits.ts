@@ -2,7 +2,13 @@
 import { firstPass } from "../../estimators/first-pass.js";
 import { once } from "../../estimators/once.js";
 import { centred, withIntercept } from "../../estimators/regression.js";
-import { gmm1Covariance, gmm1Statistic, gmm2, type Periods, type SequentialGmm } from "../../estimators/risk-premia/gmm.js";
+import {
+  gmm1Covariance,
+  gmm1Statistic,
+  gmm2,
+  type Periods,
+  type SequentialGmm,
+} from "../../estimators/risk-premia/gmm.js";
 import { likelihoodPremia, truncatedAtGls } from "../../estimators/risk-premia/likelihood.js";
 import {
   type CrossSection,

@@ -47,5 +47,5 @@ export const paper: Paper = {
     5: table("The two-step estimator, by correlation and heteroskedasticity", BY_ERRORS, TWO_STEP, ERRORS),
   },
   published: async () => (await import("./figures/published.csv?raw")).default,
-empirical: async () => (await import("./empirical.js")).empirical,
+  empirical: async () => (await import("./empirical.js")).empirical,
 };

@@ -1,13 +1,6 @@
 // What `estimate` reports for each asset. Its default table leaves these rows out.
 import type { FirstPass } from "../../estimators/first-pass.js";
-import {
-  addProductTransposed,
-  columnDots,
-  Matrix,
-  multiply,
-  solveLower,
-  studentT,
-} from "../../numerics/index.js";
+import { addProductTransposed, columnDots, Matrix, multiply, solveLower, studentT } from "../../numerics/index.js";
 import type { EstimateRow } from "../../study/study.js";
 import { namedRows, tTest, vectorRows } from "./estimate-rows.js";
 
@@ -71,14 +64,10 @@ export function pricingErrorRows(
   if (regressors.rows <= regressors.columns) return [];
   const unpriced = (rows: Matrix): Matrix => addProductTransposed(rows, multiply(rows, portfolios), regressors, -1);
   const [T, byPeriod] = [deviations.rows, unpriced(deviations)];
-  return vectorRows(
-    PRICING_ERROR + method,
-    assets,
-    {
-      estimate: unpriced(meanReturns.transposed()).transposed(),
-      se: columnDots(byPeriod, byPeriod)
-        .scaled(correction / (T * T))
-        .sqrt(),
-    },
-  );
+  return vectorRows(PRICING_ERROR + method, assets, {
+    estimate: unpriced(meanReturns.transposed()).transposed(),
+    se: columnDots(byPeriod, byPeriod)
+      .scaled(correction / (T * T))
+      .sqrt(),
+  });
 }

@@ -6,4 +6,5 @@ export const FRENCH_FILES =
 
 export const FRENCH_FLAGS = "--returns 25_Portfolios_5x5_CSV.zip --factors F-F_Research_Data_Factors_CSV.zip";
 
-export const REVISED = "French revises his files every year, so expect the pattern of the figures and not their digits.";
+export const REVISED =
+  "French revises his files every year, so expect the pattern of the figures and not their digits.";

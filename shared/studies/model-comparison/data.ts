@@ -88,7 +88,11 @@ function testAssets(observed: Observed, addsFactors: boolean, note: Note): Colum
   const assets = returns.names.map((name, i) => ({ name, values: returns.values[i], factor: repeated[i] }));
   for (const [factor, name] of addsFactors ? factors.names.entries() : []) {
     if (repeated.includes(factor)) continue;
-    assets.push({ name: returns.names.includes(name) ? `${name} (factor)` : name, values: factors.values[factor], factor });
+    assets.push({
+      name: returns.names.includes(name) ? `${name} (factor)` : name,
+      values: factors.values[factor],
+      factor,
+    });
   }
   const isTied = ({ factor }: { factor: number }): boolean =>
     general === "none" && factor >= overlap.onlyFirst && factor < overlap.onlyFirst + overlap.common;

@@ -18,5 +18,5 @@ export const paper: Paper = {
   citation: "Söderlind (2015)",
   presets: { 1: table(1, 5), 2: table(2, 5), 3: table(1, 25), 4: table(2, 25) },
   published: async () => (await import("./figures/published.csv?raw")).default,
-empirical: async () => (await import("./empirical.js")).empirical,
+  empirical: async () => (await import("./empirical.js")).empirical,
 };

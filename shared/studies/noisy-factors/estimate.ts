@@ -1,5 +1,9 @@
 import type { EstimatedBetas } from "../../estimators/instruments/instrumented-betas.js";
-import { type InstrumentedPremia, instrumentedPremia, recoveredFactors } from "../../estimators/instruments/instrumented-premia.js";
+import {
+  type InstrumentedPremia,
+  instrumentedPremia,
+  recoveredFactors,
+} from "../../estimators/instruments/instrumented-premia.js";
 import { centred } from "../../estimators/regression.js";
 import { Matrix, withScratch } from "../../numerics/index.js";
 import { defineEstimate } from "../../study/define-study.js";

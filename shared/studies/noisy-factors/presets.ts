@@ -27,5 +27,5 @@ export const paper: Paper = {
     "2": table("errors that are weakly dependent across assets", { errors: "cross-ar1" }),
   },
   published: async () => (await import("./figures/published.csv?raw")).default,
-empirical: async () => (await import("./empirical.js")).empirical,
+  empirical: async () => (await import("./empirical.js")).empirical,
 };

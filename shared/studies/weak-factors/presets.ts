@@ -54,5 +54,5 @@ export const paper: Paper = {
     ),
   },
   published: async () => (await import("./figures/published.csv?raw")).default,
-empirical: async () => (await import("./empirical.js")).empirical,
+  empirical: async () => (await import("./empirical.js")).empirical,
 };

@@ -45,7 +45,8 @@ test("the figures are those of estimate on the paper's sample, whatever other fi
   const { rows } = await reproduced(`shanken-zhou --empirical ${others} ${files}`);
   const own = await resultOf(`estimate beta-pricing ${files} --use Mkt-RF,SMB,HML --risk-free RF --from 1964-01`);
   expect(rows).toHaveLength(76);
-  for (const { method, quantity, measure, value } of rows) expect(value).toBe(rowOf(own, method, quantity, measure).value);
+  for (const { method, quantity, measure, value } of rows)
+    expect(value).toBe(rowOf(own, method, quantity, measure).value);
 });
 
 test("a model whose series are lacking has no verdict, and the note says which series", async () => {
@@ -58,11 +59,26 @@ test("a model whose series are lacking has no verdict, and the note says which s
 test.each([
   ["no files", "--empirical", "25 Portfolios Formed on Size"],
   ["no --empirical", files, "add --empirical"],
-  ["other portfolios", `--empirical --returns ${redated("portfolios.csv", { columns: 10 })} ${factors}`, "of 25 portfolios"],
-  ["too few years", `--empirical --returns ${redated("portfolios.csv", { lastYear: 1999 })} ${factors}`, "does not cover --to 2003-12"],
-  ["decimals", `--empirical --returns ${redated("portfolios.csv", { scale: 0.01 })} ${factors} --factor-units percent`, "is in decimals"],
+  [
+    "other portfolios",
+    `--empirical --returns ${redated("portfolios.csv", { columns: 10 })} ${factors}`,
+    "of 25 portfolios",
+  ],
+  [
+    "too few years",
+    `--empirical --returns ${redated("portfolios.csv", { lastYear: 1999 })} ${factors}`,
+    "does not cover --to 2003-12",
+  ],
+  [
+    "decimals",
+    `--empirical --returns ${redated("portfolios.csv", { scale: 0.01 })} ${factors} --factor-units percent`,
+    "is in decimals",
+  ],
 ])("%s: refused, with the remedy", async (_, flags, remedy) => {
-  expect(await mcgrid(`reproduce shanken-zhou ${flags}`)).toMatchObject({ status: 2, stderr: expect.stringContaining(remedy) });
+  expect(await mcgrid(`reproduce shanken-zhou ${flags}`)).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining(remedy),
+  });
 });
 
 const SHARED = join(ROOT, "../shared");
@@ -73,13 +89,24 @@ test.for([
   ["shanken-zhou", "beta-pricing", threeFactors, 76],
   ["meng-hu-bai", "noisy-factors", `${threeFactors} --factors ${cases}/noisy-factors/macro-quarterly.csv`, 308],
   ["froot", "clustered-panel", `--data ${french}/petersen.csv`, 4],
-  ["anatolyev-mikusheva", "weak-factors", `--returns ${cases}/weak-factors/paper-returns.csv --factors ${cases}/weak-factors/paper-factors.csv`, 63],
+  [
+    "anatolyev-mikusheva",
+    "weak-factors",
+    `--returns ${cases}/weak-factors/paper-returns.csv --factors ${cases}/weak-factors/paper-factors.csv`,
+    63,
+  ],
 ] as const)("%s on real data gives the reference's figures", async ([paper, study, flags, count], { skip }) => {
   skip(!existsSync(SHARED), "the reference folder is absent");
   const { rows } = await reproduced(`${paper} --empirical ${flags}`);
-  const lines = readFileSync(join(cases, study, "published-empirical.csv"), "utf8").trim().split(/\r?\n/).slice(1);
-  const computed = rows.map((row, i) => [row, Number(lines[i].split(",").at(-1))] as const).filter(([row]) => row.value !== null);
+  const lines = readFileSync(join(cases, study, "published-empirical.csv"), "utf8")
+    .trim()
+    .split(/\r?\n/)
+    .slice(1);
+  const computed = rows
+    .map((row, i) => [row, Number(lines[i].split(",").at(-1))] as const)
+    .filter(([row]) => row.value !== null);
   expect(computed).toHaveLength(count);
   // The reference has four decimals or six digits.
-  for (const [row, value] of computed) expect(Math.abs(row.value! - value), JSON.stringify(row)).toBeLessThan(6e-5 + 1e-5 * Math.abs(value));
+  for (const [row, value] of computed)
+    expect(Math.abs(row.value! - value), JSON.stringify(row)).toBeLessThan(6e-5 + 1e-5 * Math.abs(value));
 });

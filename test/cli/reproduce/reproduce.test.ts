@@ -54,7 +54,9 @@ test("a wrong exact figure is missed, and so is one that was not computed", asyn
   expect(reproduction.rows.map(({ verdict }) => verdict)).toEqual(["agrees", "missed", "missed"]);
   expect(status).toBe(1);
   for (const format of FORMATS) {
-    expect([...renderReproduction(reproduction, { citation: "", captionOf: () => "", onData: false }, format, {})].join("")).toMatch(/0\.3800.*missed/i);
+    expect(
+      [...renderReproduction(reproduction, { citation: "", captionOf: () => "", onData: false }, format, {})].join(""),
+    ).toMatch(/0\.3800.*missed/i);
   }
 });
 

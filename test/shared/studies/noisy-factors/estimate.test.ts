@@ -15,7 +15,9 @@ function estimate(request: Partial<DataRequest>) {
   return estimateOnData({ study: "noisy-factors", assets: "1,5,11,15,21,25", ...base, ...request }, { note() {} });
 }
 
-const methodsOf = ({ rows }: Result) => [...new Set(rows.filter(({ quantity }) => quantity.endsWith(":alpha")).map((row) => row.method))];
+const methodsOf = ({ rows }: Result) => [
+  ...new Set(rows.filter(({ quantity }) => quantity.endsWith(":alpha")).map((row) => row.method)),
+];
 const notesOf = ({ notes }: Result) => notes.map((note) => note.text).join("\n");
 
 // From a separate NumPy program that forms every T × T projection and K × K weight, one asset at a time, with

@@ -60,7 +60,14 @@ describe("estimate", () => {
     [19, 13, /T = 19, K = 3/],
   ])("with T = %i and N = %i it leaves four-split out, and says why", async (T, N, reason) => {
     const result = await estimateOnData(requestFor(missingFactorData(T, N)), quiet);
-    expect(methodsIn(result)).toEqual(["two-pass", "two-pass-wald", "factor-mean", "first-pass", "time-series", "pricing-error-two-pass"]);
+    expect(methodsIn(result)).toEqual([
+      "two-pass",
+      "two-pass-wald",
+      "factor-mean",
+      "first-pass",
+      "time-series",
+      "pricing-error-two-pass",
+    ]);
     expect(notesOf(result)).toMatch(reason);
   });
 
