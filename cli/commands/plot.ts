@@ -1,7 +1,6 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { type Command, Option } from "commander";
-import { planInFolder, resultInFolder } from "../../client/stored-experiment.js";
 import { InputError, messageOf, RunError } from "../../shared/errors.js";
 import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
 import type { Plan } from "../../shared/experiment/plan/plan.js";
@@ -12,16 +11,11 @@ import { counted, unknownName } from "../../shared/wording.js";
 import { fixedNotes, inCells, tooManyPanels } from "../figures/data/cells.js";
 import type { Draws } from "../figures/data/draws.js";
 import { DISTRIBUTION_EXAMPLES, referenceNamed } from "../figures/data/reference.js";
+import { sourceAt } from "../figures/data/source.js";
 import { COLUMN_CM, svgOf } from "../figures/drawing/svg.js";
 import { type Figure, MAX_PANELS, type Request } from "../figures/figure.js";
 import { defaultKind, KINDS } from "../figures/kinds.js";
-import {
-  addCoordinatorFlag,
-  type CoordinatorFlag,
-  isOnCluster,
-  STORED_ARGUMENT,
-  withCluster,
-} from "../flags/client-flags.js";
+import { addCoordinatorFlag, type CoordinatorFlag, STORED_ARGUMENT } from "../flags/client-flags.js";
 import { cellSettings, collect, printNote, withExamples } from "../flags/flags.js";
 import { alignedLines, visible } from "../report/plain-text.js";
 import { warningOf } from "../report/tables/footnotes.js";
@@ -108,10 +102,10 @@ async function plot(place: string, flags: Flags): Promise<void> {
     throw unknownName("kind", flags.kind, Object.keys(KINDS), "--kind");
   if (distribution !== undefined) referenceNamed(distribution);
   const choose = chooserFor(flags);
-  const isRemote = isOnCluster(place, flags);
-  const whole = await (isRemote ? withCluster(flags, (cluster) => cluster.result(place)) : resultInFolder(place));
+  const wanted = cellSettings(flags.cell);
+  const { result: whole, plan } = await sourceAt(place, wanted, flags);
   if (whole.rows.length === 0) throw new InputError(`${place} has no results to draw yet. See: mcgrid report ${place}`);
-  const result = inCells(whole, cellSettings(flags.cell));
+  const result = inCells(whole, wanted);
   const { choice, refusals } = choose(result.rows);
   if (refusals.length > 0) throw new InputError(refusals.map(visible).join("\n"));
 
@@ -122,8 +116,6 @@ async function plot(place: string, flags: Flags): Promise<void> {
     if (request[option] !== undefined && !kind.options.includes(option))
       printNote(`Warning: --${option.replace("upTo", "up-to")} has no effect on --kind ${name}.`);
   }
-  const plan = (): Promise<Plan> =>
-    isRemote ? withCluster(flags, (cluster) => cluster.plan(place)) : planInFolder(place);
   const figure =
     "ofRows" in kind
       ? kind.ofRows(result, request)
@@ -133,7 +125,7 @@ async function plot(place: string, flags: Flags): Promise<void> {
     throw new InputError(["There is nothing to draw.", ...figure.notes].map(visible).join(" "));
 
   const warning = warningOf(whole);
-  const notes = [...(warning ? [warning] : []), ...fixedNotes(whole, result), ...figure.notes];
+  const notes = [...(warning ? [warning] : []), ...fixedNotes(whole, result, wanted), ...figure.notes];
   await write(svgOf({ ...figure, notes: flags.notes ? notes : [] }, flags.width));
   const told = flags.notes ? (warning ?? "") : `For the caption: ${notes.join(" ")}`;
   for (const text of [...figure.hints, told].filter(Boolean)) printNote(visible(text));
@@ -142,7 +134,7 @@ async function plot(place: string, flags: Flags): Promise<void> {
 
 export function register(command: Command): void {
   command
-    .argument("<folder|id>", STORED_ARGUMENT)
+    .argument("<folder|id>", `${STORED_ARGUMENT}, or a preset such as shanken-zhou/1, which is run first`)
     .requiredOption("--out <file>", "the figure, ending in .svg or .pdf")
     .option("--kind <kind>", "one of the kinds below (default: one that suits the experiment)")
     .option("--cell <name=value,...>", "only the cells with these values (repeatable)", collect);

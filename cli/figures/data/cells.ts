@@ -39,10 +39,12 @@ export function inCells(result: Result, wanted: [name: string, text: string][]):
   return { ...result, rows: result.rows.filter(({ cell }) => kept.has(cell)) };
 }
 
-/** "T=60." for the parameters that vary in the experiment and not in the figure, which would otherwise not say. */
-export function fixedNotes(whole: Result, part: Result): string[] {
+/** "T=60." for the parameters that --cell fixes, which the figure would otherwise not say. */
+export function fixedNotes(whole: Result, part: Result, wanted: [string, string][]): string[] {
   const before = valuesOf(whole);
-  const fixed = [...valuesOf(part)].filter(([name, { length }]) => length === 1 && (before.get(name)?.length ?? 0) > 1);
+  const fixed = [...valuesOf(part)].filter(
+    ([name, { length }]) => length === 1 && ((before.get(name)?.length ?? 0) > 1 || wanted.some(([it]) => it === name)),
+  );
   return fixed.length > 0
     ? [`${describeCell(Object.fromEntries(fixed.map(([name, [value]]) => [name, value])))}.`]
     : [];

@@ -145,7 +145,7 @@ export function sectionOf(measure: string, result: Result, request: Request, lay
     const ends = panels.flatMap((it) =>
       [it.references, ...it.estimates.map(({ lower, upper }) => [lower, upper])].flat(),
     );
-    const extent = extentOf(ends);
+    const extent = extentOf(measure.startsWith("rejection") ? [0, ...ends] : ends);
     return panels.map((panel) => ({ ...panel, extent }));
   });
 

@@ -53,6 +53,8 @@ export interface Needs<Item> {
   prefers?: "estimators" | "tests";
   /** Methods that agree in this in every panel would hide each other, and by default only the first is drawn. */
   signature?(item: Item): string;
+  /** Series that differ in this do not belong on one axis. */
+  scale?(item: Item): string;
 }
 
 function countNote(shown: Draws[]): string {
@@ -67,7 +69,7 @@ function countNote(shown: Draws[]): string {
 }
 
 export function select<Item extends object>(all: Draws[], request: Request, needs: Needs<Item>): Selection<Item> {
-  const { read, prefers = "estimators", signature } = needs;
+  const { read, prefers = "estimators", signature, scale } = needs;
   const reasons = new Map<string, string>();
   const usable = all.flatMap((draws) => {
     const item = draws.count - draws.failed < 2 ? "it has fewer than two good replications" : read(draws);
@@ -103,7 +105,8 @@ export function select<Item extends object>(all: Draws[], request: Request, need
     kept.filter(({ draws }) => draws.name === key.label).map((it) => ({ ...it, key })),
   );
   const titleFor = ({ draws }: { draws: Draws }): string => titleOf(draws.quantity, [draws.cell]);
-  const placeOf = ({ draws }: { draws: Draws }): string => `${draws.cell}\0${draws.quantity}\0${isEstimator(draws)}`;
+  const placeOf = (item: Item & { draws: Draws }): string =>
+    [item.draws.cell, item.draws.quantity, isEstimator(item.draws), scale?.(item)].join("\0");
   const byPlace = groupBy(keyed, placeOf);
   const groups = distinct(kept, placeOf).map((place) => byPlace.get(place) ?? []);
   const others = distinct(

@@ -29,7 +29,7 @@ export const PENS: readonly Pen[] = [
 ];
 
 /** For the truth, a nominal level, or a distribution to compare with. */
-export const REFERENCE: Pen = { colour: "#808080", width: 0.8 };
+export const REFERENCE: Pen = { colour: "#8c8c8c", width: 0.7 };
 export const REFERENCE_BAND: Pen = { colour: "#dedede", width: 7 };
 
 const MAX_MARKERS = 12;

@@ -175,7 +175,8 @@ function legendBlock(keys: Key[], width: number): Block {
 }
 
 function notesBlock(notes: string[], width: number): Block {
-  const lines = linesOf(notes.join(" "), width - 2 * GAP, NOTE_SIZE);
+  // Over a whole line, a wide font such as DejaVu Sans needs more room than the estimate allows.
+  const lines = linesOf(notes.join(" "), 0.93 * (width - 2 * GAP), NOTE_SIZE);
   return {
     markup: `<g class="notes" font-size="${NOTE_SIZE}">${textMarkup(lines, GAP, 0, NOTE_SIZE)}</g>`,
     height: NOTE_SIZE * LEADING * lines.length + 1,

@@ -41,19 +41,21 @@ export function densityAt(
 export function density(all: Draws[], request: Request): Figure {
   const { groups, legend, notes, hints } = select(all, request, {
     read: (draws) => variableOf(draws, request, "estimate"),
+    scale: ({ label, landmark }) => `${label} ${landmark?.at}`,
     signature: ({ values }) => values.slice(0, 20).join(),
   });
   const cuts: Cut[] = [];
   const panels = groups.map(({ title, members }): Panel => {
     const bulk = extentOf(members.flatMap(bulkOf));
+    const [{ label, landmark, key }] = members;
     // An observed statistic far beyond the draws would squeeze them into a line.
-    const isNear = (at: number): boolean => Math.abs(at - within(bulk, at)) <= 3 * (bulk[1] - bulk[0]);
-    const landmarks = distinct(members, ({ landmark }) => landmark?.at).filter((at) => at !== undefined);
-    for (const { landmark, key } of members) {
-      if (landmark && !isNear(landmark.at))
-        notes.push(`Beyond the axis: ${landmark.label} ${Number(landmark.at.toPrecision(3))} (${title || key.label}).`);
+    const isFar = landmark && Math.abs(landmark.at - within(bulk, landmark.at)) > 3 * (bulk[1] - bulk[0]);
+    if (isFar) {
+      const whose = [key.label, title].filter(Boolean).join(", ");
+      notes.push(`Beyond the axis: ${landmark.label} ${Number(landmark.at.toPrecision(3))} (${whose}).`);
     }
-    const domain = extentOf([...bulk, ...landmarks.filter(isNear)]);
+    const marked = landmark && !isFar ? [landmark.at] : [];
+    const domain = extentOf([...bulk, ...marked]);
     const curves = members.map((member) => {
       const { values, sorted, reference, key } = member;
       cuts.push(cutOf(key.label, values, domain));
@@ -75,12 +77,12 @@ export function density(all: Draws[], request: Request): Figure {
     ]);
     return {
       title,
-      x: { label: distinct(members, ({ label }) => label).join(" or "), domain },
+      x: { label, domain },
       y: { label: "density", domain: extentOf([0, ...heights]) },
       marks: curveMarks(
         curves,
         curves.map(({ ideal }) => Plot.line(ideal, { x: "x", y: "y", ...stroke(REFERENCE) })),
-        Plot.ruleX(landmarks.filter(isNear), stroke(LANDMARK)),
+        Plot.ruleX(marked, stroke(LANDMARK)),
       ),
     };
   });

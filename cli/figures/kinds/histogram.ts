@@ -25,10 +25,16 @@ function panelOf(distribution: BootstrapDistribution, rows: Row[], name: string)
   const reach = upper - lower || Infinity;
   const at = within([lower - reach, upper + reach], observed);
   const domain = extentOf([lower, upper, at, ...critical.map(({ value }) => value ?? NaN)]);
-  const beside = (x: number, line: number): Plot.TextOptions => {
-    const isRight = x > 0.25 * domain[0] + 0.75 * domain[1];
-    return { x, frameAnchor: "top", textAnchor: isRight ? "end" : "start", dx: isRight ? -3 : 3, dy: 4 + 12 * line };
-  };
+  const alongLine = {
+    x: "value",
+    text: "measure",
+    frameAnchor: "top",
+    rotate: -90,
+    textAnchor: "end",
+    dx: -12,
+    dy: 4,
+  } as const;
+  const atEdge = { x: at, textAnchor: at < observed ? "end" : "start", fill: OBSERVED.colour } as const;
   return {
     title: `${[name, titleOf(quantity, [])].filter(Boolean).join(", ")}: observed ${withMinus(plainNumber(observed))}${p ? `, p = ${plainNumber(p)}` : ""}`,
     x: { label: "bootstrap statistic", domain },
@@ -37,10 +43,8 @@ function panelOf(distribution: BootstrapDistribution, rows: Row[], name: string)
       Plot.rectY(bins, { x1: "from", x2: "to", y: "count", fill: BARS }),
       Plot.ruleX(critical, { x: "value", ...stroke(CRITICAL) }),
       at === observed ? Plot.ruleX([at], stroke(OBSERVED)) : null,
-      critical.map(({ measure, value }, i) => Plot.text([measure], beside(value ?? NaN, i))),
-      at === observed
-        ? null
-        : Plot.text([at < observed ? "observed →" : "← observed"], { ...beside(at, 4), fill: OBSERVED.colour }),
+      Plot.text(critical, alongLine),
+      at === observed ? null : Plot.text([at < observed ? "observed →" : "← observed"], atEdge),
     ],
   };
 }

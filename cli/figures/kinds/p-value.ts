@@ -82,7 +82,8 @@ export function pValue(all: Draws[], request: Request): Figure {
     return isAlone && isNear ? [panel(false), { ...panel(true), title: "" }] : panel(false);
   });
   const members = groups.flatMap((group) => group.members);
-  const computed = members.filter(({ reference }) => reference !== UNIFORM);
+  const isComputed = members.some(({ reference }) => reference !== UNIFORM);
+  const sources = members.map((it) => (it.reference === UNIFORM ? { ...it, reference: { name: "the study" } } : it));
   return {
     panels,
     legend: [
@@ -92,7 +93,7 @@ export function pValue(all: Draws[], request: Request): Figure {
     ],
     notes: [
       ...(members.some(({ draws }) => isEstimator(draws)) ? ["Estimators test their true value, two-sided."] : []),
-      ...(computed.length > 0 ? [`P-values are from ${referenceLabel(computed)}.`] : []),
+      ...(isComputed ? [`P-values are from ${referenceLabel(sources)}.`] : []),
       ...notes,
     ],
     hints,

@@ -5,7 +5,16 @@ import { quantile } from "../../../shared/summary/ordered.js";
 import { distinct } from "../../report/tables/dimensions.js";
 import { type Draws, isEstimator, select } from "../data/draws.js";
 import { NORMAL } from "../data/reference.js";
-import { bulkOf, type Cut, cutNotes, cutOf, referenceLabel, type Variable, variableOf } from "../data/variable.js";
+import {
+  bulkOf,
+  type Cut,
+  cutNotes,
+  cutOf,
+  FITTED,
+  referenceLabel,
+  type Variable,
+  variableOf,
+} from "../data/variable.js";
 import { evenlySpaced, extentOf, within } from "../drawing/axes.js";
 import { curveMarks, type Point, REFERENCE, stroke } from "../drawing/pens.js";
 import type { Figure, Panel, Request } from "../figure.js";
@@ -38,6 +47,7 @@ export function qq(all: Draws[], request: Request): Figure {
   const hasErrors = all.filter((draws) => isEstimator(draws) && draws.isFeatured).every(({ se }) => se.length > 0);
   const { groups, legend, notes, hints } = select(all, request, {
     read: (draws) => variableOf(draws, request, hasErrors ? "t" : "estimate"),
+    scale: ({ label }) => label,
     signature: ({ values }) => values.slice(0, 20).join(),
   });
   const cuts: Cut[] = [];
@@ -52,11 +62,11 @@ export function qq(all: Draws[], request: Request): Figure {
       return { pen: key, points };
     });
     const ends = curves.flatMap(({ points }) => points.flatMap(({ lower, upper }) => [lower, upper]));
-    const names = distinct(members, ({ reference }) => reference.name.replace(/ with .*/, ""));
+    const names = distinct(members, ({ reference }) => reference.name.replace(FITTED, "fitted normal"));
     return {
       title,
       x: { label: `quantile of ${names.length === 1 ? names[0] : "reference"}`, domain: across },
-      y: { label: distinct(members, ({ label }) => label).join(" or "), domain: extentOf([...across, ...ends]) },
+      y: { label: members[0].label, domain: extentOf([...across, ...ends]) },
       marks: curveMarks(curves, Plot.line(across, { x: Number, y: Number, ...stroke(REFERENCE) })),
     };
   });

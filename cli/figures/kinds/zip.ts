@@ -18,7 +18,7 @@ const COVERS: Pen = { colour: "#a9c9e2", width: 0.8 };
 const MISSES: Pen = { colour: "#8f2d00", width: 0.8 };
 const TRUTH: Pen = { colour: "#000000", width: 0.8 };
 const NOMINAL: Pen = { ...TRUTH, dash: "4 2" };
-const COVERAGE_BAND: Pen = { colour: "#b5b5b5", width: 7 };
+const COVERAGE_BAND: Pen = { colour: "#8c8c8c", width: 7 };
 
 export interface Interval {
   lower: number;

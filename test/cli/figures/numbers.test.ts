@@ -113,6 +113,12 @@ test("heavy tails are cut at the outer fences, and the note counts what is beyon
   expect(notes.at(-1)).toContain(`${share}% for cauchy`);
 });
 
+test("statistics, p-values and estimates of different truths do not share a density's axis", () => {
+  const methods = ["normal", "failing", "wald", "discrete", "cauchy"];
+  const { panels } = density(methods.map(drawsFor), { methods });
+  expect(panels.map(({ x }) => x.label)).toEqual(["estimate", "statistic", "p-value", "estimate"]);
+});
+
 test("quantiles are R's, and their bands have a binomial probability near 95%", (context) => {
   needs(context, rscript);
   const { estimate } = drawsFor("normal");

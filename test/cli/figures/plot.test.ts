@@ -38,6 +38,15 @@ test("the manual's output is real", () => {
   expect(printed).toContain(/^Wrote .*/m.exec(page)![0]);
 });
 
+test("one command draws Figure 1 of Anatolyev and Mikusheva", async () => {
+  const study = readFileSync(join(ROOT, "docs/studies/weak-factors.md"), "utf8");
+  const words = /^npx mcgrid plot (.*?)\.pdf$/ms.exec(study)![1].replace("\\\n", "");
+  expect(await plot(`${words}.svg --draws 500`)).toMatchObject({ status: 0 });
+  expect(readFileSync(join(cwd, "figure-1.svg"), "utf8")).toMatch(
+    />SMB<[^]*>HML<[^]*>two-pass<[^]*>four-split<[^]*>m=4\./,
+  );
+});
+
 test("a PDF is a column wide, has no bitmap, embeds its font and keeps names as text", async (context) => {
   const tools = ["pdftotext", "pdfinfo", "pdffonts", "pdfimages"].map((name) => installed(name));
   needs(context, ...tools);
