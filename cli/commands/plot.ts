@@ -122,7 +122,9 @@ async function plot(place: string, flags: Flags): Promise<void> {
       : await fromDraws(kind.ofDraws, await plan(), result, request, flags.draws);
   if (figure.panels.length > MAX_PANELS) throw tooManyPanels(result, request);
   if (figure.panels.length === 0)
-    throw new InputError(["There is nothing to draw.", ...figure.notes].map(visible).join(" "));
+    throw new InputError(
+      ["There is nothing to draw.", ...figure.notes.slice(1), ...figure.hints].map(visible).join(" "),
+    );
 
   const warning = warningOf(whole);
   const notes = [...(warning ? [warning] : []), ...fixedNotes(whole, result, wanted), ...figure.notes];

@@ -32,7 +32,7 @@ export interface Interval {
 export function intervalsOf(draws: Draws): { intervals: Interval[]; nominal?: number } | string {
   const { estimate, se, df, criticalValue, centre: truth = NaN } = draws;
   const isOwn = draws.lower.length > 0;
-  if (draws.kind !== "estimator" || !(isOwn || se.length > 0)) return "it has no confidence intervals";
+  if (draws.kind !== "estimator" || !(isOwn || se.length > 0)) return "a zip plot needs confidence intervals";
   const level = significanceOf(draws.level);
   const critical = new Map(
     distinct(df.length > 0 ? df : [Infinity], Number).map((degrees) => [
