@@ -181,7 +181,11 @@ test("replications of two environments are not pooled", async (context) => {
   const result = await study.resultOf("run study.py --reps 10 --threads 1 --out out", env);
   expect(result.provenance.environment?.packages).toMatchObject({ fitter: "1.0", numpy: expect.any(String) });
   expect(notesOf(result)).toContain("loaded late 3.0 only as it ran");
+  const part = (k: number) => study.mcgrid(`run study.py --reps 128 --threads 1 --part ${k}/2 --out part-${k}`, env);
+  await part(1);
   study.write("site/fitter.py", '__version__ = "2.0"');
+  await part(2);
+  expect((await study.mcgrid("merge part-1 part-2 --out whole")).stderr).toContain("fitter 2.0 instead of 1.0");
   const { status, stderr } = await study.mcgrid("run study.py --reps 20 --out out", env);
   expect([status, stderr]).toEqual([2, expect.stringContaining("computed with fitter 1.0 instead of 2.0")]);
   expect((await study.mcgrid("replay out --rep 1", env)).stdout).toContain("has fitter 2.0 instead of 1.0");
