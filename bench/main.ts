@@ -5,6 +5,7 @@ import { unknownName } from "../shared/wording.js";
 const BENCHMARKS: Record<string, () => Promise<{ measure(): Promise<string[]> | AsyncIterable<string> }>> = {
   kernels: () => import("./kernels.js"),
   studies: () => import("./studies.js"),
+  peers: () => import("./peers.js"),
   "start-up": () => import("./start-up.js"),
   threads: () => import("./threads.js"),
   languages: () => import("./languages.js"),

@@ -45,13 +45,17 @@ export function mcgrid(words: string, allowed?: number[], variables: NodeJS.Proc
   return costOf(startMcgrid(words, variables), allowed);
 }
 
+export function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
 /** The median seconds of each action, taken in turns so that a slow spell of the machine falls on all of them. */
 export async function medianSeconds(rounds: number, ...actions: (() => Promise<Cost>)[]): Promise<number[]> {
   const times: number[][] = actions.map(() => []);
   for (let round = 0; round < rounds; round++) {
     for (const [i, action] of actions.entries()) times[i].push((await action()).seconds);
   }
-  return times.map((seconds) => seconds.sort((a, b) => a - b)[rounds >> 1]);
+  return times.map(median);
 }
 
 export async function inScratchFolder<Value>(action: (folder: string) => Promise<Value>): Promise<Value> {

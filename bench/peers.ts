@@ -1,0 +1,66 @@
+// One thread of mcgrid against the NumPy and numba programs in peers/, which do the same work. It needs Debian's
+// python3-numpy, python3-scipy, python3-numba and libopenblas0-pthread, or PYTHON set to an interpreter that has them.
+import { execFileSync } from "node:child_process";
+import { join } from "node:path";
+import { neutralEnvironment, ROOT } from "../test/support/program.js";
+import { EXAMPLE_RETURNS, mcgrid, median } from "./support/command.js";
+
+const ROUNDS = 3;
+const SHORT_RUN = 64;
+const BOOTSTRAP = `bootstrap model-comparison ${EXAMPLE_RETURNS} --to 1999-12 --use Mkt-RF --versus Mkt-RF,SMB,HML`;
+
+/** mcgrid's replications are enough for a few seconds, and so are the peer's. */
+const LINES: [work: string, command: string, replications: number, peer: string][] = [
+  ["beta-pricing, T = 360, 25 assets", "run beta-pricing", 30_000, "beta_pricing.py --reps 10000"],
+  [
+    "beta-pricing, T = 960, 48 assets, K = 3",
+    "run beta-pricing --set T=960 --set assets=industry48 --set K=3",
+    5000,
+    "beta_pricing.py --reps 1500 --T 960 --assets industry48 --K 3",
+  ],
+  ["noisy-factors, K = 45", "run noisy-factors", 100_000, "noisy_factors.py --reps 30000"],
+  ["noisy-factors, K = 600", "run noisy-factors --set K=600", 20_000, "noisy_factors.py --reps 4000 --K 600"],
+  ["weak-factors, m = 4 *", "run weak-factors --set m=4", 50_000, "weak_factors.py --reps 1500"],
+  ["weak-factors, m = 32 *", "run weak-factors --set m=32", 10_000, "weak_factors.py --reps 30 --m 32"],
+  [
+    "clustered-panel, 1,250 rows",
+    "run clustered-panel --set T=10 --set heteroskedasticity=0.2",
+    250_000,
+    "clustered_panel.py --reps 70000",
+  ],
+  ["Söderlind's bootstrap, 25 assets", `${BOOTSTRAP} --null zero-loadings`, 100_000, "model_comparison.py --reps 30000"],
+];
+
+/** A peer times its own loop, after numba has compiled it. */
+function peerMicroseconds(words: string): number {
+  const [script, ...flags] = words.split(" ");
+  // A developer's settings of OpenBLAS could slow it down.
+  const kept = Object.entries(neutralEnvironment()).filter(([name]) => !name.startsWith("OPENBLAS_"));
+  const env = { ...Object.fromEntries(kept), OPENBLAS_NUM_THREADS: "1", OMP_NUM_THREADS: "1", NUMBA_NUM_THREADS: "1" };
+  const python = process.env.PYTHON ?? "/usr/bin/python3";
+  const output = execFileSync(python, ["-B", join(ROOT, "bench/peers", script), ...flags], { env, encoding: "utf8" });
+  const { seconds, reps } = JSON.parse(output) as { seconds: number; reps: number };
+  return (1e6 * seconds) / reps;
+}
+
+/** A short run is subtracted, so that start-up is not counted. */
+async function ourMicroseconds(command: string, replications: number): Promise<number> {
+  const seconds = async (count: number): Promise<number> =>
+    (await mcgrid(`${command} --threads 1 --reps ${count} --format json`)).seconds;
+  return (1e6 * ((await seconds(replications)) - (await seconds(SHORT_RUN)))) / (replications - SHORT_RUN);
+}
+
+export async function* measure(): AsyncIterable<string> {
+  yield "| work, with every method | mcgrid, µs a replication | peer | ratio |";
+  yield "| --- | ---: | ---: | ---: |";
+  for (const [work, command, replications, peer] of LINES) {
+    const rounds: [ours: number, theirs: number, ratio: number][] = [];
+    for (let round = 0; round < ROUNDS; round++) {
+      const [ours, theirs] = [await ourMicroseconds(command, replications), peerMicroseconds(peer)];
+      rounds.push([ours, theirs, theirs / ours]);
+    }
+    const [ours, theirs, ratio] = [0, 1, 2].map((i) => median(rounds.map((round) => round[i])).toFixed(1));
+    yield `| ${work} | ${ours} | ${theirs} | ${ratio}× |`;
+  }
+  yield "* The peer draws the whole panel. mcgrid draws its sufficient statistics, which is where this ratio comes from.";
+}
