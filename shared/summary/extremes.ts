@@ -35,7 +35,10 @@ export class Extremes {
 
   /** Ignores NaN. */
   add(value: number): void {
-    if (!(value < this.low || value > this.high)) return;
+    if (value < this.low || value > this.high) this.keep(value);
+  }
+
+  private keep(value: number): void {
     if (this.count === this.values.length) this.makeRoom();
     this.values[this.count++] = value;
   }

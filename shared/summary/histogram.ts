@@ -22,7 +22,9 @@ const words = new Int32Array(double.buffer);
 function keyOf(value: number): number {
   double[0] = value;
   const magnitude = (words[1] & 0x7fffffff) >> SHIFT;
-  return words[1] < 0 ? -magnitude | 0 : magnitude;
+  // Negated without a branch, since the sign of an error cannot be predicted.
+  const sign = words[1] >> 31;
+  return (magnitude ^ sign) - sign;
 }
 
 function edgeOf(key: number): number {
@@ -112,6 +114,16 @@ export class Histogram {
     // so whether that happens does not depend on the order of the draws.
     if (this.occupied * Math.max(4, this.pageCount) >= this.fineLimit) this.fine = undefined;
     else this.fine.add(value, count);
+  }
+
+  /** Adds the first `count` values. */
+  addEach(values: Float64Array, count: number): void {
+    let i = 0;
+    for (; this.fine && i < count; i++) this.add(values[i]);
+    for (; i < count; i++) {
+      const key = keyOf(values[i]);
+      this.pageOf(key)[key & (PAGE_BINS - 1)]++;
+    }
   }
 
   private addAll({ droppedBits, edges, counts }: Bins): void {

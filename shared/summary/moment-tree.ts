@@ -1,4 +1,4 @@
-import { MOMENT_FIELDS, mergeMoments, setLeaf } from "./moments.js";
+import { MOMENT_FIELDS, mergeLeaves, mergeMoments, setLeaf } from "./moments.js";
 
 /** Replications `start` up to but not including `end`. */
 export interface Range {
@@ -13,9 +13,7 @@ export interface MomentNode {
 }
 
 function areSiblings(left: MomentNode, right: MomentNode): boolean {
-  return (
-    left.size === right.size && left.start + left.size === right.start && Number.isInteger(left.start / (2 * left.size))
-  );
+  return left.size === right.size && left.start + left.size === right.start && (left.start & left.size) === 0;
 }
 
 /**
@@ -31,10 +29,17 @@ export class MomentTree {
   /** Adds a replication that comes after all those held. */
   append(replication: number, values: Float64Array): void {
     const { nodes, spare } = this;
-    let node = spare.pop() ?? { start: 0, size: 0, moments: new Float64Array(this.series * MOMENT_FIELDS) };
-    node.start = replication;
-    node.size = 1;
-    setLeaf(node.moments, values);
+    let node = nodes.length > 0 ? nodes[nodes.length - 1] : undefined;
+    if (node?.size === 1 && node.start === replication - 1 && replication % 2 === 1) {
+      nodes.pop();
+      mergeLeaves(node.moments, values);
+      node.size = 2;
+    } else {
+      node = spare.pop() ?? { start: 0, size: 0, moments: new Float64Array(this.series * MOMENT_FIELDS) };
+      node.start = replication;
+      node.size = 1;
+      setLeaf(node.moments, values);
+    }
     while (nodes.length > 0 && areSiblings(nodes[nodes.length - 1], node)) {
       const left = nodes.pop() as MomentNode;
       mergeMoments(left.moments, node.moments);

@@ -31,6 +31,24 @@ export function setLeaf(packed: Float64Array, values: Float64Array): void {
   }
 }
 
+/** `setLeaf` and `mergeMoments` in one step, where `earlier` is a leaf too. Half of all merges are of this kind. */
+export function mergeLeaves(earlier: Float64Array, values: Float64Array): void {
+  for (let series = 0, at = 0; series < values.length; series++, at += MOMENT_FIELDS) {
+    const value = values[series];
+    if (Number.isNaN(value)) continue;
+    const share = 1 - earlier[at] / 2;
+    const gap = value - earlier[at + 1];
+    const squaredGap = gap * gap;
+    const between = squaredGap * (1 - share);
+    earlier[at]++;
+    earlier[at + 1] += gap * share;
+    earlier[at + 2] = between;
+    // Zero, or NaN after an overflow.
+    earlier[at + 3] = between - between;
+    earlier[at + 4] = squaredGap * (between / 4);
+  }
+}
+
 /** Merges the later range's moments into the earlier one's, by the pairwise formulas of Pébay (2008). */
 export function mergeMoments(earlier: Float64Array, later: Float64Array): void {
   for (let at = 0; at < earlier.length; at += MOMENT_FIELDS) {

@@ -4,9 +4,12 @@ import { Histogram, NO_HISTOGRAM } from "./histogram.js";
 import { type Ordered, orderedValues } from "./ordered.js";
 
 const NO_VALUES = new Float64Array(0);
+/** Draws wait to be counted this many at a time, so that the processor can fetch their bins side by side. */
+const BATCH = 256;
 
 /** The draws of one series: every value, until it is told to keep a histogram or is given one to absorb. */
 export class QuantileSample {
+  /** With a histogram, those that it has yet to count. */
   private values = NO_VALUES;
   private count = 0;
   private histogram?: Histogram;
@@ -15,16 +18,27 @@ export class QuantileSample {
 
   /** Roughly the size of its message. */
   get bytes(): number {
-    return this.histogram?.bytes ?? 8 * this.count;
+    return this.counted()?.bytes ?? 8 * this.count;
   }
 
-  add(value: number): void {
-    if (this.histogram) return this.histogram.add(value);
+  /** Adds `values[index]`, unless it is NaN. */
+  add(values: Float64Array, index: number): void {
+    const value = values[index];
+    if (Number.isNaN(value)) return;
     if (this.count === this.values.length) this.makeRoom(1);
     this.values[this.count++] = value;
   }
 
+  /** The histogram, if there is one, with every draw counted. */
+  private counted(): Histogram | undefined {
+    if (!this.histogram) return undefined;
+    this.histogram.addEach(this.values, this.count);
+    this.count = 0;
+    return this.histogram;
+  }
+
   private makeRoom(extra: number): void {
+    if (this.count >= BATCH) this.counted();
     if (this.count + extra <= this.values.length) return;
     const values = new Float64Array(Math.max(64, this.count + extra, Math.ceil(1.5 * this.count)));
     values.set(this.values);
@@ -34,7 +48,7 @@ export class QuantileSample {
   useHistogram(): Histogram {
     if (this.histogram) return this.histogram;
     const histogram = new Histogram(this.fineBins);
-    for (let i = 0; i < this.count; i++) histogram.add(this.values[i]);
+    histogram.addEach(this.values, this.count);
     this.values = NO_VALUES;
     this.count = 0;
     return (this.histogram = histogram);
@@ -45,7 +59,7 @@ export class QuantileSample {
     if (bins.length > 0) {
       this.useHistogram().absorb(message);
     } else if (this.histogram) {
-      for (const value of doublesOf(values)) this.histogram.add(value);
+      this.histogram.addEach(doublesOf(values), values.length / 8);
     } else {
       this.makeRoom(values.length / 8);
       bytesOf(this.values).set(values, this.count * 8);
@@ -54,14 +68,13 @@ export class QuantileSample {
   }
 
   toMessage(): QuantileSampleMessage {
-    return {
-      values: bytesOf(this.values.subarray(0, this.count)),
-      ...(this.histogram?.toMessage() ?? NO_HISTOGRAM),
-    };
+    const bins = this.counted()?.toMessage() ?? NO_HISTOGRAM;
+    return { values: bytesOf(this.values.subarray(0, this.count)), ...bins };
   }
 
   ordered(absolute: boolean): Ordered {
-    if (this.histogram) return (absolute ? this.histogram.folded() : this.histogram).ordered();
+    const histogram = this.counted();
+    if (histogram) return (absolute ? histogram.folded() : histogram).ordered();
     const values = this.values.subarray(0, this.count);
     return orderedValues(absolute ? values.map(Math.abs) : values);
   }

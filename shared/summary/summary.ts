@@ -53,10 +53,7 @@ export class Summary {
   append(replication: number, momentValues: Float64Array, quantileValues: Float64Array): void {
     this.tree.append(replication, momentValues);
     for (let series = 0; series < momentValues.length; series++) this.extremes[series].add(momentValues[series]);
-    for (let series = 0; series < quantileValues.length; series++) {
-      const value = quantileValues[series];
-      if (!Number.isNaN(value)) this.samples[series].add(value);
-    }
+    for (let series = 0; series < quantileValues.length; series++) this.samples[series].add(quantileValues, series);
   }
 
   /** Merges in other replications than those held. */

@@ -59,6 +59,11 @@ function replicateOnce(cell: PreparedCell, replication: number, frame: Frame, su
   if (cell.hasNullSample) recordNullSample(cell, frame);
 }
 
+/** For so few numbers, a loop is quicker than a call to `fill`. */
+function clear(values: Float64Array): void {
+  for (let i = 0; i < values.length; i++) values[i] = NaN;
+}
+
 export interface ReplicateOptions {
   histograms: boolean;
   /** On the clock of performance.now(). The summary then ends early, after at least one replication. */
@@ -88,8 +93,8 @@ export function replicate(
       if (performance.now() > stopAt) break;
       lookAtClock = replication + Math.min(64, replication - start);
     }
-    frame.moments.fill(NaN);
-    frame.quantiles.fill(NaN);
+    clear(frame.moments);
+    clear(frame.quantiles);
     try {
       replicateOnce(cell, replication, frame, summary);
     } catch (error) {
