@@ -18,6 +18,23 @@ export function misfit(operation: string, a: Matrix, b?: Matrix): UsageError {
   );
 }
 
+// Messages are made out of line, since V8 inlines only short functions.
+function refuseNew(): never {
+  throw new UsageError("Make a Matrix with Matrix.zeros or Matrix.fromRows, not with new.");
+}
+
+function refuseShape(rows: number, columns: number): never {
+  throw new UsageError(`a matrix cannot be ${rows}×${columns}`);
+}
+
+function refuseIndex(matrix: Matrix, row: number, column: number): never {
+  throw misfit(`the index (${row}, ${column})`, matrix);
+}
+
+function refuseBlock(matrix: Matrix, row: number, column: number, rows: number, columns: number): never {
+  throw misfit(`a ${rows}×${columns} block at (${row}, ${column})`, matrix);
+}
+
 /**
  * A column-major matrix in the kernels' memory; a vector is a matrix of one column. Operations return new matrices,
  * except `column`, `columnRange`, `rowRange` and `block`, which are views. A matrix made during a replication is freed
@@ -34,7 +51,7 @@ export class Matrix {
   declare private readonly region: Region;
 
   private constructor(address: number, rows: number, columns: number, stride: number, region: Region) {
-    if (region === undefined) throw new UsageError("Make a Matrix with Matrix.zeros or Matrix.fromRows, not with new.");
+    if (region === undefined) refuseNew();
     this.address = address;
     this.rows = rows;
     this.columns = columns;
@@ -59,7 +76,7 @@ export class Matrix {
 
   /** @internal Its entries are whatever the memory held. */
   static uninitialised(rows: number, columns: number): Matrix {
-    if (!isCount(rows) || !isCount(columns)) throw new UsageError(`a matrix cannot be ${rows}×${columns}`);
+    if (!isCount(rows) || !isCount(columns)) refuseShape(rows, columns);
     return new Matrix(allocate(rows * columns) << 3, rows, columns, rows << 3, current.region);
   }
 
@@ -152,9 +169,7 @@ export class Matrix {
   }
 
   private indexOf(row: number, column: number): number {
-    if (!(isCount(row) && row < this.rows && isCount(column) && column < this.columns)) {
-      throw misfit(`the index (${row}, ${column})`, this);
-    }
+    if (!(isCount(row) && row < this.rows && isCount(column) && column < this.columns)) refuseIndex(this, row, column);
     return ((this.address + column * this.stride) >> 3) + row;
   }
 
@@ -173,9 +188,7 @@ export class Matrix {
 
   block(row: number, column: number, rows: number, columns: number): Matrix {
     const whole = isCount(row) && isCount(column) && isCount(rows) && isCount(columns);
-    if (!whole || row + rows > this.rows || column + columns > this.columns) {
-      throw misfit(`a ${rows}×${columns} block at (${row}, ${column})`, this);
-    }
+    if (!whole || row + rows > this.rows || column + columns > this.columns) refuseBlock(this, row, column, rows, columns);
     return new Matrix(this.address + column * this.stride + (row << 3), rows, columns, this.stride, this.region);
   }
 

@@ -4,9 +4,10 @@ import { SERIES_IN_PAIR, setPair } from "../../summary/ratios.js";
 import { didYouMean } from "../../wording.js";
 import { type Baselines, type Comparison, COMPARISONS, isComparison } from "./baselines.js";
 import { Intervals } from "./intervals.js";
-import { constant, type LayoutBuilder, needing, recipe, type Recorder, type RowFormula } from "./layout-builder.js";
+import { constant, type Frame, type LayoutBuilder, needing, recipe, type Recorder, type RowFormula } from "./layout-builder.js";
 import { tabulatedLevels } from "./levels.js";
-import type { Estimator, EstimatorMeasure, IntervalMeasure } from "./types.js";
+import type { Estimator, EstimatorMeasure, EstimatorResult, IntervalMeasure } from "./types.js";
+import { UsualOutcome } from "./usual-outcome.js";
 import { perQuantity, readValues } from "./values.js";
 
 const POINT_MEASURES: readonly EstimatorMeasure[] = [
@@ -129,8 +130,7 @@ export function estimatorRecorder<Sample>(
     );
   const estimate = new Float64Array(count);
   const se = new Float64Array(count);
-  function estimateOn(sample: Sample): void {
-    const outcome = compute(sample);
+  function read(outcome: EstimatorResult): void {
     if (outcome.estimate === undefined && outcome.lower !== undefined && needsEstimate)
       throw new UsageError(
         `method ${name}: its measures need an estimate. For an interval alone, list measures such as coverage and interval-width`,
@@ -153,26 +153,49 @@ export function estimatorRecorder<Sample>(
     return (distance * distance) / (se[powered] * se[powered]);
   }
 
+  function recordOutcome(outcome: EstimatorResult, frame: Frame): void {
+    const { moments, quantiles } = frame;
+    read(outcome);
+    intervals.record(estimate, se, frame);
+    for (let q = 0; q < count; q++) {
+      const error = estimate[q] - truth[q];
+      if (errors.first >= 0) moments[errors.first + q] = error;
+      if (absoluteErrors.first >= 0) moments[absoluteErrors.first + q] = Math.abs(error);
+      if (standardErrors.first >= 0) moments[standardErrors.first + q] = se[q];
+      if (errorDraws.first >= 0) quantiles[errorDraws.first + q] = error;
+      if (seAndError.first >= 0) setPair(moments, seAndError.first + SERIES_IN_PAIR * q, se[q], error);
+    }
+    if (powered >= 0) quantiles[squaredT.first] = poweredSquaredT();
+  }
+
+  /** For outcomes like the one just recorded. By then every row is laid out, and the critical values are known. */
+  function shortcutFor({ df }: EstimatorResult): UsualOutcome | null {
+    const level = intervals.loneLevel();
+    if (!level || powered >= 0 || seAndError.first >= 0 || (df !== undefined && typeof df !== "number")) return null;
+    const series = {
+      errors: errors.first,
+      absoluteErrors: absoluteErrors.first,
+      standardErrors: standardErrors.first,
+      errorDraws: errorDraws.first,
+      covered: level.covered.first,
+      rejected: level.rejected.first,
+    };
+    return new UsualOutcome(series, df, truth, nullValue, level.critical);
+  }
+
+  let shortcut: UsualOutcome | null | undefined;
   const recorder: Recorder<Sample> = {
     recipes,
     record(sample, frame) {
-      const { moments, quantiles } = frame;
-      estimateOn(sample);
-      intervals.record(estimate, se, frame);
-      for (let q = 0; q < count; q++) {
-        const error = estimate[q] - truth[q];
-        if (errors.first >= 0) moments[errors.first + q] = error;
-        if (absoluteErrors.first >= 0) moments[absoluteErrors.first + q] = Math.abs(error);
-        if (standardErrors.first >= 0) moments[standardErrors.first + q] = se[q];
-        if (errorDraws.first >= 0) quantiles[errorDraws.first + q] = error;
-        if (seAndError.first >= 0) setPair(moments, seAndError.first + SERIES_IN_PAIR * q, se[q], error);
-      }
-      if (powered >= 0) quantiles[squaredT.first] = poweredSquaredT();
+      const outcome = compute(sample);
+      if (shortcut?.record(outcome, frame)) return;
+      recordOutcome(outcome, frame);
+      if (shortcut === undefined) shortcut = shortcutFor(outcome);
     },
   };
   if (powered >= 0) {
     recorder.recordNull = (sample, { quantiles }) => {
-      estimateOn(sample);
+      read(compute(sample));
       quantiles[squaredT.first + 1] = poweredSquaredT();
     };
   }

@@ -188,6 +188,12 @@ export class Intervals {
     return needsSe;
   }
 
+  /** The method's one level, if the last outcome had no interval and nothing is recorded but coverage and rejection. */
+  loneLevel(): Level | undefined {
+    const keepsEnds = this.widths.first >= 0 || this.unbounded.first >= 0 || this.ends.first >= 0;
+    return this.levels.length === 1 && !this.isGiven && !keepsEnds ? this.levels[0] : undefined;
+  }
+
   record(estimate: Float64Array, se: Float64Array, frame: Frame): void {
     const { truth, nullValue, lower, upper, isGiven, testsBySe } = this;
     const { counters } = frame;

@@ -64,8 +64,8 @@ export function statisticRecorder<Sample>(method: Statistic<Sample>, builder: La
       for (let q = 0; q < count; q++) {
         if (values.first >= 0) moments[values.first + q] = statistic[q];
         if (draws.first >= 0) quantiles[draws.first + q] = statistic[q];
-        for (const { rejected, thresholds } of tests)
-          if (towardsRejection(statistic[q], tail) > thresholds[q]) counters[rejected.first + q]++;
+        const size = towardsRejection(statistic[q], tail);
+        for (let i = 0; i < tests.length; i++) counters[tests[i].rejected.first + q] += +(size > tests[i].thresholds[q]);
       }
     },
   };

@@ -2,6 +2,10 @@ import { EstimationFailure, UsageError } from "../../numerics/failure.js";
 import { Matrix } from "../../numerics/linear/matrix.js";
 import type { Values } from "./types.js";
 
+export function isLiveVector(values: unknown, length: number): values is Matrix {
+  return values instanceof Matrix && values.rows === length && values.columns === 1 && !values.isFreed();
+}
+
 export function copyValues(values: Values | undefined, target: Float64Array, what: string): void {
   const { length } = target;
   if (typeof values === "number" && length === 1) {
@@ -20,6 +24,11 @@ export function copyValues(values: Values | undefined, target: Float64Array, wha
 
 /** Copies what a method returned into `target`. A NaN or an infinity is a failure of that method. */
 export function readValues(values: Values | undefined, target: Float64Array, what: string): void {
+  if (typeof values === "number" && target.length === 1 && Number.isFinite(values)) target[0] = values;
+  else readAnyValues(values, target, what);
+}
+
+function readAnyValues(values: Values | undefined, target: Float64Array, what: string): void {
   copyValues(values, target, what);
   for (let i = 0; i < target.length; i++) {
     if (!Number.isFinite(target[i])) throw new EstimationFailure(`the ${what} is not a finite number`);
