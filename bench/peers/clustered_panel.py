@@ -194,7 +194,7 @@ def run(reps: int) -> dict[str, dict[str, float]]:
     errors, variances, buffer = np.empty((reps, 5)), np.empty((reps, 15)), np.empty((BATCH, P, G))
     for start in range(0, reps, BATCH):
         eta = rng.standard_normal(out=buffer[: min(BATCH, reps - start)])
-        replicate(eta, *fixed, errors[start:], variances[start:])
+        replicate(eta, *(*fixed, errors[start:], variances[start:]))
 
     results, column = {}, 0
     for error, (name, suffixes) in zip(errors.T.copy(), ESTIMATORS.items()):
