@@ -1,84 +1,66 @@
-// A shortcut for simulations: OLIVE and its two-step GMM for N assets, in O(TN) steps. It subtracts sums of squares, so it
-// suits only series of similar sizes. The literal forms are in olive.ts and olive-gmm.ts, and tests check that they agree.
-import {
-  addProduct,
-  crossProduct,
-  dot,
-  gram,
-  inversePositive,
-  type Matrix,
-  multiply,
-  rowDots,
-  solve,
-  sumsOfSquares,
-  wideCrossProduct,
-  wideProduct,
-} from "../../numerics/index.js";
-import type { FactorStructure } from "./olive-gmm.js";
+// A shortcut for simulations: OLIVE and its two-step GMM for N assets on one factor, in O(TN) steps. It subtracts sums of
+// squares, so it suits only series of similar sizes. The literal forms are in olive.ts and olive-gmm.ts, and tests check
+// that they agree.
+import { dot, type Matrix, sumsOfSquares, wideCrossProduct, wideProduct } from "../../numerics/index.js";
 
-/** What the OLIVE estimates of N assets on M factors share. */
+/** What the OLIVE estimates of N assets share. */
 export interface OliveMoments {
   /** Y, T × N. */
   returns: Matrix;
-  /** g = Y'X, N × M. */
+  /** g = Y'x. */
   comovements: Matrix;
-  /** Yg, T × M: the instruments, before an asset's own return is taken out of them. */
+  /** Yg: the instrument, before an asset's own return is taken out of it. */
   pooled: Matrix;
 }
 
-export function oliveMoments(returns: Matrix, factors: Matrix): OliveMoments {
-  const comovements = wideCrossProduct(returns, factors);
+export function oliveMoments(returns: Matrix, factor: Matrix): OliveMoments {
+  const comovements = wideCrossProduct(returns, factor);
   return { returns, comovements, pooled: wideProduct(returns, comovements) };
 }
 
-/** H = ZZ'X, where Z holds the returns of all the other assets. */
-export function fastOliveInstruments({ returns, comovements, pooled }: OliveMoments, asset: number): Matrix {
-  return addProduct(pooled, returns.column(asset), comovements.rowRange(asset, asset + 1), -1);
+/** h = ZZ'x, where Z holds the returns of all the other assets. */
+export function fastOliveInstrument({ returns, comovements, pooled }: OliveMoments, asset: number): Matrix {
+  return pooled.minus(returns.column(asset), comovements.get(asset));
 }
 
-/**
- * Every asset's slopes, N × M, given each y_i'y_i. Row i solves (g'g - g_i g_i') b = (Yg)'y_i - g_i y_i'y_i, and the
- * Sherman-Morrison formula solves all N systems with one inverse.
- */
-function oliveSlopes({ returns, comovements, pooled }: OliveMoments, sumsOfSquares: Matrix): Matrix {
-  const inverse = inversePositive(gram(comovements), "the product of instruments and regressors");
-  const rightSides = wideCrossProduct(returns, pooled).minus(comovements.timesEach(sumsOfSquares));
-  const directions = multiply(comovements, inverse);
-  const corrections = rowDots(directions, rightSides).overEach(rowDots(directions, comovements).scaled(-1, 1));
-  return addProduct(directions.timesEach(corrections), rightSides, inverse);
+/** y_t = B f_t + e_t, as in `factorStructure`. */
+export interface OneFactorStructure {
+  loadings: Matrix;
+  /** Sx, the variance of f_t = B'y_t / B'B, with divisor T. */
+  scoreVariance: number;
+  /** w, the mean of each asset's squared e_t. */
+  errorVariances: Matrix;
 }
 
 /** `constant` is a column of ones, rotated with the periods if they have been. Its squared length is always T. */
-export function fastFactorStructure(moments: OliveMoments, constant: Matrix): FactorStructure {
-  const { returns } = moments;
+export function fastFactorStructure(moments: OliveMoments, constant: Matrix): OneFactorStructure {
+  const { returns, comovements: g, pooled } = moments;
   const periods = dot(constant, constant);
   const squares = sumsOfSquares(returns);
-  const loadings = oliveSlopes(moments, squares);
-  const scores = multiply(wideProduct(returns, loadings), inversePositive(gram(loadings), "the betas' cross-product"));
-  const deviations = addProduct(scores, constant, crossProduct(constant, scores), -1 / periods);
-  // e_i'e_i = y_i'y_i - B_i'(2 f'y_i - f'f B_i), which spares forming the T × N residuals.
-  const halfExplained = rowDots(loadings, addProduct(wideCrossProduct(returns, scores), loadings, gram(scores), -0.5));
+  // B_i = (y_i'Yg - g_i y_i'y_i) / (g'g - g_i²).
+  const numerators = wideCrossProduct(returns, pooled).minus(g.timesEach(squares));
+  const loadings = numerators.overEach(g.timesEach(g).scaled(-1, dot(g, g)));
+  const scores = wideProduct(returns, loadings).scaled(1 / dot(loadings, loadings));
+  const deviations = scores.minus(constant, dot(constant, scores) / periods);
+  // e_i'e_i = y_i'y_i - B_i (2 f'y_i - f'f B_i), which spares forming the T × N residuals.
+  const halfExplained = loadings.timesEach(wideCrossProduct(returns, scores).minus(loadings, dot(scores, scores) / 2));
   return {
     loadings,
-    scores,
-    scoreCovariance: gram(deviations, 1 / periods),
-    errorVariances: squares.plus(halfExplained, -2).scaled(1 / periods),
+    scoreVariance: dot(deviations, deviations) / periods,
+    errorVariances: squares.minus(halfExplained, 2).scaled(1 / periods),
   };
 }
 
-/** H = Z V⁻¹ Z'X with V = B Sx B' + diag(w) over the other assets, inverted by Woodbury's identity (eq. 19). */
-export function fastGmmInstruments(
+/** h = Z V⁻¹ Z'x with V = B Sx B' + diag(w) over the other assets, inverted by Woodbury's identity (eq. 19). */
+export function fastGmmInstrument(
   { returns, comovements }: OliveMoments,
-  { loadings, scoreCovariance, errorVariances }: FactorStructure,
+  { loadings, scoreVariance, errorVariances }: OneFactorStructure,
   asset: number,
 ): Matrix {
   // An infinite variance gives the asset no weight as its own instrument.
   const variances = errorVariances.copy();
   variances.set(asset, 0, Infinity);
   const weighted = loadings.overEach(variances);
-  const precision = inversePositive(scoreCovariance, "the covariance of the estimated factors").plus(
-    crossProduct(weighted, loadings),
-  );
-  const common = solve(precision, crossProduct(weighted, comovements), "the GMM weight");
-  return wideProduct(returns, addProduct(comovements, loadings, common, -1).overEach(variances));
+  const common = dot(weighted, comovements) / (1 / scoreVariance + dot(weighted, loadings));
+  return wideProduct(returns, comovements.minus(loadings, common).overEach(variances));
 }

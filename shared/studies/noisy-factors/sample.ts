@@ -8,8 +8,8 @@ import {
 import type { Projection } from "../../estimators/instruments/k-class.js";
 import {
   fastFactorStructure,
-  fastGmmInstruments,
-  fastOliveInstruments,
+  fastGmmInstrument,
+  fastOliveInstrument,
   oliveMoments,
 } from "../../estimators/instruments/olive-shortcut.js";
 import { once } from "../../estimators/once.js";
@@ -42,9 +42,9 @@ function sampleOf(panel: Panel): Sample {
     products,
     projection,
     limlRoot: once(() => pairLimlRoot(projection())),
-    olive: once(() => instrumentProducts(fastOliveInstruments(moments(), 0), pair)),
+    olive: once(() => instrumentProducts(fastOliveInstrument(moments(), 0), pair)),
     gmm2: once(() =>
-      instrumentProducts(fastGmmInstruments(moments(), fastFactorStructure(moments(), constant), 0), pair),
+      instrumentProducts(fastGmmInstrument(moments(), fastFactorStructure(moments(), constant), 0), pair),
     ),
   };
 }

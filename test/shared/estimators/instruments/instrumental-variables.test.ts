@@ -11,8 +11,8 @@ import {
 } from "../../../../shared/estimators/instruments/one-regressor-shortcut.js";
 import {
   fastFactorStructure,
-  fastGmmInstruments,
-  fastOliveInstruments,
+  fastGmmInstrument,
+  fastOliveInstrument,
   oliveMoments,
 } from "../../../../shared/estimators/instruments/olive-shortcut.js";
 import { instrumentedBetas } from "../../../../shared/estimators/instruments/instrumented-betas.js";
@@ -215,17 +215,19 @@ describe("OLIVE", () => {
   });
 
   test("the simulations' shortcut agrees with the literal form, with more assets than periods", () => {
-    forPanels(T + 5, ({ returns, factors }) => {
+    forPanels(T + 5, ({ returns, factors: all }) => {
+      const factors = all.column(0);
       const moments = oliveMoments(returns, factors);
       const [fast, literal] = [fastFactorStructure(moments, Matrix.ones(T)), factorStructure(returns, factors)];
-      for (const part of ["loadings", "scoreCovariance", "errorVariances"] as const)
-        expectClose(fast[part], literal[part]);
+      expectClose(fast.loadings, literal.loadings);
+      expectClose(fast.errorVariances, literal.errorVariances);
+      expectClose(Matrix.vector([fast.scoreVariance]), literal.scoreCovariance);
       const y = returns.column(7);
       expectSameFit(
-        instrumentalFit(y, factors, fastOliveInstruments(moments, 7)),
+        instrumentalFit(y, factors, fastOliveInstrument(moments, 7)),
         olive(y, factors, otherReturns(returns, 7)),
       );
-      expectClose(fastGmmInstruments(moments, fast, 7), gmmInstruments(returns, factors)(7));
+      expectClose(fastGmmInstrument(moments, fast, 7), gmmInstruments(returns, factors)(7));
     });
   });
 
