@@ -28,7 +28,12 @@ const LINES: [work: string, command: string, replications: number, peer: string]
     250_000,
     "clustered_panel.py --reps 70000",
   ],
-  ["Söderlind's bootstrap, 25 assets", `${BOOTSTRAP} --null zero-loadings`, 100_000, "model_comparison.py --reps 30000"],
+  [
+    "Söderlind's bootstrap, 25 assets",
+    `${BOOTSTRAP} --null zero-loadings`,
+    100_000,
+    "model_comparison.py --reps 30000",
+  ],
 ];
 
 /** A peer times its own loop, after numba has compiled it. */

@@ -1,5 +1,7 @@
 // Puts a check of its arguments in front of a function. The built-in studies call the bare functions.
 import { UsageError } from "../numerics/failure.js";
+import { Matrix } from "../numerics/linear/matrix.js";
+import { KeyedRandom } from "../numerics/random/random.js";
 import { counted } from "../wording.js";
 import type { Kind } from "./kinds.js";
 
@@ -67,6 +69,11 @@ export function checker(
     if (fault) refuse(`${names[position]} ${fault}`);
   }
 
+  function checkSelf(value: unknown): void {
+    const fault = self?.(value);
+    if (fault) refuse(`the object before the dot ${fault}`);
+  }
+
   function checkCount(...args: unknown[]): void {
     if (args.length < required) refuse(`${names[args.length]} is missing.`);
     if (repeats) {
@@ -82,8 +89,11 @@ export function checker(
 
   // Written out as source, so that V8 compiles each check apart and inlines it. One shared loop is ten times slower.
   const values = kinds.map((_, i) => `value${i}`);
+  const isDoubtful = (kind: Kind, value: string): string => `!(${kind.surely?.(value) ?? false})`;
   const scope = {
-    self,
+    Matrix,
+    KeyedRandom,
+    checkSelf,
     together,
     refuse,
     checkKind,
@@ -95,10 +105,10 @@ export function checker(
     return (given) => {
       const bare = given;
       return function (${values}) {
-        ${self ? "if (self(this)) refuse(`the object before the dot ${self(this)}`);" : ""}
+        ${self ? `if (${isDoubtful(self, "this")}) checkSelf(this);` : ""}
         ${folds ? "if (arguments.length === 4 && Array.isArray(arguments[3]) && arguments[3][value2] === value1) value2 = undefined; else" : ""}
         if (arguments.length < ${required} || arguments.length > ${kinds.length}) checkCount.apply(undefined, arguments);
-        ${values.map((value, i) => `if (kind${i}(${value})) checkKind(${i}, ${value});`).join("")}
+        ${values.map((value, i) => `if (${isDoubtful(kinds[i], value)} && kind${i}(${value})) checkKind(${i}, ${value});`).join("")}
         ${together ? `const fault = together(${values}); if (fault) refuse(fault);` : ""}
         return ${repeats ? "bare.apply(this, arguments)" : `bare.call(${["this", ...values]})`};
       };

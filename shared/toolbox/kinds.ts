@@ -12,6 +12,8 @@ export interface Kind {
   optional?: boolean;
   /** It changes only the wording of a failure. */
   onlyNames?: boolean;
+  /** Source code that is true only of a good `value`, which spares the call. It may name Matrix and KeyedRandom. */
+  surely?(value: string): string;
 }
 
 /** Whether it is the text that JavaScript makes of `matrix + 1`. */
@@ -30,7 +32,10 @@ export function kind(wanted: string, accepts: (value: unknown) => boolean): Kind
 }
 
 export function optional(inner: Kind): Kind {
-  return Object.assign((value: unknown) => (value === undefined ? undefined : inner(value)), { optional: true });
+  return Object.assign((value: unknown) => (value === undefined ? undefined : inner(value)), {
+    optional: true,
+    surely: (value: string) => `${value} === undefined || ${inner.surely?.(value) ?? false}`,
+  });
 }
 
 // Numbers
@@ -45,6 +50,7 @@ export const number: Kind = (value) =>
   typeof value === "number" || standsForNumber(value)
     ? undefined
     : mustBe("a number", value, value instanceof Matrix ? "Use get for one entry, or map for all." : undefined);
+number.surely = (value) => `typeof ${value} === "number"`;
 
 /** An entry of a matrix, where undefined or a word such as "NA" is a missing value and becomes NaN. */
 export const entry: Kind = (value) =>
@@ -53,11 +59,13 @@ export const entry: Kind = (value) =>
   (typeof value === "string" && value.trim() !== "" && !isMatrixText(value))
     ? undefined
     : number(value);
+entry.surely = number.surely;
 
 export const count: Kind = (value) =>
   typeof value === "number" && (value | 0) === value && value >= 0
     ? undefined
     : mustBe("a whole number, 0 or more", value);
+count.surely = (value) => `typeof ${value} === "number" && (${value} & 0x7fffffff) === ${value}`;
 
 export const finite = kind("a finite number", Number.isFinite);
 
@@ -82,6 +90,7 @@ export const matrix: Kind = (value) =>
   (value as Matrix | undefined)?.constructor === Matrix && !(value as Matrix).isFreed()
     ? undefined
     : notLiveMatrix(value);
+matrix.surely = (value) => `${value}?.constructor === Matrix && !${value}.region.freed`;
 
 function matrixThat(fault: (a: Matrix) => string | undefined): Kind {
   return (value) => matrix(value) ?? fault(value as Matrix);
@@ -162,6 +171,7 @@ export const generator: Kind = (value) => {
   const isOwn = typeof value === "object" && value !== null && draws.some((draw) => draw in value);
   return isOwn ? undefined : mustBe("the study's random", value);
 };
+generator.surely = (value) => `${value}?.constructor === KeyedRandom && !${value}.region.freed`;
 
 export function oneOf(words: readonly string[]): Kind {
   const wanted = `one of ${listed(words.map((word) => `"${word}"`))}`;

@@ -188,7 +188,8 @@ export class Matrix {
 
   block(row: number, column: number, rows: number, columns: number): Matrix {
     const whole = isCount(row) && isCount(column) && isCount(rows) && isCount(columns);
-    if (!whole || row + rows > this.rows || column + columns > this.columns) refuseBlock(this, row, column, rows, columns);
+    if (!whole || row + rows > this.rows || column + columns > this.columns)
+      refuseBlock(this, row, column, rows, columns);
     return new Matrix(this.address + column * this.stride + (row << 3), rows, columns, this.stride, this.region);
   }
 

@@ -4,7 +4,15 @@ import { SERIES_IN_PAIR, setPair } from "../../summary/ratios.js";
 import { didYouMean } from "../../wording.js";
 import { type Baselines, type Comparison, COMPARISONS, isComparison } from "./baselines.js";
 import { Intervals } from "./intervals.js";
-import { constant, type Frame, type LayoutBuilder, needing, recipe, type Recorder, type RowFormula } from "./layout-builder.js";
+import {
+  constant,
+  type Frame,
+  type LayoutBuilder,
+  needing,
+  recipe,
+  type Recorder,
+  type RowFormula,
+} from "./layout-builder.js";
 import { tabulatedLevels } from "./levels.js";
 import type { Estimator, EstimatorMeasure, EstimatorResult, IntervalMeasure } from "./types.js";
 import { UsualOutcome } from "./usual-outcome.js";

@@ -65,7 +65,8 @@ export function statisticRecorder<Sample>(method: Statistic<Sample>, builder: La
         if (values.first >= 0) moments[values.first + q] = statistic[q];
         if (draws.first >= 0) quantiles[draws.first + q] = statistic[q];
         const size = towardsRejection(statistic[q], tail);
-        for (let i = 0; i < tests.length; i++) counters[tests[i].rejected.first + q] += +(size > tests[i].thresholds[q]);
+        for (let i = 0; i < tests.length; i++)
+          counters[tests[i].rejected.first + q] += +(size > tests[i].thresholds[q]);
       }
     },
   };
