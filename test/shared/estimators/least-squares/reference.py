@@ -59,7 +59,9 @@ problems = {
     "ordinary": problem(e, [[1] * n, u, v]),
     "a square in four years": problem(noise(20), powers([2017 + i // 5 for i in range(20)], 2)),
     "a cubic in years": problem(e, powers(years, 3)),
-    "a quintic that nearly fits": problem([sum(t**p for p in range(6)) + e[t] for t in range(21)], powers(range(21), 5)),
+    "a quintic that nearly fits": problem(
+        [sum(t**p for p in range(6)) + e[t] for t in range(21)], powers(range(21), 5)
+    ),
     "nearly equal regressors": problem(e, [[1] * n, u, [a + 1e-6 * b for a, b in zip(u, v)]]),
     "a high level of y": problem([1e8 + a for a in e], [[1] * n, [10 + a for a in u]]),
     "a high level of x": problem(e, [[1] * n, [1e6 + a for a in u]]),
