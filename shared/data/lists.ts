@@ -1,6 +1,23 @@
 /** 0, 1, ..., length − 1. */
 export function indices(length: number): number[] {
-  return Array.from({ length }, (_, index) => index);
+  const list = new Array<number>(Math.max(0, length));
+  for (let index = 0; index < length; index++) list[index] = index;
+  return list;
+}
+
+/** The values at some positions, which are in order. If those are all the positions, it is the same list. */
+export function subset<Value>(values: Value[], positions: readonly number[]): Value[] {
+  return positions.length === values.length ? values : positions.map((position) => values[position]);
+}
+
+/** Computes each key's value once. */
+export function remembered<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value {
+  const known = new Map<Key, Value>();
+  return (key) => {
+    let value = known.get(key);
+    if (value === undefined) known.set(key, (value = compute(key)));
+    return value;
+  };
 }
 
 export function distinctInOrder(values: Iterable<number>): number[] {

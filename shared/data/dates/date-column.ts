@@ -7,7 +7,7 @@ import { filledLength, isComment, type Sheet } from "../files/sheet.js";
 /** Where a sheet keeps its dates: in one column, or as year, month and day in several. */
 export interface DateLocation {
   columns: number[];
-  dateIn: (cells: readonly string[]) => string;
+  dateAt: (row: number) => string;
 }
 
 const DATE_NAME =
@@ -30,8 +30,8 @@ export function isDatePartName(name: string): boolean {
 }
 
 /** Year and month, day or quarter, if a header names them and the first row of data has them as such. */
-function splitDates(header: readonly string[], firstRow: readonly string[]): DateLocation | undefined {
-  const shift = Math.max(0, firstRow.length - header.length);
+function splitDates(sheet: Sheet, header: readonly string[], firstRow: number): DateLocation | undefined {
+  const shift = Math.max(0, sheet.width(firstRow) - header.length);
   const [year, month, day, quarter] = PART_NAMES.map((pattern) => {
     const column = header.findIndex((name) => pattern.test(folded(name)));
     return column < 0 ? undefined : column + shift;
@@ -40,9 +40,9 @@ function splitDates(header: readonly string[], firstRow: readonly string[]): Dat
   const parts = [year, month ?? quarter, month === undefined ? undefined : day];
   const columns = parts.filter((column) => column !== undefined);
   const joint = month === undefined ? "q" : "-";
-  const dateIn = (cells: readonly string[]): string =>
-    columns.map((column) => (cells[column] ?? "").replace(/^q|[.,]0+$/gi, "")).join(joint);
-  return columns.length > 1 && spellDate(dateIn(firstRow)) ? { columns, dateIn } : undefined;
+  const dateAt = (row: number): string =>
+    columns.map((column) => sheet.cell(row, column).replace(/^q|[.,]0+$/gi, "")).join(joint);
+  return columns.length > 1 && spellDate(dateAt(firstRow)) ? { columns, dateAt } : undefined;
 }
 
 /** 2 if the cell can only be a date, 1 if it could as well be a count or an identifier, else 0. */
@@ -55,21 +55,22 @@ function dateLikeness(cell: string): number {
 
 /** The column of dates, judged from the first rows of data and the header above them. */
 export function locateDates(sheet: Sheet): DateLocation | undefined {
-  const sample: string[][] = [];
+  const sample: { row: number; cells: string[] }[] = [];
   let header: string[] = [];
   for (let row = 0; row < Math.min(sheet.length, LONGEST_PREAMBLE) && sample.length < ROWS_SAMPLED; row++) {
     const cells = sheet.cells(row);
     if (filledLength(cells) < 2) continue;
     const words = cells.filter((cell) => cell !== "" && !isNumber(cell)).length;
     const isProse = sheet.separator === " " && words > 2 && 2 * words > cells.length;
-    if (!isComment(cells) && !isProse && !cells.some(isDateName) && cells.some(dateLikeness)) sample.push(cells);
+    if (!isComment(cells) && !isProse && !cells.some(isDateName) && cells.some(dateLikeness))
+      sample.push({ row, cells });
     else if (sample.length === 0) header = cells;
   }
   if (sample.length === 0) return undefined;
   const typical = sample[Math.floor(sample.length / 2)];
-  const shift = Math.max(0, filledLength(typical) - header.length);
-  const scores = indices(typical.length).map((column) => {
-    const likeness = sample.map((cells) => dateLikeness(cells[column] ?? "")).filter(Boolean);
+  const shift = Math.max(0, filledLength(typical.cells) - header.length);
+  const scores = indices(typical.cells.length).map((column) => {
+    const likeness = sample.map(({ cells }) => dateLikeness(cells[column] ?? "")).filter(Boolean);
     if (2 * likeness.length < sample.length) return 0;
     const name = header[column - shift] ?? "";
     const isSure = 2 * likeness.filter((value) => value === 2).length > likeness.length;
@@ -78,6 +79,6 @@ export function locateDates(sheet: Sheet): DateLocation | undefined {
   });
   const best = scores.reduce((most, score) => Math.max(most, score));
   const column = scores.indexOf(best);
-  const split = best < 4 ? splitDates(header, typical) : undefined;
-  return split ?? (best > 0 ? { columns: [column], dateIn: (cells) => cells[column] ?? "" } : undefined);
+  const split = best < 4 ? splitDates(sheet, header, typical.row) : undefined;
+  return split ?? (best > 0 ? { columns: [column], dateAt: (row) => sheet.cell(row, column) } : undefined);
 }

@@ -1,5 +1,7 @@
 /** A text's lines, cut out when asked for: millions of separate strings would take five times the text's memory. */
 export interface Lines {
+  /** Where each line begins, and then where the last one ends. */
+  starts: Int32Array;
   length: number;
   at(index: number): string;
 }
@@ -19,6 +21,7 @@ export function linesOf(text: string, most: number): Lines {
   }
   starts[length] = text.length;
   return {
+    starts: starts.subarray(0, length + 1),
     length,
     at(index) {
       let end = starts[index + 1];

@@ -4,16 +4,16 @@ import { type FileMetaData, parquetMetadata, parquetSchema, type SchemaElement, 
 import { DEFAULT_PARSERS } from "hyparquet/src/convert.js";
 import { z } from "zod";
 import { InputError, messageOf } from "../../errors.js";
+import { remembered } from "../lists.js";
 import { type Decoder, readPages, unpackersFor } from "./parquet-pages.js";
 import { damaged, MAX_FILE_BYTES, tooLarge } from "./read-text.js";
 import { MAX_CELLS, type Sheet, tooMany, type Variable } from "./sheet.js";
 import {
-  floatText,
+  floatAsDecimal,
   MILLISECONDS_A_DAY,
   monthText,
   numberText,
   quarterText,
-  remembered,
   timeText,
   variablesSheet,
 } from "./variables.js";
@@ -188,17 +188,21 @@ export async function parquetSheet(bytes: Buffer, where: string, unpacked: Unpac
     const unreadable = unreadableContent(column, pandas);
     if (unreadable) return { name: element.name, cell: () => "unreadable", unreadable };
     const asDate = dateText(element, pandas);
-    const text = asDate
-      ? remembered((value: unknown) => orDamaged(() => asDate(Number(value))))
-      : element.type === "FLOAT"
-        ? (value: unknown) => floatText(Number(value))
-        : valueText;
+    const text = asDate ? remembered((value: unknown) => orDamaged(() => asDate(Number(value)))) : valueText;
     let values: unknown[] | undefined;
-    const cell = (row: number): string => {
+    function valueAt(row: number): unknown {
       const value = (values ??= orDamaged(() => readColumn(root, column)))[row];
+      return element.type === "FLOAT" && !asDate && value !== null ? floatAsDecimal(Number(value)) : value;
+    }
+    function cell(row: number): string {
+      const value = valueAt(row);
       return value === null ? "" : text(value);
-    };
-    return { name: element.name, cell, holdsDates: asDate !== undefined };
+    }
+    function number(row: number): number {
+      const value = valueAt(row);
+      return typeof value === "number" || typeof value === "bigint" ? Number(value) : NaN;
+    }
+    return asDate ? { name: element.name, cell, holdsDates: true } : { name: element.name, cell, number };
   }
 
   const variables = orDamaged(() => {

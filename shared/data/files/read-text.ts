@@ -31,16 +31,17 @@ function unreadable(name: string, error: unknown): InputError {
 /** A file's bytes, within the size limit. Messages call the file `name`. */
 export async function readBytes(path: string, name = path): Promise<Buffer> {
   try {
-    if ((await stat(path)).size > MAX_FILE_BYTES) throw tooLarge(name);
-    // A pipe has no size, so count while reading as well.
+    const { size: stated } = await stat(path);
+    if (stated > MAX_FILE_BYTES) throw tooLarge(name);
+    // A file comes in one piece. A pipe has no size, so count while reading as well.
     const chunks: Buffer[] = [];
     let size = 0;
-    for await (const chunk of createReadStream(path, { highWaterMark: MEBIBYTE }) as AsyncIterable<Buffer>) {
+    for await (const chunk of createReadStream(path, { highWaterMark: stated || MEBIBYTE }) as AsyncIterable<Buffer>) {
       size += chunk.length;
       if (size > MAX_FILE_BYTES) throw tooLarge(name);
       chunks.push(chunk);
     }
-    return Buffer.concat(chunks);
+    return chunks.length === 1 ? chunks[0] : Buffer.concat(chunks);
   } catch (error) {
     throw error instanceof InputError ? error : unreadable(name, error);
   }

@@ -1,7 +1,9 @@
 import { InputError } from "../../errors.js";
 import { withCommas } from "../../wording.js";
-import { type Lines, linesOf } from "./lines.js";
+import { CellOffsets } from "./cell-offsets.js";
+import { linesOf } from "./lines.js";
 import { indices } from "../lists.js";
+import type { DecimalMark } from "../options.js";
 import { detectSeparator, type Separator } from "./separator.js";
 
 /** A column of a file that knows its columns' names and types. */
@@ -9,6 +11,8 @@ export interface Variable {
   name: string;
   /** From row 0. A missing value is empty. */
   cell: (row: number) => string;
+  /** The number that the cell spells, if it is stored as one, and else NaN. */
+  number?: (row: number) => number;
   holdsDates?: boolean;
   /** What it holds, if that cannot be read. */
   unreadable?: string;
@@ -18,7 +22,7 @@ export interface Variable {
   noteOnNumbers?: () => string | undefined;
 }
 
-/** A text file or a worksheet. Rows stay whole until asked for: as separate cells they take five times the memory. */
+/** A text file or a worksheet. A cell becomes a string only when it is asked for. */
 export interface Sheet {
   /** For messages: the file, and the worksheet or the archive's member. */
   where: string;
@@ -29,7 +33,12 @@ export interface Sheet {
   /** Only Stata's files and Parquet have them. */
   variables?: readonly Variable[];
   length: number;
-  /** Without quotation marks and surrounding spaces. */
+  /** How many cells the row has. */
+  width(row: number): number;
+  /** Without quotation marks and surrounding spaces. Empty beyond the row's end. */
+  cell(row: number, column: number): string;
+  /** The cell's number, where that can be had without making its text. NaN says only that the text must be read. */
+  number(row: number, column: number, mark: DecimalMark): number;
   cells(row: number): string[];
   /** The row as it is laid out in the file. */
   text(row: number): string;
@@ -52,98 +61,55 @@ export function tooMany(where: string, limit: number, things: string): InputErro
   );
 }
 
-/** By hand, because on short rows `split` takes over twice as long. */
-function cut(row: string, separator: string): string[] {
-  const cells: string[] = [];
-  for (let start = 0; start <= row.length && cells.length <= MAX_COLUMNS;) {
-    const found = row.indexOf(separator, start);
-    const end = found < 0 ? row.length : found;
-    cells.push(row.slice(start, end).trim());
-    start = end + 1;
+function sheetOf(offsets: CellOffsets, where: string, cell: Sheet["cell"]): Omit<Sheet, "text"> {
+  function width(row: number): number {
+    const count = offsets.width(row);
+    if (count > MAX_COLUMNS) throw tooMany(where, MAX_COLUMNS, "columns");
+    return count;
   }
-  return cells;
-}
-
-function splitAt(separator: string, row: string, where: string): string[] {
-  const cells = separator === " " ? row.trim().split(/\s+/, MAX_COLUMNS + 1) : cut(row, separator);
-  if (cells.length > MAX_COLUMNS) throw tooMany(where, MAX_COLUMNS, "columns");
-  return cells;
+  return {
+    where,
+    length: offsets.rows,
+    width,
+    cell,
+    number: (row, column, mark) => offsets.number(row, column, mark),
+    cells: (row) => indices(width(row)).map((column) => cell(row, column)),
+    line: (row) => offsets.firstLines[row] + 1,
+  };
 }
 
 export function joinCells(cells: readonly string[]): string {
   return cells.map((cell) => cell.replaceAll(JOINT, " ")).join(JOINT);
 }
 
-/** A sheet of rows from `joinCells`. */
-export function joinedSheet(rows: readonly string[], where: string, name?: string): Sheet {
-  return {
-    where,
-    name,
-    length: rows.length,
-    cells: (row) => splitAt(JOINT, rows[row], where),
-    text: (row) => rows[row].replaceAll(JOINT, " "),
-    line: (row) => row + 1,
-  };
+/** A sheet of lines from `joinCells`. */
+export function joinedSheet(lines: readonly string[], where: string, name?: string): Sheet {
+  const starts = new Int32Array(lines.length + 1);
+  lines.forEach((line, row) => (starts[row + 1] = starts[row] + line.length));
+  const syntax = { separator: JOINT, hasQuotes: false, maxCells: MAX_COLUMNS + 1 };
+  const offsets = new CellOffsets(lines.join(""), starts, syntax, where);
+  const sheet = sheetOf(offsets, where, (row, column) => offsets.cell(row, column));
+  return { ...sheet, name, text: (row) => lines[row].replaceAll(JOINT, " ") };
 }
 
 /** MATLAB and Stata can put text in single quotes; Excel's ="007" keeps zeros. */
 function unwrapped(cell: string): string {
-  return /^(?:'.*'|=".*")$/.test(cell) ? cell.slice(cell.startsWith("=") ? 2 : 1, -1).trim() : cell;
+  const mayBeWrapped = cell[0] === "'" || cell[0] === "=";
+  return mayBeWrapped && /^(?:'.*'|=".*")$/.test(cell) ? cell.slice(cell[0] === "=" ? 2 : 1, -1).trim() : cell;
 }
 
-async function parsedSheet(lines: Lines, separator: Separator, where: string, name?: string): Promise<Sheet> {
-  const { parse, CsvError } = await import("csv-parse/sync");
-  const tidy = (line: string): string => (separator === " " ? line.trim().replace(/[ \t]+/g, " ") : line);
-  const rows: string[] = [];
-  const firstLines = [1];
-  const keep = (cells: string[], { lines: lastLine }: { lines: number }): null => {
-    rows.push(joinCells(cells));
-    firstLines.push(lastLine + 1);
-    return null;
-  };
-  const leniency = { relax_quotes: true, relax_column_count: true, ltrim: separator !== "\t" && separator !== " " };
-  try {
-    const text = Array.from({ length: lines.length }, (_, row) => tidy(lines.at(row))).join("\n");
-    parse(text, { delimiter: separator, record_delimiter: "\n", on_record: keep, ...leniency });
-  } catch (error) {
-    if (!(error instanceof CsvError)) throw error;
-    throw new InputError(`${where}:${firstLines.at(-1)}: a quotation mark is never closed. Close it or remove it.`);
-  }
-  const line = (row: number): number => firstLines[row];
-  return { ...joinedSheet(rows, where, name), separator, line, text: (row) => lines.at(line(row) - 1) };
-}
-
-function splitSheet(lines: Lines, separator: Separator, where: string, name?: string): Sheet {
-  const withoutQuotes = (cell: string): string => (cell.startsWith('"') ? cell.slice(1, -1).trim() : cell);
-  return {
-    where,
-    name,
-    separator,
-    length: lines.length,
-    cells: (row) => splitAt(separator, lines.at(row), where).map(withoutQuotes),
-    text: (row) => lines.at(row).replaceAll(JOINT, " "),
-    line: (row) => row + 1,
-  };
-}
-
-/** False if quotation marks only wrap whole cells that would be as good without them, as in most of R's files. */
-function needsParser(text: string, separator: Separator): boolean {
-  const ends = `${separator}\\r\\n`;
-  const wrappedCellOrMark = new RegExp(`(?<![^${ends}])"[^"${ends}]*"(?![^${ends}])|"`, "g");
-  for (const [found] of text.matchAll(wrappedCellOrMark)) if (found === '"' || separator === " ") return true;
-  return false;
-}
-
-export async function textSheet(content: string, where: string, name?: string): Promise<Sheet> {
+export function textSheet(content: string, where: string, name?: string): Sheet {
   // DOS ends a file with Ctrl-Z.
   const text = content.endsWith("\x1a") ? content.slice(0, -1) : content;
-  const all = linesOf(text, MAX_ROWS + 1);
-  if (all.length > MAX_ROWS) throw tooMany(where, MAX_ROWS, "lines");
-  const separator = detectSeparator(indices(Math.min(all.length, LINES_SAMPLED)).map(all.at));
-  const lines: Lines = /^"?sep=/.test(all.at(0)) ? { ...all, at: (row) => (row === 0 ? "" : all.at(row)) } : all;
-  // Most CSV is a matter of splitting, which is several times quicker than the parser.
-  const sheet = await (needsParser(text, separator) ? parsedSheet : splitSheet)(lines, separator, where, name);
-  return /'|="/.test(text) ? { ...sheet, cells: (row) => sheet.cells(row).map(unwrapped) } : sheet;
+  const lines = linesOf(text, MAX_ROWS + 1);
+  if (lines.length > MAX_ROWS) throw tooMany(where, MAX_ROWS, "lines");
+  const separator = detectSeparator(indices(Math.min(lines.length, LINES_SAMPLED)).map(lines.at));
+  // The line that declares the separator becomes a blank one.
+  if (/^"?sep=/.test(lines.at(0))) lines.starts[0] = lines.starts[1];
+  const syntax = { separator, hasQuotes: text.includes('"'), maxCells: MAX_COLUMNS + 1 };
+  const offsets = new CellOffsets(text, lines.starts, syntax, where);
+  const sheet = sheetOf(offsets, where, (row, column) => unwrapped(offsets.cell(row, column)));
+  return { ...sheet, name, separator, text: (row) => lines.at(offsets.firstLines[row]) };
 }
 
 export function isBlank(cells: readonly string[]): boolean {

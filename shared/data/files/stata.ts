@@ -1,5 +1,5 @@
 // A Stata data set as cells: its numbers, missing codes, dates, text and value labels.
-import { indices } from "../lists.js";
+import { indices, remembered } from "../lists.js";
 import { quoted, tidyLabel } from "../names.js";
 import type { Options } from "../options.js";
 import { isMissingLabel, isNumber } from "../values/number-spelling.js";
@@ -7,12 +7,11 @@ import { decodeNoting } from "./read-text.js";
 import type { Sheet, Variable } from "./sheet.js";
 import { readStataFile, type StataFile, type StataVariable, textAt } from "./stata-file.js";
 import {
-  floatText,
+  floatAsDecimal,
   MILLISECONDS_A_DAY,
   monthText,
   numberText,
   quarterText,
-  remembered,
   timeText,
   variablesSheet,
 } from "./variables.js";
@@ -100,20 +99,21 @@ export function stataSheet(bytes: Buffer, where: string, options: Options, membe
     const read = numberReader(file, type);
     // Before Stata 10, a day's format began with %d.
     const dateText = DATE_TEXTS[/^%-?d/.test(format) ? "d" : (/^%-?t(.)/.exec(format)?.[1] ?? "")];
-    const text = dateText
-      ? remembered((count: number) => (Number.isNaN(count) ? "" : dateText(Math.floor(count))))
-      : type === "float"
-        ? floatText
-        : numberText;
-    const cell = (row: number): string => text(read(row * rowWidth + start));
-    if (dateText) return { name, cell, holdsDates: true };
-    if (!valueLabels) return { name, cell };
+    const stored = (row: number): number => read(row * rowWidth + start);
+    if (dateText) {
+      const text = remembered((count: number) => (Number.isNaN(count) ? "" : dateText(Math.floor(count))));
+      return { name, cell: (row) => text(stored(row)), holdsDates: true };
+    }
+    const number = type === "float" ? (row: number) => floatAsDecimal(stored(row)) : stored;
+    const cell = (row: number): string => numberText(number(row));
+    if (!valueLabels) return { name, cell, number };
     let found: Map<string, string> | undefined;
     const labels = (): Map<string, string> =>
       (found ??= labelsOfCells(indices(file.rows).map(cell), (value) => decode(valueLabels.get(value)?.() ?? "")));
     return {
       name,
       cell,
+      number,
       label: (code) => labels().get(code) ?? code,
       noteOnNumbers: () => (labels().size > 0 ? labelsNote(where, name, labels()) : undefined),
     };

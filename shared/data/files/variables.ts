@@ -1,5 +1,6 @@
 // Files that know their columns' names and types (Stata's and Parquet), as sheets of the cells that a CSV file would hold.
 import { InputError } from "../../errors.js";
+import { POWERS_OF_TEN } from "../values/number-spelling.js";
 import { MAX_COLUMNS, MAX_ROWS, type Sheet, tooMany, type Variable } from "./sheet.js";
 
 export const MILLISECONDS_A_DAY = 86_400_000;
@@ -9,16 +10,25 @@ export function variablesSheet(variables: readonly Variable[], rows: number, whe
   if (rows > MAX_ROWS) throw tooMany(where, MAX_ROWS, "rows");
   if (variables.length > MAX_COLUMNS) throw tooMany(where, MAX_COLUMNS, "columns");
   if (rows === 0 || variables.length === 0) throw new InputError(`${where} has no rows of data. Save it again.`);
-  const cells = (row: number): string[] => variables.map(({ name, cell }) => (row === 0 ? name : cell(row - 1)));
-  return { where, name, variables, length: rows + 1, cells, text: (row) => cells(row).join(" "), line: (row) => row };
-}
-
-/** Computes each key's value once. */
-export function remembered<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value {
-  const known = new Map<Key, Value>();
-  return (key) => {
-    if (!known.has(key)) known.set(key, compute(key));
-    return known.get(key) as Value;
+  const cell = (row: number, column: number): string =>
+    row === 0 ? variables[column].name : variables[column].cell(row - 1);
+  const cells = (row: number): string[] => variables.map((_, column) => cell(row, column));
+  return {
+    where,
+    name,
+    variables,
+    length: rows + 1,
+    width: () => variables.length,
+    cell,
+    number(row, column) {
+      const { number } = variables[column];
+      const value = number && row > 0 ? number(row - 1) : NaN;
+      // Adding 0 makes -0 the 0 that its text is.
+      return Number.isFinite(value) ? value + 0 : NaN;
+    },
+    cells,
+    text: (row) => cells(row).join(" "),
+    line: (row) => row,
   };
 }
 
@@ -26,14 +36,26 @@ export function numberText(value: number): string {
   return Number.isNaN(value) ? "" : String(value);
 }
 
-/** The shortest decimal that is stored as this 4-byte float: -99.99, and not -99.98999786376953. */
-export function floatText(value: number): string {
-  if (Number.isInteger(value) || !Number.isFinite(value)) return numberText(value);
-  for (let digits = 6; digits < 9; digits++) {
-    const rounded = Number(value.toPrecision(digits));
-    if (Math.fround(rounded) === value) return numberText(rounded);
+/** A 4-byte float has 24 bits and 5¹² has 28, so up to this power of ten their product is an exact double. */
+const MAX_EXACT_PLACES = 12;
+
+/** A positive 4-byte float, to so many significant digits. `toPrecision` alone would take ten times as long. */
+function rounded(size: number, digits: number): number {
+  for (let places = 0; places <= MAX_EXACT_PLACES && size < POWERS_OF_TEN[digits]; places++) {
+    const scaled = size * POWERS_OF_TEN[places];
+    if (scaled >= POWERS_OF_TEN[digits - 1]) return Math.round(scaled) / POWERS_OF_TEN[places];
   }
-  return numberText(Number(value.toPrecision(9)));
+  return Number(size.toPrecision(digits));
+}
+
+/** The shortest decimal that is stored as this 4-byte float: -99.99, and not -99.98999786376953. */
+export function floatAsDecimal(value: number): number {
+  if (Number.isInteger(value) || !Number.isFinite(value)) return value;
+  const size = Math.abs(value);
+  for (let digits = 6; ; digits++) {
+    const decimal = rounded(size, digits);
+    if (digits === 9 || Math.fround(decimal) === size) return Math.sign(value) * decimal;
+  }
 }
 
 /** 1964-01-31 or 1964-01-31T09:30:00, from milliseconds since 1970. */

@@ -2,7 +2,7 @@
 import type { DateLocation } from "../dates/date-column.js";
 import { spellDate } from "../dates/date-spelling.js";
 import { isMissingNumber, isNumber, isWholeNumber } from "../values/number-spelling.js";
-import { filledLength, isBlank, isComment, type Sheet, wordsOf } from "../files/sheet.js";
+import { COMMENT_MARK, filledLength, isBlank, isComment, type Sheet, wordsOf } from "../files/sheet.js";
 
 /** Rows of data, and the lines that are not blank between them and the data before. */
 export interface Block {
@@ -16,7 +16,10 @@ const SUMMARY =
   /^(?:grand )?(?:total|sum|mean|average|avg|median|std?\.? ?(?:dev)?\.?|sd|variance|min|max|count|n):?$/i;
 
 /** A title or a footnote may be a date or hold one, as "Copyright 2023" does. */
-function isDatedText(sheet: Sheet, row: number, cells: readonly string[], { above, rows }: Block): boolean {
+function isDatedText(sheet: Sheet, row: number, { above, rows }: Block): boolean {
+  // Neither comes straight after a row of data.
+  if (rows.length > 0 && rows[rows.length - 1] === row - 1) return false;
+  const cells = sheet.cells(row);
   if (sheet.separator === " " && cells.length > 1) {
     const isValue = (cell: string): boolean => isMissingNumber(cell) || (isNumber(cell) && !spellDate(cell));
     return !cells.some(isValue) && !cells.every(isNumber) && (rows.length === 0 || isBlank(sheet.cells(row - 1)));
@@ -30,13 +33,14 @@ export function splitIntoBlocks(sheet: Sheet, dates: DateLocation): Block[] {
   const blocks: Block[] = [{ above: [], rows: [] }];
   const firstBlocks = new Map<string, Block>();
   for (let row = 0; row < sheet.length; row++) {
-    const cells = sheet.cells(row);
-    if (isBlank(cells)) continue;
-    const [date, block] = [dates.dateIn(cells), blocks[blocks.length - 1]];
+    const first = sheet.cell(row, 0);
+    if (first === "" && isBlank(sheet.cells(row))) continue;
+    const date = dates.dateAt(row);
+    const block = blocks[blocks.length - 1];
     const firstBlock = firstBlocks.get(date);
     // Stata's and Parquet's files have no comments, and an asset's name may begin with a star, as in *ST.
-    const isRemark = !sheet.variables && isComment(cells) && !/^\*\p{L}/u.test(cells[0]);
-    if ((firstBlock ?? spellDate(date)) && !isRemark && !isDatedText(sheet, row, cells, block)) {
+    const isRemark = !sheet.variables && COMMENT_MARK.test(first) && !/^\*\p{L}/u.test(first);
+    if ((firstBlock ?? spellDate(date)) && !isRemark && !isDatedText(sheet, row, block)) {
       if (!firstBlock) firstBlocks.set(date, block);
       else if (firstBlock !== block) block.repeatsDates = true;
       block.rows.push(row);
@@ -58,7 +62,8 @@ export function isDatedRow(cells: readonly string[]): boolean {
 }
 
 /** Whether a line with no date that we can read is nevertheless a row of data, which must not pass for a title. */
-export function looksLikeData(cells: readonly string[], dates: DateLocation): boolean {
+export function looksLikeData(sheet: Sheet, row: number, dates: DateLocation): boolean {
+  const cells = sheet.cells(row);
   if (isComment(cells)) return false;
   const values = cells.filter((cell, column) => !dates.columns.includes(column) && !isMissingNumber(cell));
   // A number that ends with a stop or a comma is part of a sentence.
@@ -66,7 +71,7 @@ export function looksLikeData(cells: readonly string[], dates: DateLocation): bo
   const isMostlyNumbers = numbers.length > 0 && 2 * numbers.length >= values.length;
   // Whole numbers may be the names of assets.
   if (isMostlyNumbers && !numbers.every(isWholeNumber)) return true;
-  const date = dates.dateIn(cells);
+  const date = dates.dateAt(row);
   const isNearlyDate = /\d\d/.test(date) && !/\s/.test(date) && cells.length > 1;
   return (isNearlyDate && (isMostlyNumbers || values.length === 0)) || isDatedRow(cells);
 }

@@ -43,19 +43,19 @@ function isBookkeeping(name: string, cells: readonly string[], isBeforeDate: boo
 }
 
 /** Whether a column, whatever its name, has on every row a date in the year of the row's own. */
-function repeatsDates({ sheet, rows, dates }: DatedTable, cells: readonly string[]): boolean {
+function repeatsDates({ rows, dates }: DatedTable, cells: readonly string[]): boolean {
   const yearOf = (cell: string): number => {
     const date = spellDate(cell);
     return date && date.kind !== "serial" ? date.year % 100 : NaN;
   };
-  return cells.every((cell, row) => yearOf(cell) === yearOf(dates.dateIn(sheet.cells(rows[row]))));
+  return cells.every((cell, row) => yearOf(cell) === yearOf(dates.dateAt(rows[row])));
 }
 
 /** Terminals export each series beside its own dates. Those cannot be passed over unless they agree with the first. */
 function requireSameDates(table: DatedTable, columns: number[]): void {
   for (let row = 0; row < table.rows.length && columns.length > 0; row++) {
     const cells = cellsAt(table, row);
-    const date = table.dates.dateIn(cells);
+    const date = table.dates.dateAt(table.rows[row]);
     const odd = columns.find(
       (column) => cells[column] !== date && spellDate(cells[column])?.kind === spellDate(date)?.kind,
     );

@@ -37,7 +37,7 @@ function titleFrom(sheet: Sheet, lines: readonly number[]): string {
 }
 
 function unreadableRow({ sheet, dates }: DatedTable, row: number): string {
-  const date = dates.dateIn(sheet.cells(row));
+  const date = dates.dateAt(row);
   return (
     `${sheet.where}:${sheet.line(row)}, column ${dates.columns[0] + 1}: ` +
     `${date ? `${quoted(date)} is not a date` : "the date is missing"}. ` +
@@ -53,8 +53,7 @@ function interruption({ sheet }: DatedTable, row: number): string {
 /** What is wrong with the lines above a table's first row, if anything. */
 function problemAbove(table: DatedTable, { header, text, body }: HeadedBlock): string | undefined {
   const { sheet, dates } = table;
-  const isLost = (row: number): boolean =>
-    header && row < header.rows[0] ? false : looksLikeData(sheet.cells(row), dates);
+  const isLost = (row: number): boolean => (header && row < header.rows[0] ? false : looksLikeData(sheet, row, dates));
   const lost = text.find(isLost);
   if (lost !== undefined) return unreadableRow(table, lost);
   const last = body.firstRow - 1;
@@ -90,7 +89,7 @@ function startTable(sheet: Sheet, dates: DateLocation, block: HeadedBlock): Date
 /** Accounts for the data among the lines below a table's rows, and returns the lines that are not its summaries. */
 function closeTable(table: DatedTable, lines: readonly number[]): number[] {
   const { sheet, dates } = table;
-  const isData = (row: number): boolean => looksLikeData(sheet.cells(row), dates) || isSummary(sheet.cells(row));
+  const isData = (row: number): boolean => looksLikeData(sheet, row, dates) || isSummary(sheet.cells(row));
   const firstText = lines.find((row) => !isData(row) && !isComment(sheet.cells(row))) ?? Infinity;
   const atFoot = lines.filter((row) => row < firstText && !isComment(sheet.cells(row)));
   for (const row of atFoot) {
@@ -108,7 +107,7 @@ function closeTable(table: DatedTable, lines: readonly number[]): number[] {
 function continues(table: DatedTable, { above, rows, header, text, repeatsDates }: HeadedBlock): boolean {
   const { sheet, dates } = table;
   const lastRow = table.rows[table.rows.length - 1];
-  const kindAt = (row: number): string | undefined => spellDate(dates.dateIn(sheet.cells(row)))?.kind;
+  const kindAt = (row: number): string | undefined => spellDate(dates.dateAt(row))?.kind;
   if (kindAt(rows[0]) !== kindAt(lastRow)) return false;
   if (!header) return true;
   const isTitled = above[0] < header.rows[0];
@@ -137,7 +136,7 @@ export function findDatedTables(sheet: Sheet): DatedTable[] {
     const body = measureBody(sheet, rows, dates.columns[0]);
     const header = findHeader(
       sheet,
-      above.filter((row) => !looksLikeData(sheet.cells(row), dates)),
+      above.filter((row) => !looksLikeData(sheet, row, dates)),
       body,
     );
     const text = above.filter((row) => !header?.rows.includes(row) && !isComment(sheet.cells(row)));

@@ -44,9 +44,9 @@ function findHeaderRow(sheet: Sheet, wanted: readonly string[]): number | undefi
   );
 }
 
-/** A row of full width that begins with #1 or *A has a label, but "# 1" is commented out. */
+/** For a row with a comment's mark. One of full width that begins with #1 or *A has a label, but "# 1" is commented out. */
 function isRemark(cells: readonly string[], width: number): boolean {
-  return isComment(cells) && (cells.length < width || filledLength(cells) < 2 || /^\W+\s/.test(cells[0]));
+  return cells.length < width || filledLength(cells) < 2 || /^\W+\s/.test(cells[0]);
 }
 
 /** Whether the last of the rows is a footnote, or a total whose label no other row has. */
@@ -54,7 +54,7 @@ function isFooter(sheet: Sheet, rows: readonly number[], usualLength: number): b
   const row = rows[rows.length - 1];
   const cells = sheet.cells(row);
   if (/^(?:grand total|total|sum|mean|average):?$/i.test(cells[0])) {
-    return rows.every((other) => other === row || sheet.cells(other)[0] !== cells[0]);
+    return rows.every((other) => other === row || sheet.cell(other, 0) !== cells[0]);
   }
   const isText =
     filledLength(cells) === 1 ? !isNumber(cells[0]) : cells.length !== usualLength && !cells.some(isNumber);
@@ -62,34 +62,37 @@ function isFooter(sheet: Sheet, rows: readonly number[], usualLength: number): b
   return isText && ((row > 0 && isBlank(sheet.cells(row - 1))) || /:|\s\S+\s/.test(wordsOf(cells)));
 }
 
-/** A file that knows its columns leaves nothing to guess. If only some are wanted, the others' cells stay empty. */
+/** A file that knows its columns leaves nothing to guess. */
 function knownTable(sheet: Sheet, variables: readonly Variable[], wanted: readonly string[]): Table {
   const names = variables.map(({ name }) => name);
-  const columns = wanted.length > 0 ? wanted.flatMap(nameFinder(names)) : indices(names.length);
-  for (const { name, unreadable } of wanted.length > 0 ? columns.map((column) => variables[column]) : []) {
+  for (const { name, unreadable } of wanted.flatMap(nameFinder(names)).map((column) => variables[column])) {
     if (unreadable) throw new InputError(unreadableColumn(sheet.where, name, unreadable));
   }
-  const empty = names.map(() => "");
-  const cells = (row: number): string[] => {
-    const cells = empty.slice();
-    for (const column of columns) cells[column] = variables[column].cell(row - 1);
-    return cells;
-  };
-  return { sheet: { ...sheet, cells }, names, rows: indices(sheet.length).slice(1), usualLength: names.length };
+  return { sheet, names, rows: indices(sheet.length).slice(1), usualLength: names.length };
 }
 
 export function findPlainTable(sheet: Sheet, wanted: readonly string[], { note }: Options): Table {
   if (sheet.variables) return knownTable(sheet, sheet.variables, wanted);
   const headerRow = findHeaderRow(sheet, wanted);
   const header = headerRow === undefined ? [] : namesIn(sheet, headerRow);
-  const headerText = headerRow === undefined ? undefined : sheet.text(headerRow);
+  const headerStart = headerRow === undefined ? undefined : sheet.cell(headerRow, 0);
+  const repeatsHeader = (row: number, first: string): boolean =>
+    headerRow !== undefined && first === headerStart && sheet.text(row) === sheet.text(headerRow);
   const rows: number[] = [];
   const comments: number[] = [];
   for (let row = (headerRow ?? -1) + 1; row < sheet.length; row++) {
-    const cells = sheet.cells(row);
-    if (isBlank(cells) || sheet.text(row) === headerText) continue;
-    (isRemark(cells, header.length) || (rows.length === 0 && isUnitsLine(cells)) ? comments : rows).push(row);
-    if (cells[0].startsWith("#") && isComment(cells) && rows.at(-1) === row) {
+    const first = sheet.cell(row, 0);
+    if ((first === "" && isBlank(sheet.cells(row))) || repeatsHeader(row, first)) continue;
+    const isMarked = COMMENT_MARK.test(first);
+    if (
+      (isMarked && isRemark(sheet.cells(row), header.length)) ||
+      (rows.length === 0 && isUnitsLine(sheet.cells(row)))
+    ) {
+      comments.push(row);
+      continue;
+    }
+    rows.push(row);
+    if (isMarked && first.startsWith("#")) {
       note(`${sheet.where}: rows that begin with # are read as data. To comment one out, put a space after the #.`);
     }
   }
@@ -116,7 +119,7 @@ export function findPlainTable(sheet: Sheet, wanted: readonly string[], { note }
   }
   // R's write.table gives its row names, which all differ, no place in the header.
   const hasRowNames =
-    filled === header.length + 1 && new Set(rows.map((row) => sheet.cells(row)[0])).size === rows.length;
+    filled === header.length + 1 && new Set(rows.map((row) => sheet.cell(row, 0))).size === rows.length;
   if (hasRowNames) note(`${sheet.where}: the header is one name short, so the first column is taken for row names.`);
   const names = hasRowNames ? ["", ...header] : header.slice(0, Math.max(filledLength(header), filled));
   return { sheet, rows, usualLength, names };

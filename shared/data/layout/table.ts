@@ -1,5 +1,6 @@
 import { InputError } from "../../errors.js";
 import { counted, listed } from "../../wording.js";
+import { remembered } from "../lists.js";
 import { folded, quoted, tidyLabel } from "../names.js";
 import { filledLength, type Sheet } from "../files/sheet.js";
 
@@ -24,9 +25,9 @@ export function unreadableColumn(where: string, name: string, content: string): 
   return `${where}: column ${name} holds ${content}, and cannot be read. To use it, save it as plain numbers, dates or text.`;
 }
 
-/** A cell as text: its value label, if Stata gave it one. */
-export function labelOf({ sheet }: Table, column: number, cell: string): string {
-  return tidyLabel(sheet.variables?.[column].label?.(cell) ?? cell);
+/** Gives a column's cells as text: their value labels, if Stata gave them any. Equal cells share one string. */
+export function labelReader({ sheet }: Table, column: number): (cell: string) => string {
+  return remembered((cell) => tidyLabel(sheet.variables?.[column].label?.(cell) ?? cell));
 }
 
 export function remarksLeftOut({ sheet, names }: Table, column: number): string {
@@ -35,12 +36,14 @@ export function remarksLeftOut({ sheet, names }: Table, column: number): string 
   return `${sheet.where}: column ${column + 1} (${names[column]}) has only words, and is left out.`;
 }
 
-/** A row's cells. One too few or too many would put values under the wrong names, so that is refused. */
-export function cellsAt(table: Table, row: number): string[] {
-  const cells = table.sheet.cells(table.rows[row]);
+/** The sheet's row for a table's. A cell too few or too many would put values under the wrong names, so that is refused. */
+export function checkedRow(table: Table, row: number): number {
+  const sheetRow = table.rows[row];
+  if (table.sheet.width(sheetRow) === table.names.length) return sheetRow;
+  const cells = table.sheet.cells(sheetRow);
   const [filled, width] = [filledLength(cells), table.names.length];
   const endsInEmptyCells = filled < width && [width, Math.max(width, table.usualLength)].includes(cells.length);
-  if (filled === width || endsInEmptyCells) return cells;
+  if (filled === width || endsInEmptyCells) return sheetRow;
   const remedy =
     cells.length < width
       ? "Complete the row, with NA for a missing value."
@@ -49,12 +52,23 @@ export function cellsAt(table: Table, row: number): string[] {
   throw new InputError(`${placeOf(table, row)}: the row has ${count} where the table has ${width}. ${remedy}`);
 }
 
-/** The cells of some columns, column by column. */
-export function columnsOf(table: Table, columns: readonly number[]): string[][] {
-  const cells = columns.map((): string[] => []);
+export function cellsAt(table: Table, row: number): string[] {
+  return table.sheet.cells(checkedRow(table, row));
+}
+
+/** The cells of some columns, column by column, each through its column's reader if there are any. */
+export function columnsOf(
+  table: Table,
+  columns: readonly number[],
+  readers?: ((cell: string) => string)[],
+): string[][] {
+  const cells = columns.map(() => new Array<string>(table.rows.length));
   for (let row = 0; row < table.rows.length && columns.length > 0; row++) {
-    const all = cellsAt(table, row);
-    columns.forEach((column, index) => cells[index].push(all[column]));
+    const sheetRow = checkedRow(table, row);
+    for (let index = 0; index < columns.length; index++) {
+      const cell = table.sheet.cell(sheetRow, columns[index]);
+      cells[index][row] = readers ? readers[index](cell) : cell;
+    }
   }
   return cells;
 }

@@ -1,7 +1,8 @@
 // Tells a column of categories from a column of numbers that are badly written.
 import { InputError } from "../../errors.js";
 import { withCommas } from "../../wording.js";
-import { placeOf, type Table } from "../layout/table.js";
+import { checkedRow, columnsOf, placeOf, type Table } from "../layout/table.js";
+import { remembered } from "../lists.js";
 import { quoted } from "../names.js";
 import { isMissingNumber, isNumber } from "../values/number-spelling.js";
 
@@ -11,13 +12,32 @@ const DATE = /^\d+([-/.])\d+\1\d+/;
 /** A few quantities or dates can be categories, as doses are. */
 const MAX_QUANTITIES = 10;
 
+function isWord(cell: string): boolean {
+  return !isNumber(cell) && !isMissingNumber(cell) && !/^(?:true|false)$/i.test(cell);
+}
+
+/** Whether the plain numbers alone outnumber any words, which the first half of most columns settles. */
+function isMostlyNumbers(table: Table, column: number): boolean {
+  const { sheet } = table;
+  let numbers = 0;
+  let mayBeWords = table.rows.length;
+  for (let row = 0; row < table.rows.length; row++) {
+    const sheetRow = checkedRow(table, row);
+    if (numbers >= mayBeWords) continue;
+    const isPlain = !Number.isNaN(sheet.number(sheetRow, column, "point"));
+    if (isPlain) numbers++;
+    if (isPlain || sheet.cell(sheetRow, column) === "") mayBeWords--;
+  }
+  return numbers >= mayBeWords;
+}
+
 /** False if the cells are to be read as numbers, which refuses any stray word among them. */
-export function holdsCategories(table: Table, column: number, cells: readonly string[]): boolean {
-  const isWord = (cell: string): boolean =>
-    !isNumber(cell) && !isMissingNumber(cell) && !/^(?:true|false)$/i.test(cell);
-  const words = cells.filter(isWord);
-  if (words.length === 0 || table.sheet.variables?.[column].holdsDates) return false;
-  const numbers = cells.filter(isNumber);
+export function holdsCategories(table: Table, column: number): boolean {
+  if (isMostlyNumbers(table, column) || table.sheet.variables?.[column].holdsDates) return false;
+  const [cells] = columnsOf(table, [column]);
+  const words = cells.filter(remembered(isWord));
+  if (words.length === 0) return false;
+  const numbers = cells.filter(remembered(isNumber));
   if (numbers.length >= words.length) return false;
   if (numbers.length > 0) {
     throw new InputError(

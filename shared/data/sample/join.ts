@@ -45,7 +45,7 @@ export function sharedPeriods(
 }
 
 function hasMissing({ values }: SampleColumn): boolean {
-  return values.some(Number.isNaN);
+  return values.includes(NaN);
 }
 
 function describeMissing(columns: readonly SampleColumn[], periods: readonly number[], frequency: Frequency): string {

@@ -7,7 +7,7 @@ import { indices, median } from "../lists.js";
 import { nameFinder } from "../names.js";
 import type { Options, Units } from "../options.js";
 import type { Columns } from "../source.js";
-import { isRoundCode } from "../values/number-spelling.js";
+import { isRoundCode, SMALLEST_CODE } from "../values/number-spelling.js";
 import { correlation, isPersistent, isSmooth, present, volatility } from "../values/shape.js";
 import { HIGHEST_USUAL_RATE } from "./risk-free.js";
 import type { UsedColumn, UsedColumns } from "./series.js";
@@ -62,6 +62,13 @@ function isOutOfPlace(code: number, { role, values }: UsedColumn, row: number, [
   return role === "variable" && lowest === 0;
 }
 
+/** The rows whose values exceed a size. Of returns they are few, so the checks that follow have little to do. */
+function rowsBeyond(values: readonly number[], rows: readonly number[], size: number): number[] {
+  const found: number[] = [];
+  for (let index = 0; index < rows.length; index++) if (Math.abs(values[rows[index]]) > size) found.push(rows[index]);
+  return found;
+}
+
 /**
  * Refuses round numbers such as -99 that recur, and warns of one that lies far from the rest of its column.
  * `scale` is 100 to look for codes that were divided by 100 with the returns around them.
@@ -72,7 +79,8 @@ export function refuseCodes(file: Cells, options: Options, scale = 1): void {
   const wholeNumbers = new Map<number, number>();
   for (const column of columns) {
     let range: number[] | undefined;
-    for (const row of file.rows) {
+    // Smaller values are neither codes nor near them.
+    for (const row of rowsBeyond(column.values, file.rows, SMALLEST_CODE / 2 / scale)) {
       const value = Math.round(column.values[row] * scale * 1e6) / 1e6;
       if (Number.isInteger(value)) wholeNumbers.set(value, (wholeNumbers.get(value) ?? 0) + 1);
       if (!isRoundCode(value) || (scale > 1 && value > 0)) continue;
@@ -107,14 +115,24 @@ export function refuseCodes(file: Cells, options: Options, scale = 1): void {
 }
 
 /** Looks for codes among the numbers of an undated table, and for losses of over 100% in those named as returns. */
-export function checkUndated(where: string, { names, values }: Columns, lines: number[], options: Options): void {
+export function checkUndated(
+  where: string,
+  { names, values }: Columns,
+  lineOf: (row: number) => number,
+  options: Options,
+): void {
   const columns = names.map((name, index): UsedColumn => ({
     name,
     values: values[index],
     role: "variable",
     hasPercentSigns: false,
   }));
-  const file: Cells = { where, columns, rows: indices(lines.length), describeRow: (row) => `at line ${lines[row]}` };
+  const file: Cells = {
+    where,
+    columns,
+    rows: indices(values[0]?.length ?? 0),
+    describeRow: (row) => `at line ${lineOf(row)}`,
+  };
   refuseCodes(file, options);
   // Neither the units nor the frequency is known, so this is only a warning.
   for (const column of unvouched(file, options).filter(({ name }) => isReturnName(name))) {
@@ -143,8 +161,9 @@ export function refuseLosses(file: UsedColumns, units: Units, options: Options):
   const losses = unvouched(file, options).flatMap((column) => {
     if (!isReturn(column)) return [];
     // A long-short factor can lose on both sides.
-    const limit = column.role === "asset" || isMarketName(column.name) ? 100 + rate : 200;
-    const row = file.rows.find((each) => column.values[each] < -limit / (units === "decimal" ? 100 : 1));
+    const percent = column.role === "asset" || isMarketName(column.name) ? 100 + rate : 200;
+    const limit = percent / (units === "decimal" ? 100 : 1);
+    const row = rowsBeyond(column.values, file.rows, limit).find((each) => column.values[each] < 0);
     return row === undefined ? [] : [{ column, row }];
   });
   if (losses.length === 0) return;
@@ -154,9 +173,9 @@ export function refuseLosses(file: UsedColumns, units: Units, options: Options):
 
 /** The typical size of a column that moves as a level does, and else 0. CRSP gives some prices a minus sign. */
 function levelOf({ values, hasPercentSigns, role, units }: UsedColumn): number {
-  if (hasPercentSigns || units || role === "rate") return 0;
+  if (hasPercentSigns || units || role === "rate" || !isSmooth(values)) return 0;
   const given = values.filter(Boolean);
-  if (given.length < 8 || !isSmooth(given)) return 0;
+  if (given.length < 8) return 0;
   const sizes = given.map(Math.abs);
   const isPositive = given.every((value) => value > 0);
   return isPositive || (role === "asset" && given.length >= 16 && isPersistent(sizes)) ? median(sizes) : 0;
@@ -183,9 +202,9 @@ export function refuseLevels(file: UsedColumns, isCompounded: boolean, options: 
 
 /**
  * Warns of what may be a level. A factor may rightly be one, as a yield is, so it must also be large, or named as a
- * price, or rise and fall with the assets, whose mean return is given for each of the file's `rows`.
+ * price, or rise and fall with the assets, whose mean return is computed for each of the file's `rows`.
  */
-export function noteLevels(file: UsedColumns, meanReturns: readonly number[], options: Options): void {
+export function noteLevels(file: UsedColumns, meanReturns: () => readonly number[], options: Options): void {
   const levels = unvouched(file, options).filter((column) => {
     const level = levelOf(column);
     if (level === 0) return false;
@@ -193,7 +212,8 @@ export function noteLevels(file: UsedColumns, meanReturns: readonly number[], op
     if (level > LOWEST_INDEX_LEVEL || isLevelName(column.name)) return true;
     const changes = file.rows.map((row) => column.values[row] / column.values[row - 1] - 1);
     const chance = 3.5 / Math.sqrt(changes.length);
-    return changes.length === meanReturns.length && correlation(changes, meanReturns) > Math.max(0.5, chance);
+    const means = meanReturns();
+    return changes.length === means.length && correlation(changes, means) > Math.max(0.5, chance);
   });
   if (levels.length > 0) options.note(`Warning: ${levelsProblem(file, levels)}`);
 }

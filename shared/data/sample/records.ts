@@ -1,7 +1,7 @@
 // Undated tables: a panel's rows, or characteristics by asset.
 import { InputError } from "../../errors.js";
 import { counted, listed } from "../../wording.js";
-import { indices } from "../lists.js";
+import { indices, subset } from "../lists.js";
 import { columnFinder, folded, quoted } from "../names.js";
 import { hasOnlyWords, isMissingLabel, isMissingNumber, isNumber, isWholeNumber } from "../values/number-spelling.js";
 import { readNumbers } from "../values/numbers.js";
@@ -10,10 +10,10 @@ import { findPlainTable } from "../layout/plain-table.js";
 import type { Sheet } from "../files/sheet.js";
 import type { NamedRows, Records, RecordsRequest } from "../source.js";
 import {
-  cellsAt,
+  checkedRow,
   columnsOf,
   describeTable,
-  labelOf,
+  labelReader,
   pickTable,
   placeOf,
   remarksLeftOut,
@@ -36,12 +36,16 @@ export function chooseSheet(
 }
 
 function readLabels(table: Table, columns: readonly number[]): string[][] {
-  return columnsOf(table, columns).map((cells, index) => cells.map((cell) => labelOf(table, columns[index], cell)));
+  return columnsOf(
+    table,
+    columns,
+    columns.map((column) => labelReader(table, column)),
+  );
 }
 
-function noteLookalikes(table: Table, column: number, labels: readonly string[], { note }: Options): void {
+function noteLookalikes(table: Table, column: number, labels: ReadonlySet<string>, { note }: Options): void {
   const spellings = new Map<string, string>();
-  for (const label of new Set(labels)) {
+  for (const label of labels) {
     const other = spellings.get(folded(label));
     if (other !== undefined) {
       const pair = `${quoted(other)} and ${quoted(label)}`;
@@ -70,29 +74,40 @@ export function readRecords(sheet: Sheet, request: RecordsRequest, options: Opti
   const table = findPlainTable(sheet, wanted.flat(), options);
   const find = columnFinder(table.names, sheet.where);
   const [onlyNumbers, either, onlyLabels] = wanted.map((names) => names.map(find));
-  const wordColumns = either.filter((column) => holdsCategories(table, column, columnsOf(table, [column])[0]));
+  const wordColumns = either.filter((column) => holdsCategories(table, column));
   const numberColumns = [...onlyNumbers, ...either.filter((column) => !wordColumns.includes(column))];
   const labelColumns = [...onlyLabels, ...wordColumns];
   const [numbers, labels] = [readPlainNumbers(table, numberColumns, options), readLabels(table, labelColumns)];
 
-  labelColumns.forEach((column, index) => noteLookalikes(table, column, labels[index], options));
+  const distinctLabels = labels.map((column) => new Set(column));
+  labelColumns.forEach((column, index) => noteLookalikes(table, column, distinctLabels[index], options));
 
-  const isMissing = (label: string): boolean =>
-    isMissingLabel(label) || (options.missingCodes.length > 0 && options.missingCodes.includes(Number(label)));
-  const lines = table.rows.map((row) => sheet.line(row));
+  const isMissing = (label: string): boolean => isMissingLabel(label) || options.missingCodes.includes(Number(label));
+  const gaps = [
+    ...numbers.map((values, index) => ({
+      column: numberColumns[index],
+      hasAny: values.includes(NaN),
+      isAt: (row: number) => Number.isNaN(values[row]),
+    })),
+    ...labels.map((values, index) => {
+      const missing = new Set([...distinctLabels[index]].filter(isMissing));
+      return { column: labelColumns[index], hasAny: missing.size > 0, isAt: (row: number) => missing.has(values[row]) };
+    }),
+  ].filter(({ hasAny }) => hasAny);
+  const lineOf = (row: number): number => sheet.line(table.rows[row]);
   const dropped: number[] = [];
   const reasons = new Set<string>();
-  const kept = indices(table.rows.length).filter((row) => {
-    const column =
-      numberColumns.find((_, index) => Number.isNaN(numbers[index][row])) ??
-      labelColumns.find((_, index) => isMissing(labels[index][row]));
+  function isKept(row: number): boolean {
+    const column = gaps.find(({ isAt }) => isAt(row))?.column;
     if (column === undefined) return true;
     if (request.missing !== "drop-rows") throw missingValue(table, row, column);
-    const cell = cellsAt(table, row)[column];
+    const cell = sheet.cell(table.rows[row], column);
     reasons.add(`${table.names[column]} is ${cell === "" ? "empty" : quoted(cell)}`);
-    dropped.push(lines[row]);
+    dropped.push(lineOf(row));
     return false;
-  });
+  }
+  const everyRow = indices(table.rows.length);
+  const kept = gaps.length > 0 ? everyRow.filter(isKept) : everyRow;
   const why = listed([...reasons]);
   if (kept.length === 0)
     throw new InputError(`${sheet.where}: every row lacks a value (${why}). Choose other columns.`);
@@ -102,27 +117,40 @@ export function readRecords(sheet: Sheet, request: RecordsRequest, options: Opti
     );
   }
   const namesOf = (columns: number[]): string[] => columns.map((column) => table.names[column]);
-  const keptOf = <Cell>(cells: Cell[]): Cell[] => kept.map((row) => cells[row]);
-  const numbersIn = (column: number): number[] => keptOf(numbers[numberColumns.indexOf(column)]);
-  const labelsIn = (column: number): string[] => keptOf(labels[labelColumns.indexOf(column)]);
-  checkUndated(sheet.where, { names: namesOf(numberColumns), values: numbers.map(keptOf) }, keptOf(lines), options);
+  const keptNumbers = numbers.map((values) => subset(values, kept));
+  const keptLabels = labels.map((values) => subset(values, kept));
+  const numbersIn = (column: number): number[] => keptNumbers[numberColumns.lastIndexOf(column)];
+  const labelsIn = (column: number): string[] => keptLabels[labelColumns.lastIndexOf(column)];
+  checkUndated(
+    sheet.where,
+    { names: namesOf(numberColumns), values: keptNumbers },
+    (row) => lineOf(kept[row]),
+    options,
+  );
   options.note(`Sample: ${counted(kept.length, "row")} of ${sheet.where}.`);
   return {
-    numbers: { names: namesOf(onlyNumbers), values: onlyNumbers.map(numbersIn) },
+    numbers: { names: namesOf(onlyNumbers), values: keptNumbers.slice(0, onlyNumbers.length) },
     numbersOrWords: either.map((column) => ({
       name: table.names[column],
       ...(wordColumns.includes(column) ? { words: labelsIn(column) } : { numbers: numbersIn(column) }),
     })),
-    labels: { names: namesOf(onlyLabels), values: onlyLabels.map(labelsIn) },
+    labels: { names: namesOf(onlyLabels), values: keptLabels.slice(0, onlyLabels.length) },
   };
 }
 
 /** Asks for every column that has a name: as numbers if most of its cells are, so that a stray word is refused. */
 export function requestForAll(sheet: Sheet, options: Options): RecordsRequest {
   const table = findPlainTable(sheet, [], options);
-  const cells = columnsOf(table, indices(table.names.length));
-  const isNumeric = (_: string, column: number): boolean =>
-    2 * cells[column].filter((cell) => isNumber(cell) || isMissingNumber(cell)).length > table.rows.length;
+  const counts = table.names.map(() => 0);
+  const isNumerical = (cell: string): boolean => isNumber(cell) || isMissingNumber(cell);
+  for (let row = 0; row < table.rows.length; row++) {
+    const sheetRow = checkedRow(table, row);
+    for (let column = 0; column < counts.length; column++) {
+      if (!Number.isNaN(sheet.number(sheetRow, column, "point")) || isNumerical(sheet.cell(sheetRow, column)))
+        counts[column]++;
+    }
+  }
+  const isNumeric = (_: string, column: number): boolean => 2 * counts[column] > table.rows.length;
   const numbers = table.names.filter(isNumeric).filter(Boolean);
   return { numbers, labels: table.names.filter((name) => name && !numbers.includes(name)) };
 }
@@ -162,7 +190,6 @@ export function readNamedRows(sheet: Sheet, options: Options): NamedRows {
   values.forEach((column, index) => {
     if (column.some(Number.isNaN)) throw missingValue(table, column.findIndex(Number.isNaN), columns[index]);
   });
-  const lines = table.rows.map((row) => sheet.line(row));
-  checkUndated(sheet.where, { names, values }, lines, options);
+  checkUndated(sheet.where, { names, values }, (row) => sheet.line(table.rows[row]), options);
   return { rowNames, names, values };
 }

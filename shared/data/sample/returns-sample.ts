@@ -3,6 +3,7 @@ import { counted, listed, unknownName, withCommas } from "../../wording.js";
 import { type Frequency, isoDate } from "../dates/calendar.js";
 import type { Sheet } from "../files/sheet.js";
 import { isExcessFactorName, isRiskFreeName } from "../layout/known-names.js";
+import { subset } from "../lists.js";
 import { nameFinder } from "../names.js";
 import type { FileUnits, Options, Units } from "../options.js";
 import type { ReturnsRequest, ReturnsSample } from "../source.js";
@@ -13,7 +14,7 @@ import { noteLevels, refuseCodes, refuseLevels, refuseLosses } from "./odd-value
 import { pricesAsReturns } from "./prices.js";
 import { noteYield, rateOfYields } from "./risk-free.js";
 import { type FactorColumn, factorSeries, returnSeries, selectAssets, selectFactors, statedUnits } from "./select.js";
-import { type Choice, readColumns, type Series, type UsedColumns } from "./series.js";
+import { type Choice, readColumns, type Series, type UsedColumn, type UsedColumns } from "./series.js";
 import { areOversized, convert, unclearUnits, unitsOfFactors, unitsOfReturns, withoutScaledCodes } from "./units.js";
 import { readWindow, requireCoverage } from "./window.js";
 
@@ -112,21 +113,26 @@ function joinFiles(
     refuseLevels(file, file.frequency !== frequency, options);
   }
   // Before the units, which levels among the assets can put in doubt.
-  noteLevels(used[0], [], options);
+  noteLevels(used[0], () => [], options);
   const units = unitsOfReturns(used, options);
   const ownUnits = [units, ...unitsOfFactors(used.slice(1), { where: used[0].where, units }, stated, options)];
   if (!units && files.some((file) => file.frequency !== frequency)) throw unclearUnits(files[0].where);
 
+  function byPeriod({ role, values }: UsedColumn, file: number): number[] {
+    if (role === "rate" && isYield) return rowsByFile[file].map((rows) => rateOfYields(values, rows, frequency));
+    if (used[file].frequency === frequency) return subset(values, used[file].rows);
+    return rowsByFile[file].map((rows) => compound(values, rows, units ?? "percent"));
+  }
   const columns = used.map((original, file) =>
-    inUnits(original, ownUnits[file], units, options).columns.map(({ name, role, values }) => ({
+    inUnits(original, ownUnits[file], units, options).columns.map((column) => ({
       where: original.where,
-      name,
-      values: rowsByFile[file].map((rows) =>
-        role === "rate" && isYield ? rateOfYields(values, rows, frequency) : compound(values, rows, units ?? "percent"),
-      ),
+      name: column.name,
+      values: byPeriod(column, file),
     })),
   );
-  const meanReturns = periods.map((_, row) => mean(present(columns[0].map(({ values }) => values[row]))));
+  let means: number[] | undefined;
+  const meanReturns = (): number[] =>
+    (means ??= periods.map((_, row) => mean(present(columns[0].map(({ values }) => values[row])))));
   used.slice(1).forEach((factors, index) => {
     noteLevels(factors, meanReturns, options);
     noteYield(factors, ownUnits[index + 1], files.slice(1), options);
@@ -205,7 +211,7 @@ export async function readReturnsSample(
   const excess = assets.map((asset) =>
     riskFree && isRawReturn(asset, [...use, ...extra].map(factor), riskFree.name, options)
       ? rows.map((row, index) => asset.values[row] - rates[index])
-      : valuesOf(asset),
+      : subset(asset.values, rows),
   );
   const sample: ReturnsSample = {
     dates: periods.map((period) => isoDate(period, frequency)),

@@ -6,12 +6,12 @@ import { dataColumns, longColumns, withoutRemarks } from "../layout/column-roles
 import { spellDate } from "../dates/date-spelling.js";
 import type { DatedTable } from "../layout/dated-tables.js";
 import { readDates } from "../dates/dates.js";
-import { distinctInOrder, indices, steps } from "../lists.js";
+import { distinctInOrder, indices, remembered, steps } from "../lists.js";
 import { columnFinder } from "../names.js";
 import { type NumberColumn, readNumbers } from "../values/numbers.js";
 import type { Options, Units } from "../options.js";
 import { MAX_CELLS, tooMany } from "../files/sheet.js";
-import { cellsAt, labelOf, placeOf } from "../layout/table.js";
+import { cellsAt, checkedRow, labelReader, placeOf } from "../layout/table.js";
 
 export interface Series {
   where: string;
@@ -71,15 +71,16 @@ interface RowDates {
 }
 
 export function readRowDates(table: DatedTable, { dates: readings, note }: Options): RowDates {
-  const positions = new Map<string, number>();
+  const cells: string[] = [];
   const firstRows: number[] = [];
+  const positionOf = remembered((cell: string) => cells.push(cell) - 1);
   const spellings = table.rows.map((sheetRow, row) => {
-    const cell = table.dates.dateIn(table.sheet.cells(sheetRow));
-    if (!positions.has(cell)) positions.set(cell, firstRows.push(row) - 1);
-    return positions.get(cell) ?? NaN;
+    const position = positionOf(table.dates.dateAt(sheetRow));
+    firstRows[position] ??= row;
+    return position;
   });
   const { frequency, periods } = readDates({
-    cells: [...positions.keys()],
+    cells,
     placeOf: (index) => placeOf(table, firstRows[index], table.dates.columns[0]),
     readings,
     note: (text) => note(`${table.sheet.where}: ${text}`),
@@ -123,11 +124,12 @@ function longSeries(
   const positions = new Map(periods.map((period, position) => [period, position]));
   // For each asset and date, the table's row counted from 1.
   const rowsOfAssets = new Map<string, Int32Array>();
+  const labelOf = labelReader(table, assetColumn);
   dates.periods.forEach((period, row) => {
-    const asset = labelOf(table, assetColumn, cellsAt(table, row)[assetColumn]);
+    const asset = labelOf(table.sheet.cell(checkedRow(table, row), assetColumn));
     if (asset === "") throw new InputError(`${placeOf(table, row, assetColumn)}: the asset has no name. Fill it in.`);
-    const rows = rowsOfAssets.get(asset) ?? new Int32Array(periods.length);
-    rowsOfAssets.set(asset, rows);
+    let rows = rowsOfAssets.get(asset);
+    if (!rows) rowsOfAssets.set(asset, (rows = new Int32Array(periods.length)));
     if (rowsOfAssets.size * periods.length > MAX_CELLS) throw tooMany(where, MAX_CELLS, "pairs of a date and an asset");
     const position = positions.get(period) ?? NaN;
     if (rows[position]) {
@@ -146,7 +148,11 @@ function longSeries(
     const matters = new Uint8Array(table.rows.length + 1);
     for (const asset of chosen) for (const position of sample) matters[allRows[asset][position]] = 1;
     const [{ values, hasPercentSigns }] = readNumbers(table, [valueColumn], options, (row) => matters[row + 1] === 1);
-    const spread = (rows: Int32Array): number[] => Array.from(rows, (row) => (row ? values[row - 1] : NaN));
+    function spread(rows: Int32Array): number[] {
+      const byDate = new Array<number>(rows.length).fill(NaN);
+      for (let date = 0; date < rows.length; date++) if (rows[date]) byDate[date] = values[rows[date] - 1];
+      return byDate;
+    }
     return chosen.map((position) => ({ values: spread(allRows[position]), hasPercentSigns }));
   };
   return { periods, names: [...rowsOfAssets.keys()], read };

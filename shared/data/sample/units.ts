@@ -22,9 +22,11 @@ const LOWEST_DECIMAL_RATE = -0.005;
 
 /** One code such as -99 would make decimals look like percent. */
 function monthlyVolatility(values: readonly number[], frequency: Frequency): number {
-  return (
-    volatility(values.filter((value) => !Number.isNaN(value) && !isRoundCode(value))) / Math.sqrt(MONTHS_IN[frequency])
-  );
+  return volatility(values, isOrdinary) / Math.sqrt(MONTHS_IN[frequency]);
+}
+
+function isOrdinary(value: number): boolean {
+  return !Number.isNaN(value) && !isRoundCode(value);
 }
 
 function unitsOfSize(size: number, sizes: Record<Units, number[]>): Units | undefined {
@@ -80,12 +82,20 @@ function unlessPrices(units: FileUnits | undefined): Units | undefined {
   return units === "prices" ? undefined : units;
 }
 
+/** How many more of the values are above a size than below it, leaving out zeros. */
+function surplusAbove(values: readonly number[], limit: number): number {
+  let surplus = 0;
+  for (let row = 0; row < values.length; row++) {
+    const size = Math.abs(values[row]);
+    if (size > 0) surplus += Number(size > limit) - Number(size < limit);
+  }
+  return surplus;
+}
+
 /** Whether the returns are too large even for percent, as they are in basis points. */
 export function areOversized({ columns, frequency }: UsedColumns): boolean {
   const large = 0.5 * HIGHEST_PERCENT_VOLATILITY * Math.sqrt(MONTHS_IN[frequency]);
-  const isMostlyLarge = ({ values }: UsedColumn): boolean =>
-    values.reduce((balance, value) => balance + (value ? Math.sign(Math.abs(value) - large) : 0), 0) > 0;
-  return 2 * columns.filter(isMostlyLarge).length > columns.length;
+  return 2 * columns.filter(({ values }) => surplusAbove(values, large) > 0).length > columns.length;
 }
 
 /**
@@ -188,6 +198,12 @@ export function convert(values: readonly number[], to: Units): number[] {
 }
 
 /** French's codes for a missing value, after someone has divided the whole table by 100. */
-export function withoutScaledCodes(values: readonly number[]): number[] {
-  return values.map((value) => (Math.abs(value + 0.9999) < 1e-7 || Math.abs(value + 9.99) < 1e-6 ? NaN : value));
+export function withoutScaledCodes(values: number[]): number[] {
+  let cleared = values;
+  for (let row = 0; row < values.length; row++) {
+    if (!(Math.abs(values[row] + 0.9999) < 1e-7 || Math.abs(values[row] + 9.99) < 1e-6)) continue;
+    if (cleared === values) cleared = values.slice();
+    cleared[row] = NaN;
+  }
+  return cleared;
 }

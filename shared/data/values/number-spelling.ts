@@ -11,6 +11,8 @@ const ROUND_CODES = new Set([
   ...[-44, -55, -66, -77, -88, -99, -99.9, -99.999, -99.9999, -666, -777, -888, -6666, -7777, -8888],
   ...[999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999].flatMap((code) => [code, -code]),
 ]);
+/** In size. */
+export const SMALLEST_CODE = 44;
 /** 1,234 and 1.234 are a thousand and more under one decimal mark, and little more than one under the other. */
 const EITHER_WAY = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
 const GROUPED: Record<DecimalMark, RegExp> = {
@@ -27,12 +29,12 @@ export function isMissingNumber(cell: string): boolean {
 }
 
 export function isMissingCode(value: number): boolean {
-  return MISSING_CODES.includes(value);
+  return value < -99 && MISSING_CODES.includes(value);
 }
 
 /** Whether a number may stand for a missing value, though it may also be real. */
 export function isRoundCode(value: number): boolean {
-  return Math.abs(value) >= 44 && ROUND_CODES.has(value);
+  return Math.abs(value) >= SMALLEST_CODE && ROUND_CODES.has(value);
 }
 
 /** CRSP says with a letter why a return, or a delisting return, is missing. */
@@ -48,6 +50,32 @@ function undecorated(cell: string): string {
     .replace(/\s?[%$€£]$/, "")
     .replace(/^(-?)[$€£]\s?/, "$1")
     .replace(/(?<=\d)[dD](?=[+-]\d+$)/, "e");
+}
+
+/** Those that a double holds exactly. */
+export const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
+
+/**
+ * The number between two offsets if it is as plain as -12.345, and else NaN. Its digits and its power of ten are both
+ * exact, so their quotient is the nearest double, which `parseNumber` gives too (Clinger 1990).
+ */
+export function shortDecimal(text: string, start: number, end: number, mark: DecimalMark): number {
+  if (start === end) return NaN;
+  const markCharacter = mark === "point" ? "." : ",";
+  const isNegative = Number(text.charCodeAt(start) === "-".charCodeAt(0));
+  const first = start + isNegative;
+  let digits = 0;
+  let markAt = -1;
+  for (let at = first; at < end; at++) {
+    const digit = text.charCodeAt(at) - "0".charCodeAt(0);
+    if (digit >= 0 && digit <= 9) digits = 10 * digits + digit;
+    else if (text[at] === markCharacter && markAt < 0) markAt = at;
+    else return NaN;
+  }
+  const places = markAt < 0 ? 0 : end - 1 - markAt;
+  const hasDigits = end - first > (markAt < 0 ? 0 : 1);
+  if (!hasDigits || digits > Number.MAX_SAFE_INTEGER || places >= POWERS_OF_TEN.length) return NaN;
+  return ((1 - 2 * isNegative) * digits) / POWERS_OF_TEN[places];
 }
 
 /** The number that a cell spells, or NaN. */

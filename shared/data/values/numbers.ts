@@ -11,7 +11,7 @@ import {
   restsOnMark,
 } from "./number-spelling.js";
 import type { DecimalMark, Options } from "../options.js";
-import { cellsAt, placeOf, type Table } from "../layout/table.js";
+import { checkedRow, placeOf, type Table } from "../layout/table.js";
 
 export interface NumberColumn {
   /** NaN where missing. */
@@ -26,31 +26,39 @@ const TRUTH_VALUES = new Map([
 
 function firstProvenMark(table: Table, columns: readonly number[]): DecimalMark | undefined {
   for (let row = 0; row < table.rows.length; row++) {
-    const cells = cellsAt(table, row);
+    const sheetRow = checkedRow(table, row);
     for (const column of columns) {
-      const mark = provenMark(cells[column]);
+      const mark = provenMark(table.sheet.cell(sheetRow, column));
       if (mark) return mark;
     }
   }
   return undefined;
 }
 
-/** Reads cells under the table's one decimal mark. Returns the reason, as text, for a cell that cannot be read. */
-function cellReader(table: Table, columns: readonly number[], options: Options): (cell: string) => number | string {
+function unlessCode(value: number, { missingCodes }: Options): number {
+  return isMissingCode(value) || (missingCodes.length > 0 && missingCodes.includes(value)) ? NaN : value;
+}
+
+/** The table's one decimal mark, and a reader of cells under it, which gives the reason if one cannot be read. */
+function cellReader(
+  table: Table,
+  columns: readonly number[],
+  options: Options,
+): { mark: DecimalMark; read: (cell: string) => number | string } {
   const proven = table.sheet.variables
     ? "point"
     : (firstProvenMark(table, columns) ?? firstProvenMark(table, indices(table.names.length)));
   const mark = proven ?? options.decimalMark ?? "point";
   // Elsewhere than between commas, 1,234 among decimal points may as well be a slip as a thousand.
   const trustsGroups = options.decimalMark === mark || (proven === "point" && table.sheet.separator === ",");
-  return (cell) => {
+  const read = (cell: string): number | string => {
     const value = parseNumber(cell, mark);
     if (Number.isFinite(value)) {
       if (!trustsGroups && restsOnMark(cell, mark)) {
         const choices = proven ?? "point or --decimal-mark comma";
         return `may have a decimal mark or a thousands separator. Rewrite it, or add --decimal-mark ${choices}.`;
       }
-      return isMissingCode(value) || options.missingCodes.includes(value) ? NaN : value;
+      return unlessCode(value, options);
     }
     if (isMissingNumber(cell)) return NaN;
     if (!Number.isNaN(value)) return "is too large a number. Correct it, or leave it empty if it is missing.";
@@ -63,6 +71,7 @@ function cellReader(table: Table, columns: readonly number[], options: Options):
       "is not a number. Correct it, leave it empty if it is missing, or leave this column out."
     );
   };
+  return { mark, read };
 }
 
 /** Where the file knows what a column holds: dates are no numbers, and labelled numbers may stand for categories. */
@@ -80,7 +89,7 @@ function checkVariables({ sheet }: Table, columns: readonly number[], { note }: 
 
 /** Whether a column has numbers with decimals, as returns do. Among whole numbers a letter may be a grade. */
 function hasFractions(table: Table, column: number): boolean {
-  return table.rows.some((_, row) => /\d[.,]\d|^-?\.\d/.test(cellsAt(table, row)[column]));
+  return table.rows.some((_, row) => /\d[.,]\d|^-?\.\d/.test(table.sheet.cell(checkedRow(table, row), column)));
 }
 
 /** The numbers in some of a table's columns. Text is refused in the rows that matter, and missing in the others. */
@@ -92,30 +101,45 @@ export function readNumbers(
 ): NumberColumn[] {
   if (columns.length === 0) return [];
   checkVariables(table, columns, options);
-  const read = cellReader(table, columns, options);
-  const values = columns.map((): number[] => []);
+  const { sheet } = table;
+  const { mark, read } = cellReader(table, columns, options);
+  const values = columns.map(() => new Array<number>(table.rows.length).fill(NaN));
   const percentSigns: (boolean | undefined)[] = columns.map(() => undefined);
   const takesLetters: (boolean | undefined)[] = [];
+
+  function refuse(row: number, index: number, problem: string): number {
+    if (!matters(row)) return NaN;
+    const cell = sheet.cell(table.rows[row], columns[index]);
+    throw new InputError(`${placeOf(table, row, columns[index])}: ${quoted(cell)} ${problem}`);
+  }
+  function fromText(row: number, index: number, cell: string): number {
+    const value = read(cell);
+    if (typeof value === "number") return value;
+    if (!isLetterCode(cell) || !(takesLetters[index] ??= hasFractions(table, columns[index])))
+      return refuse(row, index, value);
+    options.note(`${sheet.where}: ${cell} among the numbers is read as CRSP's code for a missing value.`);
+    return NaN;
+  }
+
   for (let row = 0; row < table.rows.length; row++) {
-    const cells = cellsAt(table, row);
-    columns.forEach((column, index) => {
-      const cell = cells[column];
-      let value = read(cell);
-      if (typeof value === "string" && isLetterCode(cell) && (takesLetters[index] ??= hasFractions(table, column))) {
-        options.note(`${table.sheet.where}: ${cell} among the numbers is read as CRSP's code for a missing value.`);
-        value = NaN;
+    const sheetRow = checkedRow(table, row);
+    for (let index = 0; index < columns.length; index++) {
+      let value = sheet.number(sheetRow, columns[index], mark);
+      let hasSign = false;
+      if (Number.isNaN(value)) {
+        const cell = sheet.cell(sheetRow, columns[index]);
+        value = fromText(row, index, cell);
+        hasSign = cell.endsWith("%") || cell.endsWith("%)");
+      } else value = unlessCode(value, options);
+      if (value && hasSign !== (percentSigns[index] ??= hasSign)) {
+        value = refuse(
+          row,
+          index,
+          `${hasSign ? "has" : "lacks"} a percent sign, unlike the numbers above it. Write them all alike.`,
+        );
       }
-      if (typeof value === "number" && value) {
-        const hasSign = cell.endsWith("%") || cell.endsWith("%)");
-        if (hasSign !== (percentSigns[index] ??= hasSign)) {
-          value = `${hasSign ? "has" : "lacks"} a percent sign, unlike the numbers above it. Write them all alike.`;
-        }
-      }
-      if (typeof value === "string" && matters(row)) {
-        throw new InputError(`${placeOf(table, row, column)}: ${quoted(cell)} ${value}`);
-      }
-      values[index].push(typeof value === "string" ? NaN : value);
-    });
+      values[index][row] = value;
+    }
   }
   return values.map((column, index) => ({ values: column, hasPercentSigns: percentSigns[index] ?? false }));
 }

@@ -1,5 +1,4 @@
 // Measures of a series that tell returns, rates and levels apart.
-import { steps } from "../lists.js";
 
 export function present(values: readonly number[]): number[] {
   return values.filter((value) => !Number.isNaN(value));
@@ -15,8 +14,18 @@ function deviationsOf(values: readonly number[]): number[] {
 }
 
 /** From the mean absolute deviation, which outliers move less than they do the variance. */
-export function volatility(values: readonly number[]): number {
-  return mean(deviationsOf(values).map(Math.abs)) * Math.sqrt(Math.PI / 2);
+export function volatility(values: readonly number[], counts: (value: number) => boolean = () => true): number {
+  let count = 0;
+  let sum = 0;
+  for (let row = 0; row < values.length; row++) {
+    if (!counts(values[row])) continue;
+    count++;
+    sum += values[row];
+  }
+  const centre = sum / count;
+  let deviations = 0;
+  for (let row = 0; row < values.length; row++) if (counts(values[row])) deviations += Math.abs(values[row] - centre);
+  return (deviations / count) * Math.sqrt(Math.PI / 2);
 }
 
 function meanProduct(a: readonly number[], b: readonly number[]): number {
@@ -35,8 +44,21 @@ export function correlation(a: readonly number[], b: readonly number[]): number 
   return meanProduct(x, y) / Math.sqrt(meanProduct(x, x) * meanProduct(y, y));
 }
 
+/** The steps that keep a value near the one before in size, less three times those that do not. */
+function nearnessScore(values: readonly number[]): number {
+  const nearRatio = Math.exp(0.5);
+  let score = 0;
+  let last = 0;
+  for (let row = 0; row < values.length; row++) {
+    const size = Math.abs(values[row]);
+    if (!(size > 0)) continue;
+    if (last > 0) score += size < nearRatio * last && last < nearRatio * size ? 1 : -3;
+    last = size;
+  }
+  return score;
+}
+
 /** Whether three values in four are near the one before in size, as prices are. Of returns, under one in three is. */
 export function isSmooth(values: readonly number[]): boolean {
-  const moves = steps(values.filter(Boolean).map((value) => Math.log(Math.abs(value))));
-  return 4 * moves.filter((move) => Math.abs(move) < 0.5).length >= 3 * moves.length;
+  return nearnessScore(values) >= 0;
 }

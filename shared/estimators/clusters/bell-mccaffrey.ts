@@ -11,7 +11,7 @@ import {
 import type { Labels } from "../../numerics/series/groups.js";
 import { inflated, inverseRoot, NEGLIGIBLE } from "../covariance/leverage.js";
 import { clusteredByLabels, type ClusteredRegressors } from "./cluster-covariance.js";
-import { clusterDots, clusterRows } from "./clusters.js";
+import { arrangeRows, clusterDots, clusterRows } from "./clusters.js";
 import { type FixedFit, variancesOf } from "./fixed-regressors.js";
 
 export interface Cr2Adjustment {
@@ -44,13 +44,16 @@ function satterthwaite({ clusters, basis }: ClusteredRegressors, weights: Matrix
 
 export function cr2Adjustment(regressors: ClusteredRegressors): Cr2Adjustment {
   const { clusters, basis, contrasts, bread } = regressors;
-  const weights = Matrix.zeros(basis.rows, contrasts.columns);
+  const inTurn = Matrix.uninitialised(basis.rows, contrasts.columns);
+  let filled = 0;
   for (const positions of clusterRows(clusters)) {
     withScratch(() => {
-      const adjusted = multiply(inflated(basis.pickRows(Matrix.vector(positions)), inverseRoot), contrasts);
-      positions.forEach((position, member) => weights.setBlock(position, 0, adjusted.rowRange(member, member + 1)));
+      const rows = basis.pickRows(Matrix.vector(positions));
+      inTurn.setBlock(filled, 0, multiply(inflated(rows, inverseRoot), contrasts));
     });
+    filled += positions.length;
   }
+  const weights = arrangeRows(clusters, inTurn);
   const df = bread.toArray().map((entry, j) => withScratch(() => satterthwaite(regressors, weights.column(j), entry)));
   return { weights, df };
 }

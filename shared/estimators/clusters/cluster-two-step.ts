@@ -11,6 +11,7 @@ import {
   regressColumns,
   withScratch,
 } from "../../numerics/index.js";
+import { orthonormalise } from "../../numerics/linear/rank.js";
 import type { ClusteredRegressors, ClusterScores } from "./cluster-covariance.js";
 import { clusterDots } from "./clusters.js";
 import { type FixedFit, variancesOf } from "./fixed-regressors.js";
@@ -33,12 +34,16 @@ export interface ClusterInstruments {
 /** The instruments are X and the columns of `candidates`. */
 export function clusterInstruments(regressors: ClusteredRegressors, candidates: Matrix): ClusterInstruments {
   const { clusters, basis: z, weights } = regressors;
-  const { basis, dependent } = independentColumns(Matrix.beside(z, candidates), LEAST_NEW_SHARE);
+  const { basis, dependent } = orthonormalise(Matrix.beside(z, candidates), LEAST_NEW_SHARE);
   const extra = basis.columnRange(z.columns);
-  const scored = Matrix.beside(weights, extra);
-  const scoreSlopes = Matrix.zeros(clusters.count, z.columns * scored.columns);
-  for (let k = 0; k < z.columns; k++)
-    withScratch(() => scoreSlopes.setBlock(0, k * scored.columns, clusterDots(clusters, scored, z.column(k))));
+  const scored = weights.columns + extra.columns;
+  const scoreSlopes = Matrix.zeros(clusters.count, z.columns * scored);
+  for (let k = 0; k < z.columns; k++) {
+    withScratch(() => {
+      const slopes = [weights, extra].map((columns) => clusterDots(clusters, columns, z.column(k)));
+      scoreSlopes.setBlock(0, k * scored, Matrix.beside(...slopes));
+    });
+  }
   const dropped = dependent.map((position) => position - z.columns);
   return { regressors, count: basis.columns, dropped, extra, scoreSlopes };
 }

@@ -26,15 +26,29 @@ export function clustersOf(sizes: readonly number[]): Clusters {
 export function* clusterRows({ blocks }: Clusters): Generator<number[]> {
   let first = 0;
   for (const { count, size } of blocks) {
-    for (let g = 0; g < count; g++) yield Array.from({ length: size }, (_, member) => first + member * count + g);
+    for (let g = 0; g < count; g++) {
+      const positions = new Array<number>(size);
+      for (let member = 0; member < size; member++) positions[member] = first + member * count + g;
+      yield positions;
+    }
     first += count * size;
   }
 }
 
+/** For each arranged row, a value of its cluster. */
+function byCluster({ blocks, sizes }: Clusters, valueOf: (g: number) => number): number[] {
+  const values = new Array<number>(sizes.reduce((rows, size) => rows + size, 0));
+  let [row, first] = [0, 0];
+  for (const { count, size } of blocks) {
+    for (let member = 0; member < size; member++) for (let g = 0; g < count; g++) values[row++] = valueOf(first + g);
+    first += count;
+  }
+  return values;
+}
+
 /** Each arranged row's cluster. */
 export function clusterOfRows(clusters: Clusters): number[] {
-  const listed = clusters.sizes.flatMap((size, g) => new Array<number>(size).fill(g));
-  return arrangeRows(clusters, Matrix.vector(listed)).toArray();
+  return byCluster(clusters, (g) => g);
 }
 
 /** The positions that arrange rows in any order, from each row's cluster. */
@@ -60,11 +74,18 @@ export function arrangedOrder({ blocks }: Clusters, clusterOfRow: Matrix): Matri
 }
 
 /** Arranges rows that come cluster after cluster. */
-export function arrangeRows(clusters: Clusters, rows: Matrix): Matrix {
-  const sources = new Float64Array(rows.rows);
-  let source = 0;
-  for (const positions of clusterRows(clusters)) for (const position of positions) sources[position] = source++;
-  return rows.pickRows(Matrix.vector(sources));
+export function arrangeRows({ blocks }: Clusters, rows: Matrix): Matrix {
+  const arranged = Matrix.uninitialised(rows.rows, rows.columns);
+  const { numbers } = heap;
+  for (let j = 0; j < rows.columns; j++) {
+    let [from, first] = [rows.column(j).address >> 3, arranged.column(j).address >> 3];
+    for (const { count, size } of blocks) {
+      for (let g = 0; g < count; g++)
+        for (let member = 0; member < size; member++) numbers[first + member * count + g] = numbers[from++];
+      first += count * size;
+    }
+  }
+  return arranged;
 }
 
 /** Row g is b_g'A_g: with residuals for b, the clusters' scores. */
@@ -74,5 +95,5 @@ export function clusterDots({ blocks }: Clusters, a: Matrix, b: Matrix): Matrix 
 
 /** The b for which `clusterDots` gives cluster means. */
 export function averagingWeights(clusters: Clusters): Matrix {
-  return arrangeRows(clusters, Matrix.vector(clusters.sizes.flatMap((size) => new Array<number>(size).fill(1 / size))));
+  return Matrix.vector(byCluster(clusters, (g) => 1 / clusters.sizes[g]));
 }

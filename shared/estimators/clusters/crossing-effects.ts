@@ -32,6 +32,7 @@ export function withCrossingEffects(
   regressors: ClusteredRegressors,
   effects: readonly Effect[],
 ): ClusteredRegressors | undefined {
+  if (effects.length === 0) return regressors;
   const { clusters, basis, contrasts } = regressors;
   const clusterOfRow = clusterOfRows(clusters);
   const crossing = effects.map((effect) => crossingLevels(effect, clusterOfRow));

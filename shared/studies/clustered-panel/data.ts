@@ -1,4 +1,5 @@
 // A user's panel, from its file to columns of numbers in the order of their clusters.
+import { indices } from "../../data/lists.js";
 import type { Columns, Records } from "../../data/source.js";
 import { InputError } from "../../errors.js";
 import { counted, listed, withCommas } from "../../wording.js";
@@ -66,22 +67,32 @@ function dummiesOf(name: string, labels: readonly string[], note: Note): Columns
   };
 }
 
+function splitByLabel(rows: readonly number[], labels: readonly string[]): number[][] {
+  const groups = new Map<string, number[]>();
+  for (const row of rows) if (!groups.get(labels[row])?.push(row)) groups.set(labels[row], [row]);
+  return [...groups.values()];
+}
+
 /** Each cluster's rows, in an order that owes nothing to the file's, so that sorting the file changes no result. */
 function sortedClusters(labels: readonly string[][], numbers: readonly number[][]): number[][] {
-  const rowsByLabel = new Map<string, number[]>();
-  labels[0].forEach((_, row) => {
-    const label = JSON.stringify(labels.map((column) => column[row]));
-    const rows = rowsByLabel.get(label);
-    if (rows) rows.push(row);
-    else rowsByLabel.set(label, [row]);
-  });
-  const byValues = (a: number, b: number): number => {
-    const column = numbers.find((values) => values[a] !== values[b]);
-    return column ? column[a] - column[b] : 0;
-  };
-  return [...rowsByLabel]
-    .sort(([labelA, a], [labelB, b]) => a.length - b.length || compareText(labelA, labelB))
-    .map(([, rows]) => rows.sort(byValues));
+  let clusters = [indices(labels[0].length)];
+  for (const column of labels) clusters = clusters.flatMap((rows) => splitByLabel(rows, column));
+  function byValues(a: number, b: number): number {
+    for (const values of numbers) if (values[a] !== values[b]) return values[a] < values[b] ? -1 : 1;
+    return 0;
+  }
+  return clusters
+    .map((rows) => ({ rows, label: JSON.stringify(labels.map((column) => column[rows[0]])) }))
+    .sort((a, b) => a.rows.length - b.rows.length || compareText(a.label, b.label))
+    .map(({ rows }) => rows.sort(byValues));
+}
+
+/** A column's values, cluster after cluster. */
+function inOrder(column: readonly number[], clusters: readonly number[][]): number[] {
+  const values = column.slice();
+  let filled = 0;
+  for (const rows of clusters) for (const row of rows) values[filled++] = column[row];
+  return values;
 }
 
 function regressorsOf({ numbersOrWords }: Records, note: Note): Pick<PanelData, "x" | "dummyOf"> {
@@ -126,10 +137,9 @@ export async function loadPanel(request: Request, { source, note }: LoadContext)
   const [least, most] = [sizes[0], sizes[sizes.length - 1]];
   const range = `${least === most ? "" : `${withCommas(least)} to `}${counted(most, "row")}`;
   note(`${counted(sizes.length, "cluster")} of ${range}, by ${listed(clusterNames)}.`);
-  const order = clusters.flat();
   const sorted = (names: string[], values: number[][]): Columns => ({
     names,
-    values: values.map((column) => order.map((row) => column[row])),
+    values: values.map((column) => inOrder(column, clusters)),
   });
   return {
     y: sorted([yName], [y]),

@@ -141,18 +141,20 @@ function estimateAll(data: Data, { note }: { note: Note }): EstimateRow[] {
   if (data.x.names.includes(CONSTANT))
     throw new InputError(`The results keep the name "${CONSTANT}" for the intercept. Rename that column.`);
   noteRegression(data, regression, note);
-  const ols = fittedOls(regression);
+  const { olsRows, hasCr2, untested } = withScratch(() => {
+    const ols = fittedOls(regression);
+    return {
+      olsRows: fittedRows("ols", regression, ols),
+      hasCr2: ols.variances["se-cr2"] !== undefined,
+      untested: regression.quantities.flatMap((_, j) => (Number.isNaN(ols.df(j)) ? [j] : [])),
+    };
+  });
   const leftOut = new LeftOut();
   const shortage = tooFewClusters(regression.regressors);
   if (shortage) leftOut.add("se-cluster-df", shortage);
-  const hasCr2 = ols.variances["se-cr2"] !== undefined;
   if (!hasCr2)
     leftOut.add("se-cr2", "it needs a dummy for each absorbed level that crosses clusters, and they are too many");
-  const rows = [
-    ...fittedRows("ols", regression, ols),
-    ...fitRows(regression),
-    ...otherRows(data, regression, leftOut, note),
-  ];
+  const rows = [...olsRows, ...fitRows(regression), ...otherRows(data, regression, leftOut, note)];
 
   note(
     regression.effects.length > 0
@@ -160,7 +162,6 @@ function estimateAll(data: Data, { note }: { note: Note }): EstimateRow[] {
       : "t and p-value use se-cr2 for ols, se for aggregate and se-windmeijer for the two-step methods. " +
           "se-cr1, se-cr2 and se-windmeijer are later corrections, not Froot's.",
   );
-  const untested = regression.quantities.flatMap((_, j) => (Number.isNaN(ols.df(j)) ? [j] : []));
   if (untested.length > 0) note(`No ols test of ${whyUntested(data, regression, untested)}`);
   if (regression.fitsExactly)
     note(

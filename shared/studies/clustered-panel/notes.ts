@@ -29,12 +29,15 @@ function listedRegressors({ x, dummyOf = [] }: PanelData, positions: readonly nu
  * cluster only. Unless half of the clusters have one, they are more likely treatments.
  */
 function clusterDummies({ x, dummyOf = [], sizes }: PanelData): number[] {
-  const clusterOfRow = sizes.flatMap((size, g) => new Array<number>(size).fill(g));
+  let rows = 0;
+  const ends = sizes.map((size) => (rows += size));
   const dummies = x.values.flatMap((values, j) => {
-    const marked = clusterOfRow.filter((_, row) => values[row] !== 0);
-    const [cluster] = marked;
-    const isDummy = Boolean(dummyOf[j]) || (marked.length === sizes[cluster] && new Set(values).size === 2);
-    return isDummy && marked.at(-1) === cluster ? [{ j, cluster }] : [];
+    const [first, last] = [values.findIndex(Boolean), values.findLastIndex(Boolean)];
+    const cluster = ends.findIndex((end) => first < end);
+    if (last >= ends[cluster]) return [];
+    const isDummy =
+      Boolean(dummyOf[j]) || (values.filter(Boolean).length === sizes[cluster] && new Set(values).size === 2);
+    return isDummy ? [{ j, cluster }] : [];
   });
   const covered = new Set(dummies.map(({ cluster }) => cluster)).size;
   return covered >= Math.max(2, sizes.length / 2) ? dummies.map(({ j }) => j) : [];

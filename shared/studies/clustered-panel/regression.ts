@@ -11,7 +11,7 @@ import { arrangeRows, type Clusters, clustersOf } from "../../estimators/cluster
 import { type Effect, effectOf, furtherLevels, rankOfEffects, sweep } from "../../estimators/clusters/fixed-effects.js";
 import { fitFixed, type FixedFit, fixRegressors } from "../../estimators/clusters/fixed-regressors.js";
 import { centred, withIntercept } from "../../estimators/regression.js";
-import { columnDots, dot, Matrix } from "../../numerics/index.js";
+import { columnDots, dot, Matrix, withScratch } from "../../numerics/index.js";
 import { counted, listed, withCommas } from "../../wording.js";
 import { refuseCollinear } from "../common/collinearity.js";
 import type { PanelData } from "./data.js";
@@ -43,25 +43,40 @@ export interface PanelRegression {
 }
 
 /**
- * Measures a column from an origin near its mean, so that a large mean costs no digits. Short decimals are subtracted
- * as decimals: 100000001.349 less 100000000 is then 1.349, and not 1.34900000691.
+ * Measures a column from an origin near its mean, which it returns, so that a large mean costs no digits. Short decimals
+ * are subtracted as decimals: 100000001.349 less 100000000 is then 1.349, and not 1.34900000691.
  */
-function fromOrigin(values: readonly number[]): { origin: number; rest: number[] } {
-  const mean = values.reduce((sum, value) => sum + value) / values.length;
-  const largest = values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
-  for (let scale = 1; scale <= 1e22 && largest * scale < 1e15; scale *= 10) {
-    if (!values.every((value) => Math.round(value * scale) / scale === value)) continue;
-    const origin = Math.round(mean * scale);
-    return { origin: origin / scale, rest: values.map((value) => (Math.round(value * scale) - origin) / scale) };
+function subtractOrigin(values: Float64Array): number {
+  let sum = values[0];
+  let largest = Math.abs(values[0]);
+  for (let row = 1; row < values.length; row++) {
+    sum += values[row];
+    largest = Math.max(largest, Math.abs(values[row]));
   }
-  return { origin: mean, rest: values.map((value) => value - mean) };
+  const mean = sum / values.length;
+  for (let scale = 1; scale <= 1e22 && largest * scale < 1e15; scale *= 10) {
+    let exact = 0;
+    while (exact < values.length && Math.round(values[exact] * scale) / scale === values[exact]) exact++;
+    if (exact < values.length) continue;
+    const origin = Math.round(mean * scale);
+    for (let row = 0; row < values.length; row++) values[row] = (Math.round(values[row] * scale) - origin) / scale;
+    return origin / scale;
+  }
+  for (let row = 0; row < values.length; row++) values[row] -= mean;
+  return mean;
 }
 
 /** The columns, each less its origin, with their rows arranged for `clusters`. */
 export function shiftedColumns(clusters: Clusters, { values }: Columns): { origins: number[]; columns: Matrix } {
-  const shifted = values.map(fromOrigin);
-  const columns = arrangeRows(clusters, Matrix.fromColumns(shifted.map(({ rest }) => rest)));
-  return { origins: shifted.map(({ origin }) => origin), columns };
+  const shifted = new Float64Array(values[0]?.length ?? 0);
+  const columns = Matrix.uninitialised(shifted.length, values.length);
+  const origins = values.map((column, j) => {
+    shifted.set(column);
+    const origin = subtractOrigin(shifted);
+    withScratch(() => columns.setBlock(0, j, arrangeRows(clusters, Matrix.vector(shifted))));
+    return origin;
+  });
+  return { origins, columns };
 }
 
 function effectsOf(clusters: Clusters, { values }: Columns): Effect[] {
@@ -103,7 +118,9 @@ export function panelRegression(data: PanelData): PanelRegression {
         `coefficients. Give more rows, or fewer columns in --x${absorbs ? " or --absorb, whose effects count" : ""}.`,
     );
   }
-  refuseCollinear(Matrix.fromColumns(data.x.values), names, "Take it out of --x: a constant is always added.");
+  withScratch(() =>
+    refuseCollinear(Matrix.fromColumns(data.x.values), names, "Take it out of --x: a constant is always added."),
+  );
 
   const [shiftedY, x] = [data.y, data.x].map((columns) => shiftedColumns(clusters, columns));
   const deviations = centred(shiftedY.columns);

@@ -62,7 +62,7 @@ test("a named index that is kept only as a range becomes a column", async () => 
 
 test("returns and factors are read within zip or gzip", async () => {
   const bytes = parquet("period-index");
-  const sample = await read(gzipSync(bytes), zip({ "f.parquet": bytes }), { use: "Food" });
+  const sample = await read(gzipSync(bytes), zip({ "f.parquet": bytes }), { use: "Food", assets: "Food,Beer" });
   expect(sample).toMatchObject({ ...SIX_MONTHS, factors: { values: [SIX_MONTHS.returns.values[0]] } });
 });
 
