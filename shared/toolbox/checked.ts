@@ -100,7 +100,8 @@ export function checker(
     checkCount,
     ...Object.fromEntries(kinds.map((it, i) => [`kind${i}`, it])),
   };
-  const source = `"use strict";
+  // The name keeps V8 from sharing one compiled function among checks that read alike.
+  const source = `"use strict"; ${JSON.stringify(name)};
     const { ${Object.keys(scope)} } = scope;
     return (given) => {
       const bare = given;

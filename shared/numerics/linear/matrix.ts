@@ -160,17 +160,17 @@ export class Matrix {
     kernels.copy(address, stride, this.address, 8, this.stride, this.rows, this.columns);
   }
 
+  // These two repeat their check, so that each is short enough for V8 to inline whole.
   get(row: number, column: number = 0): number {
-    return heap.numbers[this.indexOf(row, column)];
+    if (row >>> 0 !== row || column >>> 0 !== column || row >= this.rows || column >= this.columns)
+      refuseIndex(this, row, column);
+    return heap.numbers[((this.address + column * this.stride) >> 3) + row];
   }
 
   set(row: number, column: number, value: number): void {
-    heap.numbers[this.indexOf(row, column)] = value;
-  }
-
-  private indexOf(row: number, column: number): number {
-    if (!(isCount(row) && row < this.rows && isCount(column) && column < this.columns)) refuseIndex(this, row, column);
-    return ((this.address + column * this.stride) >> 3) + row;
+    if (row >>> 0 !== row || column >>> 0 !== column || row >= this.rows || column >= this.columns)
+      refuseIndex(this, row, column);
+    heap.numbers[((this.address + column * this.stride) >> 3) + row] = value;
   }
 
   /** Overwrites the block whose first entry is at (row, column). */
