@@ -65,6 +65,10 @@ export function bellMcCaffreyDf(x: Matrix, { clusters }: { clusters?: Labels } =
 }
 
 /** Σ (a_g'e_g)². */
-export function cr2Variance({ clusters }: ClusteredRegressors, { weights }: Cr2Adjustment, fit: FixedFit): Matrix {
+export function cr2Variance(
+  { clusters }: ClusteredRegressors,
+  { weights }: Cr2Adjustment,
+  fit: Pick<FixedFit, "residuals">,
+): Matrix {
   return variancesOf(clusterDots(clusters, weights, fit.residuals));
 }

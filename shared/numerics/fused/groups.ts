@@ -12,7 +12,8 @@ export interface GroupBlock {
 export function groupDots(blocks: readonly GroupBlock[], a: Matrix, b: Matrix): Matrix {
   let groups = 0;
   let rows = 0;
-  for (const { count, size } of blocks) {
+  for (let i = 0; i < blocks.length; i++) {
+    const { count, size } = blocks[i];
     groups += count;
     rows += count * size;
   }
@@ -20,7 +21,8 @@ export function groupDots(blocks: readonly GroupBlock[], a: Matrix, b: Matrix): 
   const out = Matrix.uninitialised(groups, a.columns);
   let target = out.address;
   let offset = 0;
-  for (const { count, size } of blocks) {
+  for (let i = 0; i < blocks.length; i++) {
+    const { count, size } = blocks[i];
     kernels.groupDots(target, out.stride, a.address + offset, a.stride, a.columns, b.address + offset, count, size);
     target += 8 * count;
     offset += 8 * count * size;

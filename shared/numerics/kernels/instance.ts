@@ -37,6 +37,8 @@ interface Kernels {
   mixGroups: Kernel;
   regressColumns: Kernel<Flag>;
   residualSquares: Kernel<number>;
+  fitSlope: Kernel;
+  twoStepSlope: Kernel<Flag>;
   hadamard: Kernel;
   shiftAndScale: Kernel;
   squareRoot: Kernel;

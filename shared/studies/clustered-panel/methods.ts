@@ -1,10 +1,10 @@
 import { cr2Adjustment, cr2Variance } from "../../estimators/clusters/bell-mccaffrey.js";
 import { cr1Correction, dfCorrection } from "../../estimators/clusters/cluster-covariance.js";
 import type { AggregateRegressors } from "../../estimators/clusters/cluster-means.js";
-import { twoStepAsymptoticVariance, windmeijerVariance } from "../../estimators/clusters/cluster-two-step.js";
+import { twoStepAsymptoticVariance } from "../../estimators/clusters/cluster-two-step.js";
 import { averagingWeights, arrangeRows } from "../../estimators/clusters/clusters.js";
 import { variancesOf } from "../../estimators/clusters/fixed-regressors.js";
-import { crossProduct, Matrix, standardNormal, studentT } from "../../numerics/index.js";
+import { dot, Matrix, standardNormal, studentT } from "../../numerics/index.js";
 import type { OrReason } from "../common/left-out.js";
 import type { Method, Methods } from "../../study/methods/types.js";
 import { type Design, TWO_STEP_FAMILIES, type TwoStepFamily } from "./design.js";
@@ -14,13 +14,13 @@ const TRUE_SLOPE = 1;
 
 /** An estimator of the slope, which several methods share. */
 interface Slope {
-  error(sample: Sample): Matrix;
+  error(sample: Sample): number;
   asymptoticVariance: number;
 }
 
 /** One estimate of its variance. Without degrees of freedom, t is taken to be normal. */
 interface Inference {
-  variance(sample: Sample): Matrix;
+  variance(sample: Sample): number;
   factor?: number;
   df?: number;
 }
@@ -47,8 +47,8 @@ function slopeMethod(bases: Bases, { error, asymptoticVariance }: Slope, inferen
     ]),
     constants: constants.map((constant) => ({ quantity: "slope", ...constant })),
     compute: (sample) => ({
-      estimate: TRUE_SLOPE + error(sample).get(0),
-      se: Math.sqrt(factor * variance(sample).get(0)),
+      estimate: TRUE_SLOPE + error(sample),
+      se: Math.sqrt(factor * variance(sample)),
     }),
   };
 }
@@ -71,7 +71,7 @@ function rowWeights({ panel: { clusters, x } }: Design, { weights }: AggregateRe
 function olsMethods({ regressors }: Design, bases: Bases, asymptoticVariance: number): Methods<Sample> {
   const slope: Slope = { error: (sample) => sample.ols().estimate, asymptoticVariance };
   const method = (inference: Inference): Method<Sample> => slopeMethod(bases, slope, inference);
-  const clustered = (sample: Sample): Matrix => sample.scores().variance;
+  const clustered = (sample: Sample): number => sample.ols().clusterVariance;
   const { rows, columns } = regressors.basis;
   const cr2 = cr2Adjustment(regressors);
   return {
@@ -82,7 +82,7 @@ function olsMethods({ regressors }: Design, bases: Bases, asymptoticVariance: nu
     "ols-cr1": method({ variance: clustered, ...cr1Correction(regressors) }),
     "ols-cr2": Number.isNaN(cr2.df[0])
       ? { kind: "infeasible", reason: "the slope rests on clusters that are fitted exactly" }
-      : method({ variance: (sample) => cr2Variance(regressors, cr2, sample.ols()), df: cr2.df[0] }),
+      : method({ variance: (sample) => cr2Variance(regressors, cr2, sample.ols()).get(0), df: cr2.df[0] }),
   };
 }
 
@@ -100,9 +100,8 @@ function aggregateMethods(means: OrReason<AggregateRegressors>, bases: Bases, va
 
 function glsMethod(design: Design, bases: Bases): Method<Sample> {
   const asymptoticVariance = exactVariance(design, design.glsWeights);
-  const known = Matrix.vector([asymptoticVariance]);
-  const error = ({ errors }: Sample): Matrix => crossProduct(design.glsWeights, errors);
-  return slopeMethod(bases, { error, asymptoticVariance }, { variance: () => known });
+  const error = ({ errors }: Sample): number => dot(design.glsWeights, errors);
+  return slopeMethod(bases, { error, asymptoticVariance }, { variance: () => asymptoticVariance });
 }
 
 function twoStepMethods(design: Design, bases: Bases, family: TwoStepFamily): Methods<Sample> {
@@ -112,9 +111,8 @@ function twoStepMethods(design: Design, bases: Bases, family: TwoStepFamily): Me
     error: (sample) => sample.twoStep(instruments).estimate,
     asymptoticVariance: twoStepAsymptoticVariance(instruments, design.panel.timesRoot).get(0),
   };
-  const plain = (sample: Sample): Matrix => sample.twoStep(instruments).variance;
-  const corrected = (sample: Sample): Matrix =>
-    windmeijerVariance(instruments, sample.firstStep(), sample.twoStep(instruments));
+  const plain = (sample: Sample): number => sample.twoStep(instruments).variance;
+  const corrected = (sample: Sample): number => sample.twoStep(instruments).windmeijerVariance;
   const correction = dfCorrection(design.regressors);
   return {
     [family]: slopeMethod(bases, slope, { variance: plain }),

@@ -1,10 +1,11 @@
-import { clusterScores, type ClusterScores } from "../../estimators/clusters/cluster-covariance.js";
 import type { AggregateRegressors } from "../../estimators/clusters/cluster-means.js";
-import { type ClusterInstruments, clusterTwoStep, firstStep } from "../../estimators/clusters/cluster-two-step.js";
-import type { FirstStep, TwoStepFit } from "../../estimators/clusters/cluster-two-step.js";
-import { fitFixed, type FixedFit } from "../../estimators/clusters/fixed-regressors.js";
+import type { ClusterInstruments } from "../../estimators/clusters/cluster-two-step.js";
+import { clusterDots } from "../../estimators/clusters/clusters.js";
+import { fitSlope, type SlopeFit, type TwoStepSlope, twoStepSlope } from "../../numerics/fused/slope.js";
 import type { Matrix, Random } from "../../numerics/index.js";
 import type { Design } from "./design.js";
+
+type AggregateFit = Pick<SlopeFit, "estimate" | "classicalVariance" | "whiteVariance">;
 
 /**
  * One replication, with the fits that several methods share, each made on first use. Every estimator moves one for one
@@ -12,11 +13,9 @@ import type { Design } from "./design.js";
  */
 export class Sample {
   readonly errors: Matrix;
-  #ols?: FixedFit;
-  #scores?: ClusterScores;
-  #aggregate?: FixedFit;
-  #firstStep?: FirstStep;
-  #twoStep?: TwoStepFit;
+  #ols?: SlopeFit;
+  #aggregate?: AggregateFit;
+  #twoStep?: TwoStepSlope;
   #instruments?: ClusterInstruments;
   readonly #design: Design;
 
@@ -25,26 +24,30 @@ export class Sample {
     this.errors = design.panel.timesRoot(random.normals(design.panel.x.rows));
   }
 
-  ols(): FixedFit {
-    return (this.#ols ??= fitFixed(this.#design.regressors, this.errors));
+  ols(): SlopeFit {
+    const { regressors } = this.#design;
+    return (this.#ols ??= fitSlope(regressors, this.errors, regressors.clusters.count));
   }
 
-  scores(): ClusterScores {
-    return (this.#scores ??= clusterScores(this.#design.regressors, this.ols()));
-  }
-
-  aggregate(means: AggregateRegressors): FixedFit {
-    return (this.#aggregate ??= fitFixed(means, means.meansOf(this.errors)));
-  }
-
-  firstStep(): FirstStep {
-    return (this.#firstStep ??= firstStep(this.#design.regressors, this.ols(), this.scores()));
+  /** For the same reason, the means of the OLS residuals give the aggregate slope less that of OLS. */
+  aggregate(means: AggregateRegressors): AggregateFit {
+    if (this.#aggregate) return this.#aggregate;
+    const { estimate, scores } = this.ols();
+    const size = this.errors.rows / scores.rows;
+    const ofSums = fitSlope(means, scores.column(0), scores.rows);
+    return (this.#aggregate = {
+      estimate: estimate + ofSums.estimate / size,
+      classicalVariance: ofSums.classicalVariance / (size * size),
+      whiteVariance: ofSums.whiteVariance / (size * size),
+    });
   }
 
   /** Keeps the latest, since the methods with the same instruments follow each other. */
-  twoStep(instruments: ClusterInstruments): TwoStepFit {
+  twoStep(instruments: ClusterInstruments): TwoStepSlope {
     if (this.#twoStep === undefined || this.#instruments !== instruments) {
-      this.#twoStep = clusterTwoStep(instruments, this.firstStep());
+      const { regressors, extra, scoreSlopes } = instruments;
+      const extraScores = clusterDots(regressors.clusters, extra, this.ols().residuals);
+      this.#twoStep = twoStepSlope(this.ols(), regressors.contrasts.get(1), extraScores, scoreSlopes);
       this.#instruments = instruments;
     }
     return this.#twoStep;

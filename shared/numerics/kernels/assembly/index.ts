@@ -27,6 +27,7 @@ export {
 } from "./linear/elementwise";
 export { groupDots, mixGroups } from "./fused/groups";
 export { regressColumns, residualSquares } from "./fused/regress";
+export { fitSlope, twoStepSlope } from "./fused/slope";
 export { groupSums, numberLabels } from "./series/groups";
 export { arFilter, cumulativeSums } from "./series/filter";
 export { order } from "./series/order";

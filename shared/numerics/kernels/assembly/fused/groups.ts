@@ -1,8 +1,28 @@
 // `count` groups of `size` rows, interleaved: member p of group g is row p count + g, so neighbouring groups share a vector.
 import { multiplyAdd } from "../lanes";
 
-function groupDotsOfColumn(out: usize, a: usize, b: usize, step: usize, bytes: usize): void {
+/** Two columns share their loads of b, as far as whole tiles go. Returns the bytes of `out` that are done. */
+// prettier-ignore
+function groupDotsOfPair(out: usize, outStride: usize, a: usize, aStride: usize, b: usize, step: usize, bytes: usize): usize {
   let t: usize = 0;
+  for (; t + 64 <= step; t += 64) {
+    let s0 = f64x2.splat(0), s1 = s0, s2 = s0, s3 = s0, u0 = s0, u1 = s0, u2 = s0, u3 = s0;
+    for (let x = a + t, y = b + t, end = a + bytes; x < end; x += step, y += step) {
+      const y0 = v128.load(y), y1 = v128.load(y, 16), y2 = v128.load(y, 32), y3 = v128.load(y, 48), z = x + aStride;
+      s0 = multiplyAdd(s0, v128.load(x), y0); u0 = multiplyAdd(u0, v128.load(z), y0);
+      s1 = multiplyAdd(s1, v128.load(x, 16), y1); u1 = multiplyAdd(u1, v128.load(z, 16), y1);
+      s2 = multiplyAdd(s2, v128.load(x, 32), y2); u2 = multiplyAdd(u2, v128.load(z, 32), y2);
+      s3 = multiplyAdd(s3, v128.load(x, 48), y3); u3 = multiplyAdd(u3, v128.load(z, 48), y3);
+    }
+    const first = out + t, second = first + outStride;
+    v128.store(first, s0); v128.store(first, s1, 16); v128.store(first, s2, 32); v128.store(first, s3, 48);
+    v128.store(second, u0); v128.store(second, u1, 16); v128.store(second, u2, 32); v128.store(second, u3, 48);
+  }
+  return t;
+}
+
+/** From byte `t` of `out` on. */
+function groupDotsOfColumn(out: usize, a: usize, b: usize, step: usize, bytes: usize, t: usize): void {
   for (; t + 64 <= step; t += 64) {
     let s0 = f64x2.splat(0),
       s1 = s0,
@@ -37,8 +57,11 @@ export function groupDots(
   count: usize,
   size: usize,
 ): void {
-  for (let j: usize = 0; j < columns; j++)
-    groupDotsOfColumn(out + j * outStride, a + j * aStride, b, count << 3, (count * size) << 3);
+  const step = count << 3;
+  for (let j: usize = 0, done: usize = 0; j < columns; j++, out += outStride, a += aStride) {
+    if (!(j & 1)) done = j + 1 < columns ? groupDotsOfPair(out, outStride, a, aStride, b, step, step * size) : 0;
+    groupDotsOfColumn(out, a, b, step, step * size, done);
+  }
 }
 
 /** out[row] = scales[g] (own a[row] + shared (the sum of a over the row's group g)). */
