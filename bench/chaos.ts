@@ -16,7 +16,9 @@ const CELLS = 12;
 const REPLICATIONS_PER_KILL = 600;
 const NAP_MILLISECONDS = 10;
 const LONGEST_WAIT_SECONDS = 0.5;
-const FINISH_SECONDS = 600;
+/** For the rest of the run, which grows with the kills. */
+const FINISH_SECONDS = 3600;
+const KILLS_PER_NOTE = 50;
 
 interface Slot {
   role: "worker" | "coordinator" | "NATS";
@@ -71,6 +73,7 @@ async function runWithKills(
     await slot.process?.stop("SIGKILL");
     slot.process = await slot.start();
     victims[slot.role]++;
+    if ((kill + 1) % KILLS_PER_NOTE === 0) console.error(`${kill + 1} kills, ${withCommas(most)} replications`);
   }
   const atLastKill = await recorded();
   cluster.worker();

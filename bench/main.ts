@@ -13,6 +13,8 @@ const BENCHMARKS: Record<string, () => Promise<{ measure(): Promise<string[]> | 
   memory: () => import("./memory.js"),
   coordinator: () => import("./coordinator.js"),
   chaos: () => import("./chaos.js"),
+  partitions: () => import("./partitions.js"),
+  "far-client": () => import("./far-client.js"),
   papers: () => import("./papers.js"),
   "data-reading": () => import("./data-reading.js"),
 };

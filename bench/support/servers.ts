@@ -1,5 +1,6 @@
 import type { ServerProcess } from "../../cli/cluster/server-process.js";
 import { type Member, TestCluster } from "../../test/cluster/support/cluster.js";
+import { NotObtainable } from "../../test/support/pinned-package.js";
 
 export interface Servers {
   natsUrl: string;
@@ -34,5 +35,16 @@ export async function withServers<Value>(
     return await action(servers);
   } finally {
     await cluster.close();
+  }
+}
+
+/** The line to print in place of a measurement whose tools cannot be had, or nothing if they can. */
+export function whyNot(...tools: (() => unknown)[]): string | undefined {
+  try {
+    for (const obtain of tools) obtain();
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof NotObtainable)) throw error;
+    return `Skipped: ${error.message}.`;
   }
 }

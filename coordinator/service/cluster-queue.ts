@@ -1,7 +1,7 @@
 import { messageOf } from "../../shared/errors.js";
 import { CLUSTER_POOLS, poolOf } from "../../shared/experiment/identity/pool.js";
 import { Shard, type ShardId, type Work } from "../../shared/messages.js";
-import { type JetStream, StoreFull } from "../../shared/transport/nats/stream.js";
+import { type JetStream, type Storage, StoreFull } from "../../shared/transport/nats/stream.js";
 import { WorkQueue } from "../../shared/transport/nats/work-queue.js";
 import { shardKey } from "../scheduling/shard-key.js";
 
@@ -23,7 +23,8 @@ export class ClusterQueue {
 
   constructor(
     private readonly jetStream: JetStream,
-    private readonly settings: { replicas: number; workerTimeout: number },
+    private readonly storage: Storage,
+    private readonly workerTimeout: number,
   ) {
     for (const pool of Object.values(CLUSTER_POOLS))
       this.pools.set(pool, { queue: new WorkQueue(jetStream, pool), awaited: new Map() });
@@ -31,6 +32,11 @@ export class ClusterQueue {
 
   get awaitedCount(): number {
     return [...this.pools.values()].reduce((sum, { awaited }) => sum + awaited.size, 0);
+  }
+
+  /** How many shards of one pool NATS lets workers hold at once. */
+  get maxHeld(): number {
+    return Math.min(...[...this.pools.values()].map(({ queue }) => queue.maxHeld));
   }
 
   /** Empties the queues. Shards that are published meanwhile are dropped too, so republish afterwards. */
@@ -102,7 +108,7 @@ export class ClusterQueue {
   }
 
   private async open(pool: PoolQueue): Promise<void> {
-    await pool.queue.reset(this.settings.replicas, this.settings.workerTimeout);
+    await pool.queue.reset(this.storage, this.workerTimeout);
     pool.created = (await pool.queue.state())?.created;
   }
 

@@ -5,10 +5,12 @@ import { formatAddress } from "../../shared/transport/address.js";
 import { type RunningServer, serve } from "../../shared/transport/grpc/server.js";
 import { type Log, occasionalWarning } from "../../shared/transport/log.js";
 import { serveMetrics } from "../../shared/transport/metrics.js";
+import { streamLimits } from "../../shared/transport/nats/account-limits.js";
 import { type Connection, natsDialler } from "../../shared/transport/nats/connection.js";
 import { holdLease, leaseHolder } from "../../shared/transport/nats/lease.js";
 import { explained, jetStreamOf, StoreFull } from "../../shared/transport/nats/stream.js";
 import { pause } from "../../shared/transport/waiting.js";
+import { ClusterQueue } from "./cluster-queue.js";
 import { handlersFor } from "./handlers.js";
 import { CoordinatorMetrics } from "./metrics.js";
 import { CHECKS_PER_TIMEOUT, type CoordinatorSettings } from "./settings.js";
@@ -23,13 +25,19 @@ export class Coordinator {
   private readonly metrics = new CoordinatorMetrics(() => this.leadership);
   private server?: RunningServer;
   private leadership?: Leadership;
-  private whyIdle = "connecting to NATS";
+  private step = "connecting to NATS";
+  /** Why the last attempt to take or keep charge failed. It is kept through the next attempt, which may fail alike. */
+  private failure = "";
   private storeFull = false;
 
   constructor(
     private readonly settings: CoordinatorSettings,
     private readonly log: Log,
   ) {}
+
+  private get whyIdle(): string {
+    return this.failure ? `${this.failure}; ${this.step}` : this.step;
+  }
 
   /** Resolves once `signal` has stopped it. */
   async run(signal: AbortSignal): Promise<void> {
@@ -46,17 +54,19 @@ export class Coordinator {
       log,
     });
     const whyNotReady = (): string => (this.leadership ? "" : this.whyIdle);
-    const stopMetrics = await serveMetrics(settings.metrics, metrics, whyNotReady, log);
+    // With a full store it stays ready, or a load balancer would keep away the deletions that make room.
+    const caveat = (): string => (this.leadership?.paused ? new StoreFull().message : "");
+    const stopMetrics = await serveMetrics(settings.metrics, metrics, whyNotReady, log, caveat);
     const warn = occasionalWarning(log, "not in charge");
     try {
       this.server = await serve(handlers, settings.server);
       log.info({ address: formatAddress(this.server.address) }, "listening");
-      for (let connection; (connection = await dial(signal));) {
+      for (let connection; (connection = await dial(signal, (reason) => ([this.step, this.failure] = [reason, ""])));) {
         const reason = explained(await this.useConnection(connection, signal));
         if (reason instanceof InputError) throw reason;
         this.storeFull = reason instanceof StoreFull || (this.storeFull && !(reason instanceof TryAgain));
-        if (!signal.aborted && !(reason instanceof TryAgain)) warn(messageOf(reason));
-        this.whyIdle = "connecting to NATS";
+        if (!signal.aborted && !(reason instanceof TryAgain)) warn((this.failure = messageOf(reason)));
+        this.step = "connecting to NATS";
         // At random, so that two coordinators that have just deposed each other do not do so again.
         await pause(0.1 + Math.random() / 2, signal);
       }
@@ -71,6 +81,7 @@ export class Coordinator {
   private async useConnection(connection: Connection, signal: AbortSignal): Promise<unknown> {
     const close = (): void => void connection.close().catch(() => {});
     signal.addEventListener("abort", close);
+    this.step = "looking for another coordinator";
     try {
       signal.throwIfAborted();
       await this.standBy(connection, signal);
@@ -86,30 +97,33 @@ export class Coordinator {
   private async standBy(connection: Connection, signal: AbortSignal): Promise<void> {
     for (let holder; (holder = await leaseHolder(connection, this.settings.lease)) !== undefined;) {
       const state = `standing by for ${holder}`;
-      if (this.whyIdle !== state) this.log.info({ holder }, "standing by");
-      this.whyIdle = state;
+      if (this.step !== state) this.log.info({ holder }, "standing by");
+      [this.step, this.failure] = [state, ""];
       await pause(Math.min(1, this.settings.lease / CHECKS_PER_TIMEOUT), signal);
     }
   }
 
   private async lead(connection: Connection): Promise<never> {
-    const { replicas, ledgerLimit, blobLimit, lease } = this.settings;
-    this.whyIdle = "reading the ledger";
+    const { replicas, ledgerLimit, blobLimit, lease, workerTimeout } = this.settings;
+    this.step = "reading the ledger";
     await holdLease(connection, this.name);
     const jetStream = await jetStreamOf(connection, Math.max(SHORTEST_REQUEST_SECONDS, lease));
+    const limits = await streamLimits(jetStream, replicas, { ledger: ledgerLimit, blobs: blobLimit, queue: 0 });
     const ledger = await StreamLedger.claim(jetStream, this.name, {
-      ledger: { replicas, maxBytes: ledgerLimit },
-      blobs: { replicas, maxBytes: blobLimit },
+      ledger: { replicas, maxBytes: limits.ledger },
+      blobs: { replicas, maxBytes: limits.blobs },
     });
-    const leadership = new Leadership(jetStream, ledger, this.storeFull || ledger.full, this.settings, this.log);
+    const queue = new ClusterQueue(jetStream, { replicas, maxBytes: limits.queue }, workerTimeout);
+    const leadership = new Leadership(queue, ledger, this.storeFull || ledger.full, this.settings, this.log);
     void connection.closed().then(() => leadership.end(new Error("the connection to NATS was lost")));
     this.observe(leadership);
     try {
       await leadership.open();
       this.setLeadership(leadership);
+      this.failure = "";
       this.metrics.takeovers.inc();
       if (leadership.paused) this.log.error(new StoreFull().message);
-      else this.log.info({ running: leadership.scheduler.running().length }, "in charge");
+      else this.log.info({ running: leadership.scheduler.running().length, limits }, "in charge");
       return await leadership.serve();
     } finally {
       this.setLeadership(undefined);

@@ -2,11 +2,12 @@ import { messageOf } from "../../shared/errors.js";
 import { experimentId } from "../../shared/experiment/identity/hashing.js";
 import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
 import { type Experiment, type Shard, type ShardId, ShardReport, State } from "../../shared/messages.js";
-import type { Log } from "../../shared/transport/log.js";
-import { type JetStream, StoreFull } from "../../shared/transport/nats/stream.js";
+import { type Log, occasionalWarning } from "../../shared/transport/log.js";
+import { StoreFull } from "../../shared/transport/nats/stream.js";
 import { pause } from "../../shared/transport/waiting.js";
+import { counted } from "../../shared/wording.js";
 import { BlobKeeper } from "./blob-keeper.js";
-import { ClusterQueue } from "./cluster-queue.js";
+import type { ClusterQueue } from "./cluster-queue.js";
 import { CLUSTER_REPORT_COST } from "../scheduling/report-cost.js";
 import { firstCellOnly } from "../scheduling/whole-cells.js";
 import { Scheduler } from "../scheduling/scheduler.js";
@@ -31,23 +32,23 @@ export class Leadership {
   readonly scheduler: Scheduler;
   readonly roster: WorkerRoster;
   readonly suspects: SuspectShards;
-  readonly queue: ClusterQueue;
   readonly blobs: BlobKeeper;
   readonly pace = new ShardPace(() => this.roster.totals.threads);
   readonly beganAt = performance.now();
   ledgerBytes = 0;
   private readonly ending = new AbortController();
+  private readonly warnOfCap: (reason: string) => void;
 
   constructor(
-    jetStream: JetStream,
+    readonly queue: ClusterQueue,
     readonly ledger: StreamLedger,
     readonly paused: boolean,
     private readonly settings: CoordinatorSettings,
     private readonly log: Log,
   ) {
+    this.warnOfCap = occasionalWarning(log, "some threads get no work");
     this.roster = new WorkerRoster(log);
     this.suspects = new SuspectShards((worker) => this.roster.has(worker));
-    this.queue = new ClusterQueue(jetStream, settings);
     this.blobs = new BlobKeeper(ledger);
     this.scheduler = new Scheduler(ledger, {
       publish: (shard) => this.publish(shard),
@@ -93,6 +94,10 @@ export class Leadership {
     this.suspects.keepOnly((key) => this.queue.isAwaited(key));
     this.queue.keepOnly(this.scheduler.running().map(({ work }) => work));
     this.pace.adjust();
+    if (this.roster.totals.threads > this.queue.maxHeld)
+      this.warnOfCap(
+        `NATS lets workers hold only ${counted(this.queue.maxHeld, "shard")} at once: raise its max_ack_pending`,
+      );
     if (this.paused) {
       if (performance.now() - this.beganAt > 1000 * PAUSED_LEASES * this.settings.lease) throw new TryAgain();
       return;

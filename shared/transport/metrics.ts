@@ -61,18 +61,23 @@ export class Metrics {
   }
 }
 
-/** Serves /metrics, /healthz and /readyz, and returns the function that stops. `whyNotReady` is empty when ready. */
+/**
+ * Serves /metrics, /healthz and /readyz, and returns the function that stops. `whyNotReady` is empty when ready,
+ * and `caveat` is then added to the answer.
+ */
 export async function serveMetrics(
   address: Address | undefined,
   { registry }: Metrics,
   whyNotReady: () => string,
   log: Log,
+  caveat: () => string = () => "",
 ): Promise<() => void> {
   if (!address) return () => {};
   async function answer(path: string): Promise<[status: number, body: string]> {
     if (path === "/metrics") return [200, await registry.metrics()];
     if (path === "/healthz") return [200, "alive\n"];
-    if (path === "/readyz") return whyNotReady() ? [503, `${whyNotReady()}\n`] : [200, "ready\n"];
+    if (path === "/readyz")
+      return whyNotReady() ? [503, `${whyNotReady()}\n`] : [200, caveat() ? `ready. ${caveat()}\n` : "ready\n"];
     return [404, "There are /metrics, /healthz and /readyz.\n"];
   }
   const server = createServer(({ url = "" }, response) => {

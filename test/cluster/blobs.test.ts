@@ -1,4 +1,7 @@
 import { randomBytes } from "node:crypto";
+import { once } from "node:events";
+import { type AddressInfo, connect as dial, createServer } from "node:net";
+import { connect } from "nats";
 import { describe, expect, test, type TestContext } from "vitest";
 import { sha256 } from "../../shared/experiment/identity/hashing.js";
 import { BlobStore } from "../../shared/transport/nats/blob-store.js";
@@ -41,6 +44,38 @@ describe.concurrent("blobs", SLOW, () => {
     }
     expect((await objects.list()).map(({ name }) => name)).toEqual(await blobs.hashes());
     expect(await blobs.hashes()).toHaveLength(sizes.length);
+  });
+
+  test("arrive over a link that always breaks before a whole one has passed", async (context) => {
+    const { cluster } = await scenario(context);
+    await cluster.nats();
+    const bytes = randomBytes(3 * 2 ** 20);
+    await (await storeOf(cluster, context)).blobs.put(sha256(bytes), bytes);
+    let links = 0;
+    const relay = createServer((caller) => {
+      const callee = dial(cluster.natsPorts[0], "127.0.0.1");
+      links++;
+      caller.pipe(callee).pipe(caller);
+      callee.on("data", () => callee.bytesRead > bytes.length / 2 && callee.destroy());
+      for (const socket of [caller, callee])
+        socket.on("error", () => {}).on("close", () => [caller.destroy(), callee.destroy()]);
+    });
+    await once(relay.listen(0, "127.0.0.1"), "listening");
+    const servers = `127.0.0.1:${(relay.address() as AddressInfo).port}`;
+    const connection = await connect({ servers, maxReconnectAttempts: -1, reconnectTimeWait: 10 });
+    context.onTestFinished(() => connection.close().then(() => void relay.close()));
+    const fetched = await new BlobStore(await jetStreamOf(connection, 3)).get(sha256(bytes));
+    expect(sha256(fetched!)).toBe(sha256(bytes));
+    expect(links).toBeGreaterThan(2);
+  });
+
+  test("are read whole though other messages lie among their chunks", async (context) => {
+    const { blobs, objects } = await bareStore(context);
+    const pair = [1, 2].map(() => randomBytes(200_000));
+    await Promise.all(
+      pair.map((bytes) => objects.putBlob({ name: sha256(bytes), options: { max_chunk_size: 1000 } }, bytes)),
+    );
+    for (const bytes of pair) expect(sha256((await blobs.get(sha256(bytes)))!)).toBe(sha256(bytes));
   });
 
   test("that are deleted give their room back to the server", async (context) => {

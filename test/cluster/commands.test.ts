@@ -72,7 +72,7 @@ describe.concurrent("commands", SLOW, () => {
     const [remote, local] = await Promise.all([id, out].map((place) => cluster.mcgrid(`replay ${place} --rep 150`)));
     expect(remote).toMatchObject({ status: 0, stdout: local.stdout });
 
-    const blobs = await BlobStore.open(await jetStreamOf(await natsConnection(cluster, context), 60));
+    const blobs = new BlobStore(await jetStreamOf(await natsConnection(cluster, context), 60));
     const other = (await cluster.mcgrid(`${GATED} --seed 2 --detach`)).stdout.trim();
     await cluster.mcgrid(`delete ${other}`);
     expect(await blobs.hashes()).toHaveLength(1);

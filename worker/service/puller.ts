@@ -10,6 +10,8 @@ import type { RunnerContext, ShardRunner } from "./shard-runner.js";
 /** From this delivery on, a shard is run alone. */
 const SUSPECT_DELIVERY = 3;
 const RETRY_SECONDS = 0.5;
+/** A silence of this many beats is about the coordinator's worker timeout. The seconds allow for a slow answer. */
+const PATIENCE = { beats: 5, seconds: 5 };
 
 function shardIn({ data }: Delivery): Shard | undefined {
   try {
@@ -28,6 +30,9 @@ export class Puller {
   /** Zero until the coordinator has said how often it must hear from workers; nothing is pulled before. */
   private beatSeconds = 0;
   private beat?: NodeJS.Timeout;
+  private coordinatorHeardAt = 0;
+  /** When the pulls began to fail, if the last one did while the coordinator was there. */
+  private failingSince?: number;
   private pools: string[] = [];
   /** How many are open, by pool. */
   private readonly pulls = new Map<string, number>();
@@ -52,13 +57,35 @@ export class Puller {
     if (this.beatSeconds > 0) this.fill();
   }
 
-  /** Starts pulling, or changes the interval at which held messages are kept alive. */
+  /** Call whenever the coordinator answers. It starts the pulling, and sets how often held messages are kept alive. */
   beatEvery(seconds: number): void {
-    if (seconds === this.beatSeconds) return;
-    this.beatSeconds = seconds;
-    clearInterval(this.beat);
-    this.beat = setInterval(() => this.held.forEach((delivery) => delivery.working()), 1000 * seconds).unref();
+    if (!this.inTouch) this.failingSince = undefined;
+    this.coordinatorHeardAt = performance.now();
+    if (seconds !== this.beatSeconds) {
+      this.beatSeconds = seconds;
+      clearInterval(this.beat);
+      const keepAlive = (): unknown => this.inTouch && this.held.forEach((delivery) => delivery.working());
+      this.beat = setInterval(keepAlive, 1000 * seconds).unref();
+    }
+    this.leaveDeafServer();
     this.fill();
+  }
+
+  /** A worker that reaches NATS but cannot report must not take shards, or keep them from those that can. */
+  private get inTouch(): boolean {
+    return !this.isLongAgo(this.coordinatorHeardAt);
+  }
+
+  private isLongAgo(time: number): boolean {
+    return performance.now() - time > 1000 * (PATIENCE.beats * this.beatSeconds + PATIENCE.seconds);
+  }
+
+  /** A NATS server that is cut off from its peers keeps its clients, and gives them nothing. */
+  private leaveDeafServer(): void {
+    if (this.failingSince === undefined || !this.isLongAgo(this.failingSince)) return;
+    this.failingSince = undefined;
+    this.context.log.warn({ server: this.connection.getServer() }, "the queue does not answer: trying another server");
+    this.connection.reconnect().catch(() => {});
   }
 
   /** While draining, resolves once every pull has ended and every shard is reported or given back. */
@@ -75,7 +102,7 @@ export class Puller {
     // Reports pile up while the coordinator is away, so the messages held are limited too.
     const free = Math.min(settings.threads - this.unfinished.size, 3 * settings.threads - this.held.size);
     for (const pool of this.pools) {
-      for (let count = this.pulls.get(pool) ?? 0; count < free && !draining.aborted; count++) {
+      for (let count = this.pulls.get(pool) ?? 0; count < free && this.inTouch && !draining.aborted; count++) {
         const task = this.pull(pool).finally(() => this.tasks.delete(task));
         this.tasks.add(task);
       }
@@ -85,11 +112,17 @@ export class Puller {
   private async pull(pool: string): Promise<void> {
     const count = (change: number): unknown => this.pulls.set(pool, (this.pulls.get(pool) ?? 0) + change);
     count(1);
-    const delivery = await pullOne(this.connection, pool, this.beatSeconds).catch((error: unknown) => {
-      // Either the coordinator is making the queue again, or the connection to NATS is being restored.
+    let delivery: Delivery | undefined;
+    try {
+      delivery = await pullOne(this.connection, pool, this.beatSeconds);
+      this.failingSince = undefined;
+    } catch (error) {
+      // Most often the coordinator is making the queue again, or the connection to NATS is being restored.
       this.context.log.debug({ pool, reason: messageOf(error) }, "pull failed");
-      return pause(RETRY_SECONDS, this.context.draining);
-    });
+      // The queue of an environment comes and goes.
+      if (pool === CLUSTER_POOLS.builtin) this.failingSince ??= performance.now();
+      await pause(RETRY_SECONDS, this.context.draining);
+    }
     count(-1);
     if (delivery) await this.handle(delivery);
     this.fill();

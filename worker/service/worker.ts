@@ -72,7 +72,7 @@ export class Worker {
       log.warn(this.natsTrouble || "the connection to NATS is restored");
     });
     const jetStream = await jetStreamOf(connection, REQUEST_SECONDS);
-    const blobs = new BlobCache(async (hash) => (await BlobStore.open(jetStream)).get(hash), settings.blobCacheBytes);
+    const blobs = new BlobCache((hash) => new BlobStore(jetStream).get(hash), settings.blobCacheBytes);
     const [drain, stop] = [new AbortController(), new AbortController()];
     setMaxListeners(0, drain.signal, stop.signal);
     signal.addEventListener("abort", () => drain.abort());

@@ -1,7 +1,9 @@
+import { isIP } from "node:net";
+import { checkServerIdentity } from "node:tls";
 import type * as grpc from "@grpc/grpc-js";
 import { credentials, makeClientConstructor, Metadata, type ServiceError, status } from "@grpc/grpc-js";
 import { InputError, RunError } from "../../errors.js";
-import { formatAddress, parseAddress } from "../address.js";
+import { type Address, formatAddress, parseAddress } from "../address.js";
 import { chunksOf } from "../chunks.js";
 import { readTlsFiles, type TlsFiles } from "../tls-files.js";
 import { pause } from "../waiting.js";
@@ -14,11 +16,17 @@ import {
   type ResponseOf,
   SERVICE,
   type Unary,
+  WINDOW_BYTES,
 } from "./service.js";
 
 const CALL_SECONDS = 60;
 const RETRY_SECONDS = 0.25;
 const RETRYABLE = [status.UNAVAILABLE, status.DEADLINE_EXCEEDED, status.CANCELLED, status.INTERNAL];
+/**
+ * The library always sends a server name, and Node 26 refuses an IP address as one. This is sent in its place, and the
+ * certificate is still checked against the address.
+ */
+const NO_SERVER_NAME = "mcgrid.invalid";
 
 /** A channel to one address, with a method for each call of the service. */
 const Link = makeClientConstructor(SERVICE, "CoordinatorService");
@@ -46,16 +54,15 @@ export interface RetryOptions {
 
 /** Calls whichever coordinator is in charge. Each call is one attempt; `persist` repeats it. */
 export class CoordinatorClient {
-  private readonly addresses: string[];
-  private readonly credentials: grpc.ChannelCredentials;
+  private readonly addresses: Address[];
+  private readonly pem: ReturnType<typeof readTlsFiles>;
   private readonly calls = new Set<Call>();
   private turn = 0;
   private link?: Link;
 
   constructor(private readonly settings: ClientSettings) {
-    this.addresses = settings.addresses.split(",").map((text) => formatAddress(parseAddress(text, "--coordinator")));
-    const pem = readTlsFiles(settings.tls);
-    this.credentials = pem ? credentials.createSsl(pem.ca, pem.key, pem.cert) : credentials.createInsecure();
+    this.addresses = settings.addresses.split(",").map((text) => parseAddress(text, "--coordinator"));
+    this.pem = readTlsFiles(settings.tls);
   }
 
   async persist<Value>(
@@ -142,15 +149,26 @@ export class CoordinatorClient {
   }
 
   private currentLink(): Link {
-    return (this.link ??= new Link(`dns:${this.addresses[this.turn]}`, this.credentials, {
+    return (this.link ??= this.linkTo(this.addresses[this.turn]));
+  }
+
+  private linkTo(address: Address): Link {
+    const { pem } = this;
+    const identity: grpc.VerifyOptions = {
+      checkServerIdentity: (_, shown) => checkServerIdentity(address.host, shown),
+    };
+    const security = pem ? credentials.createSsl(pem.ca, pem.key, pem.cert, identity) : credentials.createInsecure();
+    return new Link(`dns:${formatAddress(address)}`, security, {
       ...KEEPALIVE,
+      ...(pem && isIP(address.host) !== 0 && { "grpc.ssl_target_name_override": NO_SERVER_NAME }),
+      "grpc-node.flow_control_window": WINDOW_BYTES,
       "grpc.max_receive_message_length": -1,
       "grpc.enable_http_proxy": 0,
       "grpc.enable_channelz": 0,
       "grpc.enable_retries": 0,
       "grpc.service_config_disable_resolution": 1,
       "grpc.use_local_subchannel_pool": 1,
-    }));
+    });
   }
 
   private translate({ code, details }: ServiceError, link: Link): Error {

@@ -1,4 +1,5 @@
 import { createHash, timingSafeEqual } from "node:crypto";
+import type { Http2Server } from "node:http2";
 import { Readable, type Writable } from "node:stream";
 import { promisify } from "node:util";
 import {
@@ -18,7 +19,7 @@ import { InputError, messageOf, RunError } from "../../errors.js";
 import { type Address, cannotListen, formatAddress } from "../address.js";
 import { readTlsFiles, type TlsFiles } from "../tls-files.js";
 import { within } from "../waiting.js";
-import { DOWNLOADS, type Handlers, KEEPALIVE, MAX_MESSAGE_BYTES, SERVICE, UNARY } from "./service.js";
+import { DOWNLOADS, type Handlers, KEEPALIVE, MAX_MESSAGE_BYTES, SERVICE, UNARY, WINDOW_BYTES } from "./service.js";
 
 const SHUTDOWN_SECONDS = 2;
 
@@ -91,6 +92,18 @@ function implementationOf(handlers: Handlers): UntypedServiceImplementation {
   return implementation;
 }
 
+/** The library's option for the window acts only on clients, so this reaches for the HTTP/2 servers that it makes. */
+function widenWindow(server: Server): void {
+  const internals = server as unknown as { createHttp2Server?(credentials: ServerCredentials): Http2Server };
+  const create = internals.createHttp2Server?.bind(server);
+  if (!create) return;
+  internals.createHttp2Server = (credentials) => {
+    const http2 = create(credentials);
+    http2.updateSettings({ initialWindowSize: WINDOW_BYTES });
+    return http2.on("session", (session) => session.setLocalWindowSize(WINDOW_BYTES));
+  };
+}
+
 export async function serve(handlers: Handlers, { listen, token, tls }: ServerSettings): Promise<RunningServer> {
   // The library would write plain text among our JSON.
   if (!process.env.GRPC_VERBOSITY) setLogVerbosity(logVerbosity.NONE);
@@ -101,6 +114,7 @@ export async function serve(handlers: Handlers, { listen, token, tls }: ServerSe
     "grpc.enable_channelz": 0,
     interceptors: token === undefined ? [] : [requireToken(token)],
   });
+  widenWindow(server);
   server.addService(SERVICE, implementationOf(handlers));
   const health = new HealthImplementation({ "": "NOT_SERVING" });
   health.addToServer(server);

@@ -5,7 +5,10 @@ import { type Codec, codecOf, type Plain, v1 } from "../../messages.js";
 
 /** For a report, or an experiment without its blobs. */
 export const MAX_MESSAGE_BYTES = 64 * 2 ** 20;
-export const BLOB_CHUNK_BYTES = 2 ** 20;
+/** Small, since on a slow link a keepalive ping waits behind a chunk. */
+export const BLOB_CHUNK_BYTES = 2 ** 17;
+/** What may be on its way at once. HTTP/2's own 64 KiB allows only 0.6 MiB/s when a round trip takes 100 ms. */
+export const WINDOW_BYTES = 2 ** 24;
 
 /** Without keepalive, a frozen peer goes unnoticed. */
 export const KEEPALIVE = { "grpc.keepalive_time_ms": 10_000, "grpc.keepalive_timeout_ms": 20_000 };

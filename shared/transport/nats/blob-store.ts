@@ -1,16 +1,13 @@
-import { headers, nuid, type ObjectInfo, type ObjectStore } from "nats";
-import { messageOf } from "../../errors.js";
+import { headers, nuid, type ObjectInfo } from "nats";
 import { sha256 } from "../../experiment/identity/hashing.js";
 import { chunksOf } from "../chunks.js";
-import { within } from "../waiting.js";
 import { LogStream } from "./log-stream.js";
-import { ensureStream, explained, type JetStream, type Storage, StoreFull } from "./stream.js";
+import { nextBatchSize, readChunks } from "./read-chunks.js";
+import { ensureStream, explained, type JetStream, type Storage, type StoredMessage, StoreFull } from "./stream.js";
 
 const BUCKET = "MCGRID_BLOBS";
 const STREAM = `OBJ_${BUCKET}`;
-const TRANSFER_SECONDS = 120;
 const CHUNK_BYTES = 2 ** 17;
-const CHUNKS_AT_ONCE = 32;
 /** More than the server stores beside each chunk, and for an object's description. */
 const OVERHEAD_BYTES = { chunk: 128, info: 1024 };
 
@@ -18,15 +15,18 @@ const OVERHEAD_BYTES = { chunk: 128, info: 1024 };
 const base64Url = (bytes: Buffer): string => bytes.toString("base64").replaceAll("+", "-").replaceAll("/", "_");
 const chunkSubject = (upload: string): string => `$O.${BUCKET}.C.${upload}`;
 const infoSubject = (hash: string): string => `$O.${BUCKET}.M.${base64Url(Buffer.from(hash))}`;
+const infoIn = ({ data, sequence }: StoredMessage): ObjectInfo => ({
+  ...(JSON.parse(Buffer.from(data).toString()) as ObjectInfo),
+  revision: sequence,
+});
 
 /** Data and custom studies by content hash, in the JetStream object store. */
 export class BlobStore {
   private readonly stream: LogStream;
 
-  private constructor(
+  constructor(
     private readonly jetStream: JetStream,
-    private readonly objects: ObjectStore,
-    private readonly maxBytes: number,
+    private readonly maxBytes: number = 0,
   ) {
     this.stream = new LogStream(jetStream, STREAM);
   }
@@ -34,20 +34,17 @@ export class BlobStore {
   static async create(jetStream: JetStream, storage: Storage): Promise<BlobStore> {
     const subjects = [`$O.${BUCKET}.C.>`, `$O.${BUCKET}.M.>`];
     await ensureStream(jetStream, { name: STREAM, subjects, allow_rollup_hdrs: true, allow_direct: true }, storage);
-    return BlobStore.open(jetStream, storage.maxBytes);
+    return new BlobStore(jetStream, storage.maxBytes);
   }
 
-  static async open(jetStream: JetStream, maxBytes: number = 0): Promise<BlobStore> {
-    const { connection, manager } = jetStream;
-    // Fails if there is no store, where the library would make one with the wrong settings.
-    await manager.streams.info(STREAM);
-    const objects = await connection.jetstream({ timeout: 1000 * TRANSFER_SECONDS }).views.os(BUCKET);
-    return new BlobStore(jetStream, objects, maxBytes);
+  private async info(hash: string): Promise<ObjectInfo | undefined> {
+    const message = await this.stream.last(infoSubject(hash));
+    return message && infoIn(message);
   }
 
   /** Whether all its chunks are there, whatever they hold. */
   async has(hash: string): Promise<boolean> {
-    const info = await this.objects.info(hash);
+    const info = await this.info(hash);
     if (!info || info.deleted) return false;
     const subject = chunkSubject(info.nuid);
     const { state } = await this.jetStream.manager.streams.info(STREAM, { subjects_filter: subject });
@@ -56,19 +53,15 @@ export class BlobStore {
 
   /** Undefined if it is missing or damaged. */
   async get(hash: string): Promise<Uint8Array | undefined> {
-    // The library would wait for ever for chunks that are gone.
-    if (!(await this.has(hash))) return undefined;
-    const bytes = await within(TRANSFER_SECONDS, "fetching a blob", this.objects.getBlob(hash)).catch(
-      (error: unknown) => {
-        if (!messageOf(error).includes("corrupt object")) throw error;
-      },
-    );
-    return bytes && sha256(bytes) === hash ? bytes : undefined;
+    const info = await this.info(hash);
+    if (!info || info.deleted) return undefined;
+    const bytes = Buffer.concat(await readChunks(this.jetStream, STREAM, chunkSubject(info.nuid), info.chunks));
+    return sha256(bytes) === hash ? bytes : undefined;
   }
 
   /** Call for one blob at a time. One that is there and sound is left alone, since a worker may be reading it. */
   async put(hash: string, bytes: Uint8Array): Promise<void> {
-    if (await this.get(hash)) return;
+    if ((await this.has(hash)) && (await this.get(hash))) return;
     await this.delete(hash);
     const upload = nuid.next();
     try {
@@ -90,11 +83,13 @@ export class BlobStore {
     // Checked here, because an older server would make room by dropping the oldest messages.
     const needed = bytes.length + chunks.length * OVERHEAD_BYTES.chunk + OVERHEAD_BYTES.info;
     if (this.maxBytes > 0 && (await this.stream.state()).bytes + needed > this.maxBytes) throw new StoreFull();
-    for (let at = 0; at < chunks.length; at += CHUNKS_AT_ONCE) {
-      const writes = chunks.slice(at, at + CHUNKS_AT_ONCE).map((chunk) => client.publish(chunkSubject(upload), chunk));
+    for (let [at, atOnce] = [0, 1]; at < chunks.length;) {
+      const began = performance.now();
+      const writes = chunks.slice(at, (at += atOnce)).map((chunk) => client.publish(chunkSubject(upload), chunk));
       // After a failure, none may still be on its way when the upload is dropped.
       await Promise.allSettled(writes);
       await Promise.all(writes);
+      atOnce = nextBatchSize(atOnce, began);
     }
     const digest = `SHA-256=${base64Url(Buffer.from(hash, "hex"))}`;
     const info = { bucket: BUCKET, name: hash, nuid: upload, size: bytes.length, chunks: chunks.length, digest };
@@ -109,7 +104,7 @@ export class BlobStore {
 
   /** The library's own delete first writes a marker, which a full store refuses, and then purges, which 2.9 miscounts. */
   async delete(hash: string): Promise<void> {
-    const info = await this.objects.info(hash);
+    const info = await this.info(hash);
     if (!info) return;
     await this.dropUpload(info.nuid);
     await this.stream.purge(infoSubject(hash), info.revision + 1);
@@ -133,8 +128,7 @@ export class BlobStore {
   /** The library's own list ends early, without an error, if its subscription is closed. */
   private async list(): Promise<ObjectInfo[]> {
     const infos: ObjectInfo[] = [];
-    for await (const { data } of this.stream.messages(`$O.${BUCKET}.M.*`))
-      infos.push(JSON.parse(Buffer.from(data).toString()) as ObjectInfo);
+    for await (const message of this.stream.messages(`$O.${BUCKET}.M.*`)) infos.push(infoIn(message));
     return infos.filter(({ deleted }) => !deleted);
   }
 }

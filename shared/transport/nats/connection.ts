@@ -82,10 +82,10 @@ export function natsDialler(
   settings: NatsSettings,
   { name, reconnect }: { name: string; reconnect: boolean },
   log: Log,
-): (signal: AbortSignal) => Promise<Connection | undefined> {
+): (signal: AbortSignal, onFailure?: (reason: string) => void) => Promise<Connection | undefined> {
   const options = optionsFrom(settings);
   const warn = occasionalWarning(log, `cannot reach NATS at ${options.servers}`);
-  return async (signal) => {
+  return async (signal, onFailure) => {
     while (!signal.aborted) {
       try {
         return await connect({ ...options, name, reconnect });
@@ -96,6 +96,7 @@ export function natsDialler(
           );
         }
         warn(messageOf(error));
+        onFailure?.(`cannot reach NATS at ${options.servers} (${messageOf(error)})`);
         await pause(settings.retrySeconds, signal);
       }
     }

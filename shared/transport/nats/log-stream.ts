@@ -1,12 +1,12 @@
 import { RetentionPolicy } from "nats";
 import { readInBulk } from "./read-in-bulk.js";
 import {
-  API_ERRORS,
   ensureStream,
   explained,
   isApiError,
   type JetStream,
   type Storage,
+  storedMessage,
   type StoredMessage,
   StoreFull,
 } from "./stream.js";
@@ -69,7 +69,7 @@ export class LogStream {
   /** A subject's messages. The middle of a long one is read in bulk, and the rest from the stream's leader, which has them all. */
   async *messages(subject: string): AsyncIterable<StoredMessage> {
     for (let [next, count] = [1, 1]; ; count++) {
-      const message = await this.get({ seq: next, next_by_subj: subject });
+      const message = await storedMessage(this.jetStream, this.name, { seq: next, next_by_subj: subject });
       if (!message) return;
       yield message;
       next = message.sequence + 1;
@@ -82,19 +82,7 @@ export class LogStream {
   }
 
   last(subject: string): Promise<StoredMessage | undefined> {
-    return this.get({ last_by_subj: subject });
-  }
-
-  private async get(query: object): Promise<StoredMessage | undefined> {
-    const { connection, timeout } = this.jetStream;
-    const reply = await connection.request(`$JS.API.STREAM.MSG.GET.${this.name}`, JSON.stringify(query), { timeout });
-    const { message, error } = reply.json<{
-      message: { seq: number; data?: string };
-      error?: { err_code: number; description: string };
-    }>();
-    if (error?.err_code === API_ERRORS.noMessage) return undefined;
-    if (error) throw new Error(error.description);
-    return { sequence: message.seq, data: Buffer.from(message.data ?? "", "base64") };
+    return storedMessage(this.jetStream, this.name, { last_by_subj: subject });
   }
 
   /**

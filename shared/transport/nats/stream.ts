@@ -9,11 +9,14 @@ import {
 import { codeOf, InputError, messageOf, RunError } from "../../errors.js";
 import type { Connection } from "./connection.js";
 
-export const API_ERRORS = {
+const API_ERRORS = {
   accountFull: 10002,
   noConsumer: 10014,
   serverFull: 10023,
+  tooManyConsumers: 10026,
+  tooManyStreams: 10027,
   noMessage: 10037,
+  notForAccount: 10039,
   noSequence: 10043,
   cannotReserve: 10047,
   notDeleted: 10057,
@@ -21,6 +24,8 @@ export const API_ERRORS = {
   wrongSequence: 10071,
   notClustered: 10074,
   storeFailed: 10077,
+  tooManyPending: 10121,
+  streamTooLarge: 10122,
 };
 
 export function isApiError(error: unknown, ...kinds: (keyof typeof API_ERRORS)[]): boolean {
@@ -44,6 +49,10 @@ export function explained(error: unknown): unknown {
   if (isApiError(error, "wrongSequence")) return new Error("another coordinator has written to the ledger");
   if (said === "" && codeOf(error) === ErrorCode.NoResponders)
     return new Error("JetStream does not answer: it is starting, has no quorum or is not enabled (nats-server -js)");
+  if (said === "" && codeOf(error) === ErrorCode.Timeout)
+    return new Error("NATS did not answer in time: it is cut off or overloaded, or JetStream has no quorum");
+  if (isApiError(error, "tooManyStreams", "tooManyConsumers", "notForAccount"))
+    return new Error(`NATS says "${said}": give the account JetStream, with room for at least 4 streams and their consumers`);
   return said === "" ? error : new Error(said);
 }
 
@@ -90,7 +99,7 @@ export async function ensureStream(
       throw new InputError(
         `--replicas ${replicas} needs a NATS cluster, and this is a single server. Use --replicas 1.`,
       );
-    if (isApiError(error, "cannotReserve") && maxBytes > 0)
+    if (isApiError(error, "cannotReserve", "streamTooLarge") && maxBytes > 0)
       throw new InputError(
         `NATS has no room for ${config.name} (${messageOf(error)}). Lower --ledger-limit or --blob-limit.`,
       );
@@ -101,6 +110,22 @@ export async function ensureStream(
 export interface StoredMessage {
   sequence: number;
   data: Uint8Array;
+}
+
+/** Asks the stream's leader, which has every message. */
+export async function storedMessage(
+  { connection, timeout }: JetStream,
+  stream: string,
+  query: object,
+): Promise<StoredMessage | undefined> {
+  const reply = await connection.request(`$JS.API.STREAM.MSG.GET.${stream}`, JSON.stringify(query), { timeout });
+  const { message, error } = reply.json<{
+    message: { seq: number; data?: string };
+    error?: { err_code: number; description: string };
+  }>();
+  if (error?.err_code === API_ERRORS.noMessage) return undefined;
+  if (error) throw new Error(error.description);
+  return { sequence: message.seq, data: Buffer.from(message.data ?? "", "base64") };
 }
 
 /** Reads the reply subject of a consumer's message: $JS.ACK.[domain.account.]stream.consumer, and then these numbers. */

@@ -1,7 +1,8 @@
 // One work-queue stream for each pool, with one consumer that all the pool's workers pull from.
-import { AckPolicy, createInbox, nanos, RetentionPolicy } from "nats";
+import { AckPolicy, type ConsumerInfo, createInbox, nanos, RetentionPolicy } from "nats";
+import { messageOf } from "../../errors.js";
 import type { Connection } from "./connection.js";
-import { deliveryOf, ensureStream, explained, isApiError, type JetStream } from "./stream.js";
+import { deliveryOf, ensureStream, explained, isApiError, type JetStream, type Storage } from "./stream.js";
 
 const CONSUMER = "workers";
 /** The server's defaults, 1000 unacknowledged messages and 512 waiting pulls, would cap the cluster's threads. */
@@ -21,30 +22,41 @@ export interface QueueState {
 
 /** The coordinator's end of a pool's queue. */
 export class WorkQueue {
+  /** How many messages workers may hold at once. NATS may allow fewer than were asked for. */
+  maxHeld = MAX_THREADS;
+
   constructor(
     private readonly jetStream: JetStream,
     private readonly pool: string,
   ) {}
 
   /** Leaves the queue in place and empty. A message whose holder is silent for `timeoutSeconds` goes to another. */
-  async reset(replicas: number, timeoutSeconds: number): Promise<void> {
+  async reset(storage: Storage, timeoutSeconds: number): Promise<void> {
     const { streams, consumers } = this.jetStream.manager;
     const name = streamOf(this.pool);
     const config = { name, subjects: [subjectOf(this.pool)], retention: RetentionPolicy.Workqueue };
-    await ensureStream(this.jetStream, config, { replicas, maxBytes: 0 });
+    await ensureStream(this.jetStream, config, storage);
     await streams.purge(name);
     // A new consumer, since one that has outlived a crash of the server may be ahead of its stream.
     await consumers.delete(name, CONSUMER).catch((error: unknown) => {
       if (!isApiError(error, "noConsumer")) throw error;
     });
-    await consumers.add(name, {
-      durable_name: CONSUMER,
-      ack_policy: AckPolicy.Explicit,
-      ack_wait: nanos(Math.round(1000 * timeoutSeconds)),
-      max_deliver: -1,
-      max_ack_pending: MAX_THREADS,
-      max_waiting: MAX_THREADS,
+    const add = (maxHeld: number): Promise<ConsumerInfo> =>
+      consumers.add(name, {
+        durable_name: CONSUMER,
+        ack_policy: AckPolicy.Explicit,
+        ack_wait: nanos(Math.round(1000 * timeoutSeconds)),
+        max_deliver: -1,
+        max_ack_pending: maxHeld,
+        max_waiting: MAX_THREADS,
+      });
+    const consumer = await add(MAX_THREADS).catch((error: unknown) => {
+      // Only the refusal tells of a cap that is the server's and not the account's.
+      const cap = isApiError(error, "tooManyPending") && /\d+$/.exec(messageOf(error));
+      if (!cap) throw error;
+      return add(Number(cap[0]));
     });
+    this.maxHeld = consumer.config.max_ack_pending ?? MAX_THREADS;
   }
 
   async delete(): Promise<void> {

@@ -1,4 +1,4 @@
-// Real NATS servers, coordinators, workers and clients on loopback. The tests and bench/chaos.ts share it.
+// Real NATS servers, coordinators, workers and clients on loopback or on hosts of their own. The tests and bench/ share it.
 import { type ChildProcess, spawn } from "node:child_process";
 import { randomInt } from "node:crypto";
 import { once } from "node:events";
@@ -10,6 +10,7 @@ import { ServerProcess } from "../../../cli/cluster/server-process.js";
 import { pause } from "../../../shared/transport/waiting.js";
 import { BIN, neutralEnvironment, ROOT } from "../../support/program.js";
 import { natsBinary } from "./nats-binary.js";
+import { type Host, Network } from "./network.js";
 
 export { ROOT };
 const PATIENCE_SECONDS = 180;
@@ -47,7 +48,10 @@ export async function freePort(): Promise<number> {
   return (await isFree(port)) ? port : freePort();
 }
 
-/** A coordinator or a worker. */
+const hostIn = (network: Network | undefined, name: string): Host =>
+  network?.host(name) ?? { address: "127.0.0.1", enter: [] };
+
+/** A coordinator or a worker. On a host of its own it serves no metrics, and only its log can be read. */
 export class Member extends ServerProcess {
   async get(path: string): Promise<{ status: number; text: string }> {
     const [, address] = await this.logged(/"address":"([^"]+)","msg":"serving metrics"/);
@@ -78,10 +82,12 @@ export class TestCluster {
   private readonly servers: ServerProcess[] = [];
   private readonly commands: Command[] = [];
   private closed = false;
+  private workersStarted = 0;
   private readonly killAll = (): void => {
     for (const server of this.servers) server.signal("SIGKILL");
     // Gently, since `up` has children to stop.
     for (const { child } of this.commands) child.kill("SIGTERM");
+    this.network?.close();
   };
 
   private constructor(
@@ -89,12 +95,13 @@ export class TestCluster {
     private readonly routePorts: number[],
     /** Clients and workers are given them all. */
     readonly addresses: string[],
+    readonly network?: Network,
   ) {
     this.variables = {
       ...neutralEnvironment(),
-      MCGRID_NATS: natsPorts.map((port) => `nats://127.0.0.1:${port}`).join(),
+      MCGRID_NATS: this.natsUrls(natsPorts).join(),
       MCGRID_COORDINATOR: addresses.join(),
-      MCGRID_METRICS: "127.0.0.1:0",
+      ...(network ? { MCGRID_ALLOW_UNAUTHENTICATED: "true" } : { MCGRID_METRICS: "127.0.0.1:0" }),
       MCGRID_REPLICAS: String(natsPorts.length),
       MCGRID_WORKER_TIMEOUT: "2",
       MCGRID_THREADS: "1",
@@ -104,44 +111,52 @@ export class TestCluster {
     process.setMaxListeners(0).on("exit", this.killAll);
   }
 
-  /** Chooses the addresses, and starts nothing. */
-  static async plan({ natsServers = 1, coordinators = 1 } = {}): Promise<TestCluster> {
+  /** Chooses the addresses, and starts nothing. With `workerHosts`, every process gets a host of its own. */
+  static async plan({ natsServers = 1, coordinators = 1, workerHosts = 0 } = {}): Promise<TestCluster> {
     const ports = (length: number): Promise<number[]> => Promise.all(Array.from({ length }, freePort));
-    const addresses = (await ports(coordinators)).map((port) => `127.0.0.1:${port}`);
-    return new TestCluster(await ports(natsServers), await ports(natsServers), addresses);
+    const names = Object.entries({ nats: natsServers, coordinator: coordinators, worker: workerHosts }).flatMap(
+      ([role, length]) => Array.from({ length }, (_, index) => `${role}-${index}`),
+    );
+    const network = workerHosts > 0 ? await Network.of([...names, "client"]) : undefined;
+    const addresses = (await ports(coordinators)).map(
+      (port, index) => `${hostIn(network, `coordinator-${index}`).address}:${port}`,
+    );
+    return new TestCluster(await ports(natsServers), await ports(natsServers), addresses, network);
   }
 
   /** Starts a NATS server, or starts it again on its old store. */
   async nats(index: number = 0, ...flags: string[]): Promise<ServerProcess> {
-    const routes = this.routePorts.map((port) => `nats://127.0.0.1:${port}`);
+    const routes = this.natsUrls(this.routePorts);
+    const { address, enter } = hostIn(this.network, `nats-${index}`);
     if (routes.length > 1) flags.push("--cluster_name", "test", "--cluster", routes[index], "--routes", routes.join());
     const place = [
       "--addr",
-      "127.0.0.1",
+      address,
       "--port",
       String(this.natsPorts[index]),
       "--store_dir",
       join(this.folder, `nats-${index}`),
     ];
-    const words = [natsBinary(), "--jetstream", "--name", `nats-${index}`, ...place, ...flags];
+    const words = [...enter, natsBinary(), "--jetstream", "--name", `nats-${index}`, ...place, ...flags];
     const server = this.add(() => new ServerProcess("NATS", words));
     await server.logged(/Server is ready/);
     return server;
   }
 
   coordinator(index: number = 0, variables: Variables = {}, bin: string = BIN): Member {
-    return this.member("coordinator", { MCGRID_LISTEN: this.addresses[index], ...variables }, bin);
+    return this.member("coordinator", index, { MCGRID_LISTEN: this.addresses[index], ...variables }, bin);
   }
 
   worker(variables: Variables = {}, bin: string = BIN): Member {
-    return this.member("worker", variables, bin);
+    return this.member("worker", this.workersStarted++, variables, bin);
   }
 
   /** Starts a client. `words` are split on spaces. */
   start(words: string, variables: Variables = {}, bin: string = BIN): Command {
     if (this.closed) throw new Error("the cluster is closed");
     const env = { ...this.variables, ...variables };
-    const child = spawn(process.execPath, [bin, ...words.split(" ")], { cwd: ROOT, env });
+    const [program, ...args] = [...hostIn(this.network, "client").enter, process.execPath, bin, ...words.split(" ")];
+    const child = spawn(program, args, { cwd: ROOT, env });
     const output = { stdout: "", stderr: "" };
     for (const stream of ["stdout", "stderr"] as const)
       child[stream].setEncoding("utf8").on("data", (text) => (output[stream] += text));
@@ -168,8 +183,13 @@ export class TestCluster {
     rmSync(this.folder, { recursive: true, force: true });
   }
 
-  private member(role: string, variables: Variables, bin: string): Member {
-    return this.add(() => new Member(role, [process.execPath, bin, role], { ...this.variables, ...variables }));
+  private natsUrls(ports: number[]): string[] {
+    return ports.map((port, index) => `nats://${hostIn(this.network, `nats-${index}`).address}:${port}`);
+  }
+
+  private member(role: string, index: number, variables: Variables, bin: string): Member {
+    const words = [...hostIn(this.network, `${role}-${index}`).enter, process.execPath, bin, role];
+    return this.add(() => new Member(role, words, { ...this.variables, ...variables }));
   }
 
   private add<Server extends ServerProcess>(start: () => Server): Server {
