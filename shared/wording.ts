@@ -29,8 +29,23 @@ export function didYouMean(name: string, known: readonly string[]): string {
   return smallest <= Math.min(3, Math.round(name.length / 3)) ? ` Did you mean ${known[gaps.indexOf(smallest)]}?` : "";
 }
 
+/** PowerShell passes an unquoted a,b as "a b". These are the words of `text` if they are all items and it is not one. */
+export function spacedItems(text: string, isItem: (word: string) => boolean): string[] {
+  const words = text.trim().split(/\s+/);
+  return !isItem(text) && words.every(isItem) ? words : [text];
+}
+
+/** For a list of names, or of positions, that has lost its commas. */
+function commasHint(name: string, known: readonly string[]): string {
+  const isItem = (word: string): boolean =>
+    /^\d+(-\d+)?$/.test(word) || known.some((candidate) => candidate.toLowerCase() === word.toLowerCase());
+  const items = spacedItems(name, isItem);
+  return items.length > 1 ? ` Several need commas; in PowerShell, put quotes around the list: '${items.join()}'.` : "";
+}
+
 /** `where: unknown what "name". Did you mean X? Choose from ...` */
 export function unknownName(what: string, name: string, known: readonly string[], where?: string): InputError {
+  const hint = commasHint(name, known) || didYouMean(name, known);
   const choices = known.length > 0 ? `Choose from ${listed(known)}.` : "There are none to choose from.";
-  return new InputError(`${where ? `${where}: ` : ""}unknown ${what} "${name}".${didYouMean(name, known)} ${choices}`);
+  return new InputError(`${where ? `${where}: ` : ""}unknown ${what} "${name}".${hint} ${choices}`);
 }

@@ -56,7 +56,7 @@ export function addExecutionFlags(command: Command): Command {
 /** The fields that flags set, and no others, so that they can be laid over a file's. */
 export function repetitionFrom(flags: RepetitionFlags): { repetition: Repetition; origins: Origins } {
   const targets = flags.precision
-    ?.flatMap((text) => text.split(","))
+    ?.flatMap((text) => text.split(/\s*,|(?<==\s*[\d.e-]+)\s+(?=\S)/))
     .map((text) => splitAssignment("--precision", text, "coverage=0.002"));
   const fields: [keyof Repetition, string, Repetition[keyof Repetition]][] = [
     ["replications", "--reps", flags.reps],

@@ -42,9 +42,12 @@ export interface Options {
   note: (text: string) => void;
 }
 
-function list(flag: string, value: DataFlags["assets"]): string[] | undefined {
+/** For a list whose items hold no spaces, so that it may have them in place of commas, as PowerShell leaves it. */
+const WORDS = /[\s,]/;
+
+function list(flag: string, value: DataFlags["assets"], separator: string | RegExp = ","): string[] | undefined {
   if (value === undefined) return undefined;
-  const items = (typeof value === "object" ? value : String(value).split(",")).map((item) => String(item).trim());
+  const items = (typeof value === "object" ? value : String(value).split(separator)).map((item) => String(item).trim());
   const given = items.filter((item) => item !== "");
   if (given.length === 0) throw new InputError(`${flag} is empty. Give it a value, or leave it out.`);
   return given;
@@ -67,8 +70,8 @@ function optionalChoice<T extends string>(
   return value === undefined ? undefined : choice(flag, value, choices);
 }
 
-function listByFile(flag: string, value: DataFlags["assets"], files: number): string[] | undefined {
-  const items = list(flag, value);
+function listByFile(flag: string, value: DataFlags["assets"], files: number, separator?: RegExp): string[] | undefined {
+  const items = list(flag, value, separator);
   if (items && items.length !== 1 && items.length !== files) {
     throw new InputError(
       `${flag} has ${items.length} values for ${counted(files, "factor file")}. Give one for each file, in order.`,
@@ -78,7 +81,7 @@ function listByFile(flag: string, value: DataFlags["assets"], files: number): st
 }
 
 function dateReadings(value: DataFlags["dates"]): DateReading[] {
-  const readings = list("--dates", value)?.map((item) => choice("--dates", item, DATE_READINGS)) ?? [];
+  const readings = list("--dates", value, WORDS)?.map((item) => choice("--dates", item, DATE_READINGS)) ?? [];
   for (let index = 0; index < DATE_READINGS.length; index += 2) {
     const rivals = DATE_READINGS.slice(index, index + 2);
     if (rivals.every((rival) => readings.includes(rival))) {
@@ -89,7 +92,7 @@ function dateReadings(value: DataFlags["dates"]): DateReading[] {
 }
 
 function missingCodes(value: DataFlags["missingCodes"]): number[] {
-  return (list("--missing-codes", value) ?? []).map((item) => {
+  return (list("--missing-codes", value, WORDS) ?? []).map((item) => {
     if (Number.isFinite(Number(item))) return Number(item);
     throw new InputError(`--missing-codes: "${item}" is not a number. Give numbers, such as -66,-99.`);
   });
@@ -109,7 +112,7 @@ export function checkFlags(flags: DataFlags, note: Options["note"]): Options {
   if (flags.riskFreeUnits !== undefined && flags.riskFree === undefined) {
     throw new InputError("--risk-free-units describes a column that is not named. Add --risk-free COLUMN.");
   }
-  const long = list("--long", flags.long);
+  const long = list("--long", flags.long, String(flags.long).includes(",") ? "," : WORDS);
   if (long && long.length !== 2) {
     throw new InputError("--long takes two columns, the asset's and the return's, such as --long permno,ret.");
   }
@@ -125,7 +128,7 @@ export function checkFlags(flags: DataFlags, note: Options["note"]): Options {
     table: flags.table?.toString().trim(),
     factorTables: listByFile("--factor-table", flags.factorTable, factors.length),
     returnUnits: optionalChoice("--return-units", flags.returnUnits, FILE_UNITS),
-    factorUnits: listByFile("--factor-units", flags.factorUnits, factors.length)?.map((item) =>
+    factorUnits: listByFile("--factor-units", flags.factorUnits, factors.length, WORDS)?.map((item) =>
       choice("--factor-units", item, FILE_UNITS),
     ),
     missing: optionalChoice("--missing", flags.missing, MISSING_RULES),

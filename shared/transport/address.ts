@@ -16,6 +16,11 @@ export function parseAddress(text: string, setting: string): Address {
   return { host: bracketed ?? plain, port: Number(port) };
 }
 
+/** The items of a list. PowerShell leaves a space, after a port, where there was a comma. */
+export function addressesIn(list: string): string[] {
+  return list.trim().split(/\s*,\s*|(?<=:\d+)\s+/);
+}
+
 export function formatAddress({ host, port }: Address): string {
   return host.includes(":") ? `[${host}]:${port}` : `${host}:${port}`;
 }

@@ -1,7 +1,7 @@
 // The flags that choose what a table shows, checked against the names in a result.
 import { InputError } from "../../../shared/errors.js";
 import type { Row, View } from "../../../shared/result.js";
-import { unknownName } from "../../../shared/wording.js";
+import { spacedItems, unknownName } from "../../../shared/wording.js";
 import { distinct, FIELD_NAMES, FIELDS, parameterDimension, parametersOf } from "./dimensions.js";
 
 export const CHOICE_FLAGS = {
@@ -35,7 +35,9 @@ export function resolveChoice(given: View, rows: readonly Row[]): { choice: View
   const refusals: string[] = [];
   function resolve(list: ListName, noun: string, known: string[]): string[] | undefined {
     // A name from a data file may itself hold a comma.
-    const names = (given[list] ?? []).flatMap((text) => (known.includes(text) ? [text] : split(text)));
+    const names = (given[list] ?? [])
+      .flatMap((text) => (known.includes(text) ? [text] : split(text)))
+      .flatMap((text) => spacedItems(text, (name) => known.includes(name)));
     const unknown = names.find((name) => !known.includes(name));
     if (unknown === undefined) return names;
     refusals.push(unknownName(noun, unknown, known, CHOICE_FLAGS[list]).message);

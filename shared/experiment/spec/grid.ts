@@ -2,7 +2,7 @@ import { InputError } from "../../errors.js";
 import type { CellLabel, Scalar } from "../../result.js";
 import type { Grid } from "../../study/study.js";
 import type { Parameter, Parameters } from "../../study/parameters.js";
-import { withCommas } from "../../wording.js";
+import { spacedItems, withCommas } from "../../wording.js";
 import { MAX_CELLS } from "./limits.js";
 import { valuesIn } from "./ranges.js";
 import { inDeclaredOrder, parameterNamed, parseSetting, withDefaults } from "./settings.js";
@@ -14,6 +14,12 @@ function refuseUnbracketed(parameter: Parameter, name: string, given: Scalar, or
   if (parameter.parse(given) !== undefined || parts.some((part) => parameter.parse(part) === undefined)) return;
   const remedy = `For several values, write [${parts.join(", ")}]; for one, leave out the commas.`;
   throw new InputError(placed(origin, `${name} = ${given} is not allowed. ${remedy}`));
+}
+
+/** A word such as the 000 of "10 000" is part of a number, and no value. */
+function spacedValues(parameter: Parameter, given: string): string[] {
+  const isValue = (word: string): boolean => parameter.parse(word) !== undefined || /^[-\d.e]+:[-\d.e:]+$/.test(word);
+  return /\s0\d/.test(given) ? [given] : spacedItems(given, isValue);
 }
 
 /** The cells of an experiment, in order, with the last axis changing fastest. */
@@ -38,7 +44,9 @@ export function expandGrid(
     }
     const parameter = parameterNamed(declared, name, origin);
     refuseUnbracketed(parameter, name, given[0], origin);
-    const values = given.flatMap((value) => valuesIn(parameter, name, value, origin));
+    const values = given
+      .flatMap((value) => (origin?.place === "--set" ? spacedValues(parameter, String(value)) : [value]))
+      .flatMap((value) => valuesIn(parameter, name, value, origin));
     return [name, [...new Set(values.map((value) => parse(name, value)))]];
   });
   const count = axes.reduce((product, [, values]) => product * values.length, labels.length);

@@ -34,6 +34,8 @@ export function parseSetting<Value>(parameter: Parameter<Value>, name: string, g
   const words = parameter.words?.filter((word) => Number.isNaN(Number(word))) ?? [];
   let hint = parameter.parse(ungrouped) === undefined ? didYouMean(String(given), words) : ` Write ${ungrouped}.`;
   if (origin?.place === "--set" && String(given).includes("=")) hint = " Each parameter needs its own --set.";
+  if (origin?.place === "--cell" && String(given).includes("="))
+    hint = " Several parameters need commas; in PowerShell, put quotes around the list.";
   throw new InputError(
     placed(origin, `${name} = ${given === "" ? '""' : given} is not allowed: it must be ${parameter.allowed}.${hint}`),
   );

@@ -3,7 +3,7 @@ import { checkServerIdentity } from "node:tls";
 import type * as grpc from "@grpc/grpc-js";
 import { credentials, makeClientConstructor, Metadata, type ServiceError, status } from "@grpc/grpc-js";
 import { InputError, RunError } from "../../errors.js";
-import { type Address, formatAddress, parseAddress } from "../address.js";
+import { type Address, addressesIn, formatAddress, parseAddress } from "../address.js";
 import { chunksOf } from "../chunks.js";
 import { readTlsFiles, type TlsFiles } from "../tls-files.js";
 import { pause } from "../waiting.js";
@@ -61,7 +61,7 @@ export class CoordinatorClient {
   private link?: Link;
 
   constructor(private readonly settings: ClientSettings) {
-    this.addresses = settings.addresses.split(",").map((text) => parseAddress(text, "--coordinator"));
+    this.addresses = addressesIn(settings.addresses).map((text) => parseAddress(text, "--coordinator"));
     this.pem = readTlsFiles(settings.tls);
   }
 

@@ -3,6 +3,7 @@ import { isIP } from "node:net";
 import { checkServerIdentity, type PeerCertificate } from "node:tls";
 import { connect, type ConnectionOptions, credsAuthenticator, ErrorCode, type NatsConnection } from "nats";
 import { codeOf, InputError, messageOf } from "../../errors.js";
+import { addressesIn } from "../address.js";
 import { type Log, occasionalWarning } from "../log.js";
 import { readCredentialFile, readTlsFiles, type TlsFiles } from "../tls-files.js";
 import { pause } from "../waiting.js";
@@ -52,7 +53,7 @@ function identityCheck(servers: URL[]): object {
 
 function optionsFrom(settings: NatsSettings): ConnectionOptions {
   const { urls, user, password, token, credentialsFile, tls } = settings;
-  const servers = urls.split(",").map(parseUrl);
+  const servers = addressesIn(urls).map(parseUrl);
   const [nameInUrl, passwordInUrl] = [servers[0].username, servers[0].password].map(decodeCredential);
   const pem = readTlsFiles(tls) ?? (servers.some(({ protocol }) => protocol === "tls:") ? {} : undefined);
   return {

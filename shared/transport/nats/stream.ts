@@ -52,7 +52,9 @@ export function explained(error: unknown): unknown {
   if (said === "" && codeOf(error) === ErrorCode.Timeout)
     return new Error("NATS did not answer in time: it is cut off or overloaded, or JetStream has no quorum");
   if (isApiError(error, "tooManyStreams", "tooManyConsumers", "notForAccount"))
-    return new Error(`NATS says "${said}": give the account JetStream, with room for at least 4 streams and their consumers`);
+    return new Error(
+      `NATS says "${said}": give the account JetStream, with room for at least 4 streams and their consumers`,
+    );
   return said === "" ? error : new Error(said);
 }
 
