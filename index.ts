@@ -8,7 +8,7 @@ export { RunError } from "./shared/errors.js";
 export type { BootstrapRequest, DataRequest } from "./shared/experiment/spec/data-request.js";
 export type { ExperimentSpec } from "./shared/experiment/spec/spec.js";
 export type { Random } from "./shared/numerics/random/random.js";
-export type { Result, Row } from "./shared/result.js";
+export type { Result, Row, StreamedResult } from "./shared/result.js";
 export type { Study } from "./shared/study/study.js";
 export type { Methods } from "./shared/study/methods/types.js";
 export type { Outcome, Outcomes } from "./shared/study/short-form/outcomes.js";

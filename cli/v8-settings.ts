@@ -1,11 +1,11 @@
 // These hold for the whole process, so the commands set them and the library does not.
 import { setFlagsFromString } from "node:v8";
 
-/** Above this many rows, a result takes hundreds of megabytes. */
+/** Above this many rows, a run leaves hundreds of megabytes of garbage. */
 export const MANY_ROWS = 500_000;
 
 /**
- * V8 lets the heap grow to several times what is live before it collects, which a table of millions of rows cannot
+ * V8 lets the heap grow to several times what is live before it collects, which a grid of 100,000 cells cannot
  * afford. This costs some speed, so that small runs leave it alone.
  */
 export function spareMemory(): void {

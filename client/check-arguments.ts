@@ -5,7 +5,7 @@ import { InputError } from "../shared/errors.js";
 import { experimentSchema, viewSchema } from "../shared/experiment/spec/spec-schema.js";
 import { describeValue } from "../shared/study/short-form/outcomes.js";
 import { camelCase, unknownName } from "../shared/wording.js";
-import type { RunOptions } from "./options.js";
+import type { RunOptions, Streaming } from "./options.js";
 
 const { study, seed, replications, methods, generator, precision } = experimentSchema.shape;
 const repetition = { seed, replications, methods, generator, precision };
@@ -46,7 +46,8 @@ const runOptions = {
   onProgress: callback,
   onNote: callback,
   signal: z.instanceof(AbortSignal, { message: "an AbortSignal" }),
-} satisfies Record<keyof RunOptions, z.ZodType>;
+  stream: z.boolean("true or false"),
+} satisfies Record<keyof Streaming<RunOptions>, z.ZodType>;
 
 const experiment = {
   ...experimentSchema.omit({ $schema: true, "exact-quantiles": true, "common-draws": true }).shape,
@@ -57,7 +58,7 @@ const experiment = {
   commonDraws: experimentSchema.shape["common-draws"],
 };
 
-const { out, onProgress, onNote, signal } = runOptions;
+const { out, onProgress, onNote, signal, stream } = runOptions;
 const optionsOf = (shape: z.ZodRawShape): z.ZodObject => z.strictObject(shape, "an object").partial();
 
 const SCHEMAS = {
@@ -66,7 +67,7 @@ const SCHEMAS = {
   estimate: [z.strictObject(request, EXAMPLE), optionsOf({ onNote, signal })],
   merge: [
     z.strictObject({ folders: z.array(out, "a list of folders") }),
-    optionsOf({ out, onProgress, onNote, signal }),
+    optionsOf({ out, onProgress, onNote, signal, stream }),
   ],
 };
 

@@ -1,11 +1,14 @@
 // The commands as functions. Each loads the engine when it is called, so that importing the package stays light.
+import { InputError } from "../shared/errors.js";
 import type { BootstrapRequest, DataRequest } from "../shared/experiment/spec/data-request.js";
 import type { ExperimentSpec } from "../shared/experiment/spec/spec.js";
-import type { Result } from "../shared/result.js";
+import type { Result, StreamedResult } from "../shared/result.js";
 import type { PlanOptions } from "../shared/experiment/plan/plan-simulation.js";
 import type { Plan } from "../shared/experiment/plan/plan.js";
 import { failingInFieldNames, inFieldNames } from "./field-names.js";
-import type { MergeOptions, RunOptions } from "./options.js";
+import type { MergeOptions, RunOptions, Streaming } from "./options.js";
+
+type Either<Options> = Options & { stream?: boolean };
 
 /** Checks a call, and does the part of its work that reads the study and the files. */
 async function begin<Value>(
@@ -20,10 +23,17 @@ async function begin<Value>(
   return failingInFieldNames(read({ note: (text) => options.onNote?.(inFieldNames(text, withOptions)) }), withOptions);
 }
 
-async function runToEnd(plan: Plan, options: RunOptions): Promise<Result> {
+async function asAsked(result: StreamedResult, { stream }: Either<object>): Promise<StreamedResult> {
+  return stream ? result : (await import("../shared/experiment/results/rows.js")).withRowsInMemory(result);
+}
+
+async function runToEnd(plan: Plan, options: Either<RunOptions>): Promise<StreamedResult> {
+  const { rowsThatFit, tooManyRowsToHold } = await import("../shared/experiment/results/rows.js");
+  if (!options.stream && options.part === undefined && (plan.rowCount ?? 0) > rowsThatFit())
+    throw new InputError(tooManyRowsToHold());
   const { execute } = await import("./execute.js");
   const onNote = (text: string): void => options.onNote?.(inFieldNames(text, false));
-  return failingInFieldNames(execute(plan, { ...options, onNote }), false);
+  return asAsked(await failingInFieldNames(execute(plan, { ...options, onNote }), false), options);
 }
 
 /**
@@ -32,7 +42,9 @@ async function runToEnd(plan: Plan, options: RunOptions): Promise<Result> {
  *
  * @example const { rows } = await run({ study: "./my-study.ts", grid: { T: [50, 100] }, replications: 5000 });
  */
-export async function run(spec: ExperimentSpec, options: RunOptions = {}): Promise<Result> {
+export function run(spec: ExperimentSpec, options: Streaming<RunOptions>): Promise<StreamedResult>;
+export function run(spec: ExperimentSpec, options?: RunOptions): Promise<Result>;
+export async function run(spec: ExperimentSpec, options: Either<RunOptions> = {}): Promise<StreamedResult> {
   const { planSimulation } = await import("../shared/experiment/plan/plan-simulation.js");
   const plan = await begin("run", spec, options, (listener) => planSimulation({ spec, origins: {} }, listener));
   return runToEnd(plan, options);
@@ -59,7 +71,9 @@ export async function estimate(
  *
  * @example await bootstrap({ study: "./my-bootstrap.ts", options: { data: "returns.csv" }, replications: 9999 });
  */
-export async function bootstrap(request: BootstrapRequest, options: RunOptions = {}): Promise<Result> {
+export function bootstrap(request: BootstrapRequest, options: Streaming<RunOptions>): Promise<StreamedResult>;
+export function bootstrap(request: BootstrapRequest, options?: RunOptions): Promise<Result>;
+export async function bootstrap(request: BootstrapRequest, options: Either<RunOptions> = {}): Promise<StreamedResult> {
   const { planBootstrap } = await import("../shared/experiment/plan/plan-bootstrap.js");
   return runToEnd(await begin("bootstrap", request, options, (listener) => planBootstrap(request, listener)), options);
 }
@@ -70,9 +84,11 @@ export async function bootstrap(request: BootstrapRequest, options: RunOptions =
  *
  * @example const { rows } = await merge(["parts/1", "parts/2"], { out: "results" });
  */
-export async function merge(folders: readonly string[], options: MergeOptions = {}): Promise<Result> {
+export function merge(folders: readonly string[], options: Streaming<MergeOptions>): Promise<StreamedResult>;
+export function merge(folders: readonly string[], options?: MergeOptions): Promise<Result>;
+export async function merge(folders: readonly string[], options: Either<MergeOptions> = {}): Promise<StreamedResult> {
   (await import("./check-arguments.js")).checkArguments("merge", { folders }, options);
   options.signal?.throwIfAborted();
   const { mergeFolders } = await import("./parts/merge.js");
-  return failingInFieldNames(mergeFolders(folders, options), false);
+  return asAsked(await failingInFieldNames(mergeFolders(folders, options), false), options);
 }

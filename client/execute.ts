@@ -3,7 +3,7 @@ import { MAX_REPLICATIONS } from "../shared/experiment/spec/limits.js";
 import type { Plan } from "../shared/experiment/plan/plan.js";
 import { withCells } from "../shared/experiment/plan/shares.js";
 import { parseSetting } from "../shared/experiment/spec/settings.js";
-import type { Result } from "../shared/result.js";
+import type { StreamedResult } from "../shared/result.js";
 import { integer } from "../shared/study/parameters.js";
 import type { RunOptions } from "./options.js";
 import { chosenPart, MAX_PARTS } from "./parts/choose-part.js";
@@ -54,7 +54,7 @@ async function toSlurm(plan: Plan, slurm: number, options: RunOptions): Promise<
 }
 
 /** Runs a plan to its end: here, on Slurm or on a cluster. Each way is loaded only when it is used. */
-export async function execute(whole: Plan, given: RunOptions): Promise<Result> {
+export async function execute(whole: Plan, given: RunOptions): Promise<StreamedResult> {
   const options = checked(given);
   const { slurm, coordinator, part, out } = options;
   if (slurm !== undefined)

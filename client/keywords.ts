@@ -1,13 +1,13 @@
 // The library as R and Python call it: with one flat list of arguments in snake case.
 import { InputError, RunError } from "../shared/errors.js";
-import type { Result } from "../shared/result.js";
+import type { StreamedResult } from "../shared/result.js";
 import { camelCase } from "../shared/wording.js";
 import { FIELD_NAMES } from "./check-arguments.js";
 import { bootstrap, estimate, merge, run } from "./commands.js";
 import type { RunOptions } from "./options.js";
 
 /** R sends a list of one folder as its only item. */
-function mergeByKeywords({ folders, ...others }: Fields, options: object): Promise<Result> {
+function mergeByKeywords({ folders, ...others }: Fields, options: object): Promise<StreamedResult> {
   return merge([folders ?? []].flat() as string[], { ...others, ...options });
 }
 
@@ -60,11 +60,12 @@ export async function callWithKeywords(
   name: FunctionName,
   keywords: Fields,
   { onNote, onProgress, signal }: Pick<RunOptions, "onNote" | "onProgress" | "signal">,
-): Promise<Result> {
+): Promise<StreamedResult> {
   const [request, placement] = sorted(name, keywords);
   const options = { ...placement, signal, onNote: (text: string) => onNote?.(inSnakeCase(text)) };
   try {
-    return await FUNCTIONS[name](request as never, name === "estimate" ? options : { ...options, onProgress });
+    const call: (request: never, options: object) => Promise<StreamedResult> = FUNCTIONS[name];
+    return await call(request as never, name === "estimate" ? options : { ...options, onProgress, stream: true });
   } catch (error) {
     if (error instanceof InputError || error instanceof RunError) error.message = inSnakeCase(error.message);
     throw error;

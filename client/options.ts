@@ -39,6 +39,9 @@ export interface RunOptions {
 
 export type MergeOptions = Pick<RunOptions, "out" | "onProgress" | "onNote" | "signal">;
 
+/** With `stream: true`, a call resolves to a result whose rows are not held in memory. */
+export type Streaming<Options> = Options & { stream: true };
+
 /** @internal */
 export function progressOf(status: Status): Progress {
   const { cells, replications } = countsOf(status);

@@ -1,5 +1,5 @@
 import { FolderReader, isLedger } from "../coordinator/ledger/folder-ledger.js";
-import { Journal, journalRecords, submittedExperiment } from "../coordinator/ledger/journal.js";
+import { Journal, journalOutline, submittedExperiment } from "../coordinator/ledger/journal.js";
 import { FINAL_STATUS, type LedgerReader } from "../coordinator/ledger/ledger.js";
 import { readResults } from "../coordinator/ledger/read-results.js";
 import { StoredProgress } from "../coordinator/ledger/stored-progress.js";
@@ -8,7 +8,7 @@ import { type Blobs, blobsOf } from "../shared/experiment/plan/blobs.js";
 import type { Plan } from "../shared/experiment/plan/plan.js";
 import { assembleResult } from "../shared/experiment/results/assemble-result.js";
 import { Status } from "../shared/messages.js";
-import type { Result } from "../shared/result.js";
+import type { StreamedResult } from "../shared/result.js";
 
 export interface StoredPlan extends Plan {
   /** The ledger that it was read from, if any. */
@@ -23,7 +23,7 @@ interface StoredExperiment {
 /** Submitting again appends to the journal, so that the last submission can be anywhere in it. */
 async function lastSubmitted(ledger: LedgerReader, id: string): Promise<number> {
   let time = -Infinity;
-  for await (const record of journalRecords(ledger, id)) if (record.submitted) time = record.time;
+  for await (const record of journalOutline(ledger, id)) if (record.submitted) time = record.time;
   return time;
 }
 
@@ -57,7 +57,7 @@ export async function statusInFolder(folder: string, id: string): Promise<Status
 }
 
 /** What the folder holds so far. */
-export async function resultInFolder(folder: string): Promise<Result> {
+export async function resultInFolder(folder: string): Promise<StreamedResult> {
   const { ledger, id } = await experimentInFolder(folder);
   return assembleResult(readResults(ledger, id));
 }

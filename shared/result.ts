@@ -126,6 +126,11 @@ export interface Result {
   rows: Row[];
 }
 
+/** A result whose rows are read from a temporary file by each loop over them, so that they need not fit in memory. */
+export interface StreamedResult extends Omit<Result, "rows"> {
+  rows: Iterable<Row>;
+}
+
 /** "T=60, assets=ff25". */
 export function describeCell(label: CellLabel): string {
   return (

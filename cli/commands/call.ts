@@ -3,10 +3,10 @@ import { readFile } from "node:fs/promises";
 import { Argument, type Command } from "commander";
 import { callWithKeywords, type FunctionName } from "../../client/keywords.js";
 import { InputError, messageOf } from "../../shared/errors.js";
-import type { Result } from "../../shared/result.js";
+import type { StreamedResult } from "../../shared/result.js";
 import { withExamples } from "../flags/flags.js";
 import { columnsOf, rowFields } from "../report/formats/csv.js";
-import { jsonOf } from "../report/formats/json.js";
+import { jsonOf, JsonText } from "../report/formats/json.js";
 import { failedCellNotes, studyNotes, warningOf } from "../report/tables/footnotes.js";
 import { writeAll } from "../report/write.js";
 import { Interrupted } from "../terminal/interrupted.js";
@@ -22,19 +22,28 @@ async function keywordsIn(file: string): Promise<Record<string, unknown>> {
 }
 
 /** What the caller raises as warnings, since a data frame would hide it. */
-function warningsOf(result: Result): string[] {
+function warningsOf(result: StreamedResult): string[] {
   const doubts = studyNotes({ notes: result.notes.filter(({ text }) => text.startsWith("Warning")) });
   return [warningOf(result) ?? [], failedCellNotes(result), doubts.map((text) => text.replace("Warning: ", ""))].flat();
 }
 
-function answerOf(result: Result): object {
-  const { rows, ...rest } = result;
-  const columns = columnsOf(rows, rowFields(result));
-  return {
-    ...rest,
-    warnings: warningsOf(result),
-    columns: Object.fromEntries(columns.map(([name, read]) => [name, rows.map(read)])),
-  };
+/** A pass over the rows for each column. */
+function* columnsJson(result: StreamedResult): Iterable<string> {
+  let opening = "{";
+  for (const [name, read] of columnsOf(result.rows, rowFields(result))) {
+    yield `${opening}${JSON.stringify(name)}:[`;
+    let comma = "";
+    for (const row of result.rows) {
+      yield comma + JSON.stringify(read(row) ?? null);
+      comma = ",";
+    }
+    opening = "],";
+  }
+  yield "]}";
+}
+
+function answerOf(result: StreamedResult): object {
+  return { ...result, rows: undefined, warnings: warningsOf(result), columns: new JsonText(columnsJson(result)) };
 }
 
 export function register(command: Command): void {

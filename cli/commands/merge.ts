@@ -2,14 +2,14 @@ import type { Command } from "commander";
 import { mergeFolders } from "../../client/parts/merge.js";
 import { withExamples } from "../flags/flags.js";
 import { checkOut, withProgressBar } from "../terminal/from-terminal.js";
-import { addOutputFlags, announceShortfall, type OutputFlags, printerFor } from "../terminal/output.js";
+import { addCellFlag, addOutputFlags, announceShortfall, type OutputFlags, printerFor } from "../terminal/output.js";
 
 export function register(command: Command): void {
   command
     .argument("<folders...>", "the folders of all the parts, or one folder that holds them")
     .option("--out <folder>", "keep the merged ledger here, to report, replay or extend it later")
     .option("--quiet", "print no result");
-  withExamples(addOutputFlags(command), "merge parts/* --out results");
+  withExamples(addCellFlag(addOutputFlags(command)), "merge parts/* --out results");
   command.action(async (folders: string[], flags: OutputFlags & { out?: string; quiet?: boolean }) => {
     const print = printerFor(flags, { stored: true });
     const { out, quiet } = flags;

@@ -8,7 +8,7 @@ import { parseSetting } from "../../shared/experiment/spec/settings.js";
 import type { Result } from "../../shared/result.js";
 import { integer, real } from "../../shared/study/parameters.js";
 import { counted, unknownName } from "../../shared/wording.js";
-import { fixedNotes, inCells, tooManyPanels } from "../figures/data/cells.js";
+import { fixedNotes, toDraw, tooManyPanels } from "../figures/data/cells.js";
 import type { Draws } from "../figures/data/draws.js";
 import { DISTRIBUTION_EXAMPLES, referenceNamed } from "../figures/data/reference.js";
 import { sourceAt } from "../figures/data/source.js";
@@ -16,10 +16,12 @@ import { COLUMN_CM, svgOf } from "../figures/drawing/svg.js";
 import { type Figure, MAX_PANELS, type Request } from "../figures/figure.js";
 import { defaultKind, KINDS } from "../figures/kinds.js";
 import { addCoordinatorFlag, type CoordinatorFlag, STORED_ARGUMENT } from "../flags/client-flags.js";
-import { cellSettings, collect, printNote, withExamples } from "../flags/flags.js";
+import { cellSettings, printNote, withExamples } from "../flags/flags.js";
 import { alignedLines, visible } from "../report/plain-text.js";
+import { inCells } from "../report/tables/cells.js";
 import { warningOf } from "../report/tables/footnotes.js";
-import { addChoiceFlags, chooserFor, type OutputFlags } from "../terminal/output.js";
+import { outlineOf } from "../report/tables/outline.js";
+import { addCellFlag, addChoiceFlags, chooserFor, type OutputFlags } from "../terminal/output.js";
 
 const DEFAULT_DRAWS = 10_000;
 const MAX_DRAWS = 100_000;
@@ -27,7 +29,6 @@ const MAX_DRAWS = 100_000;
 interface Flags extends CoordinatorFlag, OutputFlags, Omit<Request, "methods"> {
   out: string;
   kind?: string;
-  cell?: string[];
   draws: number;
   width: number;
   notes: boolean;
@@ -104,12 +105,14 @@ async function plot(place: string, flags: Flags): Promise<void> {
   const choose = chooserFor(flags);
   const wanted = cellSettings(flags.cell);
   const { result: whole, plan } = await sourceAt(place, wanted, flags);
-  if (whole.rows.length === 0) throw new InputError(`${place} has no results to draw yet. See: mcgrid report ${place}`);
-  const result = inCells(whole, wanted);
-  const { choice, refusals } = choose(result.rows);
+  if (outlineOf(whole.rows).length === 0)
+    throw new InputError(`${place} has no results to draw yet. See: mcgrid report ${place}`);
+  const inWanted = inCells(whole, wanted);
+  const { choice, refusals } = choose(outlineOf(inWanted.rows));
   if (refusals.length > 0) throw new InputError(refusals.map(visible).join("\n"));
 
   const request: Request = { ...choice, along, of, distribution, discrepancy, upTo };
+  const result = toDraw(inWanted, request);
   const name = flags.kind ?? defaultKind(result, request);
   const kind = KINDS[name];
   for (const option of new Set(Object.values(KINDS).flatMap(({ options }) => options))) {
@@ -138,9 +141,8 @@ export function register(command: Command): void {
   command
     .argument("<folder|id>", `${STORED_ARGUMENT}, or a preset such as shanken-zhou/1, which is run first`)
     .requiredOption("--out <file>", "the figure, ending in .svg or .pdf")
-    .option("--kind <kind>", "one of the kinds below (default: one that suits the experiment)")
-    .option("--cell <name=value,...>", "only the cells with these values (repeatable)", collect);
-  addChoiceFlags(command)
+    .option("--kind <kind>", "one of the kinds below (default: one that suits the experiment)");
+  addChoiceFlags(addCellFlag(command))
     .option("--along <parameter>", "line, nested-loop: the parameter that runs along the horizontal axis")
     .addOption(new Option("--of <what>", "density, qq: what to show of an estimator").choices(["estimate", "t"]))
     .option("--distribution <name>", `density, qq, p-value: what tests are compared with: ${DISTRIBUTION_EXAMPLES}`)

@@ -7,16 +7,17 @@ import {
   withCluster,
 } from "../flags/client-flags.js";
 import { withExamples } from "../flags/flags.js";
-import { addOutputFlags, type OutputFlags, printerFor } from "../terminal/output.js";
+import { addCellFlag, addOutputFlags, type OutputFlags, printerFor } from "../terminal/output.js";
 import { slurmResult, slurmRunIn } from "../../client/slurm/slurm-run.js";
 import { resultInFolder } from "../../client/stored-experiment.js";
 
 export function register(command: Command): void {
-  addOutputFlags(addCoordinatorFlag(command.argument("<folder|id>", STORED_ARGUMENT)));
+  addCellFlag(addOutputFlags(addCoordinatorFlag(command.argument("<folder|id>", STORED_ARGUMENT))));
   withExamples(command, "report results --format html > report.html", "report results --measures bias,rmse --rows T");
   command.action(async (place: string, flags: OutputFlags & CoordinatorFlag) => {
     const print = printerFor(flags, { stored: true });
-    if (isOnCluster(place, flags)) return print(await withCluster(flags, (cluster) => cluster.result(place)));
+    if (isOnCluster(place, flags))
+      return void (await print(await withCluster(flags, (cluster) => cluster.result(place))));
     const submission = await slurmRunIn(place);
     await print(await (submission ? slurmResult(submission) : resultInFolder(place)));
   });

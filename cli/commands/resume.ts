@@ -6,11 +6,15 @@ import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
 import { withExamples } from "../flags/flags.js";
 import { addLocalFlags, type ExecutionFlags } from "../flags/run-flags.js";
 import { executeFromTerminal } from "../terminal/from-terminal.js";
-import { addOutputFlags, type OutputFlags, printerFor } from "../terminal/output.js";
+import { addCellFlag, addOutputFlags, type OutputFlags, printerFor } from "../terminal/output.js";
 
 export function register(command: Command): void {
   command.argument("<folder>", "a folder that --out was given, which has its own copy of the study and the data");
-  withExamples(addOutputFlags(addLocalFlags(command)), "resume results", "resume results --part 2/8 --out parts/2");
+  withExamples(
+    addCellFlag(addOutputFlags(addLocalFlags(command))),
+    "resume results",
+    "resume results --part 2/8 --out parts/2",
+  );
   command.action(async (folder: string, flags: ExecutionFlags & OutputFlags) => {
     const print = printerFor(flags);
     const isPart = flags.part !== undefined;

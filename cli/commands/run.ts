@@ -5,7 +5,7 @@ import { type LocatedSpec, withSetting } from "../../shared/experiment/spec/spec
 import { parseSetting } from "../../shared/experiment/spec/settings.js";
 import { names } from "../../shared/study/parameters.js";
 import { collect, commandLine, printNote, splitAssignment, withExamples } from "../flags/flags.js";
-import { addOutputFlags, printerFor } from "../terminal/output.js";
+import { addCellFlag, addOutputFlags, printerFor } from "../terminal/output.js";
 import { addExecutionFlags, addRepetitionFlags, type RepetitionFlags, repetitionFrom } from "../flags/run-flags.js";
 import { addPlanFlags, type PlanFlags, runPlan } from "../terminal/run-plan.js";
 
@@ -51,7 +51,7 @@ export function register(command: Command): void {
       collect,
     )
     .option("--common-draws <a,b>", "give the same draws to cells that differ only in these parameters", collect);
-  addOutputFlags(addPlanFlags(addExecutionFlags(addRepetitionFlags(command))));
+  addCellFlag(addOutputFlags(addPlanFlags(addExecutionFlags(addRepetitionFlags(command)))));
   withExamples(command, "run shanken-zhou/1", "run beta-pricing --set T=60,120 --set K=3 --reps 2000");
   command.action(async (target: string, flags: Flags) => {
     const print = printerFor(flags);

@@ -9,11 +9,11 @@ import {
 } from "../flags/client-flags.js";
 import { clusterAdvice, failingIfCancelled, withProgressBar } from "../terminal/from-terminal.js";
 import { withExamples } from "../flags/flags.js";
-import { addOutputFlags, type OutputFlags, printerFor } from "../terminal/output.js";
+import { addCellFlag, addOutputFlags, type OutputFlags, printerFor } from "../terminal/output.js";
 
 export function register(command: Command): void {
   withExamples(
-    addOutputFlags(addCoordinatorFlag(addPlaceArgument(command))),
+    addCellFlag(addOutputFlags(addCoordinatorFlag(addPlaceArgument(command)))),
     "watch results",
     "watch 3f9a1c07b2d4 --format csv",
   );

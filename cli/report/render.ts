@@ -1,13 +1,18 @@
-import type { Provenance, Result, View } from "../../shared/result.js";
+import { InputError } from "../../shared/errors.js";
+import { filtered, rowsThatFit } from "../../shared/experiment/results/rows.js";
+import type { Provenance, Row, StreamedResult, View } from "../../shared/result.js";
+import { withCommas } from "../../shared/wording.js";
 import { isChosen } from "./tables/choice.js";
 import { csvOf, rowFields, wideCsvOf } from "./formats/csv.js";
 import type { Document } from "./tables/document.js";
+import { excerptOf } from "./tables/excerpt.js";
 import { pageLines } from "./html/page.js";
 import { jsonOf } from "./formats/json.js";
 import { latexLines } from "./formats/latex.js";
 import { markdownLines } from "./formats/markdown.js";
 import { pivot } from "./tables/pivot.js";
-import { resultDocument, withChoice } from "./tables/result-document.js";
+import { resultDocument } from "./tables/result-document.js";
+import { withChoice } from "./tables/select.js";
 import { terminalLines } from "./formats/terminal.js";
 import { withLineEnds } from "./write.js";
 
@@ -23,18 +28,41 @@ export function renderDocument(
   return withLineEnds({ table: terminalLines, markdown: markdownLines, latex: latexLines }[format](document));
 }
 
-function resultCsv(result: Result, choice: View): Iterable<string> {
-  const rows = result.rows.filter(isChosen(choice));
-  return choice.rows || choice.columns
-    ? wideCsvOf(pivot(rows, choice, result.ours), result.kind !== "estimate")
-    : csvOf(rows, rowFields(result));
+/** A wide file is laid out in memory, which takes up to three times as much as its rows do. */
+const MAX_WIDE_FIGURES = Math.floor(rowsThatFit() / 4);
+
+export function refuseTooWide(rows: Iterable<Row>): void {
+  let count = 0;
+  for (const iterator = rows[Symbol.iterator](); !iterator.next().done;) {
+    if (++count <= MAX_WIDE_FIGURES) continue;
+    throw new InputError(
+      `With --rows or --columns, a CSV file holds at most ${withCommas(MAX_WIDE_FIGURES)} figures. Leave them out for ` +
+        "a long file, which has no limit, or choose with --cell, --measures, --quantities and --show-methods.",
+    );
+  }
 }
 
-/** A result as text, in pieces. `choice` is what the user asked to see. */
-export async function renderResult(result: Result, format: Format, choice: View = {}): Promise<Iterable<string>> {
-  if (format === "json") return jsonOf({ ...result, view: withChoice(result.view, choice) });
-  if (format === "csv") return resultCsv(result, choice);
+function resultCsv(result: StreamedResult, choice: View): Iterable<string> {
+  const rows = filtered(result.rows, isChosen(choice));
+  if (!choice.rows && !choice.columns) return csvOf(rows, rowFields(result));
+  refuseTooWide(rows);
+  return wideCsvOf(pivot([...rows], choice, result.ours), result.kind !== "estimate");
+}
+
+export interface Rendering {
+  pieces: Iterable<string>;
+  /** The note in a table that was cut. */
+  cut?: string;
+}
+
+/** A result as text. `choice` is what the user asked to see. */
+export async function renderResult(result: StreamedResult, format: Format, choice: View = {}): Promise<Rendering> {
+  if (format === "json") return { pieces: jsonOf({ ...result, view: withChoice(result.view, choice) }) };
+  if (format === "csv") return { pieces: resultCsv(result, choice) };
+  const excerpt = excerptOf(result, choice);
+  const { rows, cut } = excerpt;
   // The plotting library takes longer to load than most commands take to run.
-  const charts = format === "html" ? (await import("./html/charts.js")).chartsOf(result, choice) : [];
-  return renderDocument(resultDocument(result, choice), format, { runs: [result.provenance], charts });
+  const charts = format === "html" ? (await import("./html/charts.js")).chartsOf({ ...result, rows }, choice) : [];
+  const document = resultDocument(result, choice, excerpt);
+  return { pieces: renderDocument(document, format, { runs: [result.provenance], charts }), cut };
 }

@@ -4,6 +4,7 @@ import type { DataFlags } from "../../shared/data/flags.js";
 import { openDataSource } from "../../shared/data/open.js";
 import { InputError } from "../../shared/errors.js";
 import { estimateOnData } from "../../shared/experiment/plan/analyse.js";
+import { withRowsInMemory } from "../../shared/experiment/results/rows.js";
 import { planBootstrap } from "../../shared/experiment/plan/plan-bootstrap.js";
 import { type Result, WARNING } from "../../shared/result.js";
 import type { EmpiricalCase, EmpiricalTables } from "../../shared/study/study.js";
@@ -70,7 +71,8 @@ async function computeCase(
   if (!chosen.command) return estimateOnData(request, options);
   const { repetition, origins } = repetitionFrom(flags);
   const plan = await planBootstrap({ ...request, ...repetition }, options, origins);
-  return executeFromTerminal(plan, { ...flags, out: flags.out && join(flags.out, name) });
+  const result = await executeFromTerminal(plan, { ...flags, out: flags.out && join(flags.out, name) });
+  return result && withRowsInMemory(result);
 }
 
 /** Computes each case that the files allow, and says why not for the rest. Undefined if a run was left to a cluster. */

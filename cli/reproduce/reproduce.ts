@@ -1,5 +1,6 @@
 import { join } from "node:path";
 import { InputError } from "../../shared/errors.js";
+import { withRowsInMemory } from "../../shared/experiment/results/rows.js";
 import { planSimulation } from "../../shared/experiment/plan/plan-simulation.js";
 import type { Paper, Study } from "../../shared/study/study.js";
 import { executeFromTerminal } from "../terminal/from-terminal.js";
@@ -47,7 +48,7 @@ async function simulate(
     // A folder holds one experiment.
     const out = flags.out && experiments.length > 1 ? join(flags.out, `reps-${spec.replications}`) : flags.out;
     const result = await executeFromTerminal(plan, { ...flags, out });
-    if (result) runs.push({ tables, result });
+    if (result) runs.push({ tables, result: withRowsInMemory(result) });
   }
   if (runs.length < experiments.length) return undefined;
   const results = runs.map(({ result }) => result);

@@ -4,7 +4,7 @@ import { InputError } from "../../shared/errors.js";
 import { experimentId } from "../../shared/experiment/identity/hashing.js";
 import type { Plan } from "../../shared/experiment/plan/plan.js";
 import { parseSetting } from "../../shared/experiment/spec/settings.js";
-import type { Result } from "../../shared/result.js";
+import type { StreamedResult } from "../../shared/result.js";
 import { fromEnvironment } from "../../client/cluster/environment.js";
 import { Interrupted } from "./interrupted.js";
 import { ProgressBar } from "./progress-bar.js";
@@ -23,7 +23,7 @@ export function clusterAdvice(id: string): string {
 }
 
 /** So that a script does not take for whole the rows of an experiment that someone cancelled. */
-export function failingIfCancelled(result: Result): Result {
+export function failingIfCancelled(result: StreamedResult): StreamedResult {
   if (result.status === "cancelled") process.exitCode = 1;
   return result;
 }
@@ -57,6 +57,10 @@ export function checkOut(out: string | undefined): void {
   }
 }
 
+export function coordinatorOf({ coordinator, slurm }: ExecutionFlags): string | undefined {
+  return coordinator ?? (slurm === undefined ? fromEnvironment("coordinator") : undefined);
+}
+
 function optionsFrom(flags: ExecutionFlags): RunOptions {
   const { threads, shardSize, out, part, slurm, sbatch } = flags;
   checkOut(out);
@@ -64,7 +68,7 @@ function optionsFrom(flags: ExecutionFlags): RunOptions {
     threads: threads === undefined ? undefined : parseSetting(THREADS, "--threads", threads),
     shardSize: shardSize === undefined ? undefined : parseSetting(SHARD_SIZE, "--shard-size", shardSize),
     slurm: slurm === undefined ? undefined : parseSetting(PARTS, "--slurm", slurm),
-    coordinator: flags.coordinator ?? (slurm === undefined ? fromEnvironment("coordinator") : undefined),
+    coordinator: coordinatorOf(flags),
     out,
     part,
     sbatch,
@@ -81,10 +85,14 @@ function adviceFor(plan: Plan, { coordinator, slurm, part, out }: RunOptions): s
  * Runs a plan with a progress bar, stopping cleanly at Ctrl-C. Undefined if there is no result to print, because the run
  * was left to go on by itself or is only a part.
  */
-export async function executeFromTerminal(plan: Plan, flags: ExecutionFlags): Promise<Result | undefined> {
+export async function executeFromTerminal(
+  plan: Plan,
+  flags: ExecutionFlags,
+  advice?: string,
+): Promise<StreamedResult | undefined> {
   const options = optionsFrom(flags);
   if (!options.coordinator) compileSooner();
-  const result = await withProgressBar(adviceFor(plan, options), async (listener) => {
+  const result = await withProgressBar(advice ?? adviceFor(plan, options), async (listener) => {
     if (!flags.detach) return failingIfCancelled(await execute(plan, { ...options, ...listener }));
     await writeLines([await executeDetached(plan, { ...options, ...listener })]);
     return undefined;

@@ -1,15 +1,20 @@
 // What `run` and `bootstrap` do with a plan: run it and print the result, or only say what it would cost.
+import { mkdtempSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import type { Command } from "commander";
-import { InputError } from "../../shared/errors.js";
+import { InputError, messageOf } from "../../shared/errors.js";
+import { experimentId } from "../../shared/experiment/identity/hashing.js";
 import type { Plan } from "../../shared/experiment/plan/plan.js";
 import { parseSetting } from "../../shared/experiment/spec/settings.js";
-import type { Result } from "../../shared/result.js";
+import type { StreamedResult } from "../../shared/result.js";
 import { defaultThreadCount } from "../../worker/threads/thread-count.js";
 import { THREADS } from "../../client/execute.js";
-import { executeFromTerminal } from "./from-terminal.js";
+import { shellQuoted } from "../../client/shell.js";
+import { coordinatorOf, executeFromTerminal } from "./from-terminal.js";
 import { printNote } from "../flags/flags.js";
 import { Interrupted } from "./interrupted.js";
-import { checkChoiceFor, formatOf, type OutputFlags } from "./output.js";
+import { checkChoiceFor, formatOf, type OutputFlags, type Printer } from "./output.js";
 import { writeLines } from "../report/write.js";
 import type { ExecutionFlags } from "../flags/run-flags.js";
 import { MANY_ROWS, spareMemory } from "../v8-settings.js";
@@ -37,7 +42,11 @@ async function printForecast(plan: Plan, flags: PlanFlags): Promise<void> {
   await writeLines(formatOf(flags) === "json" ? [JSON.stringify(cost)] : forecastLines(cost, setting));
 }
 
-async function saverFor(file: string, plan: Plan, flags: PlanFlags): Promise<(result: Result) => Promise<void>> {
+async function saverFor(
+  file: string,
+  plan: Plan,
+  flags: PlanFlags,
+): Promise<(result: StreamedResult) => Promise<void>> {
   if ("detach" in flags)
     throw new InputError("--save-replications waits for the run. Leave out --detach, or add the flag once it is done.");
   if (flags.part !== undefined)
@@ -55,13 +64,38 @@ async function saverFor(file: string, plan: Plan, flags: PlanFlags): Promise<(re
   };
 }
 
-export async function runPlan(plan: Plan, flags: PlanFlags, print: (result: Result) => Promise<void>): Promise<void> {
-  checkChoiceFor(plan, flags);
+/** A table that is cut would lose the rest of a run that has no ledger of its own, so the run is given one. */
+function folderToKeep(): string {
+  try {
+    const folder = mkdtempSync(join(tmpdir(), "mcgrid-results-"));
+    printNote(`The table may be too large to print whole, so the results are kept in ${folder}. Delete it when done.`);
+    return folder;
+  } catch (error) {
+    throw new InputError(`Cannot make a temporary folder (${messageOf(error)}). Add --out FOLDER, or set TMPDIR.`);
+  }
+}
+
+export async function runPlan(plan: Plan, flags: PlanFlags, print: Printer): Promise<void> {
+  const mayBeCut = checkChoiceFor(plan, flags);
   const save = flags.saveReplications === undefined ? undefined : await saverFor(flags.saveReplications, plan, flags);
   if (flags.dryRun) return printForecast(plan, flags);
-  if (plan.experiment.cells.length * (plan.rowNames?.length ?? 0) > MANY_ROWS) spareMemory();
-  const result = await executeFromTerminal(plan, flags);
+  if ((plan.rowCount ?? 0) > MANY_ROWS) spareMemory();
+  const coordinator = coordinatorOf(flags);
+  const isUnkept = !coordinator && [flags.out, flags.part, flags.slurm, flags.detach].every((it) => it === undefined);
+  const kept = mayBeCut && isUnkept ? folderToKeep() : undefined;
+  const out = flags.out ?? kept;
+  const advice = kept && `\`mcgrid resume ${shellQuoted(kept)}\` carries on.`;
+  const result = await executeFromTerminal(plan, { ...flags, out }, advice);
   if (!result) return;
-  await print(result);
+  if ((await print(result)) || kept) {
+    const place = coordinator
+      ? `${experimentId(plan.experiment)} --coordinator ${shellQuoted(coordinator)}`
+      : out && shellQuoted(out);
+    printNote(
+      place
+        ? `Every row is kept. To choose from them: mcgrid report ${place}`
+        : "The other rows were not kept. The same command with --out FOLDER computes and keeps them.",
+    );
+  }
   await save?.(result);
 }

@@ -16,10 +16,11 @@ import { pipeline } from "node:stream/promises";
 import { codeOf, InputError, messageOf, RunError } from "../../shared/errors.js";
 import type { Description, Plan } from "../../shared/experiment/plan/plan.js";
 import { renameWithRetries } from "../../shared/rename.js";
-import type { CellLabel, Result } from "../../shared/result.js";
+import type { CellLabel, StreamedResult } from "../../shared/result.js";
 import { LISTED_NUMBERS, OPTIONAL_NUMBERS } from "../../worker/compute/list-shard.js";
 import { printNote } from "../flags/flags.js";
 import { csvField } from "../report/formats/csv.js";
+import { outlineOf } from "../report/tables/outline.js";
 import { Recomputation } from "../../client/replications/recompute.js";
 
 const FIELDS = ["rep", "method", "quantity", ...LISTED_NUMBERS, "failure"];
@@ -66,15 +67,13 @@ export function checkTarget(file: string, { experiment }: Plan): void {
 
 async function* csvText(
   { experiment }: Plan,
-  { rows }: Result,
+  { rows }: StreamedResult,
   recomputation: Recomputation,
   fields: string[],
 ): AsyncIterable<string> {
   // A precision target stops each cell at a count of its own, and a cell that failed has no rows.
   const counts = new Map<string, number>();
-  rows.forEach(({ cell, n = 0, failed = 0 }, index) => {
-    if (cell !== rows[index - 1]?.cell) counts.set(JSON.stringify(cell), n + failed);
-  });
+  for (const { cell, n = 0, failed = 0 } of outlineOf(rows)) counts.set(JSON.stringify(cell), n + failed);
   const labels = experiment.cells.map(({ label }) => JSON.parse(label) as CellLabel);
   const parameters = [...new Set(labels.flatMap(Object.keys))];
   const header = [...parameters.map((name) => (fields.includes(name) ? `cell.${name}` : name)), ...fields];
@@ -101,7 +100,7 @@ async function* csvText(
 export async function saveReplications(
   file: string,
   plan: Plan,
-  result: Result,
+  result: StreamedResult,
   { threads, signal }: { threads?: number; signal: AbortSignal },
 ): Promise<void> {
   const partial = `${file}.${process.pid}.partial`;

@@ -4,7 +4,7 @@ import { assembleResult } from "../../shared/experiment/results/assemble-result.
 import { type Blobs, blobsOf } from "../../shared/experiment/plan/blobs.js";
 import type { Plan } from "../../shared/experiment/plan/plan.js";
 import { type ResultPart, State } from "../../shared/messages.js";
-import type { Result } from "../../shared/result.js";
+import type { StreamedResult } from "../../shared/result.js";
 import { CoordinatorClient } from "../../shared/transport/grpc/client.js";
 import type { RequestOf, ResponseOf, Unary } from "../../shared/transport/grpc/service.js";
 import { pause } from "../../shared/transport/waiting.js";
@@ -60,7 +60,7 @@ export class RemoteCluster {
   }
 
   /** Waits for the experiment to end. `description` is as in assembleResult. */
-  async follow(id: string, description?: string): Promise<Result> {
+  async follow(id: string, description?: string): Promise<StreamedResult> {
     const { signal, onNote, onProgress } = this.listener;
     let lastObstacle = "";
     for (let seconds = POLL_SECONDS.first; ; seconds = Math.min(POLL_SECONDS.longest, 1.25 * seconds)) {
@@ -87,7 +87,7 @@ export class RemoteCluster {
   }
 
   /** What there is so far. */
-  result(id: string, description?: string): Promise<Result> {
+  result(id: string, description?: string): Promise<StreamedResult> {
     return this.persist(() => assembleResult(this.parts(id), description));
   }
 

@@ -1,7 +1,7 @@
 // A run on a cluster: the plan is submitted, and then only watched.
 import type { Ledger } from "../../coordinator/ledger/ledger.js";
 import type { Plan } from "../../shared/experiment/plan/plan.js";
-import type { Result } from "../../shared/result.js";
+import type { StreamedResult } from "../../shared/result.js";
 import { type Listener, RemoteCluster } from "./remote-cluster.js";
 
 export function submitToCluster(plan: Plan, coordinator: string, listener: Listener): Promise<string> {
@@ -14,7 +14,12 @@ export function submitToCluster(plan: Plan, coordinator: string, listener: Liste
 }
 
 /** `copy` receives the experiment's ledger once it has ended. */
-export function runOnCluster(plan: Plan, coordinator: string, listener: Listener, copy?: Ledger): Promise<Result> {
+export function runOnCluster(
+  plan: Plan,
+  coordinator: string,
+  listener: Listener,
+  copy?: Ledger,
+): Promise<StreamedResult> {
   return RemoteCluster.use(coordinator, listener, async (cluster) => {
     const id = await cluster.submit(plan);
     listener.onNote?.(`Experiment ${id} is on the cluster at ${coordinator}.`);

@@ -5,7 +5,7 @@ import { Scheduler } from "../../coordinator/scheduling/scheduler.js";
 import { assembleResult } from "../../shared/experiment/results/assemble-result.js";
 import type { Plan } from "../../shared/experiment/plan/plan.js";
 import type { Status } from "../../shared/messages.js";
-import type { Result } from "../../shared/result.js";
+import type { StreamedResult } from "../../shared/result.js";
 import { withLedger } from "./folder-guard.js";
 import { LocalThreads } from "./local-threads.js";
 import { progressOf, type RunOptions } from "../options.js";
@@ -55,7 +55,7 @@ async function runToEnd(
   }
 }
 
-export function runLocally(plan: Plan, options: RunOptions): Promise<Result> {
+export function runLocally(plan: Plan, options: RunOptions): Promise<StreamedResult> {
   return withLedger(plan, options, async (ledger) => {
     const { id } = await runToEnd(plan, ledger, options);
     return assembleResult(readResults(ledger, id));

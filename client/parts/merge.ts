@@ -3,7 +3,7 @@ import { InputError, RunError } from "../../shared/errors.js";
 import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
 import { type Blobs, blobsOf } from "../../shared/experiment/plan/blobs.js";
 import { assembleResult } from "../../shared/experiment/results/assemble-result.js";
-import type { Result } from "../../shared/result.js";
+import type { StreamedResult } from "../../shared/result.js";
 import { listed } from "../../shared/wording.js";
 import { withLedger } from "../local/folder-guard.js";
 import type { MergeOptions } from "../options.js";
@@ -49,7 +49,7 @@ async function blobsIn(parts: readonly StoredPart[]): Promise<Blobs> {
 }
 
 /** Joins the parts in these folders, which are only read, into an ordinary ledger. */
-export async function mergeFolders(folders: readonly string[], options: MergeOptions): Promise<Result> {
+export async function mergeFolders(folders: readonly string[], options: MergeOptions): Promise<StreamedResult> {
   const { out } = options;
   const ownPart = out !== undefined && (await partIn(out).catch(() => undefined));
   if (ownPart) throw new InputError(`${out} holds part ${ownPart.part.number}. Give --out a new folder for the whole.`);

@@ -1,6 +1,6 @@
 import { RunError } from "../../shared/errors.js";
 import type { Status } from "../../shared/messages.js";
-import type { Result } from "../../shared/result.js";
+import type { StreamedResult } from "../../shared/result.js";
 import { pause } from "../../shared/transport/waiting.js";
 import { progressOf, type RunOptions } from "../options.js";
 import { mergeFolders } from "../parts/merge.js";
@@ -49,7 +49,7 @@ async function waitForJobs(submission: Submission, listener: Listener): Promise<
 }
 
 /** Waits until the run has no job left, and resolves to its result. */
-export async function followOnSlurm(submission: Submission, listener: Listener): Promise<Result> {
+export async function followOnSlurm(submission: Submission, listener: Listener): Promise<StreamedResult> {
   await waitForJobs(submission, listener);
   // It may have been cancelled or submitted again meanwhile.
   const latest = submissionIn(submission.folder) ?? submission;

@@ -3,7 +3,7 @@ import { FolderReader } from "../../coordinator/ledger/folder-ledger.js";
 import { readResults } from "../../coordinator/ledger/read-results.js";
 import { assembleResult } from "../../shared/experiment/results/assemble-result.js";
 import { State, type Status } from "../../shared/messages.js";
-import type { Result } from "../../shared/result.js";
+import type { StreamedResult } from "../../shared/result.js";
 import { withLedger } from "../local/folder-guard.js";
 import { joinParts } from "../parts/join-parts.js";
 import { distinctParts } from "../parts/stored-part.js";
@@ -67,7 +67,7 @@ export async function slurmStatus(submission: Submission, jobs: Job[], whole?: S
 }
 
 /** The merged result, or until there is one, rows on what the parts hold so far. It changes nothing in the folder. */
-export async function slurmResult(submission: Submission): Promise<Result> {
+export async function slurmResult(submission: Submission): Promise<StreamedResult> {
   const { folder, id, cancelled } = submission;
   const merged = (await statusInFolder(folder, id)) as Status;
   if (isMerged(merged)) return assembleResult(readResults(new FolderReader(folder), id));

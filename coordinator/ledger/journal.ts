@@ -1,11 +1,29 @@
 import { workHash } from "../../shared/experiment/identity/hashing.js";
 import { shareSize } from "../../shared/experiment/plan/shares.js";
-import { type Experiment, type FailedCell, JournalRecord, State, type Status } from "../../shared/messages.js";
+import type { mcgrid } from "../../shared/generated/protos.js";
+import {
+  codecOf,
+  type Experiment,
+  type FailedCell,
+  JournalRecord,
+  type Plain,
+  State,
+  type Status,
+  v1,
+} from "../../shared/messages.js";
 import { MAX_VARINT_LENGTH, writeVarint } from "../../shared/summary/varints.js";
 import { JOURNAL, type LedgerReader } from "./ledger.js";
 
 export async function* journalRecords(ledger: LedgerReader, id: string): AsyncIterable<JournalRecord> {
   for await (const bytes of ledger.read(id, JOURNAL)) yield JournalRecord.decode(bytes);
+}
+
+type JournalOutline = Plain<mcgrid.v1.JournalOutline>;
+const JournalOutline = codecOf<JournalOutline>(v1.JournalOutline);
+
+/** The records without their rows, which is many times faster. */
+export async function* journalOutline(ledger: LedgerReader, id: string): AsyncIterable<JournalOutline> {
+  for await (const bytes of ledger.read(id, JOURNAL)) yield JournalOutline.decode(bytes);
 }
 
 /** JournalRecord's field 3, which is preceded by its length. */
@@ -45,14 +63,14 @@ export class Journal {
 
   static async read(ledger: LedgerReader, id: string): Promise<Journal | undefined> {
     let journal: Journal | undefined;
-    for await (const record of journalRecords(ledger, id)) {
+    for await (const record of journalOutline(ledger, id)) {
       if (record.submitted) journal ??= new Journal(id, record.submitted);
       journal?.apply(record);
     }
     return journal;
   }
 
-  apply({ time = 0, submitted, cellDone, cellFailed, cancelled }: Partial<JournalRecord>): void {
+  apply({ time = 0, submitted, cellDone, cellFailed, cancelled }: Partial<JournalOutline>): void {
     this.changedAt = time;
     if (submitted) {
       this.experiment = submitted;

@@ -3,11 +3,11 @@ import type { Recomputation } from "../../../client/replications/recompute.js";
 import type { Plan } from "../../../shared/experiment/plan/plan.js";
 import { type CellLabel, describeCell, type Result } from "../../../shared/result.js";
 import { LISTED_NUMBERS, OPTIONAL_NUMBERS } from "../../../worker/compute/list-shard.js";
+import { valuesOf } from "../../report/tables/cells.js";
 import { isChosen } from "../../report/tables/choice.js";
 import { groupBy } from "../../report/tables/dimensions.js";
 import { methodLabel } from "../../report/tables/pivot.js";
 import type { Request } from "../figure.js";
-import { valuesOf } from "./cells.js";
 import type { Draws } from "./draws.js";
 
 const FIELDS = [...LISTED_NUMBERS, ...OPTIONAL_NUMBERS];

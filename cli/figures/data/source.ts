@@ -3,14 +3,14 @@ import { existsSync } from "node:fs";
 import { planInFolder, resultInFolder } from "../../../client/stored-experiment.js";
 import type { Plan } from "../../../shared/experiment/plan/plan.js";
 import { type ExperimentSpec, type Origins, withSetting } from "../../../shared/experiment/spec/spec.js";
-import type { Result } from "../../../shared/result.js";
+import type { StreamedResult } from "../../../shared/result.js";
 import { BUILT_IN_STUDIES } from "../../../shared/studies/registry.js";
 import { type CoordinatorFlag, isOnCluster, withCluster } from "../../flags/client-flags.js";
 import { printNote } from "../../flags/flags.js";
 import { groupBy } from "../../report/tables/dimensions.js";
 
 export interface Source {
-  result: Result;
+  result: StreamedResult;
   /** Fetched only for a figure that needs draws. */
   plan(): Promise<Plan>;
 }
@@ -29,7 +29,7 @@ async function runPreset(name: string, wanted: [string, string][], { coordinator
     origins[`set ${parameter}`] = { place: "--cell" };
   }
   const plan = await planSimulation({ spec, origins }, { note: printNote });
-  return { result: (await executeFromTerminal(plan, { coordinator })) as Result, plan: async () => plan };
+  return { result: (await executeFromTerminal(plan, { coordinator })) as StreamedResult, plan: async () => plan };
 }
 
 /** `wanted` are the settings of --cell. A folder that is named like a preset wins. */

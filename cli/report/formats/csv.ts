@@ -22,10 +22,7 @@ function record(values: readonly Value[]): string {
 }
 
 /** A column for each parameter, then the fields. */
-export function columnsOf<Item extends Pick<Row, "cell">>(
-  items: readonly Item[],
-  fields: Fields<Item>,
-): Column<Item>[] {
+export function columnsOf<Item extends Pick<Row, "cell">>(items: Iterable<Item>, fields: Fields<Item>): Column<Item>[] {
   const parameters = parametersOf(items).map((name): Column<Item> => [
     Object.hasOwn(fields, name) ? `cell.${name}` : name,
     ({ cell }) => cell[name],
@@ -33,7 +30,7 @@ export function columnsOf<Item extends Pick<Row, "cell">>(
   return [...parameters, ...Object.entries(fields)];
 }
 
-export function* csvOf<Item extends Pick<Row, "cell">>(items: readonly Item[], fields: Fields<Item>): Iterable<string> {
+export function* csvOf<Item extends Pick<Row, "cell">>(items: Iterable<Item>, fields: Fields<Item>): Iterable<string> {
   const columns = columnsOf(items, fields);
   yield record(columns.map(([name]) => name));
   for (const item of items) yield record(columns.map(([, read]) => read(item)));

@@ -20,7 +20,7 @@ export interface Dimension {
   rankOf(row: Row): number;
 }
 
-export function parametersOf(items: readonly Pick<Row, "cell">[]): string[] {
+export function parametersOf(items: Iterable<Pick<Row, "cell">>): string[] {
   const names = new Set<string>();
   let last: CellLabel | undefined;
   for (const { cell } of items) {

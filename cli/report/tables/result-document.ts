@@ -1,37 +1,24 @@
 // From a result to the tables and notes that a reader sees.
-import type { Note, Result, Row, View } from "../../../shared/result.js";
+import type { Note, Row, StreamedResult, View } from "../../../shared/result.js";
 import { counted, listed, withCommas } from "../../../shared/wording.js";
 import { CHOICE_FLAGS } from "./choice.js";
 import { describeConstants, distinct, FIELD_NAMES, FIELDS } from "./dimensions.js";
 import type { Document, Table } from "./document.js";
+import { type Excerpt, excerptOf } from "./excerpt.js";
 import { entryMaker } from "./numbers.js";
 import { failedCellNotes, failureNotes, legend, studyNotes, warningOf } from "./footnotes.js";
+import { outlineOf } from "./outline.js";
 import { type Pivot, pivot } from "./pivot.js";
-import { families, isInPanel, robustCompanions, selected, withDefaults, withoutSecondaryMeasures } from "./select.js";
+import { families, isInPanel, robustCompanions, shownRows, withChoice, withDefaults } from "./select.js";
 
 /** A view's own layout is kept in one table unless it would be emptier than this. */
 const LEAST_DENSITY = 0.6;
 const MAX_NAMES_IN_HINT = 6;
 
-/** The user's choice laid over a result's view. A dimension that the user places leaves its old place. */
-export function withChoice(view: View, choice: View): View {
-  const rows = view.rows?.filter((name) => !choice.columns?.includes(name));
-  const columns = view.columns?.filter((name) => !choice.rows?.includes(name));
-  const onlyRows = choice.rows && !choice.columns;
-  const panels = choice.quantities || choice.measures ? undefined : view.panels;
-  return { ...view, rows, columns: onlyRows ? undefined : columns, panels, ...choice };
-}
-
-export function shownRows({ rows, view, kind }: Result, choice: View): readonly Row[] {
-  const merged = withChoice(view, choice);
-  const kept = selected(rows, merged, choice);
-  return merged.measures || kind !== "simulation" ? kept : withoutSecondaryMeasures(kept);
-}
-
 /** The notes, less the warnings of heavy tails in methods that have no unstable figure on show. */
-export function notesOnShown(result: Result, choice: View): Note[] {
+export function notesOnShown(result: StreamedResult, choice: View): Note[] {
   const flagged = distinct(
-    shownRows(result, choice).filter(({ unstable }) => unstable),
+    shownRows({ ...result, rows: outlineOf(result.rows) }, choice).filter(({ unstable }) => unstable),
     ({ method }) => method,
   );
   return result.notes.filter(({ text }) => {
@@ -75,7 +62,7 @@ export function replicationsOf(rows: readonly Pick<Row, "n" | "failed">[]): stri
   return counts.length > 1 ? `${withCommas(counts[0])} to ${most}` : most;
 }
 
-function runSummary({ kind, rows, provenance }: Result): string[] {
+function runSummary({ kind, provenance }: StreamedResult, rows: readonly Row[]): string[] {
   if (kind === "estimate") return [];
   const cells = distinct(rows, ({ cell }) => cell).length;
   const each = cells > 1 ? ` in each of ${counted(cells, "cell")}` : "";
@@ -104,10 +91,15 @@ function partsOf(rows: readonly Row[], { panels = [] }: View): { title?: string;
   return parts.length > 0 ? parts : [{ rows }];
 }
 
-export function resultDocument(result: Result, choice: View = {}): Document {
-  const { rows, ours, provenance } = result;
+export function resultDocument(
+  result: StreamedResult,
+  choice: View = {},
+  { rows, cut }: Excerpt = excerptOf(result, choice),
+): Document {
+  const { ours, provenance } = result;
+  const outline = outlineOf(result.rows);
   const view = withChoice(result.view, choice);
-  const parts = partsOf(shownRows(result, choice), view);
+  const parts = partsOf(shownRows({ ...result, rows }, choice), view);
   const main = parts.length > 1 ? parts.flatMap((part) => part.rows) : parts[0].rows;
   const companions = robustCompanions(rows, main);
   const shown = companions.length > 0 ? main.concat(companions) : main;
@@ -127,8 +119,8 @@ export function resultDocument(result: Result, choice: View = {}): Document {
   const inHeading = new Set(shared.map(({ name }) => name));
   return {
     title: result.title,
-    warning: warningOf(result),
-    summary: [describeConstants(shared), ...runSummary(result)].filter(Boolean),
+    warning: [warningOf(result), cut].filter(Boolean).join(" ") || undefined,
+    summary: [describeConstants(shared), ...runSummary(result, outline)].filter(Boolean),
     tables: [
       ...titled.map(({ title, laidOut }) =>
         tableOf(laidOut, title ? new Set([...inHeading, "quantity", "measure"]) : inHeading, title),
@@ -144,6 +136,6 @@ export function resultDocument(result: Result, choice: View = {}): Document {
       ...failedCellNotes(result),
       ...studyNotes(result),
     ],
-    hints: hintsOf(rows, shown),
+    hints: hintsOf(outline, shown),
   };
 }

@@ -1,10 +1,10 @@
 // Which rows a table shows, and which of them belong in one table.
-import type { CellLabel, Panel, Row, View } from "../../../shared/result.js";
+import type { CellLabel, Panel, Result, Row, View } from "../../../shared/result.js";
 import { distinct, FIELD_NAMES, FIELDS, groupBy } from "./dimensions.js";
 
 /** An estimator with a bias and an RMSE is shown without these, unless they are asked for. */
 const SECONDARY_MEASURES = new Set(["mean", "mae", "median-bias", "iqr", "decile-range"]);
-const ROBUST_MEASURES = new Set(["median", "median-bias", "iqr", "decile-range"]);
+export const ROBUST_MEASURES = new Set(["median", "median-bias", "iqr", "decile-range"]);
 
 /** Identifies a method's quantity across cells. */
 export function seriesOf({ method, quantity }: Pick<Row, "method" | "quantity">): string {
@@ -38,13 +38,31 @@ export function withDefaults(rows: readonly Row[], defaults?: CellLabel): readon
   return rows.map((row) => ({ ...row, cell: cells.get(row.cell) ?? row.cell }));
 }
 
-export function withoutSecondaryMeasures(rows: readonly Row[]): readonly Row[] {
+function withoutSecondaryMeasures(rows: readonly Row[]): readonly Row[] {
   const methodsWith = (measure: string): Set<string> =>
     new Set(rows.filter((row) => row.measure === measure).map(({ method }) => method));
   const [withBias, withRmse] = [methodsWith("bias"), methodsWith("rmse")];
   return rows.filter(
     ({ method, measure }) => !(SECONDARY_MEASURES.has(measure) && withBias.has(method) && withRmse.has(method)),
   );
+}
+
+/** The user's choice laid over a result's view. A dimension that the user places leaves its old place. */
+export function withChoice(view: View, choice: View): View {
+  const rows = view.rows?.filter((name) => !choice.columns?.includes(name));
+  const columns = view.columns?.filter((name) => !choice.rows?.includes(name));
+  const onlyRows = choice.rows && !choice.columns;
+  const panels = choice.quantities || choice.measures ? undefined : view.panels;
+  return { ...view, rows, columns: onlyRows ? undefined : columns, panels, ...choice };
+}
+
+export function shownRows(
+  { rows, view, kind }: Pick<Result, "view" | "kind"> & { rows: readonly Row[] },
+  choice: View,
+): readonly Row[] {
+  const merged = withChoice(view, choice);
+  const kept = selected(rows, merged, choice);
+  return merged.measures || kind !== "simulation" ? kept : withoutSecondaryMeasures(kept);
 }
 
 /** The medians and ranges that stand in for the unstable figures among `shown`, if they are not there already. */

@@ -3,7 +3,8 @@ import { InputError } from "../../errors.js";
 import type { Cell, Experiment, Work } from "../../messages.js";
 import { withScratch } from "../../numerics/arena.js";
 import { EstimationFailure } from "../../numerics/failure.js";
-import { describeCell, type Provenance, type Row, type View } from "../../result.js";
+import { describeCell, type Provenance, type View } from "../../result.js";
+import { type RowName, RowNames } from "../results/rows.js";
 import type { Study } from "../../study/study.js";
 import { unknownName } from "../../wording.js";
 import { addBlob, type Blobs } from "./blobs.js";
@@ -19,9 +20,9 @@ export interface Plan {
   blobs: Blobs;
   /** The names that its rows will have, so that a wrong choice among them is refused before any work. */
   rowNames?: RowName[];
+  /** In all its cells, if none fails. */
+  rowCount?: number;
 }
-
-type RowName = Pick<Row, "method" | "quantity" | "measure">;
 
 /** What a result shows besides its numbers. It travels with the experiment, so that `report` needs no study. */
 export interface Description {
@@ -71,9 +72,10 @@ function checkCells(
   blobs: Blobs,
   origins: Origins,
   pass: PassChoice,
-): RowName[] {
+): Pick<Plan, "rowNames" | "rowCount"> {
   const methods = new Set<string>();
-  const rowNames = new Map<string, RowName>();
+  const rowNames = new RowNames();
+  let rowCount = 0;
   let withoutMethods: string | undefined;
   for (const cell of cells) {
     const { layout, methodNames, twoPasses } = prepareOrRefuse(
@@ -85,13 +87,16 @@ function checkCells(
     cell.twoPasses = twoPasses;
     for (const name of methodNames) methods.add(name);
     for (const { name: method, recipes } of layout.methods) {
-      for (const { quantity, measure } of recipes)
-        if (measure !== "") rowNames.set(`${method}\0${quantity}\0${measure}`, { method, quantity, measure });
+      for (const { quantity, measure } of recipes) {
+        if (measure === "") continue;
+        rowNames.numberOf({ method, quantity, measure });
+        rowCount++;
+      }
     }
     if (layout.methods.length === 0)
       withoutMethods ??= `${describeCell(JSON.parse(cell.label))}. ${layout.notes.join(" ")}`;
   }
-  const measures = new Set([...rowNames.values()].map(({ measure }) => measure));
+  const measures = new Set(rowNames.all.map(({ measure }) => measure));
   const unknownMethod = work.methods.find((name) => !methods.has(name));
   if (unknownMethod !== undefined) throw unknownName("method", unknownMethod, [...methods], origins.methods?.place);
   if (withoutMethods)
@@ -105,7 +110,7 @@ function checkCells(
       "This experiment centres its draws on their mean, so their number must be fixed beforehand. Give --reps instead of --precision.",
     );
   }
-  return [...rowNames.values()];
+  return { rowNames: rowNames.all, rowCount };
 }
 
 export function assemblePlan(parts: PlanParts): Plan {
@@ -141,7 +146,7 @@ export function assemblePlan(parts: PlanParts): Plan {
     description: "",
   };
   const warnings = new Set(found.warnings);
-  const rowNames = checkCells(study, experiment, blobs, origins, { warn: (text) => warnings.add(text) });
+  const rows = checkCells(study, experiment, blobs, origins, { warn: (text) => warnings.add(text) });
   for (const warning of warnings) note(warning);
   experiment.description = JSON.stringify({
     title,
@@ -150,5 +155,5 @@ export function assemblePlan(parts: PlanParts): Plan {
     ours: [...(study.ours ?? [])],
     provenance,
   } satisfies Description);
-  return { experiment, blobs, rowNames };
+  return { experiment, blobs, ...rows };
 }

@@ -1,21 +1,13 @@
 // From the parts that a coordinator streams to the result that users get.
-import {
-  type CellResult,
-  type Experiment,
-  type Measurement,
-  type Part,
-  QuantileSource,
-  type ResultPart,
-  State,
-  type Status,
-} from "../../messages.js";
-import { type CellLabel, type Note, type Result, type Row, WARNING } from "../../result.js";
+import { type CellResult, type Experiment, type Part, type ResultPart, State, type Status } from "../../messages.js";
+import { type CellLabel, type Note, type Result, type StreamedResult, WARNING } from "../../result.js";
 import { withCommas } from "../../wording.js";
 import type { Description } from "../plan/plan.js";
 import { isDivided } from "../plan/shares.js";
+import { RowFile } from "./row-file.js";
 import { countsOf, failedCellsOf, timesOf } from "./status.js";
 
-type CellPart = Pick<Result, "rows" | "failures" | "distributions"> & { notes: string[] };
+type CellPart = Pick<Result, "failures" | "distributions"> & { notes: string[] };
 
 const STATUS_NAMES: Partial<Record<State, Result["status"]>> = {
   [State.STATE_COMPLETE]: "complete",
@@ -26,24 +18,10 @@ const STATUS_NAMES: Partial<Record<State, Result["status"]>> = {
 /** A bootstrap's is lower because its figures lie in the tails, which is where the draws that fail tend to belong. */
 const NOTICEABLE_FAILURES = { bootstrap: 0.01, simulation: 0.05 };
 
-/** Decoding makes a new string each time, which in a grid of millions of rows would double the memory. */
+/** Decoding makes a new string each time, which in a large grid would fill the memory with the same notes. */
 function interner(): (text: string) => string {
   const known = new Map<string, string>();
   return (text) => known.get(text) ?? (known.set(text, text), text);
-}
-
-function orNull(value: number): number | null {
-  return Number.isFinite(value) ? value : null;
-}
-
-function withQualifiers(row: Row, { interval, quantiles, unstable, level }: Measurement): Row {
-  if (interval.length === 2) row.interval = [interval[0], interval[1]];
-  if (quantiles === QuantileSource.QUANTILE_SOURCE_EXACT) row.quantiles = "exact";
-  if (quantiles === QuantileSource.QUANTILE_SOURCE_HISTOGRAM) row.quantiles = "histogram";
-  if (unstable) row.unstable = true;
-  // 1 - 0.9 is not quite 0.1.
-  if (level > 0) row.level = Number(level.toPrecision(12));
-  return row;
 }
 
 function failureWarnings({ replications, methods }: CellResult, bootstrap: boolean): string[] {
@@ -61,27 +39,12 @@ function failureWarnings({ replications, methods }: CellResult, bootstrap: boole
 }
 
 function cellPart(result: CellResult, cell: CellLabel, bootstrap: boolean, intern: (text: string) => string): CellPart {
-  const { replications, methods } = result;
   const notes = [...result.notes, ...failureWarnings(result, bootstrap)];
-  const part: CellPart = { rows: [], failures: [], distributions: [], notes: notes.map(intern) };
-  for (const { name, failed, failures, measurements, distributions } of methods) {
+  const part: CellPart = { failures: [], distributions: [], notes: notes.map(intern) };
+  for (const { name, failures, distributions } of result.methods) {
     const method = intern(name);
-    for (const measurement of measurements) {
-      const { quantity, measure, value, mcse, baselineFailed } = measurement;
-      const row = {
-        cell,
-        method,
-        quantity: intern(quantity),
-        measure: intern(measure),
-        value: orNull(value),
-        mcse: orNull(mcse),
-        n: replications - failed - baselineFailed,
-        failed: failed + baselineFailed,
-      };
-      part.rows.push(withQualifiers(row, measurement));
-    }
     for (const { reason, count, replication } of failures)
-      part.failures.push({ cell, method, reason, count, replication });
+      part.failures.push({ cell, method, reason: intern(reason), count, replication });
     for (const { quantity, observed, lower, upper, counts } of distributions)
       part.distributions.push({ method, quantity, observed, lower, upper, counts });
   }
@@ -102,11 +65,11 @@ function gatherNotes(parts: [CellLabel, CellPart][]): Note[] {
 
 /** A part's figures rest on its share alone, however finished it is. */
 function markedAsPart(
-  result: Result,
+  result: StreamedResult,
   status: Status,
   experiment: Experiment,
   { number, count, wholeCells }: Part,
-): Result {
+): StreamedResult {
   const { cells, replications } = countsOf(status);
   const divided = experiment.cells.some((cell) => isDivided(experiment, cell));
   const text =
@@ -128,8 +91,9 @@ function markedAsPart(
 export async function assembleResult(
   stream: AsyncIterable<Partial<ResultPart>>,
   description?: string,
-): Promise<Result> {
+): Promise<StreamedResult> {
   const intern = interner();
+  const rows = new RowFile();
   const byCell = new Map<number, [CellLabel, CellPart]>();
   let experiment: Experiment | undefined;
   let status: Status | undefined;
@@ -138,6 +102,7 @@ export async function assembleResult(
     status = part.status ?? status;
     if (part.cell && experiment) {
       const label = JSON.parse(experiment.cells[part.cell.cell].label) as CellLabel;
+      rows.add(part.cell, label);
       byCell.set(part.cell.cell, [label, cellPart(part.cell, label, experiment.work.bootstrap, intern)]);
     }
   }
@@ -146,8 +111,7 @@ export async function assembleResult(
   const parts = [...byCell].sort(([a], [b]) => a - b).map(([, part]) => part);
   const { title, view, ours, notes, provenance } = JSON.parse(description ?? experiment.description) as Description;
   const { study, bootstrap, seed, generator, engine } = experiment.work;
-  const rows = parts.flatMap(([, part]) => part.rows);
-  const result: Result = {
+  const result: StreamedResult = {
     format: 1,
     study,
     kind: bootstrap ? "bootstrap" : "simulation",
@@ -163,7 +127,7 @@ export async function assembleResult(
     },
     progress: countsOf(status),
     view,
-    ours: ours.filter((method) => rows.some((row) => row.method === method)),
+    ours: ours.filter((method) => rows.names.all.some((name) => name.method === method)),
     notes: [...notes.map((text) => ({ text })), ...gatherNotes(parts)],
     failures: parts.flatMap(([, part]) => part.failures),
     failedCells: failedCellsOf(status),

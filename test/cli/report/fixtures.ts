@@ -77,5 +77,5 @@ export function awkwardResult() {
 }
 
 export async function rendered(result: Result, format: Format, choice?: View) {
-  return [...(await renderResult(result, format, choice))].join("");
+  return [...(await renderResult(result, format, choice)).pieces].join("");
 }

@@ -5,6 +5,7 @@ import { FolderLedger } from "../../../coordinator/ledger/folder-ledger.js";
 import type { ReportCost } from "../../../coordinator/scheduling/report-cost.js";
 import { readResults } from "../../../coordinator/ledger/read-results.js";
 import { Scheduler } from "../../../coordinator/scheduling/scheduler.js";
+import { withRowsInMemory } from "../../../shared/experiment/results/rows.js";
 import { assembleResult } from "../../../shared/experiment/results/assemble-result.js";
 import { CellResult, type Experiment, Shard, ShardReport, State, type Work } from "../../../shared/messages.js";
 import { EstimationFailure } from "../../../shared/numerics/index.js";
@@ -125,7 +126,7 @@ export class Rig {
       if (shard) await this.scheduler.report(await reportOn(shard)).then(() => done++);
     }
     await this.settle();
-    return assembleResult(readResults(this.ledger, id));
+    return assembleResult(readResults(this.ledger, id)).then(withRowsInMemory);
   }
 
   async run(experiment: Experiment, most?: number) {

@@ -1,6 +1,7 @@
 // What a result says about figures that cannot be taken at face value.
 import { expect, test } from "vitest";
 import { prepareCell } from "../../../../shared/experiment/plan/prepare-cell.js";
+import { withRowsInMemory } from "../../../../shared/experiment/results/rows.js";
 import { assembleResult } from "../../../../shared/experiment/results/assemble-result.js";
 import { checkpointFrom, resultIfStopped } from "../../../../shared/experiment/results/precision.js";
 import { Experiment, Status } from "../../../../shared/messages.js";
@@ -41,7 +42,7 @@ function runTo(measure: string, mcse: number, draw: (random: Random) => number) 
   });
 }
 
-function resultOf(draw: (random: Random) => number, method: Method<number>, bootstrap = false) {
+async function resultOf(draw: (random: Random) => number, method: Method<number>, bootstrap = false) {
   const study = studyOf(draw, method);
   const description = JSON.stringify({ ours: [], notes: [] });
   const experiment = Experiment.encode({ work: workOf(study, { bootstrap }), cells: [cellOf()], description });
@@ -50,7 +51,7 @@ function resultOf(draw: (random: Random) => number, method: Method<number>, boot
     yield { cell: simulate(study, {}, 2000) };
     yield { status: Status.decode(new Uint8Array(0)) };
   }
-  return assembleResult(parts());
+  return withRowsInMemory(await assembleResult(parts()));
 }
 
 test("a precision target waits for ten rare events, however small the MCSE looks before them", () => {
