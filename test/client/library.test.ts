@@ -11,7 +11,9 @@ const DATA = { returns: "examples/data/portfolios.csv", factors: "examples/data/
 const node = (cwd: string, ...args: string[]) => spawnSync(process.execPath, args, { cwd, encoding: "utf8" });
 
 test("the manual names every export", () => {
-  const manual = ["library", "toolbox"].map((page) => readFileSync(join(ROOT, `docs/${page}.md`), "utf8")).join();
+  const manual = ["library", "toolbox", "estimators"]
+    .map((page) => readFileSync(join(ROOT, `docs/${page}.md`), "utf8"))
+    .join();
   expect(Object.keys(library).filter((name) => !new RegExp(`\`${name}\\b`).test(manual))).toEqual([]);
 });
 

@@ -28,9 +28,12 @@ async function shell(script: string, folder = cwd) {
   return (await promisify(execFile)("bash", ["-euc", script], { cwd: folder, env, maxBuffer: 2 ** 26 })).stdout;
 }
 
-function shellBlocks(page: string) {
-  return [...readFileSync(join(ROOT, page), "utf8").matchAll(/^```sh\n(.*?)^```/gms)].map(([, block]) => block);
+function blocks(page: string, language: string) {
+  const fenced = new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, "gms");
+  return [...readFileSync(join(ROOT, page), "utf8").matchAll(fenced)].map(([, block]) => block);
 }
+
+const shellBlocks = (page: string) => blocks(page, "sh");
 
 const [makePackage, install, ...tutorial] = shellBlocks("docs/tutorial.md");
 let packed: { filename: string; files: { path: string }[] };
@@ -69,14 +72,24 @@ test("the package holds the build, the protos and the schema, and no sources or 
   ).toEqual([]);
 });
 
-test("the README's commands run", { timeout: PATIENCE }, async () => {
-  const [first, ...rest] = shellBlocks("README.md");
-  expect(first.match(/^npm \w+/gm)).toEqual(["npm start", "npm test"]);
-  expect(await shell("npm start --silent -- --reps 200", ROOT)).toContain("Shanken and Zhou (2007), Table 1");
-  cpSync(join(ROOT, "examples/data"), join(cwd, "examples/data"), { recursive: true });
-  const output = await shell(rest.join("\n"));
-  for (const text of ["weak-factors", "olive", "se-robust", "bootstrap-p-value", "\\toprule"])
-    expect(output).toContain(text);
+test("the README's table is what npm start prints", { timeout: PATIENCE }, async () => {
+  expect(shellBlocks("README.md")[0]).toBe("npm start\nnpm test\n");
+  // The cells that it shows, which are the same whatever other cells there are.
+  const printed = await shell("npm start --silent -- --set T=60,120,240 --set assets=ff25,industry48", ROOT);
+  const words = (text: string) => text.trim().split(/\s+/).join(" ");
+  for (const line of blocks("README.md", "text")[0].trim().split("\n")) expect(words(printed)).toContain(words(line));
+});
+
+// To draw the figure anew, run this test with -u.
+test("the README's study gives its figure", { timeout: PATIENCE }, async () => {
+  const folder = join(cwd, "readme");
+  mkdirSync(folder);
+  writeFileSync(join(folder, "robust.ts"), blocks("README.md", "ts")[0]);
+  await shell(shellBlocks("README.md").slice(1).join("\n"), folder);
+  expect(readFileSync(join(folder, "table.tex"), "utf8")).toContain("\\toprule");
+  await expect(readFileSync(join(folder, "coverage.svg"), "utf8")).toMatchFileSnapshot(
+    join(ROOT, "docs/figures/coverage.svg"),
+  );
 });
 
 test("the tutorial leads to a LaTeX table and a report, which a cluster repeats", { timeout: PATIENCE }, async () => {
