@@ -1,78 +1,120 @@
-// Time and memory to read 5,000 assets × 1,200 months, against a tenth of the assets: npx tsx bench/data-reading.ts
+// Large files, read by mcgrid and by pandas (peers/read_data.py). Each is a whole process, start-up included. It needs
+// GNU time, and Debian's python3-pandas and python3-statsmodels, or PYTHON set to an interpreter that has them.
+import { buildSync } from "esbuild";
 import { execFileSync } from "node:child_process";
-import { appendFileSync, mkdtempSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { fileURLToPath } from "node:url";
 import seedrandom from "seedrandom";
+import { dayNumber, isoDate, isWeekday } from "../shared/data/dates/calendar.js";
 import { indices } from "../shared/data/lists.js";
-import { openDataSource } from "../shared/data/open.js";
-import { MEBIBYTE } from "../shared/data/files/read-text.js";
-import { peakMebibytes } from "./support/command.js";
+import { BIN, neutralEnvironment, ROOT } from "../test/support/program.js";
+import { inScratchFolder } from "./support/command.js";
 
-const MONTHS = indices(1200).map((month) => (1925 + Math.floor(month / 12)) * 100 + (month % 12) + 1);
-const ASSETS = [500, 5000];
-const LAYOUTS = ["wide", "long"] as const;
-const REPEATS = 2;
-const SCRIPT = fileURLToPath(import.meta.url);
+const ROUNDS = 3;
+const ROWS = 1_000_000;
+const ASSETS = 1000;
+const DAYS = indices(8400)
+  .map((offset) => dayNumber(1995, 1, 2) + offset)
+  .filter(isWeekday)
+  .map((day) => isoDate(day, "daily"));
+const PEER = [process.env.PYTHON ?? "/usr/bin/python3", "-B", join(ROOT, "bench/peers/read_data.py")];
+/** Every command that reads returns goes on to estimate something, so this program stands in for them. */
+const READ_RETURNS = `
+  import { openDataSource } from "./shared/data/open.js";
+  await openDataSource({ returns: process.argv[2], factors: process.argv[3] }, { note() {} }).returns();`;
 
 interface Cost {
   seconds: number;
   mebibytes: number;
 }
 
-function writeTable(path: string, layout: (typeof LAYOUTS)[number], columns: number): void {
-  const uniform = seedrandom(`${layout} ${columns}`);
-  const value = (): string => (20 * uniform() - 9).toFixed(2);
-  const names = indices(columns).map((column) => `A${column + 1}`);
-  writeFileSync(path, `date,${layout === "wide" ? names.join(",") : "asset,return"}\n`);
-  for (const month of MONTHS) {
-    const rows = layout === "wide" ? [[month, ...names.map(value)]] : names.map((name) => [month, name, value()]);
-    appendFileSync(path, rows.map((row) => `${row.join(",")}\n`).join(""));
+function writeFiles(folder: string): void {
+  const uniform = seedrandom("data-reading");
+  const draws = (count: number, size: number, places: number): string[] =>
+    indices(count).map(() => (size * (uniform() + uniform() - 1)).toFixed(places));
+  function write(name: string, header: string, rows: number, cells: (row: number) => (string | number)[]): void {
+    writeFileSync(
+      join(folder, name),
+      `${header}\n${indices(rows)
+        .map((row) => `${cells(row).join(",")}\n`)
+        .join("")}`,
+    );
   }
+  const firmOf = (row: number): number => 10_001 + Math.floor(row / 20);
+  const firmYear = (row: number): (string | number)[] => [firmOf(row), 2000 + (row % 20), ...draws(4, 2.5, 4)];
+  write("panel.csv", "firm,year,y,x1,x2,x3,industry", ROWS, (row) => [...firmYear(row), firmOf(row) % 48]);
+  write("quoted.csv", "firm,year,y,x1,x2,x3,name", ROWS, (row) => [...firmYear(row), `"${firmOf(row)}, Inc"`]);
+  write("factors.csv", "date,Mkt-RF,SMB,HML", DAYS.length, (row) => [DAYS[row], ...draws(3, 0.02, 4)]);
+  const names = indices(ASSETS).map((asset) => `A${asset + 1}`);
+  write("wide.csv", `date,${names.join(",")}`, DAYS.length, (row) => [DAYS[row], ...draws(ASSETS, 0.05, 4)]);
+  const days = ROWS / ASSETS;
+  write("long.csv", "date,permno,ret", ROWS, (row) => [
+    DAYS[row % days],
+    10_001 + Math.floor(row / days),
+    ...draws(1, 0.05, 6),
+  ]);
+  execFileSync(PEER[0], [...PEER.slice(1), "to-stata", "panel.csv", "panel.dta"], { cwd: folder });
+  const stdin = { contents: READ_RETURNS, resolveDir: ROOT };
+  const output = { outdir: folder, entryNames: "read-returns", outExtension: { ".js": ".mjs" } };
+  buildSync({ stdin, bundle: true, splitting: true, format: "esm", platform: "node", ...output });
 }
 
-/** Processor time, and the growth in the process's peak memory. Node's maxRSS would start from the parent's. */
-async function costOfReading(returns: string, factors: string): Promise<Cost> {
-  const [start, memory] = [process.cpuUsage(), peakMebibytes(process.pid)];
-  await openDataSource({ returns, factors }, { note: () => undefined }).returns();
-  const { user, system } = process.cpuUsage(start);
-  return { seconds: (user + system) / 1e6, mebibytes: peakMebibytes(process.pid) - memory };
+/** User and system time on all threads, and peak resident memory. */
+function costOf(command: readonly string[], folder: string): Cost {
+  // Idle threads of OpenBLAS spin, which would count against pandas.
+  const env = { ...neutralEnvironment(), OPENBLAS_NUM_THREADS: "1" };
+  execFileSync("/usr/bin/time", ["-f", "%U %S %M", "-o", "cost", ...command], { cwd: folder, env, stdio: "pipe" });
+  const [user, system, kibibytes] = readFileSync(join(folder, "cost"), "utf8").split(" ").map(Number);
+  return { seconds: user + system, mebibytes: kibibytes / 1024 };
 }
 
-/** The quickest of some readings, each in a new process, since peak memory never falls. */
-function leastCost(returns: string, factors: string): Cost {
-  const command = ["--import", import.meta.resolve("tsx"), SCRIPT, returns, factors];
-  const costs = indices(REPEATS).map(() => JSON.parse(execFileSync(process.execPath, command).toString()) as Cost);
-  return costs.reduce((least, cost) => (cost.seconds < least.seconds ? cost : least));
+/** The quickest run of each, taken in turns so that a slow spell of the machine falls on both. */
+function compare(work: string, file: string, commands: readonly string[][], folder: string): string {
+  const rounds = indices(ROUNDS).map(() => commands.map((command) => costOf(command, folder)));
+  const [ours, theirs] = commands.map(
+    (_, side) => rounds.map((costs) => costs[side]).sort((a, b) => a.seconds - b.seconds)[0],
+  );
+  const shown = ({ seconds, mebibytes }: Cost): string => `${seconds.toFixed(2)} s, ${mebibytes.toFixed(0)} MiB`;
+  const ratio = (key: keyof Cost): string => (ours[key] / theirs[key]).toFixed(2);
+  return (
+    `${work} (${(statSync(join(folder, file)).size / 1e6).toFixed(0)} MB): mcgrid ${shown(ours)}; pandas ${shown(theirs)}; ` +
+    `${ratio("seconds")} times the CPU time, ${ratio("mebibytes")} times the memory`
+  );
 }
 
-export async function measure(): Promise<string[]> {
-  const folder = mkdtempSync(join(tmpdir(), "mcgrid-bench-"));
-  const [returns, factors] = [join(folder, "returns.csv"), join(folder, "factors.csv")];
-  const lines: string[] = [];
-  try {
-    writeTable(factors, "wide", 3);
-    for (const layout of LAYOUTS) {
-      const [small, large] = ASSETS.map((assets) => {
-        writeTable(returns, layout, assets);
-        const cost = leastCost(returns, factors);
-        const size = `${assets} assets × ${MONTHS.length} months (${(statSync(returns).size / MEBIBYTE).toFixed(0)} MiB)`;
-        lines.push(`${layout} CSV, ${size}: ${cost.seconds.toFixed(2)} s of CPU, ${cost.mebibytes.toFixed(0)} MiB`);
-        return cost;
-      });
-      const ratio = (key: keyof Cost): string => (large[key] / small[key]).toFixed(1);
-      lines.push(
-        `${layout} CSV, ten times the data: ${ratio("seconds")} times the time, ${ratio("mebibytes")} times the memory`,
+export function measure(): Promise<string[]> {
+  return inScratchFolder((folder) => {
+    function panel(work: string, file: string): string {
+      const words = `estimate clustered-panel --data ${file} --y y --x x1,x2,x3 --cluster firm`.split(" ");
+      return compare(
+        work,
+        file,
+        [
+          [process.execPath, BIN, ...words],
+          [...PEER, "panel", file],
+        ],
+        folder,
       );
     }
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
-  return lines;
-}
-
-if (process.argv[1] === SCRIPT) {
-  const [returns, factors] = process.argv.slice(2);
-  console.log(returns ? JSON.stringify(await costOfReading(returns, factors)) : (await measure()).join("\n"));
+    function returns(work: string, layout: string): string {
+      const files = [`${layout}.csv`, "factors.csv"];
+      return compare(
+        work,
+        files[0],
+        [
+          [process.execPath, "read-returns.mjs", ...files],
+          [...PEER, layout, ...files],
+        ],
+        folder,
+      );
+    }
+    writeFiles(folder);
+    return Promise.resolve([
+      panel("estimate clustered-panel, a million rows of CSV", "panel.csv"),
+      panel("the same, with quoted names", "quoted.csv"),
+      panel("the same, from Stata's format", "panel.dta"),
+      returns("returns, 6,000 days × 1,000 assets", "wide"),
+      returns("returns, a million rows of date, permno and ret", "long"),
+    ]);
+  });
 }

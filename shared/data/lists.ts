@@ -10,11 +10,15 @@ export function subset<Value>(values: Value[], positions: readonly number[]): Va
   return positions.length === values.length ? values : positions.map((position) => values[position]);
 }
 
-/** Computes each key's value once. */
+/** Computes each key's value once. Keys often come in runs, and comparing one with the last is quicker than hashing it. */
 export function remembered<Key, Value>(compute: (key: Key) => Value): (key: Key) => Value {
   const known = new Map<Key, Value>();
+  let lastKey: Key | undefined;
+  let value: Value | undefined;
   return (key) => {
-    let value = known.get(key);
+    if (value !== undefined && key === lastKey) return value;
+    lastKey = key;
+    value = known.get(key);
     if (value === undefined) known.set(key, (value = compute(key)));
     return value;
   };

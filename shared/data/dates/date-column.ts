@@ -1,5 +1,5 @@
 import { spellDate } from "./date-spelling.js";
-import { indices } from "../lists.js";
+import { indices, remembered } from "../lists.js";
 import { folded } from "../names.js";
 import { isNumber } from "../values/number-spelling.js";
 import { filledLength, isComment, type Sheet } from "../files/sheet.js";
@@ -8,6 +8,8 @@ import { filledLength, isComment, type Sheet } from "../files/sheet.js";
 export interface DateLocation {
   columns: number[];
   dateAt: (row: number) => string;
+  /** The same number, counted from 0, for all the rows whose dates are written alike. */
+  spellingAt: (row: number) => number;
 }
 
 const DATE_NAME =
@@ -29,6 +31,15 @@ export function isDatePartName(name: string): boolean {
   return PART_NAMES.some((pattern) => pattern.test(folded(name)));
 }
 
+function datesIn(sheet: Sheet, columns: number[], dateAt: DateLocation["dateAt"]): DateLocation {
+  const spellings = new Int32Array(sheet.length).fill(-1);
+  let count = 0;
+  const numberOf = remembered<string, number>(() => count++);
+  const spellingAt = (row: number): number =>
+    spellings[row] < 0 ? (spellings[row] = numberOf(dateAt(row))) : spellings[row];
+  return { columns, dateAt, spellingAt };
+}
+
 /** Year and month, day or quarter, if a header names them and the first row of data has them as such. */
 function splitDates(sheet: Sheet, header: readonly string[], firstRow: number): DateLocation | undefined {
   const shift = Math.max(0, sheet.width(firstRow) - header.length);
@@ -42,7 +53,7 @@ function splitDates(sheet: Sheet, header: readonly string[], firstRow: number): 
   const joint = month === undefined ? "q" : "-";
   const dateAt = (row: number): string =>
     columns.map((column) => sheet.cell(row, column).replace(/^q|[.,]0+$/gi, "")).join(joint);
-  return columns.length > 1 && spellDate(dateAt(firstRow)) ? { columns, dateAt } : undefined;
+  return columns.length > 1 && spellDate(dateAt(firstRow)) ? datesIn(sheet, columns, dateAt) : undefined;
 }
 
 /** 2 if the cell can only be a date, 1 if it could as well be a count or an identifier, else 0. */
@@ -80,5 +91,5 @@ export function locateDates(sheet: Sheet): DateLocation | undefined {
   const best = scores.reduce((most, score) => Math.max(most, score));
   const column = scores.indexOf(best);
   const split = best < 4 ? splitDates(sheet, header, typical.row) : undefined;
-  return split ?? (best > 0 ? { columns: [column], dateAt: (row) => sheet.cell(row, column) } : undefined);
+  return split ?? (best > 0 ? datesIn(sheet, [column], (row) => sheet.cell(row, column)) : undefined);
 }

@@ -1,7 +1,8 @@
 // Keeps cells as offsets into their text. A string for each of millions of cells would take most of a reading's time.
 import { InputError } from "../../errors.js";
 import type { DecimalMark } from "../options.js";
-import { shortDecimal } from "../values/number-spelling.js";
+import { plainDecimal } from "../values/number-spelling.js";
+import { nextOffset } from "./lines.js";
 
 export interface Syntax {
   /** A space stands for any run of blanks. */
@@ -16,12 +17,6 @@ const FIRST_CAPACITY = 4096;
 
 function isSpace(code: number): boolean {
   return code <= 32 ? code === 32 || (code >= 9 && code <= 13) : code >= 160 && /\s/.test(String.fromCharCode(code));
-}
-
-/** The next offset of a character, or the end of the text. */
-function nextOffset(text: string, character: string, from: number): number {
-  const found = text.indexOf(character, from);
-  return found < 0 ? text.length : found;
 }
 
 function separatorFinder(text: string, { separator, hasQuotes }: Syntax): (from: number) => number {
@@ -90,7 +85,7 @@ export class CellOffsets {
     if (!(column < this.width(row))) return NaN;
     const to = this.ends[this.firstCells[row] + column];
     const start = this.afterSpaces(this.startOf(row, column), to);
-    return shortDecimal(this.text, start, this.beforeSpaces(start, to), mark);
+    return plainDecimal(this.text, start, this.beforeSpaces(start, to), mark);
   }
 
   /** Fills in the offsets, and returns the count of rows. */

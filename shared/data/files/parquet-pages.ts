@@ -93,7 +93,7 @@ export function* readPages(
   rows: number,
   decoder: Decoder,
   spend: (bytes: number) => void,
-): Generator<Iterable<unknown>> {
+): Generator<ArrayLike<unknown>> {
   const start = Number(chunk.dictionary_page_offset || chunk.data_page_offset);
   const bytes = file.subarray(start, start + Number(chunk.total_compressed_size));
   const reader = readerOf(bytes);
@@ -125,7 +125,7 @@ export function* readPages(
     else {
       check(data.length >= count, "a page lacks values");
       left -= count;
-      yield data.slice(0, count);
+      yield data.length > count ? data.slice(0, count) : data;
     }
   }
 }

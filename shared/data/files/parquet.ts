@@ -143,6 +143,16 @@ function withIndexFirst(variables: readonly Variable[], { index_columns: index }
   return ordered.map((variable) => (isUnnamed(variable) ? { ...variable, name: "" } : variable));
 }
 
+/** Finds a row's value without joining the pages. Rows are mostly asked for in order, so it starts from the last page used. */
+function acrossPages(pages: readonly ArrayLike<unknown>[]): (row: number) => unknown {
+  let [page, first] = [0, 0];
+  return (row) => {
+    while (row < first) first -= pages[--page].length;
+    while (row >= first + pages[page].length) first += pages[page++].length;
+    return pages[page][row - first];
+  };
+}
+
 export async function parquetSheet(bytes: Buffer, where: string, unpacked: Unpacked, member?: string): Promise<Sheet> {
   function orDamaged<Result>(work: () => Result): Result {
     try {
@@ -167,20 +177,19 @@ export async function parquetSheet(bytes: Buffer, where: string, unpacked: Unpac
   const codecs = groups.flatMap(({ columns }) => columns.map(({ meta_data: chunk }) => chunk?.codec ?? ""));
   const compressors = await unpackersFor(codecs);
 
-  function readColumn(root: SchemaTree, column: SchemaTree): unknown[] {
+  function readColumn(root: SchemaTree, column: SchemaTree): ArrayLike<unknown>[] {
     if ((unpacked.cells += rows) > MAX_CELLS) throw tooMany(where, MAX_CELLS, "cells in the columns that are read");
-    const [element, values] = [annotated(column.element), [] as unknown[]];
-    chunksOfGroups.forEach((chunks, group) => {
+    const element = annotated(column.element);
+    const pages = chunksOfGroups.flatMap((chunks, group) => {
       const chunk = chunks.get(element.name);
       if (!chunk?.type || chunk.type !== element.type) throw new Error(`column ${element.name} is missing`);
       const { type, codec, path_in_schema: pathInSchema } = chunk;
       const decoder = { type, codec, element, pathInSchema, schemaPath: [root, column], parsers: PARSERS, compressors };
-      for (const page of readPages(bytes, chunk, sizes[group], decoder, spend)) {
-        for (const value of page) values.push(value);
-      }
+      return [...readPages(bytes, chunk, sizes[group], decoder, spend)];
     });
-    if (values.includes(undefined)) throw new Error(`column ${element.name} lacks values`);
-    return values;
+    if (pages.some((page) => Array.isArray(page) && page.includes(undefined)))
+      throw new Error(`column ${element.name} lacks values`);
+    return pages;
   }
 
   function variableOf(root: SchemaTree, column: SchemaTree, pandas?: PandasColumn): Variable {
@@ -189,9 +198,9 @@ export async function parquetSheet(bytes: Buffer, where: string, unpacked: Unpac
     if (unreadable) return { name: element.name, cell: () => "unreadable", unreadable };
     const asDate = dateText(element, pandas);
     const text = asDate ? remembered((value: unknown) => orDamaged(() => asDate(Number(value)))) : valueText;
-    let values: unknown[] | undefined;
+    let stored: ((row: number) => unknown) | undefined;
     function valueAt(row: number): unknown {
-      const value = (values ??= orDamaged(() => readColumn(root, column)))[row];
+      const value = (stored ??= acrossPages(orDamaged(() => readColumn(root, column))))(row);
       return element.type === "FLOAT" && !asDate && value !== null ? floatAsDecimal(Number(value)) : value;
     }
     function cell(row: number): string {

@@ -10,8 +10,10 @@ export function variablesSheet(variables: readonly Variable[], rows: number, whe
   if (rows > MAX_ROWS) throw tooMany(where, MAX_ROWS, "rows");
   if (variables.length > MAX_COLUMNS) throw tooMany(where, MAX_COLUMNS, "columns");
   if (rows === 0 || variables.length === 0) throw new InputError(`${where} has no rows of data. Save it again.`);
-  const cell = (row: number, column: number): string =>
-    row === 0 ? variables[column].name : variables[column].cell(row - 1);
+  function cell(row: number, column: number): string {
+    if (row > rows || column >= variables.length) return "";
+    return row === 0 ? variables[column].name : variables[column].cell(row - 1);
+  }
   const cells = (row: number): string[] => variables.map((_, column) => cell(row, column));
   return {
     where,

@@ -31,17 +31,17 @@ function isDatedText(sheet: Sheet, row: number, { above, rows }: Block): boolean
 
 export function splitIntoBlocks(sheet: Sheet, dates: DateLocation): Block[] {
   const blocks: Block[] = [{ above: [], rows: [] }];
-  const firstBlocks = new Map<string, Block>();
+  const firstBlocks: (Block | undefined)[] = [];
   for (let row = 0; row < sheet.length; row++) {
     const first = sheet.cell(row, 0);
     if (first === "" && isBlank(sheet.cells(row))) continue;
-    const date = dates.dateAt(row);
+    const spelling = dates.spellingAt(row);
     const block = blocks[blocks.length - 1];
-    const firstBlock = firstBlocks.get(date);
+    const firstBlock = firstBlocks[spelling];
     // Stata's and Parquet's files have no comments, and an asset's name may begin with a star, as in *ST.
     const isRemark = !sheet.variables && COMMENT_MARK.test(first) && !/^\*\p{L}/u.test(first);
-    if ((firstBlock ?? spellDate(date)) && !isRemark && !isDatedText(sheet, row, block)) {
-      if (!firstBlock) firstBlocks.set(date, block);
+    if ((firstBlock ?? spellDate(dates.dateAt(row))) && !isRemark && !isDatedText(sheet, row, block)) {
+      if (!firstBlock) firstBlocks[spelling] = block;
       else if (firstBlock !== block) block.repeatsDates = true;
       block.rows.push(row);
     } else if (block.rows.length === 0) block.above.push(row);

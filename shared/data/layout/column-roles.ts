@@ -107,14 +107,10 @@ function sampleRows(table: DatedTable): string[][] {
   return indices(Math.ceil(table.rows.length / stride)).map((index) => cellsAt(table, index * stride));
 }
 
-function datesRecur(periods: readonly number[]): boolean {
-  return 3 * new Set(periods).size <= 2 * periods.length;
-}
-
 /** The columns of names and of values, if the table has a row for each date and asset and they can be told. */
 export function longColumns(
   table: DatedTable,
-  { periods, frequency }: { periods: readonly number[]; frequency: Frequency },
+  { distinct, frequency }: { distinct: readonly number[]; frequency: Frequency },
   columns: number[],
   holdsPrices: boolean,
 ): number[] | "unclear" | undefined {
@@ -125,7 +121,7 @@ export function longColumns(
   const all = (test: (cell: string) => boolean): number[] =>
     columns.filter((column) => sample.every((cells) => test(cells[column])));
   const texts = all((cell) => !isNumber(cell) && !isMissingNumber(cell));
-  const recur = datesRecur(periods);
+  const recur = 3 * distinct.length <= 2 * table.rows.length;
   const identifiers = [...texts, ...all(isWholeNumber)];
   const namedAssets = named(ASSET_NAMES, recur ? columns : identifiers);
   // Beside a year, a whole number that the header does not explain is as likely to be a month.

@@ -16,7 +16,7 @@ function isWord(cell: string): boolean {
   return !isNumber(cell) && !isMissingNumber(cell) && !/^(?:true|false)$/i.test(cell);
 }
 
-/** Whether the plain numbers alone outnumber any words, which the first half of most columns settles. */
+/** Whether the numbers are at least as many as any words, which the first half of most columns settles. */
 function isMostlyNumbers(table: Table, column: number): boolean {
   const { sheet } = table;
   let numbers = 0;
@@ -24,9 +24,12 @@ function isMostlyNumbers(table: Table, column: number): boolean {
   for (let row = 0; row < table.rows.length; row++) {
     const sheetRow = checkedRow(table, row);
     if (numbers >= mayBeWords) continue;
-    const isPlain = !Number.isNaN(sheet.number(sheetRow, column, "point"));
-    if (isPlain) numbers++;
-    if (isPlain || sheet.cell(sheetRow, column) === "") mayBeWords--;
+    const isPlain =
+      !Number.isNaN(sheet.number(sheetRow, column, "point")) || !Number.isNaN(sheet.number(sheetRow, column, "comma"));
+    const cell = isPlain ? "" : sheet.cell(sheetRow, column);
+    const counts = isPlain || (/^[-+.\d]/.test(cell) && isNumber(cell));
+    if (counts) numbers++;
+    if (counts || cell === "") mayBeWords--;
   }
   return numbers >= mayBeWords;
 }

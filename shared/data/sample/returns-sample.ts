@@ -179,6 +179,12 @@ function isRawReturn(
   return !isExcess;
 }
 
+function lessRates(returns: readonly number[], rates: readonly number[]): number[] {
+  const excess = returns.slice();
+  for (let row = 0; row < excess.length; row++) excess[row] -= rates[row];
+  return excess;
+}
+
 /** Reads the files that the flags name, and joins them on their dates. */
 export async function readReturnsSample(
   sheetsOf: (path: string) => Promise<Sheet[]>,
@@ -210,7 +216,7 @@ export async function readReturnsSample(
   const periods = rows.map((row) => joined.periods[row]);
   const excess = assets.map((asset) =>
     riskFree && isRawReturn(asset, [...use, ...extra].map(factor), riskFree.name, options)
-      ? rows.map((row, index) => asset.values[row] - rates[index])
+      ? lessRates(subset(asset.values, rows), rates)
       : subset(asset.values, rows),
   );
   const sample: ReturnsSample = {

@@ -6,7 +6,7 @@ import { dataColumns, longColumns, withoutRemarks } from "../layout/column-roles
 import { spellDate } from "../dates/date-spelling.js";
 import type { DatedTable } from "../layout/dated-tables.js";
 import { readDates } from "../dates/dates.js";
-import { distinctInOrder, indices, remembered, steps } from "../lists.js";
+import { distinctInOrder, indices, steps } from "../lists.js";
 import { columnFinder } from "../names.js";
 import { type NumberColumn, readNumbers } from "../values/numbers.js";
 import type { Options, Units } from "../options.js";
@@ -64,28 +64,31 @@ export function readColumns(series: Series, chosen: readonly Choice[], rows: num
 /** What a table's layout decides of its series. */
 type Layout = Pick<Series, "periods" | "names" | "read">;
 
-/** The period of each of a table's rows. */
 interface RowDates {
   frequency: Frequency;
-  periods: number[];
+  /** The periods, in order. */
+  distinct: number[];
+  /** The position among them of each of a table's rows. */
+  positions: number[];
 }
 
 export function readRowDates(table: DatedTable, { dates: readings, note }: Options): RowDates {
-  const cells: string[] = [];
+  const { dateAt, spellingAt } = table.dates;
   const firstRows: number[] = [];
-  const positionOf = remembered((cell: string) => cells.push(cell) - 1);
-  const spellings = table.rows.map((sheetRow, row) => {
-    const position = positionOf(table.dates.dateAt(sheetRow));
-    firstRows[position] ??= row;
-    return position;
-  });
+  const indexOfSpelling: number[] = [];
+  const spellings = table.rows.map(
+    (sheetRow, row) => (indexOfSpelling[spellingAt(sheetRow)] ??= firstRows.push(row) - 1),
+  );
   const { frequency, periods } = readDates({
-    cells,
+    cells: firstRows.map((row) => dateAt(table.rows[row])),
     placeOf: (index) => placeOf(table, firstRows[index], table.dates.columns[0]),
     readings,
     note: (text) => note(`${table.sheet.where}: ${text}`),
   });
-  return { frequency, periods: spellings.map((index) => periods[index]) };
+  const distinct = distinctInOrder(periods);
+  const positionOf = new Map(distinct.map((period, position) => [period, position]));
+  const positions = periods.map((period) => positionOf.get(period) ?? NaN);
+  return { frequency, distinct, positions: spellings.map((index) => positions[index]) };
 }
 
 function repeated(table: DatedTable, what: string, row: number, earlier: number, remedy = ""): InputError {
@@ -96,8 +99,8 @@ function repeated(table: DatedTable, what: string, row: number, earlier: number,
 }
 
 function wideSeries(table: DatedTable, dates: RowDates, columns: number[], options: Options): Layout {
-  const order = indices(table.rows.length).sort((a, b) => dates.periods[a] - dates.periods[b]);
-  const periods = order.map((row) => dates.periods[row]);
+  const order = indices(table.rows.length).sort((a, b) => dates.positions[a] - dates.positions[b]);
+  const periods = order.map((row) => dates.distinct[dates.positions[row]]);
   const twice = steps(periods).indexOf(0);
   if (twice >= 0) {
     const date = `the date ${isoDate(periods[twice], dates.frequency)}`;
@@ -120,23 +123,21 @@ function longSeries(
   options: Options,
 ): Layout {
   const { where } = table.sheet;
-  const periods = distinctInOrder(dates.periods);
-  const positions = new Map(periods.map((period, position) => [period, position]));
+  const { distinct: periods, positions } = dates;
   // For each asset and date, the table's row counted from 1.
   const rowsOfAssets = new Map<string, Int32Array>();
   const labelOf = labelReader(table, assetColumn);
-  dates.periods.forEach((period, row) => {
+  positions.forEach((position, row) => {
     const asset = labelOf(table.sheet.cell(checkedRow(table, row), assetColumn));
     if (asset === "") throw new InputError(`${placeOf(table, row, assetColumn)}: the asset has no name. Fill it in.`);
     let rows = rowsOfAssets.get(asset);
     if (!rows) rowsOfAssets.set(asset, (rows = new Int32Array(periods.length)));
     if (rowsOfAssets.size * periods.length > MAX_CELLS) throw tooMany(where, MAX_CELLS, "pairs of a date and an asset");
-    const position = positions.get(period) ?? NaN;
     if (rows[position]) {
       // CRSP gives a month a row for each of its distributions, all with the one return.
       const [earlier, cells] = [cellsAt(table, rows[position] - 1), cellsAt(table, row)];
       if (earlier[valueColumn] === cells[valueColumn] && String(earlier) !== String(cells)) return;
-      throw repeated(table, `${asset} on ${isoDate(period, dates.frequency)}`, row, rows[position] - 1);
+      throw repeated(table, `${asset} on ${isoDate(periods[position], dates.frequency)}`, row, rows[position] - 1);
     }
     rows[position] = row + 1;
   });
@@ -160,14 +161,12 @@ function longSeries(
 
 /** Columns of a long table that repeat one value on all the rows of a date, as the market's return does. */
 function repeatedSeries(table: DatedTable, dates: RowDates, columns: number[], options: Options): Layout {
-  const periods = distinctInOrder(dates.periods);
-  const positions = new Map(periods.map((period, position) => [period, position]));
-  const positionOf = (row: number): number => positions.get(dates.periods[row]) ?? NaN;
+  const { distinct: periods, positions } = dates;
   const readOne = (column: number, sample: ReadonlySet<number>): NumberColumn => {
-    const [{ values, hasPercentSigns }] = readNumbers(table, [column], options, (row) => sample.has(positionOf(row)));
+    const [{ values, hasPercentSigns }] = readNumbers(table, [column], options, (row) => sample.has(positions[row]));
     const byDate = periods.map(() => NaN);
     values.forEach((value, row) => {
-      const position = positionOf(row);
+      const position = positions[row];
       if (Number.isNaN(byDate[position])) byDate[position] = value;
       else if (!Number.isNaN(value) && value !== byDate[position] && sample.has(position)) {
         throw new InputError(

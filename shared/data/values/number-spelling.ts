@@ -56,10 +56,10 @@ function undecorated(cell: string): string {
 export const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
 /**
- * The number between two offsets if it is as plain as -12.345, and else NaN. Its digits and its power of ten are both
- * exact, so their quotient is the nearest double, which `parseNumber` gives too (Clinger 1990).
+ * The number between two offsets if it is as plain as -12.345, and else NaN. If its digits and its power of ten are
+ * both exact, their quotient is the nearest double, which `parseNumber` gives too (Clinger 1990).
  */
-export function shortDecimal(text: string, start: number, end: number, mark: DecimalMark): number {
+export function plainDecimal(text: string, start: number, end: number, mark: DecimalMark): number {
   if (start === end) return NaN;
   const markCharacter = mark === "point" ? "." : ",";
   const isNegative = Number(text.charCodeAt(start) === "-".charCodeAt(0));
@@ -74,8 +74,11 @@ export function shortDecimal(text: string, start: number, end: number, mark: Dec
   }
   const places = markAt < 0 ? 0 : end - 1 - markAt;
   const hasDigits = end - first > (markAt < 0 ? 0 : 1);
-  if (!hasDigits || digits > Number.MAX_SAFE_INTEGER || places >= POWERS_OF_TEN.length) return NaN;
-  return ((1 - 2 * isNegative) * digits) / POWERS_OF_TEN[places];
+  if (!hasDigits || digits > 1e300) return NaN;
+  if (digits <= Number.MAX_SAFE_INTEGER && places < POWERS_OF_TEN.length)
+    return ((1 - 2 * isNegative) * digits) / POWERS_OF_TEN[places];
+  const cell = text.slice(start, end);
+  return Number(mark === "point" ? cell : cell.replace(",", "."));
 }
 
 /** The number that a cell spells, or NaN. */
