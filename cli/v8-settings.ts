@@ -15,7 +15,8 @@ export function spareMemory(): void {
 /**
  * Node 20 runs a study slowly until its one optimising compiler is through, and that spends most of its time on inlined
  * matrix calls that gain nothing. With less inlining, a thread reaches the same speed in half the time.
+ * The limit leaves room for `get` and `set` inside their checks.
  */
 export function compileSooner(): void {
-  if (process.versions.node.startsWith("20.")) setFlagsFromString("--max-inlined-bytecode-size-cumulative=120");
+  if (process.versions.node.startsWith("20.")) setFlagsFromString("--max-inlined-bytecode-size-cumulative=200");
 }
