@@ -49,23 +49,26 @@ function peerMicroseconds(words: string): number {
 }
 
 /** A short run is subtracted, so that start-up is not counted. */
-async function ourMicroseconds(command: string, replications: number): Promise<number> {
+async function ourMicroseconds(command: string, replications: number, native: boolean): Promise<number> {
+  const variables = { MCGRID_NATIVE: String(native) };
   const seconds = async (count: number): Promise<number> =>
-    (await mcgrid(`${command} --threads 1 --reps ${count} --format json`)).seconds;
+    (await mcgrid(`${command} --threads 1 --reps ${count} --format json`, [0], variables)).seconds;
   return (1e6 * ((await seconds(replications)) - (await seconds(SHORT_RUN)))) / (replications - SHORT_RUN);
 }
 
 export async function* measure(): AsyncIterable<string> {
-  yield "| work, with every method | mcgrid, µs a replication | peer | ratio |";
-  yield "| --- | ---: | ---: | ---: |";
+  yield "| work, with every method | peer, µs a replication | mcgrid | ratio | on WebAssembly alone | ratio |";
+  yield "| --- | ---: | ---: | ---: | ---: | ---: |";
   for (const [work, command, replications, peer] of LINES) {
-    const rounds: [ours: number, theirs: number, ratio: number][] = [];
+    const rounds: number[][] = [];
     for (let round = 0; round < ROUNDS; round++) {
-      const [ours, theirs] = [await ourMicroseconds(command, replications), peerMicroseconds(peer)];
-      rounds.push([ours, theirs, theirs / ours]);
+      const native = await ourMicroseconds(command, replications, true);
+      const theirs = peerMicroseconds(peer);
+      const portable = await ourMicroseconds(command, replications, false);
+      rounds.push([theirs, native, theirs / native, portable, theirs / portable]);
     }
-    const [ours, theirs, ratio] = [0, 1, 2].map((i) => median(rounds.map((round) => round[i])).toFixed(1));
-    yield `| ${work} | ${ours} | ${theirs} | ${ratio}× |`;
+    const medians = rounds[0].map((_, column) => median(rounds.map((round) => round[column])).toFixed(1));
+    yield `| ${work} | ${medians[0]} | ${medians[1]} | ${medians[2]}× | ${medians[3]} | ${medians[4]}× |`;
   }
-  yield "* The peer draws the whole panel. mcgrid draws its sufficient statistics, which is where this ratio comes from.";
+  yield "* The peer draws the whole panel. mcgrid draws its sufficient statistics, which is where these ratios come from.";
 }
