@@ -108,6 +108,8 @@ export function symmetricEigen(a: Matrix): Eigensystem {
     order[place] = j;
   }
   const vectors = Matrix.uninitialised(a.rows, a.rows);
-  order.forEach((j, place) => vectors.setBlock(0, place, rotations.column(j)));
+  const { address, stride, rows } = rotations;
+  for (let place = 0; place < rows; place++)
+    kernels.copy(vectors.address + place * stride, 0, address + order[place] * stride, 8, 0, rows, 1);
   return { values: order.map((j) => rotated.get(j, j)), vectors };
 }

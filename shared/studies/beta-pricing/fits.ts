@@ -68,7 +68,7 @@ export function fitsOf(moments: Moments, likelihood: "plain" | "truncated"): Fit
     wls: once(() => diagonalSecondPass(assets, moments.residualCovariance(), "wls")),
     gls,
     plainMl,
-    ml: likelihood === "plain" ? plainMl : () => truncatedAtGls(plainMl(), gls()),
+    ml: likelihood === "plain" ? plainMl : once(() => truncatedAtGls(plainMl(), gls())),
     gmm1Covariance: () => gmm1Covariance(periods(), plainMl()),
     gmm1Statistic: () => gmm1Statistic(periods(), plainMl()),
     gmm2: once(() => gmm2(periods(), gls())),
