@@ -7,8 +7,8 @@ import { isChosen } from "./choice.js";
 import { outlineOf } from "./outline.js";
 import { isInPanel, ROBUST_MEASURES, shownRows, withChoice } from "./select.js";
 
-/** About fifty pages. */
-const MAX_FIGURES = 10_000;
+/** About a hundred pages, which holds every figure of any preset. */
+const MAX_FIGURES = 20_000;
 export const MAX_ROWS_HELD = 500_000;
 /** A figure marks these beside the measure that it draws. */
 const REFERENCE_MEASURES = ["nominal-level", "truth"];

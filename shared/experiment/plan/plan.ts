@@ -6,7 +6,7 @@ import { EstimationFailure } from "../../numerics/failure.js";
 import { describeCell, type Provenance, type View } from "../../result.js";
 import { type RowName, RowNames } from "../results/rows.js";
 import type { Study } from "../../study/study.js";
-import { unknownName } from "../../wording.js";
+import { counted, unknownName } from "../../wording.js";
 import { addBlob, type Blobs } from "./blobs.js";
 import type { FoundStudy } from "./find-study.js";
 import { type PassChoice, prepareCell, type PreparedCell } from "./prepare-cell.js";
@@ -14,6 +14,9 @@ import type { ResolvedRepetition } from "../spec/repetition.js";
 import { type Origins, placed } from "../spec/spec.js";
 import { canonicalJson } from "../identity/hashing.js";
 import { ENGINE_VERSION, PACKAGE_VERSION } from "../identity/versions.js";
+
+/** Checking so many takes ten seconds or more, which should not pass in silence. */
+const MANY_CELLS = 10_000;
 
 export interface Plan {
   experiment: Experiment;
@@ -145,6 +148,7 @@ export function assemblePlan(parts: PlanParts): Plan {
     shardSize: 0,
     description: "",
   };
+  if (cells.length >= MANY_CELLS) note(`Checking ${counted(cells.length, "cell")} before any work starts.`);
   const warnings = new Set(found.warnings);
   const rows = checkCells(study, experiment, blobs, origins, { warn: (text) => warnings.add(text) });
   for (const warning of warnings) note(warning);

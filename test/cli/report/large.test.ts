@@ -64,9 +64,9 @@ test("CSV and JSON have every row, in order", async () => {
 
 test.each(["table", "markdown", "latex", "html"])("a %s is cut, and says so in both places", async (format) => {
   const { status, stdout, stderr } = await inSmallHeap(`report ${out} --measures bias,rmse --format ${format}`);
-  for (const text of [stdout, stderr]) expect(text).toContain("cut after 50 of 600 cells");
+  for (const text of [stdout, stderr]) expect(text).toContain("cut after 100 of 600 cells");
   expect(stderr).toContain("--cell k=600");
-  expect([status, stdout.includes("50099"), stdout.includes("51099")]).toEqual([0, true, false]);
+  expect([status, stdout.includes("100099"), stdout.includes("101099")]).toEqual([0, true, false]);
 });
 
 test("a choice is applied before the cut", async () => {
@@ -87,12 +87,12 @@ test("plot holds only the rows that it draws, and refuses too many", async () =>
 
 test("a run without --out keeps its ledger if its table is cut, and only then", async () => {
   const env = { TMPDIR: scratchFolder() };
-  expect((await mcgrid(`${runOf(25)} --measures all --cell k=25`, { env })).stdout).toContain("25099");
+  expect((await mcgrid(`${runOf(41)} --measures all --cell k=41`, { env })).stdout).toContain("41099");
   expect(readdirSync(env.TMPDIR)).toEqual([]);
-  const { stdout, stderr } = await mcgrid(`${runOf(25)} --measures all`, { env });
-  expect(stdout).not.toContain("25099");
+  const { stdout, stderr } = await mcgrid(`${runOf(41)} --measures all`, { env });
+  expect(stdout).not.toContain("41099");
   const [, command] = /To choose from them: mcgrid (.*)/.exec(stderr) ?? [];
-  expect((await mcgrid(`${command} --cell k=25`)).stdout).toContain("25099");
+  expect((await mcgrid(`${command} --cell k=41`)).stdout).toContain("41099");
 });
 
 test.each([
