@@ -1,4 +1,4 @@
-import { FINAL_STATUS, isTopic, type Ledger } from "../../coordinator/ledger/ledger.js";
+import { FINAL_STATUS, isTopic, type Ledger, type LedgerTail, type PlacedRecord } from "../../coordinator/ledger/ledger.js";
 import { InputError, RunError } from "../../shared/errors.js";
 import { assembleResult } from "../../shared/experiment/results/assemble-result.js";
 import { type Blobs, blobsOf } from "../../shared/experiment/plan/blobs.js";
@@ -19,7 +19,7 @@ const MAX_UPLOAD_ROUNDS = 5;
 export type Listener = Pick<RunOptions, "signal" | "onNote" | "onProgress">;
 
 /** A cluster as a client sees it. Calls wait a while for a coordinator; once an experiment is followed, for ever. */
-export class RemoteCluster {
+export class RemoteCluster implements LedgerTail {
   private retrySeconds = connectSeconds();
 
   private constructor(
@@ -103,15 +103,27 @@ export class RemoteCluster {
   copyTo(ledger: Ledger, id: string): Promise<void> {
     return this.persist(async () => {
       await ledger.remove(id);
-      const chunks: Uint8Array[] = [];
-      for await (const { chunk, topic } of this.client.download("ReadLedger", { id })) {
-        chunks.push(chunk);
-        if (topic === "") continue;
+      for await (const { record, topic } of this.records({ id, topic: "", position: 0, maxBytes: 0 })) {
         if (!isTopic(topic)) throw new RunError(`The coordinator sent an unknown topic, ${topic}. Upgrade mcgrid.`);
-        const record = Buffer.concat(chunks.splice(0));
         if (topic !== FINAL_STATUS) await ledger.append(id, topic, record);
       }
     });
+  }
+
+  /** Unlike the other calls, it fails at once if there is no coordinator. */
+  async *readAfter(id: string, topic: string, position: number, maxBytes: number): AsyncIterable<PlacedRecord> {
+    for await (const placed of this.records({ id, topic, position, maxBytes })) {
+      if (placed.end === 0) throw new RunError("The coordinator is too old to be read while it works. Upgrade it.");
+      yield placed;
+    }
+  }
+
+  private async *records(request: RequestOf<"ReadLedger">): AsyncIterable<PlacedRecord & { topic: string }> {
+    const chunks: Uint8Array[] = [];
+    for await (const { chunk, topic, position } of this.client.download("ReadLedger", request)) {
+      chunks.push(chunk);
+      if (topic !== "") yield { record: Buffer.concat(chunks.splice(0)), end: position, topic };
+    }
   }
 
   private blob(hash: string): Promise<Uint8Array> {

@@ -18,7 +18,7 @@ import { isExperimentId, sha256 } from "../../shared/experiment/identity/hashing
 import { makeFolder } from "../../shared/make-folder.js";
 import { renameWithRetries } from "../../shared/rename.js";
 import { FolderLock } from "./folder-lock.js";
-import type { Ledger, LedgerReader } from "./ledger.js";
+import type { Ledger, LedgerReader, LedgerTail, PlacedRecord } from "./ledger.js";
 import { framed, recordsIn } from "./record-file.js";
 
 const LEDGER_FORMAT = 1;
@@ -54,7 +54,7 @@ export function replaceFile(path: string, content: Uint8Array | string): void {
 }
 
 /** Reads a folder, even while a run writes to it. */
-export class FolderReader implements LedgerReader {
+export class FolderReader implements LedgerReader, LedgerTail {
   constructor(readonly folder: string) {
     checkFormat(folder);
   }
@@ -75,6 +75,13 @@ export class FolderReader implements LedgerReader {
 
   async *read(experiment: string, topic: string): AsyncIterable<Uint8Array> {
     for (const { record } of recordsIn(this.pathOf(experiment, topic))) yield record;
+  }
+
+  async *readAfter(experiment: string, topic: string, position: number, maxBytes: number): AsyncIterable<PlacedRecord> {
+    for (const placed of recordsIn(this.pathOf(experiment, topic), position)) {
+      yield placed;
+      if (placed.end - position >= maxBytes) return;
+    }
   }
 
   async getBlob(hash: string): Promise<Uint8Array | undefined> {

@@ -1,3 +1,15 @@
+export interface PlacedRecord {
+  record: Uint8Array;
+  /** The position after it, which is never 0. Only the ledger that gave it can tell what it means. */
+  end: number;
+}
+
+/** For a reader that comes back for what is new. A position holds until its topic is superseded or removed. */
+export interface LedgerTail {
+  /** A topic's records after `position`, or from the start if that is 0. The one that reaches `maxBytes` is the last. */
+  readAfter(experiment: string, topic: string, position: number, maxBytes: number): AsyncIterable<PlacedRecord>;
+}
+
 /** What a reader of results needs. Records are the messages of proto/mcgrid/v1/ledger.proto. */
 export interface LedgerReader {
   experiments(): Promise<string[]>;

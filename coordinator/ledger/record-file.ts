@@ -17,8 +17,8 @@ function readAt(file: number, position: number, length: number): Buffer {
   return bytes.subarray(0, readSync(file, bytes, 0, length, position));
 }
 
-/** Each sound record, with the offset at which it ends. */
-export function* recordsIn(path: string): Generator<{ record: Buffer; end: number }> {
+/** Each sound record from the offset `start` on, with the offset at which it ends. */
+export function* recordsIn(path: string, start: number = 0): Generator<{ record: Buffer; end: number }> {
   let file: number;
   try {
     file = openSync(path, "r");
@@ -28,7 +28,7 @@ export function* recordsIn(path: string): Generator<{ record: Buffer; end: numbe
   }
   try {
     const { size } = fstatSync(file);
-    for (let position = 0; position + HEADER_BYTES <= size;) {
+    for (let position = start; position + HEADER_BYTES <= size;) {
       const header = readAt(file, position, HEADER_BYTES);
       const length = header.readUInt32LE(0);
       const end = position + HEADER_BYTES + length;

@@ -6,7 +6,7 @@ import { chunksOf } from "../../shared/transport/chunks.js";
 import { BlobStore } from "../../shared/transport/nats/blob-store.js";
 import { LogStream } from "../../shared/transport/nats/log-stream.js";
 import { type JetStream, type Storage, StoreFull } from "../../shared/transport/nats/stream.js";
-import type { Ledger } from "./ledger.js";
+import type { Ledger, LedgerTail, PlacedRecord } from "./ledger.js";
 
 const STREAM_FORMAT = 1;
 const STREAM = "MCGRID_LEDGER";
@@ -36,7 +36,7 @@ async function readClaims(stream: LogStream): Promise<number[]> {
  * one failure, or another coordinator's claim, no more succeed. The exception is a write that was already on its way
  * and happens to name the number after that claim: it is never reported as done, and readers pass over it.
  */
-export class StreamLedger implements Ledger {
+export class StreamLedger implements Ledger, LedgerTail {
   /**
    * Each experiment's topics, so that opening a new cell costs no round trip. A topic has the sequence numbers of its
    * messages, or undefined if some were written under an earlier claim.
@@ -106,21 +106,26 @@ export class StreamLedger implements Ledger {
   }
 
   async *read(experiment: string, topic: string): AsyncIterable<Uint8Array> {
+    for await (const { record } of this.readAfter(experiment, topic, 0, Infinity)) yield record;
+  }
+
+  async *readAfter(experiment: string, topic: string, position: number, maxBytes: number): AsyncIterable<PlacedRecord> {
     if (!this.topicsOf.get(experiment)?.has(topic)) return;
     const end = this.lastSequence;
     await this.written;
     let parts: Uint8Array[] = [];
-    let previous = 0;
-    for await (const { sequence, data } of this.stream.messages(`${PREFIX}.${experiment}.${topic}`)) {
+    let [previous, bytes] = [0, 0];
+    for await (const { sequence, data } of this.stream.messages(`${PREFIX}.${experiment}.${topic}`, position)) {
       const chunk = Chunk.decode(data);
       if (sequence > (this.nextClaim.get(chunk.term) ?? Infinity)) continue;
       if (chunk.index === 0) parts = [];
       else if (chunk.index !== parts.length || sequence !== previous + 1) continue;
       previous = sequence;
       if (parts.push(chunk.data) < chunk.count) continue;
-      yield parts.length === 1 ? parts[0] : Buffer.concat(parts);
+      const record = parts.length === 1 ? parts[0] : Buffer.concat(parts);
+      yield { record, end: sequence };
       // Otherwise a reader could chase a busy writer for ever.
-      if (sequence >= end) return;
+      if (sequence >= end || (bytes += record.length) >= maxBytes) return;
     }
   }
 

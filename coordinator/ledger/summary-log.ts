@@ -33,7 +33,7 @@ export class SummaryLog {
 
   private constructor(private readonly place: TopicAddress) {}
 
-  static async read(ledger: LedgerReader, place: TopicAddress): Promise<SummaryLog> {
+  static async read(ledger: Pick<LedgerReader, "read">, place: TopicAddress): Promise<SummaryLog> {
     const log = new SummaryLog(place);
     for await (const bytes of ledger.read(place.experiment, place.topic)) {
       const { summary, layout, snapshot } = PassRecord.decode(bytes);

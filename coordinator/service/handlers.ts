@@ -99,14 +99,14 @@ export function handlersFor({ leadership, heartbeatSeconds, metrics, log }: Hand
       }
     },
 
-    async *ReadLedger({ id }) {
+    async *ReadLedger({ id, topic: only, position, maxBytes }) {
       const { ledger, scheduler } = leadership();
       try {
-        const topics = await ledger.topics(scheduler.status(id).id);
-        for (const topic of [...topics.filter((name) => name !== JOURNAL), JOURNAL]) {
-          for await (const record of ledger.read(id, topic)) {
+        const others = only ? [] : await ledger.topics(scheduler.status(id).id);
+        for (const topic of [...others.filter((name) => name !== JOURNAL), only || JOURNAL]) {
+          for await (const { record, end } of ledger.readAfter(id, topic, position, maxBytes || Infinity)) {
             const chunks = chunksOf(record, BLOB_CHUNK_BYTES);
-            yield* chunks.map((chunk, index) => ({ chunk, topic: index === chunks.length - 1 ? topic : "" }));
+            yield* chunks.map((chunk, index) => (index < chunks.length - 1 ? { chunk } : { chunk, topic, position: end }));
           }
         }
       } catch (error) {

@@ -67,8 +67,8 @@ export class LogStream {
   }
 
   /** A subject's messages. The middle of a long one is read in bulk, and the rest from the stream's leader, which has them all. */
-  async *messages(subject: string): AsyncIterable<StoredMessage> {
-    for (let [next, count] = [1, 1]; ; count++) {
+  async *messages(subject: string, after: number = 0): AsyncIterable<StoredMessage> {
+    for (let [next, count] = [after + 1, 1]; ; count++) {
       const message = await storedMessage(this.jetStream, this.name, { seq: next, next_by_subj: subject });
       if (!message) return;
       yield message;
