@@ -3,7 +3,7 @@ import { defineConfig } from "vitest/config";
 /** These need a server, a browser or an installation. `npm run test:quick` runs the rest. */
 const SLOW = [
   "test/{cluster,deploy,package}/**/*.test.ts",
-  "test/cli/{against-r,figures}/*.test.ts",
+  "test/cli/{against-r,figures,live}/*.test.ts",
   "test/shared/languages/*.test.ts",
   "test/cli/report/html.test.ts",
 ];

@@ -15,6 +15,7 @@ const BENCHMARKS: Record<string, () => Promise<{ measure(): Promise<string[]> | 
   chaos: () => import("./chaos.js"),
   partitions: () => import("./partitions.js"),
   "far-client": () => import("./far-client.js"),
+  "live-page": () => import("./live-page.js"),
   papers: () => import("./papers.js"),
   "data-reading": () => import("./data-reading.js"),
 };

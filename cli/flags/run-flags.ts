@@ -6,6 +6,7 @@ import type { Origins, Repetition } from "../../shared/experiment/spec/spec.js";
 import { type GeneratorName, GENERATORS } from "../../shared/numerics/random/generators.js";
 import { names } from "../../shared/study/parameters.js";
 import { collect, splitAssignment } from "./flags.js";
+import { addLiveFlag, type LiveFlag } from "./live-flag.js";
 
 export interface RepetitionFlags {
   reps?: string;
@@ -16,7 +17,7 @@ export interface RepetitionFlags {
   exactQuantiles?: string;
 }
 
-export interface ExecutionFlags {
+export interface ExecutionFlags extends LiveFlag {
   threads?: string;
   shardSize?: string;
   out?: string;
@@ -38,7 +39,7 @@ export function addRepetitionFlags(command: Command): Command {
 }
 
 export function addLocalFlags(command: Command): Command {
-  return command
+  return addLiveFlag(command)
     .option("--threads <count>", "worker threads (default: one for each core, or each that a job was given)")
     .option("--shard-size <count>", "replications in each shard (default: about half a second's worth)")
     .option("--out <folder>", "keep the ledger here; the same command then resumes or extends the run")

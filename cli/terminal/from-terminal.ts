@@ -15,6 +15,7 @@ import type { RunOptions } from "../../client/options.js";
 import { chosenPart } from "../../client/parts/choose-part.js";
 import { shellQuoted } from "../../client/shell.js";
 import { printNote } from "../flags/flags.js";
+import type { withLivePage } from "../live/with-live-page.js";
 import { announceShortfall } from "./output.js";
 import { writeLines } from "../report/write.js";
 
@@ -27,6 +28,11 @@ export function failingIfCancelled(result: StreamedResult): StreamedResult {
   if (result.status === "cancelled") process.exitCode = 1;
   return result;
 }
+
+export const liveIfAsked: typeof withLivePage = async (place, flags, listener, action) =>
+  flags.live === undefined
+    ? action(listener)
+    : (await import("../live/with-live-page.js")).withLivePage(place, flags, listener, action);
 
 /** `advice` is what to say at Ctrl-C. */
 export function withProgressBar<Value>(
@@ -92,8 +98,13 @@ export async function executeFromTerminal(
 ): Promise<StreamedResult | undefined> {
   const options = optionsFrom(flags);
   if (!options.coordinator) compileSooner();
+  const { coordinator, slurm, part, out } = options;
+  const place = coordinator ? { cluster: { coordinator } } : { folder: out, onSlurm: slurm !== undefined };
+  // These are refused, and must not be given the page's temporary folder.
+  const lacksOut = out === undefined && (part !== undefined || slurm !== undefined);
   const result = await withProgressBar(advice ?? adviceFor(plan, options), async (listener) => {
-    if (!flags.detach) return failingIfCancelled(await execute(plan, { ...options, ...listener }));
+    const run = (own: RunOptions): Promise<StreamedResult> => execute(plan, { ...options, ...own });
+    if (!flags.detach) return failingIfCancelled(await liveIfAsked(place, lacksOut ? {} : flags, listener, run));
     await writeLines([await executeDetached(plan, { ...options, ...listener })]);
     return undefined;
   });

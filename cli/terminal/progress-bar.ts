@@ -30,10 +30,28 @@ export function progressLine({ cells, parts, replications, threads }: Progress, 
   ].join("  ");
 }
 
+/** Replications a second, of late. */
+export class RateMeter {
+  private history: { time: number; computed: number }[] = [];
+
+  rateAt({ replications }: Progress): number | undefined {
+    const [time, computed] = [performance.now() / 1000, replications.done - replications.reused];
+    // Updates from Slurm may be further apart than the window.
+    const since = Math.min(time - RATE_WINDOW_SECONDS, this.history.at(-1)?.time ?? time);
+    // The count starts again when a coordinator restarts.
+    this.history = [
+      ...this.history.filter((past) => past.time >= since && past.computed <= computed),
+      { time, computed },
+    ];
+    const [first] = this.history;
+    return computed > first.computed ? (computed - first.computed) / (time - first.time) : undefined;
+  }
+}
+
 /** Shows an experiment's progress on standard error. */
 export class ProgressBar {
   private readonly began = performance.now() / 1000;
-  private history: { time: number; computed: number }[] = [];
+  private readonly meter = new RateMeter();
   private loggedAt = this.began;
   private saidWaiting = false;
   private saidFinished = false;
@@ -56,7 +74,7 @@ export class ProgressBar {
         `${counted(done, "replication")}${reused > 0 ? ` (${withCommas(reused)} from the ledger)` : ""} in ${duration(time - this.began)}.`,
       );
     }
-    const line = progressLine(progress, this.rate(time, done - reused));
+    const line = progressLine(progress, this.meter.rateAt(progress));
     const startsWaiting = progress.threads === 0 && !this.saidWaiting;
     this.saidWaiting = progress.threads === 0;
     if (this.redraws) {
@@ -78,17 +96,5 @@ export class ProgressBar {
   clear(): void {
     if (this.drawnWidth > 0) this.stream.write(`\r${" ".repeat(this.drawnWidth)}\r`);
     this.drawnWidth = 0;
-  }
-
-  private rate(time: number, computed: number): number | undefined {
-    // Updates from Slurm may be further apart than the window.
-    const since = Math.min(time - RATE_WINDOW_SECONDS, this.history.at(-1)?.time ?? time);
-    // The count starts again when a coordinator restarts.
-    this.history = [
-      ...this.history.filter((past) => past.time >= since && past.computed <= computed),
-      { time, computed },
-    ];
-    const [first] = this.history;
-    return computed > first.computed ? (computed - first.computed) / (time - first.time) : undefined;
   }
 }

@@ -76,6 +76,10 @@ function folderToKeep(): string {
 }
 
 export async function runPlan(plan: Plan, flags: PlanFlags, print: Printer): Promise<void> {
+  if (flags.live !== undefined && flags.detach)
+    throw new InputError("--detach ends the command, and --live needs it. Add --live to mcgrid watch instead.");
+  if (flags.live !== undefined && flags.dryRun)
+    throw new InputError("--dry-run runs nothing for --live to show. Give only one of them.");
   const mayBeCut = checkChoiceFor(plan, flags);
   const save = flags.saveReplications === undefined ? undefined : await saverFor(flags.saveReplications, plan, flags);
   if (flags.dryRun) return printForecast(plan, flags);

@@ -1,4 +1,10 @@
-import { FINAL_STATUS, isTopic, type Ledger, type LedgerTail, type PlacedRecord } from "../../coordinator/ledger/ledger.js";
+import {
+  FINAL_STATUS,
+  isTopic,
+  type Ledger,
+  type LedgerTail,
+  type PlacedRecord,
+} from "../../coordinator/ledger/ledger.js";
 import { InputError, RunError } from "../../shared/errors.js";
 import { assembleResult } from "../../shared/experiment/results/assemble-result.js";
 import { type Blobs, blobsOf } from "../../shared/experiment/plan/blobs.js";

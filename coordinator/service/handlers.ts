@@ -106,7 +106,9 @@ export function handlersFor({ leadership, heartbeatSeconds, metrics, log }: Hand
         for (const topic of [...others.filter((name) => name !== JOURNAL), only || JOURNAL]) {
           for await (const { record, end } of ledger.readAfter(id, topic, position, maxBytes || Infinity)) {
             const chunks = chunksOf(record, BLOB_CHUNK_BYTES);
-            yield* chunks.map((chunk, index) => (index < chunks.length - 1 ? { chunk } : { chunk, topic, position: end }));
+            yield* chunks.map((chunk, index) =>
+              index < chunks.length - 1 ? { chunk } : { chunk, topic, position: end },
+            );
           }
         }
       } catch (error) {

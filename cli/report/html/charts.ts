@@ -27,17 +27,18 @@ function sectionMarkup(title: string, figure: Figure, spare: number): string {
   ].join("\n");
 }
 
-export function chartsOf(result: Result, choice: View): string[] {
+/** `maxPanels` is for each figure. */
+export function chartsOf(result: Result, choice: View, maxPanels?: number): string[] {
   if (result.distributions.length > 0) {
     const { panels, ...rest } = histogram(result, choice);
-    const figure = { ...rest, panels: panels.slice(0, MAX_DISTRIBUTIONS) };
-    return [sectionMarkup("Bootstrap distributions", figure, panels.length - MAX_DISTRIBUTIONS)];
+    const figure = { ...rest, panels: panels.slice(0, maxPanels ?? MAX_DISTRIBUTIONS) };
+    return [sectionMarkup("Bootstrap distributions", figure, panels.length - figure.panels.length)];
   }
   const measures = result.kind === "estimate" ? [] : measuresOf(result, choice).slice(0, MAX_MEASURES);
   const sections = measures.map((measure) => sectionOf(measure, result, choice, { maxMethods: PENS.length }));
   const methods = [...new Set(sections.flatMap((section) => section.methods))];
   return sections.map(({ groups, ...section }) => {
-    const figure = figureOf([{ ...section, groups: groups.slice(0, MAX_PANELS) }], linePanels, methods);
-    return sectionMarkup(section.title, figure, groups.length - MAX_PANELS);
+    const figure = figureOf([{ ...section, groups: groups.slice(0, maxPanels ?? MAX_PANELS) }], linePanels, methods);
+    return sectionMarkup(section.title, figure, groups.length - figure.panels.length);
   });
 }

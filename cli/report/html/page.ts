@@ -4,7 +4,7 @@ import { describeCell, type Provenance } from "../../../shared/result.js";
 import type { Document } from "../tables/document.js";
 import { element, escaped, list, tableMarkup } from "./markup.js";
 
-const STYLE = `
+export const STYLE = `
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c1e21; background: #fff; max-width: 1180px; margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere }
 h1 { font-size: 1.5rem } h2 { font-size: 1.2rem; margin-top: 2.2rem } h3 { font-size: 1rem; margin: 1.4rem 0 .4rem }
 p { margin: .3rem 0 }
