@@ -9,6 +9,7 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { freePort } from "../cluster/support/cluster.js";
 import { natsBinary } from "../cluster/support/nats-binary.js";
 import { ROOT } from "../support/cli.js";
+import { blocksOf, readPage } from "../support/manual.js";
 
 const PATIENCE = 400_000;
 const top = mkdtempSync(join(tmpdir(), "mcgrid-package-"));
@@ -28,11 +29,7 @@ async function shell(script: string, folder = cwd) {
   return (await promisify(execFile)("bash", ["-euc", script], { cwd: folder, env, maxBuffer: 2 ** 26 })).stdout;
 }
 
-function blocks(page: string, language: string) {
-  const fenced = new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\``, "gms");
-  return [...readFileSync(join(ROOT, page), "utf8").matchAll(fenced)].map(([, block]) => block);
-}
-
+const blocks = (page: string, language: string) => blocksOf(readPage(page), language);
 const shellBlocks = (page: string) => blocks(page, "sh");
 
 const [makePackage, install, ...tutorial] = shellBlocks("docs/tutorial.md");

@@ -1,27 +1,19 @@
-import { execFileSync } from "node:child_process";
-import { existsSync, mkdtempSync, readFileSync, rmSync, symlinkSync } from "node:fs";
+import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { KINDS } from "../../../cli/figures/kinds.js";
-import { BIN, mcgrid, ROOT } from "../../support/cli.js";
-import { neutralEnvironment } from "../../support/program.js";
+import { mcgrid, ROOT } from "../../support/cli.js";
+import { expectFigure, readPage, runCommands } from "../../support/manual.js";
 import { installed, needs, outputOf } from "../../support/tools.js";
 
 const cwd = mkdtempSync(join(tmpdir(), "mcgrid-test-"));
-const page = readFileSync(join(ROOT, "docs/figures.md"), "utf8");
+const page = readPage("docs/figures.md");
 const plot = (words: string) => mcgrid(`plot ${words}`, { cwd });
 let printed: string;
 
 beforeAll(async () => {
-  symlinkSync(join(ROOT, "examples"), join(cwd, "examples"));
-  const commands = [...page.matchAll(/^```sh\n(.*?)^```/gms)].map(([, block]) => block).join("");
-  const script = `exec 2>&1\n${commands.replaceAll("npx mcgrid", '"$0" "$1"')}`;
-  printed = execFileSync("bash", ["-ec", script, process.execPath, BIN], {
-    cwd,
-    env: neutralEnvironment(),
-    encoding: "utf8",
-  });
+  printed = runCommands(page, cwd);
   await mcgrid(["run", join(ROOT, "test/cli/figures/fixtures/outcomes.ts"), "--reps", "100", "--out", "own"], { cwd });
 });
 afterAll(() => rmSync(cwd, { recursive: true }));
@@ -29,9 +21,7 @@ afterAll(() => rmSync(cwd, { recursive: true }));
 // To draw them anew: npx vitest run test/cli/figures/plot.test.ts -u
 test.each(Object.keys(KINDS))("the manual's %s figure is what its command draws", async (kind) => {
   expect(page).toContain(`](figures/${kind}.svg)`);
-  await expect(readFileSync(join(cwd, `${kind}.svg`), "utf8")).toMatchFileSnapshot(
-    join(ROOT, `docs/figures/${kind}.svg`),
-  );
+  await expectFigure(`figures/${kind}.svg`, cwd);
 });
 
 test("the manual's output is real", () => {
@@ -39,7 +29,7 @@ test("the manual's output is real", () => {
 });
 
 test("one command draws Figure 1 of Anatolyev and Mikusheva", async () => {
-  const study = readFileSync(join(ROOT, "docs/studies/weak-factors.md"), "utf8");
+  const study = readPage("docs/studies/weak-factors.md");
   const words = /^npx mcgrid plot (.*?)\.pdf$/ms.exec(study)![1].replace("\\\n", "");
   expect(await plot(`${words}.svg --draws 500`)).toMatchObject({ status: 0 });
   expect(readFileSync(join(cwd, "figure-1.svg"), "utf8")).toMatch(
