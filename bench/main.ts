@@ -6,6 +6,7 @@ const BENCHMARKS: Record<string, () => Promise<{ measure(): Promise<string[]> | 
   kernels: () => import("./kernels.js"),
   studies: () => import("./studies.js"),
   peers: () => import("./peers.js"),
+  native: () => import("./native.js"),
   "start-up": () => import("./start-up.js"),
   threads: () => import("./threads.js"),
   languages: () => import("./languages.js"),

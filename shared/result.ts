@@ -90,6 +90,8 @@ export interface Environment {
 export interface Provenance {
   mcgrid: string;
   node: string;
+  /** Which kernels a local run had. Both give the same bits. A cluster's workers log theirs. */
+  kernels?: "avx2" | "webassembly";
   environment?: Environment;
   /** The resolved experiment, or the flags of a command on data. */
   spec: Record<string, unknown>;

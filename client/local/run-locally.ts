@@ -3,8 +3,9 @@ import type { FolderLedger } from "../../coordinator/ledger/folder-ledger.js";
 import { readResults } from "../../coordinator/ledger/read-results.js";
 import { Scheduler } from "../../coordinator/scheduling/scheduler.js";
 import { assembleResult } from "../../shared/experiment/results/assemble-result.js";
-import type { Plan } from "../../shared/experiment/plan/plan.js";
+import type { Description, Plan } from "../../shared/experiment/plan/plan.js";
 import type { Status } from "../../shared/messages.js";
+import { KERNELS_IN_USE } from "../../shared/numerics/kernels/instance.js";
 import type { StreamedResult } from "../../shared/result.js";
 import { withLedger } from "./folder-guard.js";
 import { LocalThreads } from "./local-threads.js";
@@ -55,9 +56,16 @@ async function runToEnd(
   }
 }
 
+/** A plan does not know where it will run. The description is no part of an experiment's identity. */
+function withKernels(plan: Plan): Plan {
+  const description = JSON.parse(plan.experiment.description) as Description;
+  description.provenance.kernels = KERNELS_IN_USE;
+  return { ...plan, experiment: { ...plan.experiment, description: JSON.stringify(description) } };
+}
+
 export function runLocally(plan: Plan, options: RunOptions): Promise<StreamedResult> {
   return withLedger(plan, options, async (ledger) => {
-    const { id } = await runToEnd(plan, ledger, options);
+    const { id } = await runToEnd(withKernels(plan), ledger, options);
     return assembleResult(readResults(ledger, id));
   });
 }

@@ -17,6 +17,7 @@ import { WorkerMetrics } from "./metrics.js";
 import { Puller } from "./puller.js";
 import type { WorkerSettings } from "./settings.js";
 import { ShardRunner } from "./shard-runner.js";
+import { KERNELS_IN_USE } from "../../shared/numerics/kernels/instance.js";
 import { ThreadPool } from "../threads/thread-pool.js";
 
 const REQUEST_SECONDS = 5;
@@ -123,7 +124,8 @@ export class Worker {
           throw new Error(
             `it has engine ${engine}, and this worker has engine ${ENGINE_VERSION}: give both one release`,
           );
-        if (this.coordinatorTrouble) this.log.info({ worker: this.name, threads: this.settings.threads }, "ready");
+        if (this.coordinatorTrouble)
+          this.log.info({ worker: this.name, threads: this.settings.threads, kernels: KERNELS_IN_USE }, "ready");
         this.coordinatorTrouble = "";
         this.environments?.want(this.settings.allowCustomStudies ? environments : []);
         puller.beatEvery(interval);

@@ -1,4 +1,5 @@
 // Runs a study's estimators, or its calibration, once on a user's data.
+import { KERNELS_IN_USE } from "../../numerics/kernels/instance.js";
 import { withScratch } from "../../numerics/arena.js";
 import type { Result } from "../../result.js";
 import type { Analysis } from "../../study/study.js";
@@ -31,6 +32,7 @@ export async function estimateOnData(request: DataRequest, { note, command }: Pl
     provenance: {
       mcgrid: PACKAGE_VERSION,
       node: process.version,
+      kernels: KERNELS_IN_USE,
       spec: { ...request },
       files: [...files, ...opened.files],
       command,

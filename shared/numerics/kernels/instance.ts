@@ -1,6 +1,7 @@
 // This thread's instance of the kernels in assembly/, where each one is documented.
 import { RunError } from "../../errors.js";
 import { kernelsBase64 } from "./generated/binary.js";
+import { type Addon, loadAddon } from "./native.js";
 
 type Flag = 0 | 1;
 type Kernel<Result = void> = (...addressesAndSizes: number[]) => Result;
@@ -8,6 +9,7 @@ type Kernel<Result = void> = (...addressesAndSizes: number[]) => Result;
 interface Kernels {
   memory: { buffer: ArrayBuffer; grow(pages: number): number };
   firstFreeAddress(): number;
+  useNative(wanted: Flag): void;
   crossProduct: Kernel;
   symmetrise: Kernel;
   multiply: Kernel;
@@ -84,9 +86,28 @@ export const foreignGenerators = new Map<number, () => number>();
 
 const host = { foreignBits: (stream: number) => foreignGenerators.get(stream)?.() };
 
+const addon = loadAddon();
+
+/** Which kernels take this thread's large calls. Both give the same bits. */
+export const KERNELS_IN_USE = addon ? "avx2" : "webassembly";
+
+/** The buffer is read at every call, since growing the memory replaces it. */
+function onThisMemory(name: keyof Addon): Kernel<boolean | undefined> {
+  const kernel = addon?.[name];
+  return (...addressesAndSizes) => kernel?.(kernels.memory.buffer, ...addressesAndSizes);
+}
+
+const native = {
+  nativeCrossProduct: onThisMemory("crossProduct"),
+  nativeWideDots: onThisMemory("wideDots"),
+  nativeWideCombination: onThisMemory("wideCombination"),
+  nativeFillFromCores: onThisMemory("fillFromCores"),
+};
+
 function instantiate(): Kernels {
   try {
-    return new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(kernelsBase64, "base64")), { host }).exports;
+    return new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(kernelsBase64, "base64")), { host, native })
+      .exports;
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     throw new RunError(
@@ -97,3 +118,4 @@ function instantiate(): Kernels {
 
 // Copied to a plain object, whose functions V8 calls directly.
 export const kernels: Kernels = { ...instantiate() };
+kernels.useNative(addon ? 1 : 0);

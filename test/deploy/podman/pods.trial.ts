@@ -95,11 +95,12 @@ async function expectScraped({ prometheus }: Installed, values: Record<string, n
     await until(`${query} is ${value}`, async () => (await prometheus.valueOf(query)) === value);
 }
 
-test("quick: the image compiles and runs a custom study", async () => {
+test("quick: the image compiles a custom study, and runs it with the native kernels", async () => {
   const words = "run examples/dickey-fuller.ts --reps 100";
   const flags = ["--rm", "--pull=never", "--network=none", "--read-only", `--volume=${ROOT}/examples:/tmp/examples:ro`];
-  const { rows } = JSON.parse(podman.run(["run", ...flags, IMAGE, ...`${words} --format json`.split(" ")]));
+  const { rows, provenance } = JSON.parse(podman.run(["run", ...flags, IMAGE, ...`${words} --format json`.split(" ")]));
   expect(rows).toEqual(await localRows(words));
+  expect(provenance.kernels).toBe("avx2");
   expect(podman.run(["inspect", "--format", "{{.Config.User}}", IMAGE])).toBe("1000:1000");
   const [size, base] = [IMAGE, "slim"].map((image) => +podman.run(["inspect", "--format", "{{.Size}}", image]));
   console.log(

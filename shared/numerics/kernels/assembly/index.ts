@@ -1,5 +1,6 @@
 // AssemblyScript. Matrices are column-major; addresses and strides are in bytes. Nothing here allocates, and nothing
 // fuses a multiply with an add, so every processor gives the same bits. Callers check shapes.
+// A kernel that calls native.ts has a twin in ../native, whose order of summing must change with its own.
 // V8 moves what is constant out of a loop only if the test comes last, so hot loops that have such work are do-while.
 export { crossProduct } from "./linear/cross-product";
 export { symmetrise } from "./linear/symmetry";
@@ -35,6 +36,7 @@ export { binomial, drawBernoulli, drawBinomial, drawPoisson, poisson } from "./r
 export { copyKey, seedStream, stirKey } from "./random/xoshiro";
 export { fillNormal, normal } from "./random/ziggurat";
 export { fillGamma, fillInteger, fillSign, fillUniform, gamma, integer, uniform } from "./random/draws";
+export { useNative } from "./native";
 
 export function firstFreeAddress(): usize {
   return __heap_base;

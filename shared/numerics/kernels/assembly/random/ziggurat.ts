@@ -1,5 +1,6 @@
 // Standard normals by the ziggurat of Marsaglia and Tsang (2000). The layer comes from a word's low bits and the
 // abscissa from its high ones, which keeps the two independent (Doornik 2005).
+import { nativeFillFromCores, suitsNative } from "../native";
 import { isForeign, nextUniform, nextWord, PAIR, rotateLeft } from "./xoshiro";
 
 const LAYERS = 1024;
@@ -102,10 +103,32 @@ function fillFromCores(stream: usize, out: usize, end: usize): usize {
   return out;
 }
 
+const FOURS_AT_ONCE = 1024;
+const UNFINISHED = memory.data(FOURS_AT_ONCE * 16 + 8, 8);
+const MULTIPLY_ADDS_PER_DRAW = 8;
+
+/**
+ * Returns where it stopped. A draw outside its core is finished by the stream's single generator, not the pair, so it
+ * can wait until the pair has gone on.
+ */
+function fillNatively(stream: usize, out: usize, end: usize): usize {
+  while (suitsNative(u64((end - out) >> 3) * MULTIPLY_ADDS_PER_DRAW)) {
+    const fours = min<usize>(FOURS_AT_ONCE, (end - out) >> 5);
+    if (!nativeFillFromCores(fours, stream + PAIR, WIDTHS, out, UNFINISHED)) break;
+    for (let entry = UNFINISHED; load<i32>(entry) >= 0; entry += 4) {
+      const at = out + (load<usize>(entry) << 3);
+      store<f64>(at, normalFrom(stream, load<u64>(at)));
+    }
+    out += fours << 5;
+  }
+  return out;
+}
+
 export function fillNormal(stream: usize, out: usize, count: usize): void {
   const end = out + (count << 3);
   const paired = isForeign(stream) ? out : out + ((count & ~1) << 3);
-  for (let at = fillFromCores(stream, out, paired); at < paired; at = fillFromCores(stream, at + 16, paired)) {
+  const start = fillNatively(stream, out, paired);
+  for (let at = fillFromCores(stream, start, paired); at < paired; at = fillFromCores(stream, at + 16, paired)) {
     store<f64>(at, normalFrom(stream, load<u64>(at)));
     store<f64>(at, normalFrom(stream, load<u64>(at, 8)), 8);
   }
