@@ -82,4 +82,5 @@ export const SHARD_DEFAULTS: Omit<Shard, "id" | "work" | "cell"> = {
   wantsResult: false,
   followers: [],
   stopping: null,
+  threads: 0,
 };

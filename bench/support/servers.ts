@@ -1,5 +1,5 @@
 import type { ServerProcess } from "../../cli/cluster/server-process.js";
-import { type Member, TestCluster } from "../../test/cluster/support/cluster.js";
+import { type Member, TestCluster, type Variables } from "../../test/cluster/support/cluster.js";
 import { NotObtainable } from "../../test/support/pinned-package.js";
 
 export interface Servers {
@@ -15,9 +15,11 @@ export interface Servers {
 export async function withServers<Value>(
   threadCounts: number[],
   action: (servers: Servers) => Promise<Value>,
+  variables: Variables = {},
 ): Promise<Value> {
   const cluster = await TestCluster.plan();
   delete cluster.variables.MCGRID_WORKER_TIMEOUT;
+  Object.assign(cluster.variables, variables);
   try {
     const servers: Servers = {
       natsUrl: String(cluster.variables.MCGRID_NATS),

@@ -1,27 +1,74 @@
-// Workers that talk to NATS and the coordinator as real ones do, but wait instead of computing.
+// Workers that pull, share out and report with a real worker's code, but wait instead of computing and merging.
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
-import { CLUSTER_POOLS } from "../../shared/experiment/identity/pool.js";
 import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
-import { Shard, type ShardReport } from "../../shared/messages.js";
+import type { Shard } from "../../shared/messages.js";
+import type { Range } from "../../shared/summary/moment-tree.js";
 import { CoordinatorClient } from "../../shared/transport/grpc/client.js";
 import { createLog } from "../../shared/transport/log.js";
-import { type Connection, natsDialler } from "../../shared/transport/nats/connection.js";
-import { type Delivery, pullOne } from "../../shared/transport/nats/work-queue.js";
+import { natsDialler } from "../../shared/transport/nats/connection.js";
 import { pause } from "../../shared/transport/waiting.js";
-import { ReportSender } from "../../worker/service/report-sender.js";
-import { bytesIn, runBatch } from "../../worker/compute/whole-cells.js";
+import { WorkerMetrics } from "../../worker/service/metrics.js";
+import { Puller } from "../../worker/service/puller.js";
+import { ShardRunner, type RunnerContext } from "../../worker/service/shard-runner.js";
+import { bytesIn, type Report } from "../../worker/service/share-out.js";
 import type { Servers } from "./servers.js";
 import type { SummaryBank } from "./summary-bank.js";
 
-const THREADS_EACH = 50;
-const BEAT_SECONDS = 3;
+export const THREADS_EACH = 64;
+export const BEAT_SECONDS = 3;
+
+export function heartbeat(client: CoordinatorClient, worker: string): Promise<{ interval: number }> {
+  return client.call("Heartbeat", { worker, engine: ENGINE_VERSION, threads: THREADS_EACH });
+}
+
+class SimulatedRunner extends ShardRunner {
+  constructor(
+    context: RunnerContext,
+    private readonly workers: SimulatedWorkers,
+  ) {
+    super(context);
+  }
+
+  override async run(shard: Shard, onThreadFree: () => void): Promise<void> {
+    this.workers.held++;
+    await super.run(shard, onThreadFree).finally(() => this.workers.held--);
+  }
+
+  protected override async send(report: Report): Promise<void> {
+    await super.send(report);
+    this.workers.reports++;
+    this.workers.reportedBytes += bytesIn(report);
+  }
+
+  protected override async compute(shard: Shard): Promise<Report> {
+    const { bank } = this.workers;
+    const seconds = bank.secondsFor(shard);
+    this.workers.busy++;
+    // Without a signal, whose thousands of listeners would cost as much as the coordinator does.
+    await sleep(1000 * seconds, undefined, { ref: false });
+    this.workers.busy--;
+    const isPiece = shard.threads > 1 && !shard.wantsResult;
+    return isPiece ? { id: { ...shard.id, ...bank.rangeOf(shard) }, seconds } : bank.reportOn(shard);
+  }
+
+  protected override async merge(pieces: Report[], shard: Shard): Promise<Report> {
+    return this.workers.bank.summaryOf(
+      pieces.map(({ id }) => id as Range),
+      shard,
+    );
+  }
+}
 
 export class SimulatedWorkers {
   /** Threads that are "computing" at this moment. */
   busy = 0;
+  /** Messages that are being kept alive. */
+  held = 0;
   reports = 0;
   reportedBytes = 0;
+  private readonly log = createLog("worker", "error");
+  private readonly metrics = new WorkerMetrics(() => ({ threads: 0, busyThreads: 0, cachedBytes: 0 }));
 
   constructor(
     private readonly servers: Servers,
@@ -32,58 +79,28 @@ export class SimulatedWorkers {
   }
 
   /** Resolves once the signal has stopped them all. */
-  async run(threads: number): Promise<void> {
-    await Promise.all(Array.from({ length: threads / THREADS_EACH }, (_, index) => this.worker(`simulated-${index}`)));
+  async run(workers: number): Promise<void> {
+    await Promise.all(Array.from({ length: workers }, (_, index) => this.worker(`simulated-${index}`)));
   }
 
-  private async worker(worker: string): Promise<void> {
-    const { signal, servers } = this;
-    const log = createLog("worker", "error");
-    const connection = await natsDialler(
-      { urls: servers.natsUrl, tls: {}, retrySeconds: 0.5 },
-      { name: worker, reconnect: true },
-      log,
-    )(signal);
+  private async worker(name: string): Promise<void> {
+    const { signal, servers, log, metrics } = this;
+    const nats = { urls: servers.natsUrl, tls: {}, retrySeconds: 0.5 };
+    const connection = await natsDialler(nats, { name, reconnect: true }, log)(signal);
     if (!connection) return;
     const client = new CoordinatorClient({ addresses: servers.address, tls: {} });
-    const sender = new ReportSender(client, signal, log);
-    const held = new Set<Delivery>();
-    for (let thread = 0; thread < THREADS_EACH; thread++) void this.thread(connection, sender, held);
+    const settings = { threads: THREADS_EACH };
+    const context = { name, settings, client, metrics, log, draining: signal, stopped: signal } as RunnerContext;
+    const puller = new Puller(connection, new SimulatedRunner(context, this), context);
+    puller.serve([]);
     while (!signal.aborted) {
-      for (const delivery of held) delivery.working();
-      client.call("Heartbeat", { worker, engine: ENGINE_VERSION, threads: THREADS_EACH }).catch(() => {});
+      await heartbeat(client, name).then(
+        ({ interval }) => puller.beatEvery(interval),
+        () => {},
+      );
       await pause(BEAT_SECONDS, signal);
     }
     client.hangUp();
     await connection.close();
-  }
-
-  private async compute(shard: Shard): Promise<Partial<ShardReport>> {
-    this.busy++;
-    // Without the signal, whose thousands of listeners would cost as much as the coordinator does.
-    await sleep(1000 * this.bank.secondsFor(shard), undefined, { ref: false });
-    this.busy--;
-    return this.bank.reportOn(shard);
-  }
-
-  /** Like a real thread, it takes its next shard while up to two reports are still on their way. */
-  private async thread(connection: Connection, sender: ReportSender, held: Set<Delivery>): Promise<void> {
-    const sending: Promise<unknown>[] = [];
-    while (!this.signal.aborted) {
-      const delivery = await pullOne(connection, CLUSTER_POOLS.builtin, BEAT_SECONDS).catch(() =>
-        pause(0.5, this.signal),
-      );
-      if (!delivery) continue;
-      held.add(delivery);
-      const report = await runBatch(Shard.decode(delivery.data), (shard) => this.compute(shard), this.signal);
-      const sent = sender.send(report).then(() => {
-        delivery.done();
-        held.delete(delivery);
-        this.reports++;
-        this.reportedBytes += bytesIn(report);
-      });
-      if (sending.push(sent.catch((error: unknown) => this.signal.aborted || Promise.reject(error))) > 2)
-        await sending.shift();
-    }
   }
 }

@@ -10,7 +10,9 @@ import {
   type ShardReport,
   SummaryMessage,
 } from "../../shared/messages.js";
+import { doublesOf } from "../../shared/summary/doubles.js";
 import { NO_HISTOGRAM } from "../../shared/summary/histogram.js";
+import { type Range, rangesIn } from "../../shared/summary/moment-tree.js";
 import { Summary } from "../../shared/summary/summary.js";
 import { roomFor } from "../../worker/compute/run-shard.js";
 import { ThreadPool } from "../../worker/threads/thread-pool.js";
@@ -32,8 +34,8 @@ export class SummaryBank {
   /** Encoded parts of the summaries of the first `size` replications, in ascending size. */
   private readonly steps: { size: number; counts: Uint8Array; histograms: Uint8Array }[] = [];
 
-  /** Runs the plan's first cell for real, to its end or for `seconds`. */
-  static async fill({ experiment, blobs }: Plan, seconds: number): Promise<SummaryBank> {
+  /** Runs the plan's first cell for real, to its end or for `seconds` of CPU, and fills histograms for `longest` seconds' work. */
+  static async fill({ experiment, blobs }: Plan, seconds: number, longest: number): Promise<SummaryBank> {
     const bank = new SummaryBank();
     const pool = new ThreadPool(1);
     const { replications, work } = experiment;
@@ -42,12 +44,14 @@ export class SummaryBank {
     for (let size = 0, spent = 0; spent < seconds && !bank.result;) {
       const [start, end, spentBefore] = [size, Math.min(replications, nextSize(size)), spent];
       while (size < end) {
+        const before = process.cpuUsage();
         const report = await pool.run({ ...shardOf(experiment, 0, { start: size, end }), wantsLayout: true }, blobs);
+        const { user, system } = process.cpuUsage(before);
         if (report.error) throw new Error(report.error);
         const layout = Layout.decode((bank.layout = report.layout));
         summaries ??= [new Summary(layout), new Summary(layout)];
         for (const summary of summaries) summary.absorb(SummaryMessage.decode(report.summary));
-        spent += report.seconds;
+        spent += (user + system) / 1e6;
         size = summaries[0].replications;
       }
       bank.secondsPerReplication = (spent - spentBefore) / (end - start);
@@ -58,6 +62,7 @@ export class SummaryBank {
       if (result) [bank.result, bank.cellReplications] = [CellResult.encode(result), size];
     }
     await pool.close();
+    if (summaries && !bank.result) bank.extend(summaries[1], longest / bank.secondsPerReplication);
     return bank;
   }
 
@@ -73,12 +78,29 @@ export class SummaryBank {
     });
   }
 
-  /** The replications that a report covers, within a real thread's limits and what the bank holds. */
-  private sizeOf(shard: Shard): number {
+  /** A worker's minutes of draws take too long to compute, so more are placed at random between the real ones. */
+  private extend(binned: Summary, replications: number): void {
+    const real = this.steps[this.steps.length - 1];
+    const sorted = this.draws.map(({ values }) => doublesOf(values).slice().sort());
+    for (let size = real.size; 2 * size <= replications; size *= 2) {
+      sorted.forEach((draws, series) => {
+        const histogram = binned.samples[series].useHistogram();
+        for (let more = (size / real.size) * draws.length; more > 0; more--) {
+          const place = Math.random() * (draws.length - 1);
+          const below = Math.floor(place);
+          histogram.add(draws[below] + (place - below) * (draws[below + 1] - draws[below]));
+        }
+      });
+      const histograms = SummaryMessage.encode({ samples: binned.toMessage().samples });
+      this.steps.push({ size: 2 * size, counts: real.counts, histograms });
+    }
+  }
+
+  /** The replications that one thread runs, within a real one's limits. */
+  rangeOf(shard: Shard): Range {
     const { id, timeLimit } = shard;
     const inTime = timeLimit > 0 ? Math.ceil(timeLimit / this.secondsPerReplication) : Infinity;
-    const banked = this.steps[this.steps.length - 1].size;
-    return Math.min(id.end - id.start, roomFor(shard, this.draws.length), inTime, banked);
+    return { start: id.start, end: Math.min(id.end, id.start + Math.min(roomFor(shard, this.draws.length), inTime)) };
   }
 
   private finishes({ wantsResult, timeLimit }: Shard): boolean {
@@ -86,27 +108,35 @@ export class SummaryBank {
   }
 
   secondsFor(shard: Shard): number {
-    return (this.finishes(shard) ? this.cellReplications : this.sizeOf(shard)) * this.secondsPerReplication;
+    const { start, end } = this.rangeOf(shard);
+    return (this.finishes(shard) ? this.cellReplications : end - start) * this.secondsPerReplication;
   }
 
-  /** What a worker would report. Counts and histograms are those of the nearest size in the bank. */
+  /** What one thread would report. */
   reportOn(shard: Shard): Partial<ShardReport> {
-    const { id, wantsLayout, wantsHistograms } = shard;
-    const [count, seconds] = [this.sizeOf(shard), this.secondsFor(shard)];
-    const end = id.start + count;
+    const { id } = shard;
+    if (!this.result || !this.finishes(shard)) return { id, ...this.summaryOf([this.rangeOf(shard)], shard) };
     // Encoded messages, one after the other, decode as their union.
-    if (this.result && this.finishes(shard))
-      return { id, result: Buffer.concat([this.result, CellResult.encode({ cell: id.cell })]), seconds };
+    const result = Buffer.concat([this.result, CellResult.encode({ cell: id.cell })]);
+    return { id, result, seconds: this.secondsFor(shard) };
+  }
+
+  /** Moments, counts and histograms are those of the nearest size in the bank. */
+  summaryOf(pieces: Range[], { wantsLayout, wantsHistograms }: Shard): Partial<ShardReport> {
     const nodes: SummaryMessage["nodes"] = [];
-    for (let start = id.start; start < end; start += nodes[nodes.length - 1].size) {
-      let size = 1;
-      while (start % (2 * size) === 0 && start + 2 * size <= end) size *= 2;
-      nodes.push({ start, size, moments: this.moments.get(size) as Uint8Array });
+    const largest = this.moments.get(Math.max(...this.moments.keys())) as Uint8Array;
+    for (const range of rangesIn(pieces.map(({ start, end }) => ({ start, size: end - start })))) {
+      for (let { start } = range; start < range.end; start += nodes[nodes.length - 1].size) {
+        let size = 1;
+        while (start % (2 * size) === 0 && start + 2 * size <= range.end) size *= 2;
+        nodes.push({ start, size, moments: this.moments.get(size) ?? largest });
+      }
     }
+    const count = nodes.reduce((sum, { size }) => sum + size, 0);
     const { counts, histograms } = this.steps.findLast(({ size }) => size <= count) ?? this.steps[0];
     const samples = this.draws.map(({ values }) => ({ ...NO_HISTOGRAM, values: values.subarray(0, 8 * count) }));
     const quantiles = wantsHistograms ? histograms : SummaryMessage.encode({ samples });
     const summary = Buffer.concat([SummaryMessage.encode({ nodes }), counts, quantiles]);
-    return { id, summary, layout: wantsLayout ? this.layout : undefined, seconds };
+    return { summary, layout: wantsLayout ? this.layout : undefined, seconds: count * this.secondsPerReplication };
   }
 }

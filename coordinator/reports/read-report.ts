@@ -21,16 +21,17 @@ export function summaryIn(
   { id, summary, layout: encodedLayout }: ShardReport,
   knownLayout: Layout | undefined,
   histogramsAllowed: boolean,
-): { message: SummaryMessage; range: Range } {
+): { message: SummaryMessage; ranges: Range[] } {
   return blamingReport(() => {
     const layout = knownLayout ?? Layout.decode(encodedLayout);
     if (!knownLayout) validateLayout(layout);
     const message = SummaryMessage.decode(summary);
-    const range = validateSummary(message, layout);
-    if (range.start !== id.start || range.end > id.end) throw new Error("it covers other replications than its shard");
+    const ranges = validateSummary(message, layout);
+    if (ranges.some(({ start, end }) => start < id.start || end > id.end))
+      throw new Error("it covers other replications than its shard");
     if (!histogramsAllowed && message.samples.some(({ bins }) => bins.length > 0))
       throw new Error("it has histograms in place of draws");
-    return { message, range };
+    return { message, ranges };
   });
 }
 

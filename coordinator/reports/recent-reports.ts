@@ -1,14 +1,15 @@
 import { crc32 } from "node:zlib";
 import { type ShardReport, SummaryMessage } from "../../shared/messages.js";
+import { rangesIn } from "../../shared/summary/moment-tree.js";
 
 const REMEMBERED = 50_000;
 
 /** A shard that is cut again may be asked for another form, and one that runs out of time reports fewer replications. */
-function formOf({ summary, result }: ShardReport): string {
+function formOf({ summary, result, threads }: ShardReport): string {
   if (result.length > 0) return "result";
   const { nodes, samples } = SummaryMessage.decode(summary);
-  const replications = nodes.reduce((sum, { size }) => sum + size, 0);
-  return `${replications} ${samples.some(({ bins }) => bins.length > 0) ? "histograms" : "draws"}`;
+  const ranges = rangesIn(nodes).map(({ start, end }) => `${start}-${end}`);
+  return `${ranges} ${threads} ${samples.some(({ bins }) => bins.length > 0) ? "histograms" : "draws"}`;
 }
 
 function keyOf(report: ShardReport): string {

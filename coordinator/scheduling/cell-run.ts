@@ -5,7 +5,6 @@ import {
   type CellResult,
   type Experiment,
   type Shard,
-  SHARD_DEFAULTS,
   type ShardId,
   type ShardReport,
 } from "../../shared/messages.js";
@@ -18,7 +17,7 @@ import { progressWeight } from "../ledger/stored-progress.js";
 import { SummaryLog } from "../ledger/summary-log.js";
 import { RangeSet } from "../ledger/range-set.js";
 import { summaryIn } from "../reports/read-report.js";
-import { OVERRUN, repaysHistograms, shardEnd, type Sizing } from "./shard-size.js";
+import { OVERRUN, repaysHistograms, shardEnd, type Sizing, threadsFor, threadsThatMerge } from "./shard-size.js";
 
 export interface RunContext {
   id: string;
@@ -147,12 +146,18 @@ export class CellRun {
     this.reused += replications * progressWeight(this.context.experiment, this.cell);
   }
 
+  /** The experiment's sizing, with what is known of this cell. */
+  private own(sizing: Sizing): Sizing {
+    if (sizing.fixed > 0) return sizing;
+    const { secondsPerReplication = sizing.secondsPerReplication, quantileSeries = sizing.quantileSeries } = this;
+    const own = { ...sizing, secondsPerReplication, quantileSeries };
+    own.shardThreads = threadsThatMerge(own, this.usesHistograms);
+    return own;
+  }
+
   cut(sizing: Sizing): Shard {
     const [gap] = this.uncut.ranges;
-    const end = shardEnd(gap, {
-      ...sizing,
-      secondsPerReplication: this.secondsPerReplication ?? sizing.secondsPerReplication,
-    });
+    const end = shardEnd(gap, this.own(sizing));
     const id = {
       experiment: this.context.id,
       cell: this.index,
@@ -169,7 +174,6 @@ export class CellRun {
     const { work } = this.context.experiment;
     this.inFlight.set(id.start, id);
     return {
-      ...SHARD_DEFAULTS,
       id,
       work,
       cell: this.cell,
@@ -177,6 +181,11 @@ export class CellRun {
       wantsLayout: this.log?.summary === undefined,
       wantsHistograms: this.usesHistograms && repaysHistograms(id, sizing),
       timeLimit: sizing.fixed > 0 ? 0 : OVERRUN * sizing.shardSeconds,
+      threads: threadsFor(id, this.own(sizing)),
+      // Spreading SHARD_DEFAULTS instead took a tenth of a busy coordinator's time.
+      wantsResult: false,
+      followers: [],
+      stopping: null,
     };
   }
 
@@ -202,15 +211,15 @@ export class CellRun {
     // A shard that was cut before the ledger lost its records was not asked for the layout. It is dropped, not failed.
     const readable = log.summary !== undefined || report.layout.length > 0;
     const decoded = readable ? summaryIn(report, log.summary?.layout, this.usesHistograms) : undefined;
-    if (!decoded || log.covered.overlaps(decoded.range)) {
+    if (!decoded || decoded.ranges.some((range) => log.covered.overlaps(range))) {
       this.release(id);
       return undefined;
     }
-    const { message, range } = decoded;
+    const { message, ranges } = decoded;
     const stored = log.record(this.context.ledger, message, report.summary, report.layout);
     if (this.usesHistograms) log.summary?.useHistograms();
-    const replications = range.end - range.start;
-    this.uncut.remove(range);
+    const replications = ranges.reduce((sum, { start, end }) => sum + end - start, 0);
+    for (const range of ranges) this.uncut.remove(range);
     this.release(id);
     this.recorded += replications;
     this.quantileSeries = message.samples.length;

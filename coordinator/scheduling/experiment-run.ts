@@ -11,7 +11,7 @@ import { CellRun, type Recording, type RunContext } from "./cell-run.js";
 import { cellDoneRecord, type Journal } from "../ledger/journal.js";
 import { JOURNAL } from "../ledger/ledger.js";
 import { shardKey } from "./shard-key.js";
-import type { Sizing } from "./shard-size.js";
+import { placesOf, type Sizing } from "./shard-size.js";
 import { restOfBatch, wholeCellResult, WholeCells } from "./whole-cells.js";
 import type { StoredProgress } from "../ledger/stored-progress.js";
 
@@ -26,7 +26,7 @@ const UNMEASURED_SECONDS_PER_REPLICATION = 1e-4;
 /** A batch spans cells of different costs, so it is sized by an average over about this many. */
 const CELLS_AVERAGED = 16;
 
-export type Pace = Pick<Sizing, "threads" | "shardSeconds" | "reportCost">;
+export type Pace = Pick<Sizing, "threads" | "shardThreads" | "shardSeconds" | "reportCost">;
 
 /** Runs work that nobody waits for, and then looks again at what can be published. */
 export type Background = (work: Promise<unknown>) => void;
@@ -38,7 +38,8 @@ export class ExperimentRun {
   private readonly ready = new Set<CellRun>();
   private readonly retries: Shard[] = [];
   /** The messages that are published and not yet reported, by their shard's key, each with the rest of its batch. */
-  private readonly published = new Map<string, ShardId[]>();
+  private readonly published = new Map<string, { rest: ShardId[]; places: number }>();
+  private placesTaken = 0;
   private readonly wholeCells = new WholeCells();
   private copying: "due" | "under way" | "done" = "due";
   private quantileSeries = 0;
@@ -69,8 +70,9 @@ export class ExperimentRun {
     return this.advancing === 0;
   }
 
+  /** The places that its messages take in the window. */
   get inFlight(): number {
-    return this.published.size;
+    return this.placesTaken;
   }
 
   private sumOverUnfinished(amount: (cell: CellRun) => number): number {
@@ -99,7 +101,9 @@ export class ExperimentRun {
     const shard = this.retries.shift() ?? this.cut(pace);
     if (!shard) return undefined;
     const key = shardKey(shard.id);
-    this.published.set(key, [...(this.published.get(key) ?? []), ...restOfBatch(shard)]);
+    const { rest = [], places = 0 } = this.published.get(key) ?? {};
+    this.published.set(key, { rest: [...rest, ...restOfBatch(shard)], places: placesOf(shard) });
+    this.placesTaken += placesOf(shard) - places;
     return shard;
   }
 
@@ -108,7 +112,7 @@ export class ExperimentRun {
     if (!cell) return undefined;
     const { wholeCells, ready } = this;
     const sizing = this.sizing(cell, pace);
-    wholeCells.plan(cell, sizing, this.quantileSeries);
+    wholeCells.plan(cell, sizing);
     // A larger batch needs more cells open.
     this.openCells();
     const shard = wholeCells.batchSize > 0 ? wholeCells.cut(ready, sizing, this.advancing > 0) : cell.cut(sizing);
@@ -117,10 +121,11 @@ export class ExperimentRun {
   }
 
   private sizing(cell: CellRun, pace: Pace): Sizing {
-    const { cellReplications, secondsPerReplication } = this;
+    const { cellReplications, secondsPerReplication, quantileSeries } = this;
     const untouchedCells = this.journal.cellsLeft - this.open.size + Math.max(0, this.ready.size - 1);
     const uncut = cell.uncut.size + untouchedCells * cellReplications;
-    return { ...pace, fixed: this.context.experiment.shardSize, secondsPerReplication, cellReplications, uncut };
+    const fixed = this.context.experiment.shardSize;
+    return { ...pace, fixed, secondsPerReplication, cellReplications, quantileSeries, uncut };
   }
 
   /** Copies the results of cells that other experiments have finished, and kept no summaries of. */
@@ -216,7 +221,9 @@ export class ExperimentRun {
 
   /** Call once a message's reports are dealt with. The cells of its batch that had no report are cut again. */
   settle(id: ShardId): void {
-    for (const other of this.published.get(shardKey(id)) ?? []) {
+    const { rest = [], places = 0 } = this.published.get(shardKey(id)) ?? {};
+    this.placesTaken -= places;
+    for (const other of rest) {
       const cell = this.open.get(other.cell);
       if (!cell || !this.awaits(other)) continue;
       cell.release(other);
@@ -252,6 +259,7 @@ export class ExperimentRun {
   forgetPublished(): void {
     this.retries.length = 0;
     this.published.clear();
+    this.placesTaken = 0;
     for (const cell of this.open.values()) {
       for (const id of [...cell.inFlight.values()]) cell.release(id);
       this.updateReadiness(cell);

@@ -1,9 +1,10 @@
 import type { Shard } from "../../shared/messages.js";
 import type { ExperimentRun, Pace } from "./experiment-run.js";
+import { placesOf } from "./shard-size.js";
 
 /**
- * The shards to publish now. A pool may have one and a half shards out for each thread, which is its window. Each free
- * place goes to the experiment that has the fewest shards out.
+ * The shards to publish now. A pool has one and a half places for each thread, which is its window. Each free place
+ * goes to the experiment that has the fewest.
  */
 export function* fillWindow(runs: readonly ExperimentRun[], pace: Pace): Iterable<Shard> {
   const claims = runs.map((run) => ({ run, inFlight: run.inFlight }));
@@ -15,8 +16,8 @@ export function* fillWindow(runs: readonly ExperimentRun[], pace: Pace): Iterabl
     const shard = room > 0 || claim.inFlight === 0 ? claim.run.nextShard(pace) : undefined;
     if (shard) {
       yield shard;
-      claim.inFlight++;
-      room--;
+      claim.inFlight += placesOf(shard);
+      room -= placesOf(shard);
     } else {
       claims.splice(claims.indexOf(claim), 1);
     }

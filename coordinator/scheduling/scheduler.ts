@@ -31,6 +31,8 @@ export interface ShardQueue {
   publish(shard: Shard): void;
   /** The worker threads of a pool (see poolOf). */
   threadsIn(pool: string): number;
+  /** The most threads that one shard may be for, if that is more than one. */
+  shardThreadsIn?(pool: string): number;
   /** How long a shard should last. */
   shardSeconds?(pool: string): number;
   reportCost?: ReportCost;
@@ -210,6 +212,7 @@ export class Scheduler extends EventEmitter<SchedulerEvents> {
     const pool = poolOf(run.context.experiment.work);
     return {
       threads: this.queue.threadsIn(pool),
+      shardThreads: this.queue.shardThreadsIn?.(pool) ?? 1,
       shardSeconds: this.queue.shardSeconds?.(pool) ?? LOCAL_SHARD_SECONDS,
       reportCost: this.queue.reportCost,
     };

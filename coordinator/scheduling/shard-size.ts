@@ -1,6 +1,6 @@
 // How many replications go into a shard. No choice made here changes a row.
 import type { Range } from "../../shared/summary/moment-tree.js";
-import { CLUSTER_REPORT_COST, type ReportCost } from "./report-cost.js";
+import { CLUSTER_REPORT_COST, costPerThread, type ReportCost } from "./report-cost.js";
 
 export const LOCAL_SHARD_SECONDS = 0.5;
 /** A large report takes about 50 ms of CPU on its way, which on a small cluster comes out of the workers' cores. */
@@ -16,6 +16,8 @@ const PROBE = 32;
 const SHORTEST_SECONDS = 0.02;
 /** With fewer draws than this, most bins hold one draw, so a histogram is not worth making. */
 const FEWEST_FOR_HISTOGRAMS = 16_384;
+/** What the quantile series of a merged summary should come to at most, and what each is expected to take. */
+const BYTES = { merged: 24 * 2 ** 20, draw: 8, binnedDraw: 3, fullHistogram: 2 ** 17 };
 
 export interface Sizing {
   /** The user's --shard-size, or zero to size shards by their measured cost. */
@@ -25,15 +27,21 @@ export interface Sizing {
   /** Replications that no shard has been cut for yet, and the threads that will share them. */
   uncut: number;
   threads: number;
+  /** The most threads that one shard may be for: those of a usual worker. */
+  shardThreads: number;
   /** The replications that a cell is expected to need. Under a precision target, finished cells give the estimate. */
   cellReplications: number;
+  /** Of the cell that reported last, or zero. */
+  quantileSeries: number;
   /** Left out on a local run, where it is negligible. */
   reportCost?: ReportCost;
 }
 
-export function wantedSize({ secondsPerReplication, shardSeconds, uncut, threads, reportCost }: Sizing): number {
+/** The replications for each thread of a shard. */
+export function wantedSize(sizing: Sizing): number {
+  const { secondsPerReplication, shardSeconds, uncut, threads, shardThreads, reportCost } = sizing;
   if (secondsPerReplication === undefined) return PROBE;
-  const [work, report] = [uncut * secondsPerReplication, reportCost?.report ?? 0];
+  const [work, report] = [uncut * secondsPerReplication, costPerThread(reportCost, shardThreads)];
   // Shards shrink towards the end, so that the threads finish together, but not until their reports queue. Shards of
   // √(2 × work × report), begun together, end just one report apart.
   const shortest = Math.max(SHORTEST_SECONDS, Math.min(threads * report, Math.sqrt(2 * work * report)));
@@ -45,9 +53,29 @@ export function wantedSize({ secondsPerReplication, shardSeconds, uncut, threads
 export function shardEnd(gap: Range, sizing: Sizing): number {
   if (sizing.fixed > 0) return Math.min(gap.end, gap.start + sizing.fixed);
   const size = wantedSize(sizing);
-  if (gap.start + 1.25 * size >= gap.end) return gap.end;
+  if (gap.start + (sizing.shardThreads + 0.25) * size >= gap.end) return gap.end;
   const unit = Math.max(1, 2 ** (Math.floor(Math.log2(size)) - 1));
-  return Math.floor((gap.start + size) / unit) * unit;
+  return Math.floor((gap.start + sizing.shardThreads * size) / unit) * unit;
+}
+
+export function threadsFor({ start, end }: Range, sizing: Sizing): number {
+  return sizing.fixed > 0 ? 1 : Math.min(sizing.shardThreads, Math.ceil((end - start) / wantedSize(sizing)));
+}
+
+/**
+ * The places that a shard takes in its pool's window. A worker's threads move on to its next shard one by one, so it mostly
+ * holds two, and a shard for many threads must take fewer places than it has threads.
+ */
+export function placesOf({ threads }: { threads: number }): number {
+  return Math.max(1, Math.ceil(0.6 * threads));
+}
+
+/** The most threads whose merged summary fits well in a report. Only a cell with very many draws has fewer than usual. */
+export function threadsThatMerge(sizing: Sizing, histograms: boolean): number {
+  const { quantileSeries } = sizing;
+  if (histograms && quantileSeries * BYTES.fullHistogram <= BYTES.merged) return sizing.shardThreads;
+  const eachThread = quantileSeries * wantedSize(sizing) * (histograms ? BYTES.binnedDraw : BYTES.draw);
+  return Math.max(1, Math.min(sizing.shardThreads, Math.floor(BYTES.merged / eachThread)));
 }
 
 /** Histograms are smaller than draws at almost any size, which counts for more as more threads share a coordinator. */
@@ -63,13 +91,12 @@ export class ShardPace {
   private forLoad = CLUSTER_SECONDS.shortest;
   private before = performance.eventLoopUtilization();
 
-  constructor(private readonly threads: () => number) {}
+  constructor(private readonly workers: () => Pick<Sizing, "threads" | "shardThreads">) {}
 
   get shardSeconds(): number {
-    return Math.max(
-      this.forLoad,
-      Math.min(CLUSTER_SECONDS.longestUnlessBusy, this.threads() * CLUSTER_REPORT_COST.report),
-    );
+    const { threads, shardThreads } = this.workers();
+    const round = threads * costPerThread(CLUSTER_REPORT_COST, shardThreads);
+    return Math.max(this.forLoad, Math.min(CLUSTER_SECONDS.longestUnlessBusy, round));
   }
 
   /** Call every few seconds. */

@@ -10,17 +10,19 @@ import { OVERRUN, type Sizing, wantedSize } from "./shard-size.js";
 const MAX_CELL_SECONDS = 60;
 /** Summaries let a run be extended, which is worth this long a wait. */
 const TOLERATED_MERGING_SECONDS = 1;
-const MAX_CELLS_IN_BATCH = 32;
+/** A batch for many threads may pass the first limit, up to the second. */
+const MAX_CELLS = { inBatch: 32, eachThread: 4 };
 
-/** The whole cells that one message should hold. It is zero unless merging summaries would keep the threads waiting. */
-export function cellsInBatch(sizing: Sizing, quantileSeries: number): number {
+/** The whole cells for each thread of a batch. It is zero unless merging summaries would keep the threads waiting. */
+export function cellsEachThread(sizing: Sizing): number {
   const { fixed, secondsPerReplication, cellReplications: replications, uncut, threads, reportCost } = sizing;
   if (fixed > 0 || secondsPerReplication === undefined || !reportCost) return 0;
   const [cells, cellSeconds] = [uncut / replications, replications * secondsPerReplication];
   const computing = cellSeconds * Math.max(1, cells / Math.max(1, threads));
-  const merging = cells * (reportCost.cell + replications * quantileSeries * reportCost.draw);
+  const merging = cells * (reportCost.cell + replications * sizing.quantileSeries * reportCost.draw);
   if (cellSeconds > MAX_CELL_SECONDS || merging <= Math.max(computing, TOLERATED_MERGING_SECONDS)) return 0;
-  return Math.max(1, Math.min(MAX_CELLS_IN_BATCH, Math.round(wantedSize(sizing) / replications)));
+  const most = Math.max(MAX_CELLS.eachThread, Math.floor(MAX_CELLS.inBatch / sizing.shardThreads));
+  return Math.max(1, Math.min(most, Math.round(wantedSize(sizing) / replications)));
 }
 
 function wholeShard(cell: CellRun, sizing: Sizing): Shard {
@@ -41,8 +43,8 @@ export class WholeCells {
   private readonly sentBefore = new WeakSet<CellRun>();
 
   /** Sets `batchSize` for a message that would begin with `cell`. */
-  plan(cell: CellRun, sizing: Sizing, quantileSeries: number): void {
-    this.batchSize = cell.isUncut ? cellsInBatch(sizing, quantileSeries) : 0;
+  plan(cell: CellRun, sizing: Sizing): void {
+    this.batchSize = cell.isUncut ? cellsEachThread(sizing) * sizing.shardThreads : 0;
   }
 
   /** Makes a batch of the first `ready` cells. If they are too few and more are coming, it waits and gives nothing. */
@@ -51,7 +53,8 @@ export class WholeCells {
     if (cells.length === 0) return undefined;
     for (const cell of cells) this.sentBefore.add(cell);
     const [first, ...others] = cells.map((cell) => wholeShard(cell, sizing));
-    return { ...first, followers: others.map((other) => ({ ...other, work: null as never })) };
+    const threads = Math.ceil((sizing.shardThreads * cells.length) / this.batchSize);
+    return { ...first, threads, followers: others.map((other) => ({ ...other, work: null as never })) };
   }
 
   private choose(ready: Iterable<CellRun>, moreComing: boolean): CellRun[] {
@@ -86,7 +89,7 @@ export function reportsIn(report: ShardReport): ShardReport[] {
   return [report, ...report.followers];
 }
 
-/** For a batch that is too large to publish. The other cells go out again once the first is reported. */
-export function firstCellOnly(batch: Shard): Shard {
-  return { ...batch, followers: [] };
+/** For a batch that is too large to publish. The other cells go out again once it is reported. */
+export function firstHalf(batch: Shard): Shard {
+  return { ...batch, followers: batch.followers.slice(0, batch.followers.length / 2) };
 }

@@ -1,5 +1,6 @@
 import { messageOf } from "../../shared/errors.js";
 import { experimentId } from "../../shared/experiment/identity/hashing.js";
+import { CLUSTER_POOLS } from "../../shared/experiment/identity/pool.js";
 import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
 import { type Experiment, type Shard, type ShardId, ShardReport, State } from "../../shared/messages.js";
 import { type Log, occasionalWarning } from "../../shared/transport/log.js";
@@ -9,7 +10,7 @@ import { counted } from "../../shared/wording.js";
 import { BlobKeeper } from "./blob-keeper.js";
 import type { ClusterQueue } from "./cluster-queue.js";
 import { CLUSTER_REPORT_COST } from "../scheduling/report-cost.js";
-import { firstCellOnly } from "../scheduling/whole-cells.js";
+import { firstHalf } from "../scheduling/whole-cells.js";
 import { Scheduler } from "../scheduling/scheduler.js";
 import { CHECKS_PER_TIMEOUT, type CoordinatorSettings } from "./settings.js";
 import { shardKey } from "../scheduling/shard-key.js";
@@ -33,7 +34,7 @@ export class Leadership {
   readonly roster: WorkerRoster;
   readonly suspects: SuspectShards;
   readonly blobs: BlobKeeper;
-  readonly pace = new ShardPace(() => this.roster.totals.threads);
+  readonly pace = new ShardPace(() => this.workers);
   readonly beganAt = performance.now();
   ledgerBytes = 0;
   private readonly ending = new AbortController();
@@ -53,10 +54,15 @@ export class Leadership {
     this.scheduler = new Scheduler(ledger, {
       publish: (shard) => this.publish(shard),
       threadsIn: (pool) => this.roster.threadsIn(pool),
+      shardThreadsIn: (pool) => this.roster.shardThreadsIn(pool),
       shardSeconds: () => this.pace.shardSeconds,
       reportCost: CLUSTER_REPORT_COST,
     });
     this.scheduler.on("halted", (error) => this.end(error));
+  }
+
+  private get workers(): { threads: number; shardThreads: number } {
+    return { threads: this.roster.totals.threads, shardThreads: this.roster.shardThreadsIn(CLUSTER_POOLS.builtin) };
   }
 
   async open(): Promise<void> {
@@ -94,7 +100,9 @@ export class Leadership {
     this.suspects.keepOnly((key) => this.queue.isAwaited(key));
     this.queue.keepOnly(this.scheduler.running().map(({ work }) => work));
     this.pace.adjust();
-    if (this.roster.totals.threads > this.queue.maxHeld)
+    // A worker holds about two shards that are for all its threads.
+    const { threads, shardThreads } = this.workers;
+    if (Math.min(threads, (2 * threads) / shardThreads) > this.queue.maxHeld)
       this.warnOfCap(
         `NATS lets workers hold only ${counted(this.queue.maxHeld, "shard")} at once: raise its max_ack_pending`,
       );
@@ -151,8 +159,9 @@ export class Leadership {
   }
 
   private publish(shard: Shard): void {
-    if (!this.queue.publish(shard) && !this.queue.publish(firstCellOnly(shard)))
-      queueMicrotask(() => void this.fail(shard.id, "it is larger than the NATS server's max_payload").catch(() => {}));
+    if (this.queue.publish(shard)) return;
+    if (shard.followers.length > 0) return this.publish(firstHalf(shard));
+    queueMicrotask(() => void this.fail(shard.id, "it is larger than the NATS server's max_payload").catch(() => {}));
   }
 
   private fail(id: ShardId, reason: string): Promise<void> {

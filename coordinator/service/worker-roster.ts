@@ -8,11 +8,15 @@ import { counted } from "../../shared/wording.js";
 
 type Heartbeat = RequestOf<"Heartbeat">;
 
+/** A worker holds a shard's place in the window even if it has fewer threads. Such places may add this share. */
+const SPARE_PLACES = 0.25;
+
 /** The workers that have been heard from lately. The totals are kept up as they come and go. */
 export class WorkerRoster {
   readonly totals = { workers: 0, incompatible: 0, threads: 0, customThreads: 0, busyThreads: 0 };
   private readonly members = new Map<string, { heartbeat: Heartbeat; heardAt: number }>();
-  private readonly environmentThreads = new Map<string, number>();
+  /** For each pool, how many workers have each number of threads. */
+  private readonly sizes = new Map<string, Map<number, number>>();
 
   constructor(private readonly log: Log) {}
 
@@ -39,9 +43,21 @@ export class WorkerRoster {
     return this.members.has(worker);
   }
 
-  threadsIn(pool: string): number {
-    if (pool === CLUSTER_POOLS.builtin) return this.totals.threads;
-    return pool === CLUSTER_POOLS.custom ? this.totals.customThreads : (this.environmentThreads.get(pool) ?? 0);
+  /** A worker that has fewer than `atLeast` counts as having that many. */
+  threadsIn(pool: string, atLeast: number = 0): number {
+    let sum = 0;
+    for (const [threads, workers] of this.sizes.get(pool) ?? []) sum += workers * Math.max(threads, atLeast);
+    return sum;
+  }
+
+  /**
+   * The threads to size shards for: those of the largest worker, unless many are smaller. A larger worker runs several
+   * shards at once, and a smaller one runs only the start of each.
+   */
+  shardThreadsIn(pool: string): number {
+    const most = (1 + SPARE_PLACES) * this.threadsIn(pool);
+    const sizes = [...(this.sizes.get(pool)?.keys() ?? [])];
+    return Math.max(1, ...sizes.filter((threads) => this.threadsIn(pool, threads) <= most));
   }
 
   /** What some work is waiting for, or why some workers take none of it, or nothing. */
@@ -87,11 +103,15 @@ export class WorkerRoster {
     this.totals.threads += sign * threads;
     this.totals.busyThreads += sign * busyThreads;
     if (allowsCustomStudies) this.totals.customThreads += sign * threads;
-    for (const { environment } of environments.filter(({ lack }) => lack === "")) {
-      const pool = environmentPool(environment);
-      const total = this.threadsIn(pool) + sign * threads;
-      if (total > 0) this.environmentThreads.set(pool, total);
-      else this.environmentThreads.delete(pool);
+    const present = environments
+      .filter(({ lack }) => lack === "")
+      .map(({ environment }) => environmentPool(environment));
+    for (const pool of [CLUSTER_POOLS.builtin, ...(allowsCustomStudies ? [CLUSTER_POOLS.custom] : []), ...present]) {
+      const sizes = this.sizes.get(pool) ?? new Map<number, number>();
+      sizes.set(threads, (sizes.get(threads) ?? 0) + sign);
+      if (sizes.get(threads) === 0) sizes.delete(threads);
+      if (sizes.size > 0) this.sizes.set(pool, sizes);
+      else this.sizes.delete(pool);
     }
   }
 }

@@ -12,6 +12,17 @@ export interface MomentNode {
   moments: Float64Array;
 }
 
+/** The replications of some ordered nodes, as the fewest ranges. */
+export function rangesIn(nodes: readonly { start: number; size: number }[]): Range[] {
+  const ranges: Range[] = [];
+  for (const { start, size } of nodes) {
+    const last = ranges.at(-1);
+    if (last?.end === start) last.end += size;
+    else ranges.push({ start, end: start + size });
+  }
+  return ranges;
+}
+
 function areSiblings(left: MomentNode, right: MomentNode): boolean {
   return left.size === right.size && left.start + left.size === right.start && (left.start & left.size) === 0;
 }
@@ -62,17 +73,6 @@ export class MomentTree {
       mergeMoments(nodes[place].moments, right.moments);
       nodes[place].size *= 2;
     }
-  }
-
-  /** The replications held, as the fewest ranges. */
-  ranges(): Range[] {
-    const ranges: Range[] = [];
-    for (const { start, size } of this.nodes) {
-      const last = ranges.at(-1);
-      if (last?.end === start) last.end += size;
-      else ranges.push({ start, end: start + size });
-    }
-    return ranges;
   }
 
   total(): Float64Array {

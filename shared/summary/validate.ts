@@ -10,7 +10,7 @@ import {
 import { doublesOf } from "./doubles.js";
 import { MAX_REASON_LENGTH, MAX_REASONS } from "./failure-tally.js";
 import { drawsInBins, FIXED_DROPPED_BITS, MAX_FINE_BINS } from "./histogram.js";
-import type { Range } from "./moment-tree.js";
+import { type Range, rangesIn } from "./moment-tree.js";
 import { MOMENT_FIELDS } from "./moments.js";
 import { SERIES_IN_PAIR } from "./ratios.js";
 import { MAX_EXTREMES_A_SIDE } from "./summary.js";
@@ -81,19 +81,19 @@ function drawsIn({ values, bins, fineEdges, fineCounts, fineDroppedBits }: Quant
   return values.length / 8 + binned;
 }
 
-/** Checks that a shard's summary fits the layout and is one run of replications, which it returns. */
+/** Checks that a shard's summary fits the layout, and returns the runs of replications that it covers, in order. */
 export function validateSummary(
   { nodes, extremes, counters, samples, failures, warnings }: SummaryMessage,
   layout: Layout,
-): Range {
+): Range[] {
   demand(nodes.length > 0, "it covers no replications");
-  const { start } = nodes[0];
-  let end = start;
+  let [end, replications] = [0, 0];
   for (const node of nodes) {
     const powerOfTwo = node.size > 0 && (node.size & (node.size - 1)) === 0;
-    demand(node.start === end && powerOfTwo && node.start % node.size === 0, "its ranges are not aligned subtrees");
+    demand(node.start >= end && powerOfTwo && node.start % node.size === 0, "its ranges are not aligned subtrees");
     demand(node.moments.length === layout.momentSeries * MOMENT_FIELDS * 8, "its moments do not fit the cell's layout");
-    end += node.size;
+    end = node.start + node.size;
+    replications += node.size;
   }
   const fits =
     (extremes.length === layout.momentSeries || extremes.length === 0) &&
@@ -104,7 +104,7 @@ export function validateSummary(
   demand(fits, "its series do not fit the cell's layout");
   const counts = [...counters, ...samples.map(drawsIn), ...failures.map(({ count }) => count)];
   demand(
-    counts.every((count) => count <= end - start),
+    counts.every((count) => count <= replications),
     "it counts more than its replications",
   );
   for (const { reasons } of warnings ? [...failures, warnings] : failures) {
@@ -113,7 +113,7 @@ export function validateSummary(
       "its failure reasons are too long",
     );
   }
-  return { start, end };
+  return rangesIn(nodes);
 }
 
 /** Checks that a worker's result is that of a whole cell, and returns it. */

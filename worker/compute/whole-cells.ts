@@ -10,8 +10,6 @@ type Report = Partial<ShardReport>;
 
 /** The exact draws that a whole cell may hold. They are sent only if its time runs out. */
 const MAX_DRAWS = 4_000_000;
-/** With one summary more, this still fits in a message. */
-const MAX_RESULT_BYTES = 4 * 2 ** 20;
 
 export function fitsWhole({ id, wantsResult }: Shard, quantileSeries: number): boolean {
   return wantsResult && id.end * quantileSeries <= MAX_DRAWS;
@@ -42,31 +40,4 @@ export function finishWholeCell(cell: PreparedCell, { id, work, stopping }: Shar
     replicate(cell, { start: summary.replications, end: reached }, { histograms, stopAt, summary });
   }
   return firstCheckpoint ?? run.reportSummary();
-}
-
-/**
- * Runs a message's shard, and then the other cells of its batch for as long as each gives a result and there is time.
- * The coordinator sends the rest out again.
- */
-export async function runBatch(
-  first: Shard,
-  compute: (shard: Shard) => Promise<Report>,
-  draining: AbortSignal,
-): Promise<Report> {
-  const reports = [await compute(first)];
-  let [seconds, bytes] = [0, 0];
-  for (const next of first.followers) {
-    const last = reports[reports.length - 1];
-    seconds += last.seconds ?? 0;
-    bytes += last.result?.length ?? 0;
-    if (!last.result?.length || seconds > first.timeLimit || bytes > MAX_RESULT_BYTES || draining.aborted) break;
-    reports.push(await compute(Object.assign(next, { work: first.work })));
-  }
-  return Object.assign(reports[0], { followers: reports.slice(1) });
-}
-
-/** The size of a report's contents, with those of the other cells in its batch. */
-export function bytesIn({ summary, layout, result, followers = [] }: Report): number {
-  const own = (summary?.length ?? 0) + (layout?.length ?? 0) + (result?.length ?? 0);
-  return followers.reduce((sum, other) => sum + bytesIn(other), own);
 }

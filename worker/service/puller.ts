@@ -6,6 +6,7 @@ import type { Connection } from "../../shared/transport/nats/connection.js";
 import { type Delivery, pullOne } from "../../shared/transport/nats/work-queue.js";
 import { pause } from "../../shared/transport/waiting.js";
 import type { RunnerContext, ShardRunner } from "./shard-runner.js";
+import { threadsUsed } from "./share-out.js";
 
 /** From this delivery on, a shard is run alone. */
 const SUSPECT_DELIVERY = 3;
@@ -23,8 +24,8 @@ function shardIn({ data }: Delivery): Shard | undefined {
 }
 
 /**
- * Keeps one pull open for each free thread. A worker pulls from each of its pools, so when several have work it holds
- * a few shards that wait for a thread.
+ * Keeps one pull open in each of the worker's pools while a thread is free. It asks for no more than one, since a shard
+ * may be for all its threads.
  */
 export class Puller {
   /** Zero until the coordinator has said how often it must hear from workers; nothing is pulled before. */
@@ -34,11 +35,10 @@ export class Puller {
   /** When the pulls began to fail, if the last one did while the coordinator was there. */
   private failingSince?: number;
   private pools: string[] = [];
-  /** How many are open, by pool. */
-  private readonly pulls = new Map<string, number>();
-  private readonly held = new Set<Delivery>();
-  /** Those of `held` that still need a thread. */
-  private readonly unfinished = new Set<Delivery>();
+  /** The pools that have a pull open. */
+  private readonly pulling = new Set<string>();
+  /** Each with the threads that it uses. */
+  private readonly held = new Map<Delivery, number>();
   private readonly tasks = new Set<Promise<void>>();
   private readonly warn: (reason: string) => void;
 
@@ -64,7 +64,7 @@ export class Puller {
     if (seconds !== this.beatSeconds) {
       this.beatSeconds = seconds;
       clearInterval(this.beat);
-      const keepAlive = (): unknown => this.inTouch && this.held.forEach((delivery) => delivery.working());
+      const keepAlive = (): unknown => this.inTouch && this.held.forEach((_, delivery) => delivery.working());
       this.beat = setInterval(keepAlive, 1000 * seconds).unref();
     }
     this.leaveDeafServer();
@@ -94,24 +94,23 @@ export class Puller {
   }
 
   giveBackAll(): void {
-    for (const delivery of this.held) delivery.giveBack();
+    for (const delivery of this.held.keys()) delivery.giveBack();
   }
 
   private fill(): void {
     const { settings, draining } = this.context;
     // Reports pile up while the coordinator is away, so the messages held are limited too.
-    const free = Math.min(settings.threads - this.unfinished.size, 3 * settings.threads - this.held.size);
+    const hasRoom = (): boolean => [...this.held.values()].reduce((sum, used) => sum + used, 0) < 3 * settings.threads;
     for (const pool of this.pools) {
-      for (let count = this.pulls.get(pool) ?? 0; count < free && this.inTouch && !draining.aborted; count++) {
-        const task = this.pull(pool).finally(() => this.tasks.delete(task));
-        this.tasks.add(task);
-      }
+      if (this.pulling.has(pool) || !this.runner.hasFreeThread || !hasRoom() || !this.inTouch || draining.aborted)
+        continue;
+      const task = this.pull(pool).finally(() => this.tasks.delete(task));
+      this.tasks.add(task);
     }
   }
 
   private async pull(pool: string): Promise<void> {
-    const count = (change: number): unknown => this.pulls.set(pool, (this.pulls.get(pool) ?? 0) + change);
-    count(1);
+    this.pulling.add(pool);
     let delivery: Delivery | undefined;
     try {
       delivery = await pullOne(this.connection, pool, this.beatSeconds);
@@ -123,22 +122,23 @@ export class Puller {
       if (pool === CLUSTER_POOLS.builtin) this.failingSince ??= performance.now();
       await pause(RETRY_SECONDS, this.context.draining);
     }
-    count(-1);
-    if (delivery) await this.handle(delivery);
+    this.pulling.delete(pool);
+    const handled = delivery && this.handle(delivery);
+    this.fill();
+    await handled;
     this.fill();
   }
 
   private async handle(delivery: Delivery): Promise<void> {
-    const { metrics, log, draining } = this.context;
+    const { settings, metrics, log, draining } = this.context;
     const shard = shardIn(delivery);
-    this.held.add(delivery);
-    this.unfinished.add(delivery);
+    this.held.set(delivery, shard ? threadsUsed(shard, settings.threads) : 0);
     if (delivery.count > 1) metrics.redelivered.inc();
     try {
       draining.throwIfAborted();
       if (!shard) log.error("dropping a message that is not a shard");
       else if (delivery.count >= SUSPECT_DELIVERY) await this.runner.runAlone(shard);
-      else await this.runner.run(shard, () => this.unfinished.delete(delivery) && this.fill());
+      else await this.runner.run(shard, () => this.fill());
       delivery.done();
     } catch (error) {
       if (!draining.aborted) this.warn(messageOf(error));
@@ -147,7 +147,6 @@ export class Puller {
       delivery.giveBack();
     } finally {
       this.held.delete(delivery);
-      this.unfinished.delete(delivery);
     }
   }
 }

@@ -3,7 +3,7 @@ import { InputError, messageOf } from "../../shared/errors.js";
 import type { ShardReport } from "../../shared/messages.js";
 import { type CoordinatorClient, TokenRefused } from "../../shared/transport/grpc/client.js";
 import type { Log } from "../../shared/transport/log.js";
-import { bytesIn } from "../compute/whole-cells.js";
+import { bytesIn } from "./share-out.js";
 
 /**
  * Calls share their connection's window of 64 KiB. Many large ones at once advance in ever smaller frames, and a busy

@@ -1,14 +1,14 @@
 import { Semaphore } from "async-mutex";
 import { blobsNeeded } from "../../shared/experiment/plan/blobs.js";
 import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
-import type { Shard, ShardReport } from "../../shared/messages.js";
+import type { Shard } from "../../shared/messages.js";
 import type { CoordinatorClient } from "../../shared/transport/grpc/client.js";
 import type { Log } from "../../shared/transport/log.js";
 import { type BlobCache, MissingBlob } from "./blob-cache.js";
 import type { WorkerMetrics } from "./metrics.js";
 import { ReportSender } from "./report-sender.js";
-import { runBatch } from "../compute/whole-cells.js";
 import type { WorkerSettings } from "./settings.js";
+import { merged, type Report, shareOut, type Threads } from "./share-out.js";
 import type { ThreadPool } from "../threads/thread-pool.js";
 
 export interface RunnerContext {
@@ -29,6 +29,8 @@ export interface RunnerContext {
 export class ShardRunner {
   /** It serves callers in order, so a shard that needs every thread is not starved. */
   private readonly freeThreads: Semaphore;
+  /** Threads that are at work, or that some shard is waiting for. */
+  private spokenFor = 0;
   private readonly sender: ReportSender;
   private readonly running = new Map<AbortController, Shard>();
 
@@ -42,6 +44,10 @@ export class ShardRunner {
     return this.running.size;
   }
 
+  get hasFreeThread(): boolean {
+    return this.spokenFor < this.context.settings.threads;
+  }
+
   get experiments(): string[] {
     return [...new Set([...this.running.values()].map(({ id }) => id.experiment))];
   }
@@ -52,11 +58,7 @@ export class ShardRunner {
 
   /** Resolves once the coordinator has answered the report, and rejects if another worker should take the shard. */
   async run(shard: Shard, onThreadFree: () => void): Promise<void> {
-    const report = await this.freeThreads.runExclusive(() =>
-      runBatch(shard, (one) => this.compute(one), this.context.draining),
-    );
-    onThreadFree();
-    await this.sender.send(report);
+    await this.runAndReport(shard, (work) => this.withThreads(1, work).finally(onThreadFree));
   }
 
   /**
@@ -65,13 +67,35 @@ export class ShardRunner {
    */
   runAlone(shard: Shard): Promise<void> {
     const { client, name, settings, draining } = this.context;
-    return this.freeThreads.runExclusive(async () => {
+    return this.withThreads(settings.threads, async () => {
       const claim = (): Promise<{ wanted: boolean }> => client.call("ClaimShard", { id: shard.id, worker: name });
-      if ((await client.persist(claim, { signal: draining })).wanted) await this.sender.send(await this.compute(shard));
-    }, settings.threads);
+      if ((await client.persist(claim, { signal: draining })).wanted)
+        await this.runAndReport(Object.assign(shard, { followers: [] }), (work) => work());
+    });
   }
 
-  private async compute(shard: Shard): Promise<Partial<ShardReport>> {
+  private withThreads<Value>(count: number, work: () => Promise<Value>): Promise<Value> {
+    this.spokenFor += count;
+    return this.freeThreads.runExclusive(work, count).finally(() => (this.spokenFor -= count));
+  }
+
+  private async runAndReport(shard: Shard, take: Threads["take"]): Promise<void> {
+    const { settings, draining } = this.context;
+    const threads = { count: settings.threads, take, compute: (one: Shard) => this.compute(one), draining };
+    await this.send(await shareOut(shard, threads, (pieces) => this.merge(pieces, shard)));
+  }
+
+  // The simulated workers of bench/ replace these three.
+
+  protected send(report: Report): Promise<void> {
+    return this.sender.send(report);
+  }
+
+  protected merge(pieces: Report[], shard: Shard): Promise<Report> {
+    return merged(pieces, shard);
+  }
+
+  protected async compute(shard: Shard): Promise<Report> {
     const { settings, pool, blobs, metrics, log, draining, stopped } = this.context;
     const { id, work, cell } = shard;
     // The queues keep such shards away, but anyone with access to NATS could publish one.

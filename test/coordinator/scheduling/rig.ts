@@ -1,5 +1,6 @@
 // The real scheduler, ledger and shard runner, with the test standing in for the queue and choosing what arrives when.
 import { setImmediate as turn } from "node:timers/promises";
+import { Mutex } from "async-mutex";
 import { vi } from "vitest";
 import { FolderLedger } from "../../../coordinator/ledger/folder-ledger.js";
 import type { ReportCost } from "../../../coordinator/scheduling/report-cost.js";
@@ -11,7 +12,7 @@ import { CellResult, type Experiment, Shard, ShardReport, State, type Work } fro
 import { EstimationFailure } from "../../../shared/numerics/index.js";
 import { defineStudy } from "../../../shared/study/define-study.js";
 import { choice, real } from "../../../shared/study/parameters.js";
-import { runBatch } from "../../../worker/compute/whole-cells.js";
+import { shareOut } from "../../../worker/service/share-out.js";
 import { runShard } from "../../../worker/compute/run-shard.js";
 import { scratchFolder } from "../../support/cli.js";
 import { cellOf, workOf } from "../../support/in-process.js";
@@ -55,14 +56,21 @@ export function experimentOf(
 }
 
 /** It claims a millisecond a replication, so that how work is cut does not depend on this machine. */
-async function compute(shard: Shard) {
+export async function compute(shard: Shard): Promise<Partial<ShardReport>> {
   const report = await runShard(shard, new Map());
   const replications = report.result ? CellResult.decode(report.result).replications : shard.id.end - shard.id.start;
   return { ...report, seconds: replications / 1000 };
 }
 
-export async function reportOn(shard: Shard) {
-  const report = await runBatch(Shard.decode(Shard.encode(shard)), compute, new AbortController().signal);
+/** What a worker of `count` threads reports. They take turns, since they share this thread's arena. */
+export async function reportOn(shard: Shard, count = Infinity, computeOne = compute) {
+  const turns = new Mutex();
+  const report = await shareOut(Shard.decode(Shard.encode(shard)), {
+    count,
+    take: (work) => work(),
+    compute: (one) => turns.runExclusive(() => computeOne(one)),
+    draining: new AbortController().signal,
+  });
   return ShardReport.decode(ShardReport.encode(report));
 }
 
@@ -71,6 +79,7 @@ export class Rig {
   computed = 0;
   histograms = false;
   threads = 4;
+  shardThreads = 1;
   reportCost?: ReportCost;
   ledger!: FolderLedger;
   scheduler!: Scheduler;
@@ -84,6 +93,7 @@ export class Rig {
     this.scheduler = new Scheduler(this.ledger, {
       publish: (shard) => this.queue.push(this.asIfLarge(shard)),
       threadsIn: () => this.threads,
+      shardThreadsIn: () => this.shardThreads,
       reportCost: this.reportCost,
     });
     this.scheduler.on("report", (_, __, recording) => (this.computed += recording?.replications ?? 0));

@@ -9,8 +9,11 @@ const cellsFrom = (first: number, length: number) => Array.from({ length }, (_, 
 const gridOf = (cells: object[], fields = {}, work = {}) =>
   experimentOf(cells, { replications: 60, shardSize: 0, ...fields }, work);
 
-function busyRig() {
-  return Object.assign(new Rig(), { reportCost: { report: 1, cell: 10, draw: 0 } }).restart();
+function busyRig(shardThreads = 1) {
+  return Object.assign(new Rig(), {
+    shardThreads,
+    reportCost: { report: 1, mergedReport: 1, cell: 10, draw: 0 },
+  }).restart();
 }
 
 /** Works until a batch with enough other cells is at the head of the queue, and takes it. */
@@ -47,20 +50,25 @@ test("batches that are shuffled, repeated, cut short, lost or outlive a restart 
     fate: fc.constantFrom("once", "again", "queue lost", "restart", ...Object.keys(fates)),
   });
   await fc.assert(
-    fc.asyncProperty(fc.array(step, { minLength: 15, maxLength: 50 }), fc.nat(1), async (steps, which) => {
-      const rig = await busyRig();
-      const { id } = await rig.scheduler.submit(experiments[which]);
-      for (const { pick, fate } of steps) {
-        const shard = await rig.shardFor(fate, pick);
-        if (shard) {
-          const report = await reportOn(fates[fate as keyof typeof fates](shard));
-          expect(await rig.scheduler.report(report)).not.toBe("mismatch");
+    fc.asyncProperty(
+      fc.array(step, { minLength: 15, maxLength: 50 }),
+      fc.nat(1),
+      fc.nat(3),
+      async (steps, which, moreThreads) => {
+        const rig = await busyRig(1 + moreThreads);
+        const { id } = await rig.scheduler.submit(experiments[which]);
+        for (const { pick, fate } of steps) {
+          const shard = await rig.shardFor(fate, pick);
+          if (shard) {
+            const report = await reportOn(fates[fate as keyof typeof fates](shard));
+            expect(await rig.scheduler.report(report)).not.toBe("mismatch");
+          }
         }
-      }
-      expect(outcome(await rig.work(id))).toEqual(expected[which]);
-      // The four cells with a centring run run twice.
-      expect(rig.computed).toBe(44 * 60);
-    }),
+        expect(outcome(await rig.work(id))).toEqual(expected[which]);
+        // The four cells with a centring run run twice.
+        expect(rig.computed).toBe(44 * 60);
+      },
+    ),
     { numRuns: 30 },
   );
 });

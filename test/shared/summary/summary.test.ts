@@ -149,7 +149,7 @@ test.each(AWKWARD)("fine bins and extremes are bounded, and the same however the
     [15_000, 19_000],
   ]) {
     const shard = SummaryMessage.decode(SummaryMessage.encode(summaryOf(values, start, end, end > 7).toMessage()));
-    expect(validateSummary(shard, LAYOUT)).toEqual({ start, end });
+    expect(validateSummary(shard, LAYOUT)).toEqual([{ start, end }]);
     merged.absorb(shard);
   }
   const [sample] = merged.toMessage().samples;
