@@ -100,7 +100,7 @@ test("the survival models give Table 8 of Morris, White and Crowther (2019)", as
   }
 });
 
-test("the survival example's shortcuts give the estimates and SEs of the full likelihoods", async () => {
+test("the survival example's derivatives and risk sets give the estimates and SEs of the full likelihoods", async () => {
   const literal = `
     literalWeibull: () => {
       const fit = maximumLikelihood(([a, b, k]) => {

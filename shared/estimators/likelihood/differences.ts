@@ -8,6 +8,8 @@ export interface Point {
   value: number;
   /** Each observation's part in the value, if the function gives them. */
   terms?: Float64Array;
+  /** From the function's own derivatives, if it gives them: -H⁻¹g, the slope along that step, and -H⁻¹'s entries. */
+  newton?: { step: number[]; gain: number; bread: number[] };
 }
 
 export type Evaluate = (theta: number[]) => Point;

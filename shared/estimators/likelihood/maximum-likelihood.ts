@@ -30,10 +30,11 @@ import {
   targetCurvature,
   termSlopes,
 } from "./differences.js";
+import { climbExactly, newtonFrom, type WithDerivatives } from "./exact-newton.js";
 import { simplexSearch } from "./simplex.js";
 
 /** The log-likelihood at `theta`, or a term for each observation. NaN and -Infinity mean outside the domain. */
-export type LogLikelihood = (theta: number[]) => number | Matrix | Numbers;
+export type LogLikelihood = (theta: number[]) => number | Matrix | Numbers | WithDerivatives;
 
 export interface LikelihoodFit {
   estimate: Matrix;
@@ -63,13 +64,16 @@ const NOT_CONVERGED = "the search for a maximum did not converge: the likelihood
 
 function pointOf(theta: number[], returned: unknown): Point {
   if (typeof returned === "number") return { theta, value: returned };
+  const own = returned as WithDerivatives | undefined;
+  if (typeof own?.value === "number")
+    return { theta, value: own.value, newton: Number.isFinite(own.value) ? newtonFrom(own, theta.length) : undefined };
   let terms: Float64Array;
   if (returned instanceof Matrix && returned.columns === 1 && !returned.isFreed()) {
     terms = vectorEntries(returned);
   } else if (returned instanceof Float64Array || (Array.isArray(returned) && typeof returned[0] === "number")) {
     terms = new Float64Array(returned);
   } else {
-    throw new UsageError("the log-likelihood must return a number, or a vector or array with each observation's term");
+    throw new UsageError("the log-likelihood must return a number, or a vector or array with each observation's term, " + "or { value, gradient, hessian } for their sum");
   }
   let value = 0;
   for (let i = 0; i < terms.length; i++) value += terms[i];
@@ -199,6 +203,12 @@ export function maximumLikelihood(logLikelihood: LogLikelihood, start: Matrix | 
   const first = start instanceof Matrix ? start.toArray() : Array.from(start, Number);
   let point = evaluate(first);
   if (point.value === -Infinity) throw new EstimationFailure("the log-likelihood is not finite at the starting values");
+  const peak = climbExactly(evaluate, point);
+  if (peak?.newton) {
+    const bread = Matrix.vector(peak.newton.bread).reshaped(first.length, first.length);
+    const estimate = Matrix.vector(moved(peak.theta, peak.newton.step, 1));
+    return { estimate, se: standardErrors(bread), logLikelihood: peak.value, bread };
+  }
   for (let searches = 0; ; searches++) {
     const result = climb(evaluate, point);
     if ("estimate" in result) return result;

@@ -20,6 +20,46 @@ describe("the maximiser", () => {
     for (const name of ["classical", "HC0"]) expectDigits(covarianceNamed(fit, name), R.weibull.covariances[name], 6);
   });
 
+  describe("with the author's derivatives", () => {
+    function logit(gradientSlip: number, hessianFactor: number) {
+      const y = columns("binary");
+      let calls = 0;
+      const fit = maximumLikelihood(
+        (b) => {
+          calls++;
+          const index = multiply(x, Matrix.vector(b));
+          const p = index.map((value) => 1 / (1 + Math.exp(-value)));
+          return {
+            value: toolbox.dot(y, index) + p.scaled(-1, 1).log().sum(),
+            gradient: toolbox.crossProduct(x, y.minus(p)).scaled(1, gradientSlip),
+            hessian: toolbox.crossProduct(x, x.timesEach(p).timesEach(p.scaled(1, -1))).scaled(hessianFactor),
+          };
+        },
+        [0, 0, 0],
+      );
+      expectDigits(fit.estimate, R.logit.estimate, 7);
+      expectDigits(covarianceNamed(fit, "classical"), R.logit.covariances.classical, 5);
+      return calls;
+    }
+
+    test("agrees with glm in a few evaluations", () => expect(logit(0, 1)).toBeLessThan(8));
+
+    test.each([
+      [0.1, 1],
+      [0, 1.01],
+      [0, 0.5],
+      [0, -1],
+    ])("still agrees with a gradient off by %f and a Hessian times %f", (slip, factor) => {
+      expect(logit(slip, factor)).toBeGreaterThan(20);
+    });
+
+    test("a likelihood that rises for ever fails, and a gradient of the wrong length is refused", () => {
+      const rising = ([b]: number[]) => ({ value: -Math.exp(-b), gradient: Math.exp(-b), hessian: -Math.exp(-b) });
+      expect(() => maximumLikelihood(rising, [0])).toThrow(EstimationFailure);
+      expect(() => maximumLikelihood(rising, [0, 0])).toThrow("gradient must be 2×1");
+    });
+  });
+
   test("agrees with glm's logit when the parameters' units are 10⁸ apart", () => {
     const units = Matrix.vector([1, 1e4, 1e-4]);
     const signed = x.scaleColumns(units).timesEach(columns("binary").scaled(2, -1));
