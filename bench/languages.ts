@@ -2,12 +2,14 @@
 import { spawn } from "node:child_process";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { type Cost, costOf, inScratchFolder, mcgrid, medianSeconds } from "./support/command.js";
+import { type Cost, costOf, inScratchFolder, mcgrid } from "./support/command.js";
 
 const SECONDS_EACH = 0.0005;
-const REPLICATIONS = 60_000;
-const PILOT = { rows: 5000, replications: 4000 };
-const ROUNDS = 3;
+const REPLICATIONS = 16_000;
+/** A run of this length is subtracted. */
+const SHORT_RUN = 16;
+const PILOT = { rows: 5000, replications: 1500 };
+const ROUNDS = 2;
 
 const PYTHON = process.env.MCGRID_PYTHON || "python3";
 const RSCRIPT = process.env.MCGRID_RSCRIPT || "Rscript";
@@ -60,13 +62,22 @@ async function measureIn(folder: string, language: (typeof LANGUAGES)[number]): 
     const { seconds } = await plainLoop(n, PILOT.replications);
     n = Math.round((n * SECONDS_EACH * PILOT.replications) / (seconds - startUp));
   }
-  const onThreads = (threads: number) => () =>
-    mcgrid(`run ${studyFile} --set n=${n} --reps ${REPLICATIONS} --threads ${threads}`, [0], VARIABLES);
-  const [plain, one, two] = await medianSeconds(ROUNDS, () => plainLoop(n, REPLICATIONS), onThreads(1), onThreads(2));
+  const onThreads = (threads: number) => (count: number) =>
+    mcgrid(`run ${studyFile} --set n=${n} --reps ${count} --threads ${threads}`, [0], VARIABLES);
+  const ways = [(count: number) => plainLoop(n, count), onThreads(1), onThreads(2)];
+  const least = ways.map(() => ({ long: Infinity, short: Infinity }));
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const [i, run] of ways.entries()) {
+      least[i].long = Math.min(least[i].long, (await run(REPLICATIONS + SHORT_RUN)).seconds);
+      least[i].short = Math.min(least[i].short, (await run(SHORT_RUN)).seconds);
+    }
+  }
+  const [plain, one, two] = least.map(({ long, short }) => long - short);
   return [
-    `${name}: ${REPLICATIONS} replications of ${((1000 * plain) / REPLICATIONS).toFixed(2)} ms, start-up included`,
+    `${name}: ${REPLICATIONS} replications of ${((1000 * plain) / REPLICATIONS).toFixed(2)} ms, start-up apart`,
     `  ${plain.toFixed(1)} s in a plain loop, ${one.toFixed(1)} s on one thread: ${(one / plain).toFixed(2)}× the cost`,
     `  ${two.toFixed(1)} s on two threads: ${(one / two).toFixed(2)}× as fast as one`,
+    `  start-up: ${least[0].short.toFixed(1)} s for the plain loop, ${least[1].short.toFixed(1)} s on one thread`,
   ];
 }
 

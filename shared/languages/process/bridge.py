@@ -25,6 +25,8 @@ except ImportError:
     sys.exit(3)
 
 Message = dict[str, Any]
+# A replication's rng, and its seeds for random and numpy.random.
+Start = tuple[np.random.Generator, int, int]
 
 FOLDER = os.path.realpath(sys.argv[1])
 SEED_BYTES = 64
@@ -127,12 +129,18 @@ class ReadySeed(np.random.bit_generator.ISpawnableSeedSequence):
         return np.random.SeedSequence(self.words)
 
 
-def seeded(seed: bytes) -> np.random.Generator:
-    """Seeds the two global generators, and makes a third. seeds.ts says which bytes are whose."""
-    SEEDERS[random](int.from_bytes(seed[32:48], "little"))
-    SEEDERS[np.random](int.from_bytes(seed[48:52], "little"))
+def start_from(seed: bytes) -> Start:
+    """seeds.ts says which bytes are whose."""
     words: Any = ReadySeed(np.frombuffer(seed, "<u8", 4))
-    return np.random.Generator(np.random.PCG64(words))
+    rng = np.random.Generator(np.random.PCG64(words))
+    return rng, int.from_bytes(seed[32:48], "little"), int.from_bytes(seed[48:52], "little")
+
+
+def seeded(start: Start) -> np.random.Generator:
+    """Seeds the two global generators, and gives the third."""
+    SEEDERS[random](start[1])
+    SEEDERS[np.random](start[2])
+    return start[0]
 
 
 def taking(function: Callable[..., Any], least: int = 1) -> Callable[..., Any]:
@@ -185,7 +193,7 @@ class Bridge:
         self.seen = set(sys.modules)
         return {name: version_of(sys.modules[name]) for name in names if is_package(name, sys.modules[name])}
 
-    def load(self, request: Message, seeds: list[bytes], _: Any) -> Message:
+    def load(self, request: Message, seeds: list[Start], _: Any) -> Message:
         os.chdir(os.path.join(FOLDER, request["folder"]))
         sys.path[0] = os.getcwd()
         definition = self.run_file(request["file"], seeds[0]) if request["file"] else {}
@@ -198,7 +206,7 @@ class Bridge:
                 pass  # The study may do without it. If not, its own import says so.
         return {"version": platform.python_version(), "definition": plain(definition, 4)}
 
-    def run_file(self, file: str, seed: bytes) -> Message:
+    def run_file(self, file: str, seed: Start) -> Message:
         module = sys.modules["__study__"] = types.ModuleType("__study__")
         module.__file__ = sys.argv[0] = os.path.abspath(file)
         del sys.argv[1:]
@@ -217,7 +225,7 @@ class Bridge:
         self.study.update(functions)
         return {**self.study, **dict.fromkeys(functions, "<function>")}
 
-    def prepare(self, request: Message, seeds: list[bytes], _: Any) -> Message:
+    def prepare(self, request: Message, seeds: list[Start], _: Any) -> Message:
         self.cell = request
         is_bootstrap = request["columns"] is not None
         tables = {name: table(request["values"][name]) for name in request["tables"]}
@@ -255,7 +263,7 @@ class Bridge:
             return plain(entries, 3)
         return {"names": list(map(str, entries)), "values": [self.outcome(*entry) for entry in entries.items()]}
 
-    def replicate(self, request: Message, seeds: list[bytes], data: Any) -> Message:
+    def replicate(self, request: Message, seeds: list[Start], data: Any) -> Message:
         outcomes: list[Any] = []
         warned: list[list[str]] = []
         start = 0
@@ -278,7 +286,8 @@ class Bridge:
     def answer(self, request: Message, payload: bytes) -> Message:
         self.warned, self.method, self.doing = [], "", request["do"]
         end = request["count"] * SEED_BYTES
-        seeds = [payload[start:start + SEED_BYTES] for start in range(0, end, SEED_BYTES)]
+        # All at once, while NumPy's code for it is in the processor's cache. Between replications it is far slower.
+        seeds = [start_from(payload[start:start + SEED_BYTES]) for start in range(0, end, SEED_BYTES)]
         try:
             reply: Message = getattr(self, request["do"])(request, seeds, np.frombuffer(payload[end:], "<f8"))
         except MemoryError as error:
