@@ -1,9 +1,7 @@
 // One thread of mcgrid against the NumPy and numba programs in peers/, which do the same work. It needs Debian's
 // python3-numpy, python3-scipy, python3-numba and libopenblas0-pthread, or PYTHON set to an interpreter that has them.
-import { execFileSync } from "node:child_process";
-import { join } from "node:path";
-import { neutralEnvironment, ROOT } from "../test/support/program.js";
 import { EXAMPLE_RETURNS, mcgrid, median } from "./support/command.js";
+import { peerReport } from "./support/peer.js";
 
 const ROUNDS = 3;
 const SHORT_RUN = 64;
@@ -38,13 +36,7 @@ const LINES: [work: string, command: string, replications: number, peer: string]
 
 /** A peer times its own loop, after numba has compiled it. */
 function peerMicroseconds(words: string): number {
-  const [script, ...flags] = words.split(" ");
-  // A developer's settings of OpenBLAS could slow it down.
-  const kept = Object.entries(neutralEnvironment()).filter(([name]) => !name.startsWith("OPENBLAS_"));
-  const env = { ...Object.fromEntries(kept), OPENBLAS_NUM_THREADS: "1", OMP_NUM_THREADS: "1", NUMBA_NUM_THREADS: "1" };
-  const python = process.env.PYTHON ?? "/usr/bin/python3";
-  const output = execFileSync(python, ["-B", join(ROOT, "bench/peers", script), ...flags], { env, encoding: "utf8" });
-  const { seconds, reps } = JSON.parse(output) as { seconds: number; reps: number };
+  const { seconds, reps } = peerReport<{ seconds: number; reps: number }>(words);
   return (1e6 * seconds) / reps;
 }
 
