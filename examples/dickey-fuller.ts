@@ -1,5 +1,5 @@
 // The Dickey-Fuller t statistic. At rho = 1 its quantiles are the test's critical values; below 1, rejection is power.
-import { defineStudy, Matrix, ols, parameter } from "mcgrid";
+import { arFilter, defineStudy, lag, Matrix, ols, type Outcome, parameter } from "mcgrid";
 
 /** MacKinnon's (2010) 5% points: b0 + b1/T + b2/T² + b3/T³. */
 const FIVE_PERCENT = {
@@ -20,24 +20,22 @@ export default defineStudy({
   // Once for each cell. Matrices that are made here last for all its replications.
   prepare({ T, rho }) {
     const terms = Matrix.from(T, 2, (t, column) => (column === 0 ? 1 : t / T));
-    const fivePercent = (surface: number[]): number => surface.reduceRight((sum, b) => b + sum / T);
-    return { T, rho, terms, fivePercent };
+    const criticalValues = Object.values(FIVE_PERCENT).map((surface) => surface.reduceRight((sum, b) => b + sum / T));
+    return { T, rho, terms, criticalValues };
   },
 
-  replicate({ T, rho, terms, fivePercent }, random) {
-    const y = Matrix.zeros(T + 1);
-    for (let t = 1; t <= T; t++) y.set(t, 0, rho * y.get(t - 1) + random.normal());
-    const lagged = y.rowRange(0, T);
-    const change = y.rowRange(1).minus(lagged);
+  replicate({ T, rho, terms, criticalValues }, random) {
+    const shocks = Matrix.zeros(T);
+    for (let t = 0; t < T; t++) shocks.set(t, 0, random.normal());
+    const y = arFilter(shocks, rho);
+    const lagged = lag(y, 1, 0);
+    const [change, regressors] = [y.minus(lagged), Matrix.beside(lagged, terms)];
 
-    const tRatio = (termCount: number): number => {
-      const { estimate, se } = ols(change, Matrix.beside(lagged, terms.columnRange(0, termCount)));
-      return estimate.get(0) / se.get(0);
-    };
-    return {
-      none: { statistic: tRatio(0), criticalValue: fivePercent(FIVE_PERCENT.none), tail: "lower" },
-      constant: { statistic: tRatio(1), criticalValue: fivePercent(FIVE_PERCENT.constant), tail: "lower" },
-      trend: { statistic: tRatio(2), criticalValue: fivePercent(FIVE_PERCENT.trend), tail: "lower" },
-    };
+    function test(termCount: number): Outcome {
+      const { estimate, se } = ols(change, regressors.columnRange(0, 1 + termCount));
+      const statistic = estimate.get(0) / se.get(0);
+      return { statistic, criticalValue: criticalValues[termCount], tail: "lower", level: 0.05 };
+    }
+    return { none: test(0), constant: test(1), trend: test(2) };
   },
 });

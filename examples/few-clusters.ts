@@ -1,18 +1,11 @@
 // Tests of a slope with few clusters: Cameron, Gelbach and Miller (2008), Tables 2 and 3 of the working paper.
 // Both x and u have a part that is common to the cluster, so the classical standard error is far too small.
+// prettier-ignore
 import {
-  clusterBootstrap,
-  covarianceOf,
-  defineStudy,
-  Matrix,
-  ols,
-  type Outcome,
-  parameter,
-  standardErrors,
-  withIntercept,
+  clusterBootstrap, covarianceOf, defineStudy, Matrix, ols, type Outcome, parameter, withIntercept,
 } from "mcgrid";
 
-const [CLUSTER_SIZE, SLOPE] = [30, 1];
+const [SIZE, SLOPE, quantities] = [30, 1, ["slope"]];
 
 export default defineStudy({
   name: "few-clusters",
@@ -23,10 +16,7 @@ export default defineStudy({
     B: parameter.integer({ default: 399, min: 19, description: "bootstrap draws" }),
   },
   view: { measures: ["rejection"] },
-  prepare: (cell) => ({
-    ...cell,
-    clusters: Matrix.from(cell.G * CLUSTER_SIZE, 1, (i) => Math.floor(i / CLUSTER_SIZE)),
-  }),
+  prepare: (cell) => ({ ...cell, clusters: Matrix.from(cell.G * SIZE, 1, (i) => Math.floor(i / SIZE)) }),
 
   replicate({ G, errors, B, clusters }, random) {
     const [common, own] = [() => random.normals(G).pickRows(clusters), () => random.normals(clusters.rows)];
@@ -36,15 +26,14 @@ export default defineStudy({
     const regressors = withIntercept(x);
     const fit = ols(y, regressors);
 
-    const [quantities, hypothesis] = [["slope"], { coefficient: 1, nullValue: SLOPE }];
-    function tTest(covariance: Matrix): Outcome {
-      const [estimate, se] = [fit.estimate.get(1), standardErrors(covariance).get(1)];
-      return { estimate, se, truth: SLOPE, nullValue: SLOPE, quantities };
-    }
-    function bootstrapT(scheme: "pairs" | "rademacher"): Outcome {
-      const options = { ...hypothesis, clusters, scheme, draws: B, tail: "equal-tailed" } as const;
+    const tTest = (covariance: Matrix): Outcome => {
+      const se = Math.sqrt(covariance.get(1, 1));
+      return { estimate: fit.estimate.get(1), se, truth: SLOPE, nullValue: SLOPE, quantities };
+    };
+    const bootstrapT = (scheme: "pairs" | "rademacher"): Outcome => {
+      const options = { coefficient: 1, nullValue: SLOPE, clusters, scheme, draws: B, tail: "equal-tailed" } as const;
       return { pValue: clusterBootstrap(random.fork(scheme), y, regressors, options).pValue, quantities };
-    }
+    };
     return {
       iid: () => tTest(covarianceOf(fit)),
       cluster: () => tTest(covarianceOf(fit, { type: "CR1", clusters })),

@@ -1,17 +1,7 @@
 // Returns regressed on a persistent predictor: r_t = beta x_(t-1) + u_t, with x_t = rho x_(t-1) + v_t.
 // To order 1/T the bias of the estimated rho is -(1 + 3 rho)/T (Kendall 1954), and that of beta is the same times
-// cov(u, v)/var(v) (Stambaugh 1999). This one is written with plain arrays.
-import { defineStudy, parameter } from "mcgrid";
-
-const mean = (values: number[]): number => values.reduce((sum, value) => sum + value) / values.length;
-
-function slope(y: number[], x: number[]): { estimate: number; se: number } {
-  const [meanY, meanX] = [mean(y), mean(x)];
-  const varianceX = mean(x.map((value) => (value - meanX) * (value - meanX)));
-  const estimate = mean(x.map((value, t) => (value - meanX) * y[t])) / varianceX;
-  const residuals = y.map((value, t) => value - meanY - estimate * (x[t] - meanX));
-  return { estimate, se: Math.sqrt(mean(residuals.map((e) => e * e)) / varianceX / (y.length - 2)) };
-}
+// cov(u, v)/var(v) (Stambaugh 1999).
+import { arFilter, defineStudy, lag, Matrix, ols, parameter, withIntercept } from "mcgrid";
 
 export default defineStudy({
   name: "stambaugh",
@@ -25,21 +15,24 @@ export default defineStudy({
   view: { measures: ["bias", "rmse", "coverage"] },
 
   replicate({ T, rho, correlation, beta }, random) {
-    const x = [random.normal() / Math.sqrt(1 - rho * rho)];
-    const returns: number[] = [];
+    const start = random.normal() / Math.sqrt(1 - rho * rho);
+    const [v, w] = [Matrix.zeros(T), Matrix.zeros(T)];
     for (let t = 0; t < T; t++) {
-      const v = random.normal();
-      returns.push(beta * x[t] + correlation * v + Math.sqrt(1 - correlation * correlation) * random.normal());
-      x.push(rho * x[t] + v);
+      v.set(t, 0, random.normal());
+      w.set(t, 0, random.normal());
     }
-    const lagged = x.slice(0, T);
-    const [predictive, persistence] = [slope(returns, lagged), slope(x.slice(1), lagged)];
-    // The correction takes the correlation as known.
-    const corrected = predictive.estimate + (correlation * (1 + 3 * persistence.estimate)) / T;
+    const u = v.scaled(correlation).plus(w, Math.sqrt(1 - correlation * correlation));
+    const x = arFilter(v, rho, start);
+    const lagged = lag(x, 1, start);
+
+    const regressors = withIntercept(lagged);
+    const [predictive, persistence] = [ols(u.plus(lagged, beta), regressors), ols(x, regressors)];
+    const [b, se, r] = [predictive.estimate.get(1), predictive.se.get(1), persistence.estimate.get(1)];
     return {
-      ols: { ...predictive, truth: beta, quantities: ["beta"] },
-      corrected: { estimate: corrected, se: predictive.se, truth: beta, quantities: ["beta"] },
-      autoregression: { ...persistence, truth: rho, quantities: ["rho"] },
+      ols: { estimate: b, se, truth: beta, quantities: ["beta"] },
+      // The correction takes the correlation as known.
+      corrected: { estimate: b + (correlation * (1 + 3 * r)) / T, se, truth: beta, quantities: ["beta"] },
+      autoregression: { estimate: r, se: persistence.se.get(1), truth: rho, quantities: ["rho"] },
     };
   },
 });

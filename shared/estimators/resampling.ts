@@ -1,3 +1,4 @@
+import { heap } from "../numerics/arena.js";
 import { Matrix, type Random } from "../numerics/index.js";
 
 export const RESAMPLING_SCHEMES = ["iid", "block", "stationary"] as const;
@@ -14,13 +15,16 @@ export interface Resampling {
  */
 export function resampleRows(random: Random, rows: number, { scheme, blockLength }: Resampling): Matrix {
   if (scheme === "iid") return random.integers(rows, rows);
-  const chances = scheme === "stationary" ? random.uniforms(rows) : undefined;
-  let position = 0;
-  return Matrix.from(rows, 1, (t) => {
-    const startsBlock = chances ? t === 0 || chances.get(t) * blockLength < 1 : t % blockLength === 0;
-    position = startsBlock ? random.integer(rows) : (position + 1) % rows;
-    return position;
-  });
+  const isStationary = scheme === "stationary";
+  // Each row's position overwrites its chance of starting a block.
+  const positions = isStationary ? random.uniforms(rows).copy() : Matrix.uninitialised(rows, 1);
+  for (let t = 0, at = positions.address >> 3, position = 0; t < rows; t++, at++) {
+    const startsBlock = isStationary ? t === 0 || heap.numbers[at] * blockLength < 1 : t % blockLength === 0;
+    if (startsBlock) position = random.integer(rows);
+    else if (++position === rows) position = 0;
+    heap.numbers[at] = position;
+  }
+  return positions;
 }
 
 export interface ClusterDraw {

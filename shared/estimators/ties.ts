@@ -11,7 +11,9 @@ const LAST_DIGITS = 4 * Number.EPSILON;
  * size of the numbers whose difference the statistic is, in its units.
  */
 export function tieThreshold(observed: number, draws: ArrayLike<number>, magnitude: number = observed): number {
-  const distances = Float64Array.from(draws, (draw) => Math.abs(draw - observed)).sort();
+  const distances = new Float64Array(draws.length);
+  for (let b = 0; b < draws.length; b++) distances[b] = Math.abs(draws[b] - observed);
+  distances.sort();
   // The upper quartile is moved neither by many ties nor by a few wild draws.
   const spread = distances[Math.floor(0.75 * (distances.length - 1))] ?? 0;
   return lessTolerance(observed, spread, magnitude);
@@ -27,24 +29,21 @@ function lessTolerance(observed: number, spread: number, magnitude: number): num
  */
 export function countAtLeast(observed: number, draws: Float64Array, sign: 1 | -1): number {
   const statistic = sign * observed;
-  function countFrom(threshold: number): number {
-    let count = 0;
-    for (let b = 0; b < draws.length; b++) count += Number(sign * draws[b] >= threshold);
-    return count;
-  }
-  const certain = countFrom(statistic);
-  if (!Number.isFinite(statistic)) return certain;
-  let farthest = 0;
+  let [certain, farthest, nearestShort] = [0, 0, -Infinity];
   for (let b = 0; b < draws.length; b++) {
-    const distance = Math.abs(draws[b] - observed);
+    const draw = sign * draws[b];
+    const distance = Math.abs(draw - statistic);
+    if (draw >= statistic) certain++;
+    else if (draw > nearestShort) nearestShort = draw;
     if (distance > farthest && distance < Infinity) farthest = distance;
   }
   // The spread needs a sort, so first see whether even the widest tolerance would change the count.
-  if (countFrom(lessTolerance(statistic, farthest, statistic)) === certain) return certain;
-  return countFrom(
-    tieThreshold(
-      statistic,
-      draws.filter(Number.isFinite).map((draw) => sign * draw),
-    ),
-  );
+  if (!Number.isFinite(statistic) || nearestShort < lessTolerance(statistic, farthest, statistic)) return certain;
+  const finite = new Float64Array(draws.length);
+  let count = 0;
+  for (let b = 0; b < draws.length; b++) if (Number.isFinite(draws[b])) finite[count++] = sign * draws[b];
+  const threshold = tieThreshold(statistic, finite.subarray(0, count));
+  count = 0;
+  for (let b = 0; b < draws.length; b++) count += Number(sign * draws[b] >= threshold);
+  return count;
 }

@@ -68,12 +68,11 @@ export function clusterBootstrap(
       throw new EstimationFailure("the cluster standard error is zero");
     const gap = fit.estimate.get(0) - nullValue;
     const isZero = gap * gap <= NEGLIGIBLE_VARIANCE * fit.classicalVariance.get(0);
-    const t = isZero ? 0 : gap / Math.sqrt(cr1Correction(regressors).factor * variance);
+    const wild = scheme === "pairs" ? undefined : wildClusterTest(regressors, fit, 0, nullValue);
+    // The wild test's own standard error makes a draw of equal weights tie to the last bit, which is quickest to count.
+    const t = isZero ? 0 : gap / (wild?.observed.se ?? Math.sqrt(cr1Correction(regressors).factor * variance));
 
-    const statistics =
-      scheme === "pairs"
-        ? pairsClusterStatistics(regressors, fit)
-        : wildClusterTest(regressors, fit, 0, nullValue).statistics;
+    const statistics = wild?.statistics ?? pairsClusterStatistics(regressors, fit);
     const all = new Float64Array(draws);
     const batch = Math.max(8, Math.floor(BATCH_ENTRIES / Math.max(G, x.columns * x.columns)));
     for (let first = 0; first < draws; first += batch) {

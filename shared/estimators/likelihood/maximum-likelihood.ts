@@ -73,7 +73,10 @@ function pointOf(theta: number[], returned: unknown): Point {
   } else if (returned instanceof Float64Array || (Array.isArray(returned) && typeof returned[0] === "number")) {
     terms = new Float64Array(returned);
   } else {
-    throw new UsageError("the log-likelihood must return a number, or a vector or array with each observation's term, " + "or { value, gradient, hessian } for their sum");
+    throw new UsageError(
+      "the log-likelihood must return a number, or a vector or array with each observation's term, " +
+        "or { value, gradient, hessian } for their sum",
+    );
   }
   let value = 0;
   for (let i = 0; i < terms.length; i++) value += terms[i];

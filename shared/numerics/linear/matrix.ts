@@ -370,10 +370,17 @@ export class Matrix {
   }
 
   map(transform: (value: number, row: number, column: number) => number): Matrix {
-    const { address, stride } = this;
-    return Matrix.from(this.rows, this.columns, (i, j) =>
-      transform(heap.numbers[((address + j * stride) >> 3) + i], i, j),
-    );
+    // Not by `from`, whose second call for each entry would double the time.
+    const { address, stride, rows, columns } = this;
+    const out = Matrix.uninitialised(rows, columns);
+    for (let j = 0, at = out.address >> 3; j < columns; j++) {
+      for (let i = 0, from = (address + j * stride) >> 3; i < rows; i++, at++) {
+        const value = transform(heap.numbers[from + i], i, j);
+        if (typeof value === "number") heap.numbers[at] = value;
+        else out.set(i, j, value);
+      }
+    }
+    return out;
   }
 
   /** A vector with each column's sum, over `divisor`. */
