@@ -64,7 +64,7 @@ test("the package holds the build, the protos and the schema, and no sources or 
   );
   expect(
     paths.filter(
-      (path) => !/^(dist\/.*\.(js|d\.ts|json|txt|py|R)|proto\/.*\.proto|README\.md|package\.json)$/.test(path),
+      (path) => !/^(dist\/.*\.(js|d\.ts|json|txt|py|R|node)|proto\/.*\.proto|README\.md|package\.json)$/.test(path),
     ),
   ).toEqual([]);
 });
