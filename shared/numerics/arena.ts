@@ -36,7 +36,8 @@ function growTo(needed: number): void {
 
 /** Reserves `count` numbers, uninitialised and aligned for vector loads. Returns the index of the first. */
 export function allocate(count: number): number {
-  const start = stack.top;
+  // A large matrix starts a cache line, since the native kernels' loads are slower across two.
+  const start = count < 1024 ? stack.top : (stack.top + 7) & ~7;
   const end = start + count + (count & 1);
   if (!(end <= stack.capacity)) growTo(end);
   stack.top = end;
