@@ -9,7 +9,7 @@ export function register(command: Command): void {
     .argument("<folders...>", "the folders of all the parts, or one folder that holds them")
     .option("--out <folder>", "keep the merged ledger here, to report, replay or extend it later")
     .option("--quiet", "print no result");
-  withExamples(addCellFlag(addOutputFlags(command)), "merge parts/* --out results");
+  withExamples(addCellFlag(addOutputFlags(command)), "merge parts --out results");
   command.action(async (folders: string[], flags: OutputFlags & { out?: string; quiet?: boolean }) => {
     const print = printerFor(flags, { stored: true });
     const { out, quiet } = flags;
