@@ -7,6 +7,7 @@ const BENCHMARKS: Record<string, () => Promise<{ measure(): Promise<string[]> | 
   studies: () => import("./studies.js"),
   peers: () => import("./peers.js"),
   native: () => import("./native.js"),
+  examples: () => import("./examples.js"),
   "start-up": () => import("./start-up.js"),
   threads: () => import("./threads.js"),
   languages: () => import("./languages.js"),
