@@ -6,6 +6,7 @@ import type { Result, Row, View } from "../../shared/result.js";
 import { measuresOf } from "../figures/data/curves.js";
 import { chartsOf } from "../report/html/charts.js";
 import { element, list, tableMarkup } from "../report/html/markup.js";
+import type { Document } from "../report/tables/document.js";
 import { warningNotes } from "../report/tables/footnotes.js";
 import { notesOnShown, resultDocument } from "../report/tables/result-document.js";
 import { chooserFor, type OutputFlags } from "../terminal/output.js";
@@ -30,9 +31,7 @@ async function resultOf(experiment: Experiment, cells: CellResult[]): Promise<Re
 }
 
 /** Whole tables, and then the first lines of one, up to MAX_FIGURES. */
-function tablesMarkup(result: Result, choice: View): string[] {
-  // Failures have a section of their own, and so do warnings.
-  const { summary, tables, legend, hints } = resultDocument({ ...result, failures: [], notes: [] }, choice);
+function tablesMarkup({ tables, legend, hints }: Document): string[] {
   let room = MAX_FIGURES;
   const shown = tables.flatMap((table) => {
     const lines = table.lines.slice(0, Math.max(0, Math.floor(room / table.columns.length)));
@@ -40,7 +39,7 @@ function tablesMarkup(result: Result, choice: View): string[] {
     return lines.length > 0 ? [...tableMarkup({ ...table, lines })] : [];
   });
   const cut = room < 0 ? ["The tables are cut. Choose with --measures, --quantities and --show-methods."] : [];
-  return [element("p", summary.join("; ")), ...shown, list([...cut, ...legend, ...hints])];
+  return [...shown, list([...cut, ...legend, ...hints])];
 }
 
 export class Estimates {
@@ -61,13 +60,15 @@ export class Estimates {
     const result = await resultOf(experiment, cells);
     const { choice } = chooserFor(this.flags)(result.rows);
     const notes = result.rows.length > 0 ? notesOnShown(result, choice) : result.notes;
+    const document = resultDocument(result, choice);
     const parts =
       result.rows.length === 0
         ? [element("p", "These cells have no estimates yet.")]
         : [
+            element("p", document.summary.join("; ")),
             cells.length < all.length ? element("p", `Only the first ${cells.length} cells fit here.`) : "",
             ...this.figures(cells.length === 1 ? this.withHistory(result, cells[0]) : result, choice, request),
-            ...tablesMarkup(result, choice),
+            ...tablesMarkup(document),
           ];
     return { markup: ["<h2>Estimates so far</h2>", ...parts].join("\n"), warnings: warningNotes({ notes }, new Set()) };
   }

@@ -82,6 +82,7 @@ export function cellsMarkup(grid: GridReader, experiment: Experiment, page: numb
   );
   const labels = page.map((cell) => labelOf(experiment, cell));
   const names = changing(labels);
+  const shared = Object.entries(labels[0] ?? {}).filter(([name]) => !names.includes(name) && page.length > 1);
   const tiles = page.map((cell, i) => {
     const own = Object.entries(labels[i]).filter(([name]) => names.includes(name) || page.length === 1);
     const state = grid.states[cell];
@@ -96,6 +97,7 @@ export function cellsMarkup(grid: GridReader, experiment: Experiment, page: numb
     `<div class="tiles key"><h2>Cells</h2>${key.join("")}</div>`,
     grid.behind ? '<p class="remark">Only part of the ledger has been read, so more cells may be done.</p>' : "",
     mapMarkup(grid, experiment, request),
+    shared.length > 0 ? element("p", `With ${describeCell(Object.fromEntries(shared))}:`) : "",
     `<div class="tiles" id="page">${tiles.join("")}</div>`,
   ].join("\n");
 }

@@ -51,15 +51,6 @@ function timeOfDay(): string {
   return new Date().toTimeString().slice(0, 8);
 }
 
-/** An upper bound on this thread's processor time: the clock counts waiting too, and the process counts other threads. */
-function stopwatch(): () => number {
-  const [began, used] = [performance.now(), process.cpuUsage()];
-  return () => {
-    const { user, system } = process.cpuUsage(used);
-    return Math.min(performance.now() - began, (user + system) / 1000);
-  };
-}
-
 export class LivePage {
   private readonly standing: Standing = {};
   private readonly meter = new RateMeter();
@@ -152,18 +143,20 @@ export class LivePage {
     this.drawings.delete(key);
     this.drawings.set(key, drawing);
     if (this.drawings.size > VIEWS_KEPT) this.drawings.delete([...this.drawings.keys()][0]);
-    let cost = (): number => 0;
+    let began = performance.now();
     try {
       // The plotting library is loaded for the first viewer.
       this.estimates ??= new (await import("./estimates-markup.js")).Estimates(this.flags);
-      cost = stopwatch();
+      began = performance.now();
       await this.draw(drawing, request, this.estimates);
     } catch (error) {
       const text = `What is below could not be brought up to date: ${messageOf(error)}`;
       drawing.sections.notice = element("p", text, 'class="warning"');
     }
     const share = Math.min(SHARE.most, SHARE.perThread * Math.max(1, this.standing.progress?.threads ?? 1));
-    this.dueAt = Math.max(this.dueAt, performance.now() - ADVANCE_MILLISECONDS / share) + cost() / share;
+    // By the clock, so that the page slows down with the run on a busy machine, and spares a slow link or disk.
+    const now = performance.now();
+    this.dueAt = Math.max(this.dueAt, now - ADVANCE_MILLISECONDS / share) + (now - began) / share;
   }
 
   private async draw(drawing: Drawing, asked: Request, estimates: Estimates): Promise<void> {

@@ -78,9 +78,10 @@ export class FolderReader implements LedgerReader, LedgerTail {
   }
 
   async *readAfter(experiment: string, topic: string, position: number, maxBytes: number): AsyncIterable<PlacedRecord> {
+    let bytes = 0;
     for (const placed of recordsIn(this.pathOf(experiment, topic), position)) {
       yield placed;
-      if (placed.end - position >= maxBytes) return;
+      if ((bytes += placed.record.length) >= maxBytes) return;
     }
   }
 

@@ -23,8 +23,11 @@ function addressOf({ output }: Command) {
   return until("the address is printed", () => /http:\/\/127\.0\.0\.1:\d+\/\S+/.exec(output.stderr)?.[0]);
 }
 
-/** Opens a command's page. When the test ends, it must have asked for nothing else and broken no rule of its policy. */
-async function opened(command: Command, context: TestContext, { bypassCSP = false } = {}) {
+/**
+ * Opens a command's page once its progress shows `reached`. When the test ends, the page must have asked for nothing else
+ * and broken no rule of its policy.
+ */
+async function opened(command: Command, context: TestContext, reached: string, { bypassCSP = false } = {}) {
   needs(context, browserProgram);
   browser ??= await chromium.launch({ executablePath: browserProgram() });
   const [page, address] = [await browser.newPage({ bypassCSP }), await addressOf(command)];
@@ -39,6 +42,9 @@ async function opened(command: Command, context: TestContext, { bypassCSP = fals
     expect(troubles).toEqual([]);
   });
   await page.goto(address);
+  await page.locator("#progress").getByText(reached).waitFor();
+  // Another view is drawn at once, whereas this one may wait long on a busy machine.
+  await page.goto(`${address}?measure=`);
   return page;
 }
 
@@ -68,9 +74,8 @@ async function expectFiguresOf(page: Page, replications: number) {
 
 test("a long cell shows its estimates so far, then a narrowing band and the end", async (context) => {
   const run = gatedRun(`${GATED} --threads 1 --format json --live`);
-  const page = await opened(run, context);
+  const page = await opened(run, context, "100 of 200 replications");
   await expectFiguresOf(page, 100);
-  await page.getByText("100 of 200 replications").waitFor();
   expect(await page.locator(".key span").allTextContents()).toEqual(["1 begun"]);
   run.open();
   await page.getByText("Finished").waitFor();
@@ -87,7 +92,7 @@ test("failures come with commands that replay them, names stay text, and Ctrl-C 
   const words = "run test/cli/live/fixtures/troubled-study.js --reps 200 --shard-size 10 --threads 1 --live".split(" ");
   const run = gatedRun([...words, "--set", `kind=broken,it's ${MARKUP}`]);
   // Without its content policy, so that the escaping itself is what is tested.
-  const page = await opened(run, context, { bypassCSP: true });
+  const page = await opened(run, context, "100 of 400", { bypassCSP: true });
   await page.getByText(`${MARKUP} failed in 10 of 100 replications: gave up at ${MARKUP}`).waitFor();
   await page.locator(".failure", { hasText: `broke at ${MARKUP}` }).waitFor();
   expect(await page.locator("h1").textContent()).toBe(MARKUP);
@@ -108,9 +113,7 @@ test("a large grid is shown a page at a time, and any page can be reached", asyn
   const cells = [...Array.from({ length: 3000 }, (_, i) => ({ mean: i + 1 })), { mean: 0, vice: "hangs" }];
   writeFileSync(spec, JSON.stringify({ study: join(ROOT, STUDY), cells, replications: 16 }));
   const run = gatedRun(`run ${spec} --threads 1 --format csv --live`);
-  const page = await opened(run, context);
-  await page.getByText("3,000 of 3,001 cells done").waitFor();
-  await page.goto(`${await addressOf(run)}?page=2`);
+  const page = await opened(run, context, "3,000 of 3,001 cells done");
   expect(await page.locator(".key").textContent()).toContain("3,000 done");
   expect(await page.locator("#page > *").count()).toBe(100);
   await page.locator(".blocks a").nth(24).click();
@@ -163,7 +166,7 @@ test("watch shows a cluster's running cell, and then its end", SLOW, async (cont
   needs(context, natsServer, browserProgram);
   const { cluster, gate, run } = await halfway(context);
   const watch = cluster.start(`watch ${/Experiment (\w+)/.exec(run.output.stderr)![1]} --live --format json`);
-  const page = await opened(watch, context);
+  const page = await opened(watch, context, "100 of 200");
   await expectFiguresOf(page, 100);
   gate.open();
   await page.getByText("Finished").waitFor();
@@ -182,7 +185,7 @@ test("watch joins the finished and the running parts of a folder on Slurm", SLOW
   await mcgrid(`${words} --slurm 2 --out ${out} --detach`, place);
   const watch = start(`watch ${out} --live --format json`, place);
   context.onTestFinished(() => void watch.child.kill());
-  const page = await opened(watch, context);
+  const page = await opened(watch, context, "100 of 160");
   // Part 1 has 80 replications, and part 2 the 20 before the gate.
   await expectFiguresOf(page, 100);
   rmSync(gate);
