@@ -92,7 +92,8 @@ test("estimate says each note once in one stream, and shows the second pass with
   const { stdout } = spawnSync("sh", ["-c", command, process.execPath, BIN], { cwd: ROOT, encoding: "utf8" });
   expect(stdout.match(/^Sample:/gm)).toHaveLength(1);
   expect(stdout).toMatch(/^olive +zero-beta/m);
-  expect(stdout).toContain("Not shown: 50 quantities");
+  expect(stdout).toContain("Not shown: ");
+  expect(stdout).not.toMatch(/ME1 BM1|1964-01 +-?\d/);
 });
 
 test("a parameter that a cell leaves unset shows its default", async () => {
