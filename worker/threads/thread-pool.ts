@@ -1,5 +1,5 @@
 import { createRequire } from "node:module";
-import { Piscina } from "piscina";
+import type { Piscina } from "piscina";
 import { codeRangeSizeMb, threadsThatFit } from "../../shared/address-space.js";
 import { InputError, messageOf, RunError } from "../../shared/errors.js";
 import type { Blobs } from "../../shared/experiment/plan/blobs.js";
@@ -7,6 +7,10 @@ import { Shard, ShardReport } from "../../shared/messages.js";
 import type { Listing } from "../compute/list-shard.js";
 import type { TaskName } from "./thread.js";
 import type { ThreadTask } from "./thread-tasks.js";
+
+const load = createRequire(import.meta.url);
+/** On Node 20, Piscina's ES wrapper has been seen to export no class while the live page's modules were loading. */
+const Pool = load("piscina") as typeof Piscina;
 
 /** Copies a blob to memory that threads share, so that handing it over with each shard costs nothing. */
 export function shareable(bytes: Uint8Array): Uint8Array {
@@ -34,8 +38,8 @@ export class ThreadPool {
   }
 
   private start(): Piscina {
-    const pool = new Piscina({
-      filename: createRequire(import.meta.url).resolve("#thread"),
+    const pool = new Pool({
+      filename: load.resolve("#thread"),
       minThreads: this.threads,
       maxThreads: this.threads,
       // The caller's own flags, such as --eval or a TypeScript loader, are not meant for these threads.
