@@ -39,6 +39,13 @@ export function nameFinder(names: readonly string[]): (wanted: string) => number
   return (wanted) => lookups.map((lookup) => lookup(wanted)).find(Boolean) ?? [];
 }
 
+/** The NAME of i.NAME, which is how Stata asks for a column as categories, unless a column is called just that. */
+export function categoricalName(wanted: string, names: readonly string[]): string | undefined {
+  const name = /^i\.(.+)/.exec(wanted)?.[1];
+  if (name === undefined || names.some((other) => folded(other) === folded(wanted))) return undefined;
+  return nameFinder(names)(name).length > 0 ? name : undefined;
+}
+
 /** Like `nameFinder`, but refuses unless exactly one name matches. */
 export function columnFinder(names: readonly string[], where: string, what = "column"): (wanted: string) => number {
   const find = nameFinder(names);

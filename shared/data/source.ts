@@ -34,18 +34,26 @@ export interface ReturnsRequest {
 export interface RecordsRequest {
   /** Columns read as numbers. */
   numbers: readonly string[];
-  /** Columns read as numbers, unless they hold only words. */
+  /** Columns read as numbers, unless they hold only words or are asked for as i.NAME. */
   numbersOrWords?: readonly string[];
   /** Columns read as text. */
   labels?: readonly string[];
   /** What to do with a row that lacks one of these columns' values. The default is to refuse. */
   missing?: "refuse" | "drop-rows";
+  /** @internal The command has --missing, so a refusal names it. */
+  hasMissingFlag?: boolean;
+}
+
+export interface Categories {
+  words: string[];
+  /** Each row's number, which orders the categories of a numeric column that was asked for as i.NAME. */
+  codes?: number[];
 }
 
 /** Rows of an undated table, in the file's order. */
 export interface Records {
   numbers: Columns;
-  numbersOrWords: ({ name: string; numbers: number[] } | { name: string; words: string[] })[];
+  numbersOrWords: ({ name: string; numbers: number[] } | ({ name: string } & Categories))[];
   labels: { names: string[]; values: string[][] };
 }
 

@@ -13,6 +13,7 @@ import {
   total,
   type Table,
 } from "../tables/document.js";
+import { MARKS } from "../tables/numbers.js";
 import { latexText } from "./latex-text.js";
 
 /** In \footnotesize, this fits between one-inch margins up to 12pt. On a narrower page it reaches into both margins. */
@@ -108,6 +109,28 @@ function paragraphs(texts: readonly string[]): string[] {
   return texts.map((text) => `\\noindent ${latexText(text)}\\par`);
 }
 
+/** Leaves out the notes that explain a mark which this table does not have. */
+function notesFor({ lines }: Table, notes: readonly string[]): string[] {
+  const isUsed = (mark: string): boolean =>
+    lines.some(({ entries }) => entries.some((it) => it?.marks?.includes(mark)));
+  const unused = Object.values(MARKS).filter((mark) => !isUsed(mark));
+  return notes.filter((note) => !unused.some((mark) => note.startsWith(`${mark} `)));
+}
+
+/** Made of the caption, so that it outlasts a new seed or more replications. A repeated one gets a number. */
+function labelOf(caption: string, taken: Set<string>): string {
+  const stem = `tab:${
+    caption
+      .toLowerCase()
+      .match(/[a-z\d]+/g)
+      ?.join("-") ?? "mcgrid"
+  }`;
+  let label = stem;
+  for (let count = 2; taken.has(label); count++) label = `${stem}:${count}`;
+  taken.add(label);
+  return label;
+}
+
 export function* latexLines({ title, warning, summary, tables, legend, footnotes }: Document): Iterable<string> {
   yield "% Needs \\usepackage{booktabs}.";
   // Each float may be read on its own.
@@ -116,6 +139,7 @@ export function* latexLines({ title, warning, summary, tables, legend, footnotes
     legend,
   ].flat();
   const overflow: string[] = tables.length > 0 ? [] : [title, ...general, ...footnotes];
+  const labels = new Set<string>();
   let floats = 0;
   for (const table of tables) {
     const pages = pagesOf(table, Math.max(10, LINES_DOWN - 6 - linesOf(general)));
@@ -126,6 +150,7 @@ export function* latexLines({ title, warning, summary, tables, legend, footnotes
       yield "\\begin{table}[htbp]";
       if (continued) yield "\\addtocounter{table}{-1}";
       yield `\\caption{${latexText(caption)}}`;
+      if (!continued) yield `\\label{${labelOf(caption, labels)}}`;
       yield "\\smallskip\\centering\\footnotesize\\setlength{\\tabcolsep}{4pt}";
       yield* ["\\makebox[\\linewidth]{%", ...tabular(page), "}"];
 
@@ -134,7 +159,7 @@ export function* latexLines({ title, warning, summary, tables, legend, footnotes
       const height = total(page.lines.map(heightOf)) + linesOf([...general, ...notes]);
       // A float cannot break, so that long notes follow it as text.
       if (height > LINES_DOWN) overflow.push(...notes.splice(0));
-      yield* ["\\par\\smallskip\\raggedright", ...paragraphs([...general, ...notes]), "\\end{table}"];
+      yield* ["\\par\\smallskip\\raggedright", ...paragraphs([...notesFor(page, general), ...notes]), "\\end{table}"];
       if (overflow.length > 0) yield* ["\\clearpage", ...asText(overflow.splice(0))];
     }
   }

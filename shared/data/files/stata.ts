@@ -76,7 +76,7 @@ function labelsNote(where: string, name: string, labels: ReadonlyMap<string, str
   const examples = first.map(([cell, text]) => `${cell} is ${quoted(text)}`).join(", ");
   const remedy = [...labels.values()].every(isNumber)
     ? "If the labels are the real values, use Stata's decode and then destring."
-    : "If it stands for categories, make it text with Stata's decode.";
+    : `If it stands for categories, write i.${name} in --x for a dummy each, or make it text with Stata's decode.`;
   return `Warning: ${where}: ${name} has value labels (${examples}), and is read as its numbers, as in Stata. ${remedy}`;
 }
 

@@ -2,7 +2,7 @@
 import { InputError } from "../../errors.js";
 import { counted } from "../../wording.js";
 import { commonest, indices } from "../lists.js";
-import { nameFinder, quoted } from "../names.js";
+import { categoricalName, nameFinder, quoted } from "../names.js";
 import { isNumber } from "../values/number-spelling.js";
 import type { Options } from "../options.js";
 import { COMMENT_MARK, filledLength, isBlank, isComment, type Sheet, type Variable, wordsOf } from "../files/sheet.js";
@@ -33,8 +33,9 @@ function findHeaderRow(sheet: Sheet, wanted: readonly string[]): number | undefi
     Math.abs(namesIn(sheet, row).length - width) <= 1 && filledLength(sheet.cells(row)) >= Math.min(2, width - 1);
   const firstData = plain.find((row) => isWide(row) && sheet.cells(row).some(isNumber)) ?? Infinity;
   const hasWanted = (row: number): boolean => {
-    const find = nameFinder(namesIn(sheet, row));
-    return wanted.length > 0 && wanted.every((name) => find(name).length > 0);
+    const names = namesIn(sheet, row);
+    const find = nameFinder(names);
+    return wanted.length > 0 && wanted.every((name) => find(categoricalName(name, names) ?? name).length > 0);
   };
   const named = rows.slice(0, ROWS_SAMPLED).filter(hasWanted);
   const isAbove = (row: number): boolean => row < firstData && isWide(row);
@@ -65,7 +66,8 @@ function isFooter(sheet: Sheet, rows: readonly number[], usualLength: number): b
 /** A file that knows its columns leaves nothing to guess. */
 function knownTable(sheet: Sheet, variables: readonly Variable[], wanted: readonly string[]): Table {
   const names = variables.map(({ name }) => name);
-  for (const { name, unreadable } of wanted.flatMap(nameFinder(names)).map((column) => variables[column])) {
+  const columns = wanted.map((name) => categoricalName(name, names) ?? name).flatMap(nameFinder(names));
+  for (const { name, unreadable } of columns.map((column) => variables[column])) {
     if (unreadable) throw new InputError(unreadableColumn(sheet.where, name, unreadable));
   }
   return { sheet, names, rows: indices(sheet.length).slice(1), usualLength: names.length };

@@ -2,7 +2,7 @@
 import { InputError } from "../../errors.js";
 import { counted, listed } from "../../wording.js";
 import { indices, subset } from "../lists.js";
-import { columnFinder, folded, quoted } from "../names.js";
+import { categoricalName, columnFinder, folded, quoted } from "../names.js";
 import { hasOnlyWords, isMissingLabel, isMissingNumber, isNumber, isWholeNumber } from "../values/number-spelling.js";
 import { readNumbers } from "../values/numbers.js";
 import type { Options } from "../options.js";
@@ -65,18 +65,23 @@ function readPlainNumbers(table: Table, columns: readonly number[], options: Opt
   });
 }
 
-function missingValue(table: Table, row: number, column: number): InputError {
-  return new InputError(`${placeOf(table, row, column)}: the value is missing. Fill it in, or delete the row.`);
+function missingValue(table: Table, row: number, column: number, hasFlag = false): InputError {
+  const remedy = hasFlag ? "leave out incomplete rows with --missing drop-rows" : "delete the row";
+  return new InputError(`${placeOf(table, row, column)}: the value is missing. Fill it in, or ${remedy}.`);
 }
 
 export function readRecords(sheet: Sheet, request: RecordsRequest, options: Options): Records {
   const wanted = [request.numbers, request.numbersOrWords ?? [], request.labels ?? []];
   const table = findPlainTable(sheet, wanted.flat(), options);
   const find = columnFinder(table.names, sheet.where);
-  const [onlyNumbers, either, onlyLabels] = wanted.map((names) => names.map(find));
-  const wordColumns = either.filter((column) => holdsCategories(table, column));
-  const numberColumns = [...onlyNumbers, ...either.filter((column) => !wordColumns.includes(column))];
-  const labelColumns = [...onlyLabels, ...wordColumns];
+  const [onlyNumbers, onlyLabels] = [wanted[0].map(find), wanted[2].map(find)];
+  const either = wanted[1].map((name) => {
+    const marked = categoricalName(name, table.names);
+    const column = find(marked ?? name);
+    return { column, isMarked: marked !== undefined, isWords: marked !== undefined || holdsCategories(table, column) };
+  });
+  const numberColumns = [...onlyNumbers, ...either.flatMap(({ column, isWords }) => (isWords ? [] : column))];
+  const labelColumns = [...onlyLabels, ...either.flatMap(({ column, isWords }) => (isWords ? column : []))];
   const [numbers, labels] = [readPlainNumbers(table, numberColumns, options), readLabels(table, labelColumns)];
 
   const distinctLabels = labels.map((column) => new Set(column));
@@ -90,7 +95,10 @@ export function readRecords(sheet: Sheet, request: RecordsRequest, options: Opti
       isAt: (row: number) => Number.isNaN(values[row]),
     })),
     ...labels.map((values, index) => {
-      const missing = new Set([...distinctLabels[index]].filter(isMissing));
+      const isMarked = either.some((it) => it.isMarked && it.column === labelColumns[index]);
+      const missing = new Set(
+        [...distinctLabels[index]].filter((it) => isMissing(it) || (isMarked && isMissingNumber(it))),
+      );
       return { column: labelColumns[index], hasAny: missing.size > 0, isAt: (row: number) => missing.has(values[row]) };
     }),
   ].filter(({ hasAny }) => hasAny);
@@ -100,7 +108,7 @@ export function readRecords(sheet: Sheet, request: RecordsRequest, options: Opti
   function isKept(row: number): boolean {
     const column = gaps.find(({ isAt }) => isAt(row))?.column;
     if (column === undefined) return true;
-    if (request.missing !== "drop-rows") throw missingValue(table, row, column);
+    if (request.missing !== "drop-rows") throw missingValue(table, row, column, request.hasMissingFlag);
     const cell = sheet.cell(table.rows[row], column);
     reasons.add(`${table.names[column]} is ${cell === "" ? "empty" : quoted(cell)}`);
     dropped.push(lineOf(row));
@@ -121,6 +129,10 @@ export function readRecords(sheet: Sheet, request: RecordsRequest, options: Opti
   const keptLabels = labels.map((values) => subset(values, kept));
   const numbersIn = (column: number): number[] => keptNumbers[numberColumns.lastIndexOf(column)];
   const labelsIn = (column: number): string[] => keptLabels[labelColumns.lastIndexOf(column)];
+  function codesIn(column: number): number[] | undefined {
+    const codes = subset(columnsOf(table, [column])[0].map(Number), kept);
+    return codes.every(Number.isFinite) ? codes : undefined;
+  }
   checkUndated(
     sheet.where,
     { names: namesOf(numberColumns), values: keptNumbers },
@@ -130,9 +142,11 @@ export function readRecords(sheet: Sheet, request: RecordsRequest, options: Opti
   options.note(`Sample: ${counted(kept.length, "row")} of ${sheet.where}.`);
   return {
     numbers: { names: namesOf(onlyNumbers), values: keptNumbers.slice(0, onlyNumbers.length) },
-    numbersOrWords: either.map((column) => ({
+    numbersOrWords: either.map(({ column, isMarked, isWords }) => ({
       name: table.names[column],
-      ...(wordColumns.includes(column) ? { words: labelsIn(column) } : { numbers: numbersIn(column) }),
+      ...(isWords
+        ? { words: labelsIn(column), ...(isMarked && { codes: codesIn(column) }) }
+        : { numbers: numbersIn(column) }),
     })),
     labels: { names: namesOf(onlyLabels), values: keptLabels.slice(0, onlyLabels.length) },
   };

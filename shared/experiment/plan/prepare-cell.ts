@@ -8,7 +8,7 @@ import type { Scalar } from "../../result.js";
 import type { CellContext, EngineLink, Simulation, Study } from "../../study/study.js";
 import { showPilotDraws } from "../../study/methods/bootstrap.js";
 import { type CompiledMethods, compileMethods } from "../../study/methods/compile.js";
-import { methodWarnings, reportingFields } from "../../study/methods/fields.js";
+import { methodWarnings, reportingFields, tailNotes } from "../../study/methods/fields.js";
 import { testable } from "../../study/methods/testable.js";
 import type { Methods } from "../../study/methods/types.js";
 import { type Blobs, blobText } from "./blobs.js";
@@ -90,6 +90,7 @@ export function prepareCell(study: Study, work: Work, cell: Cell, blobs: Blobs, 
   const offered = simulation.methods(design, means);
   const wanted = Object.entries(offered).filter(([name]) => context.wants(name));
   if (pass.warn && work.bundle) for (const text of wanted.flatMap((it) => methodWarnings(...it))) pass.warn(text);
+  if (work.bundle) notes.push(...wanted.flatMap((it) => tailNotes(...it)));
   const { link } = context;
   const report = (warnings: string[]): unknown => (link.warnings = [...link.warnings, ...warnings]);
   const watched = work.bundle ? wanted.map(([name, it]) => [name, reportingFields(name, it, report)] as const) : wanted;

@@ -48,9 +48,11 @@ export async function openRequest(
     notes.push(text);
     announce(text);
   };
-  const source = openDataSource(request, { note });
+  // The library takes `missing` for a data flag, but the rule for rows is a custom bootstrap's option.
+  const dropsRows = request.missing === "drop-rows" && Object.hasOwn(declared, "missing");
+  const source = openDataSource(dropsRows ? { ...request, missing: undefined } : request, { note });
   const settings: Settings = {};
-  for (const [name, given] of Object.entries(request.options ?? {})) {
+  for (const [name, given] of Object.entries({ ...(dropsRows && { missing: request.missing }), ...request.options })) {
     if (!Object.hasOwn(declared, name)) throw unknownName("option", name, Object.keys(declared));
     if (given === undefined) continue;
     const value = parseSetting(declared[name], `--${name}`, Array.isArray(given) ? given.join(",") : given);

@@ -15,6 +15,12 @@ import { type PanelRegression, panelRegression } from "./regression.js";
 /** With fewer clusters, signs alone give too few different draws. */
 const FEWEST_FOR_SIGNS = 10;
 
+const SHOWN = ["estimate", "t", "q90", "q95", "q99", "bootstrap-p-value"] as const;
+const NOT_A_STANDARD_ERROR =
+  "The measure bootstrap-se is the spread of draws made with the null imposed, so it changes with --null and is not " +
+  "a standard error to report. mcgrid estimate clustered-panel gives those, as se-cr1 and se-cr2. " +
+  "A 95% interval is the values of --null whose p-value is above 0.05.";
+
 interface WildData extends PanelData {
   nullValue: number;
   scheme: WildScheme;
@@ -72,7 +78,7 @@ function wildCluster(data: WildData): BootstrapCoefficients<Matrix> {
     nullValue,
     // The draws are deviations already: adding the null value to take it off again would round them.
     centre: 0,
-    measures: ["estimate", "t", "q90", "q95", "q99", "bootstrap-p-value", "bootstrap-se"],
+    measures: [...SHOWN, "bootstrap-se"],
     quantileRule: "order-statistic",
     spread: "about-centre",
     exhaustive,
@@ -93,7 +99,7 @@ export const bootstrap = defineBootstrap({
     }),
   },
   example: "--data examples/data/panel.csv --y y --x x1,x2 --cluster industry --reps 9999",
-  view: { rows: ["quantity"], columns: ["measure"] },
+  view: { measures: [...SHOWN], rows: ["quantity"], columns: ["measure"] },
   async load(options, context) {
     const panel = await loadPanel(options, context);
     withScratch(() => checkRegression(panel, context.note));
@@ -104,6 +110,7 @@ export const bootstrap = defineBootstrap({
     const exhaustive = scheme === "rademacher" && signVectors <= context.replications;
     const data: WildData = { ...panel, nullValue: options.null, scheme, exhaustive };
     context.note(describe(data));
+    context.note(NOT_A_STANDARD_ERROR);
     return { data, replications: exhaustive ? signVectors : undefined };
   },
   draw: ({ sizes, scheme, exhaustive }: WildData, random, replication) =>

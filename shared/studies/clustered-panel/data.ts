@@ -1,6 +1,6 @@
 // A user's panel, from its file to columns of numbers in the order of their clusters.
 import { indices } from "../../data/lists.js";
-import type { Columns, Records } from "../../data/source.js";
+import type { Categories, Columns, Records } from "../../data/source.js";
 import { InputError } from "../../errors.js";
 import { counted, listed, withCommas } from "../../wording.js";
 import type { LoadContext, Note } from "../../study/study.js";
@@ -12,8 +12,12 @@ const MAX_LEVELS = 500;
 export const recordOptions = {
   data: text({ description: "a table with a header and a row for each observation" }),
   y: text({ description: "the dependent variable's column" }),
-  x: names({ description: "the regressors' columns; a constant is added, and a column of words becomes dummies" }),
-  cluster: names({ description: "the column of cluster labels; several columns mean their intersection" }),
+  x: names({
+    description: "the regressors' columns; a constant is added, and a column of words, or i.NAME, becomes dummies",
+  }),
+  cluster: names({
+    description: "the column of cluster labels; several mean their intersection, not two-way clustering",
+  }),
   absorb: optional(names({ description: "columns of labels whose fixed effects are swept out, and not reported" })),
 };
 
@@ -39,28 +43,32 @@ function compareText(a: string, b: string): number {
   return a < b ? -1 : Number(a > b);
 }
 
-/** The levels in alphabetical order, whatever the locale, and each row's position among them. */
-function levelsOf(labels: readonly string[]): { levels: string[]; positions: number[] } {
+/** The levels by their codes, or else in alphabetical order whatever the locale, and each row's position among them. */
+function levelsOf(labels: readonly string[], codes?: readonly number[]): { levels: string[]; positions: number[] } {
+  const codeOf = new Map(codes?.map((code, row) => [labels[row], code]));
   const levels = [...new Set(labels)].sort(
-    (a, b) => compareText(a.toLowerCase(), b.toLowerCase()) || compareText(a, b),
+    (a, b) =>
+      (codeOf.get(a) ?? 0) - (codeOf.get(b) ?? 0) || compareText(a.toLowerCase(), b.toLowerCase()) || compareText(a, b),
   );
   const positionOf = new Map(levels.map((level, position) => [level, position]));
   return { levels, positions: labels.map((label) => positionOf.get(label) ?? 0) };
 }
 
 /** A dummy for each level but the first. */
-function dummiesOf(name: string, labels: readonly string[], note: Note): Columns {
-  const { levels, positions } = levelsOf(labels);
+function dummiesOf(name: string, { words: labels, codes }: Categories, note: Note): Columns {
+  const { levels, positions } = levelsOf(labels, codes);
   const [base, ...others] = levels;
   if (others.length === 0) throw new InputError(`${name} is ${base} in every row of the sample. Take it out of --x.`);
   if (levels.length > Math.min(MAX_LEVELS, Math.max(10, labels.length / 2))) {
     throw new InputError(
-      `${name} is not a column of numbers, and has ${withCommas(levels.length)} different values in ` +
+      `${name} ${codes ? "" : "is not a column of numbers, and "}has ${withCommas(levels.length)} different values in ` +
         `${counted(labels.length, "row")}, such as ${base}: too many for a dummy each. ` +
-        "Write them as plain numbers, or for fixed effects move the column from --x to --absorb.",
+        `${codes ? "Leave out the i." : "Write them as plain numbers"}, or for fixed effects move the column from --x to --absorb.`,
     );
   }
-  note(`${name} holds words, so there is a dummy for each level but ${base}: ${listed(others)}.`);
+  note(
+    `${name} ${codes ? "is taken as categories" : "holds words"}, so there is a dummy for each level but ${base}: ${listed(others)}.`,
+  );
   return {
     names: others.map((level) => `${name}=${level}`),
     values: others.map((_, k) => positions.map((position) => Number(position === k + 1))),
@@ -98,7 +106,7 @@ function inOrder(column: readonly number[], clusters: readonly number[][]): numb
 function regressorsOf({ numbersOrWords }: Records, note: Note): Pick<PanelData, "x" | "dummyOf"> {
   const parts = numbersOrWords.map(({ name, ...column }) =>
     "words" in column
-      ? { ...dummiesOf(name, column.words, note), dummyOf: name }
+      ? { ...dummiesOf(name, column, note), dummyOf: name }
       : { names: [name], values: [column.numbers], dummyOf: null },
   );
   return {
@@ -137,6 +145,14 @@ export async function loadPanel(request: Request, { source, note }: LoadContext)
   const [least, most] = [sizes[0], sizes[sizes.length - 1]];
   const range = `${least === most ? "" : `${withCommas(least)} to `}${counted(most, "row")}`;
   note(`${counted(sizes.length, "cluster")} of ${range}, by ${listed(clusterNames)}.`);
+  // Nested columns give just the clusters of the finest of them.
+  if (cluster.length > 1 && cluster.every((_, k) => new Set(labels.values[k]).size < clusters.length)) {
+    note(
+      `Warning: --cluster ${clusterNames.join(",")} makes a cluster of each combination of these columns, which is not ` +
+        "two-way clustering: rows that share only one of them count as independent. To cluster by one column, name it " +
+        "alone. For two-way clustering, use the toolbox's covarianceOf in a study of your own (docs/estimators.md).",
+    );
+  }
   const sorted = (names: string[], values: number[][]): Columns => ({
     names,
     values: values.map((column) => inOrder(column, clusters)),

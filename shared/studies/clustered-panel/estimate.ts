@@ -178,7 +178,7 @@ export const estimate = defineEstimate({
     instruments: optional(names({ description: "further exogenous columns, for the method cragg" })),
     degree,
   },
-  example: "--data examples/data/panel.csv --y y --x x1,x2 --cluster industry,year --instruments z1",
+  example: "--data examples/data/panel.csv --y y --x x1,x2 --cluster industry --instruments z1",
   view: (rows) => {
     const tested = rows.some(({ measure }) => measure === "se-cr2") ? "se-cr2" : "se-cr1";
     return {

@@ -156,6 +156,22 @@ function namesLevels({ measures = [] }: { measures?: readonly string[] }): boole
   return measures.some((measure) => /^(rejection|coverage)\d/.test(measure));
 }
 
+/** The critical values of a statistic whose author has not said on which side it rejects. */
+function criticalValuesWithoutTail(method: Method<never>): number[] {
+  if (method.kind !== "statistic" || method.tail !== undefined) return [];
+  return [method.criticalValue ?? [], ...Object.values(method.criticalValues ?? {})].flatMap(listOf) as number[];
+}
+
+/** The upper tail is right for a chi-square and halves the size of a t-test, and only the author knows which this is. */
+export function tailNotes(name: string, method: Method<never>): string[] {
+  const values = criticalValuesWithoutTail(method);
+  if (!values.some((value) => value > 0) || values.some((value) => value < 0)) return [];
+  return [
+    `${name} has no tail, so it rejects only above its critical value. ` +
+      'For a two-sided test, such as a t-ratio against 1.96, set tail to "both". Setting it to "upper" removes this note.',
+  ];
+}
+
 /** For a method in the full form, to which the short forms are brought too. */
 export function methodWarnings(name: string, method: Method<never>): string[] {
   const known = Object.keys(FIELDS[method.kind]);
@@ -169,6 +185,19 @@ export function methodWarnings(name: string, method: Method<never>): string[] {
     warnings.push(
       `Warning: method ${name}: baseline has no effect unless measures has relative-precision or mse-ratio.`,
     );
+  if (criticalValuesWithoutTail(method).some((value) => value < 0))
+    warnings.push(
+      `Warning: method ${name}: it has a negative critical value and no tail, so it rejects above that value. ` +
+        'To reject below it, set tail to "lower". If above is meant, set tail to "upper".',
+    );
+  if (method.kind === "estimator" && method.quantities.length > 1) {
+    const truths = listOf(method.truth);
+    if (truths.length === 1 && truths[0] !== 0)
+      warnings.push(
+        `Warning: method ${name}: its one truth is used for each of its ${method.quantities.length} quantities, ` +
+          "an intercept included. Give truth as a list with a value for each quantity, even if they are equal.",
+      );
+  }
   if (!known.includes("level") || !("level" in method) || method.level === undefined) return warnings;
   const noEffect = `Warning: method ${name}: level has no effect`;
   if (significanceOf(method.level) === undefined)

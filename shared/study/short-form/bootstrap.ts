@@ -42,6 +42,8 @@ import {
 
 const INTERVALS = ["percentile", "basic", "bca", "percentile-t"] as const;
 
+const MISSING_RULES = ["refuse", "drop-rows"] as const;
+
 type Interval = (typeof INTERVALS)[number];
 
 /** Beyond this the jackknife costs more than a usual run's draws. */
@@ -190,6 +192,9 @@ function replaceableFlags(isOwnScheme: boolean): Bootstrap["options"] {
   return {
     ...(!isOwnScheme && { cluster: optional(text({ description: "the column of clusters, for --resample cluster" })) }),
     interval: optional(choice(INTERVALS, { description })),
+    missing: optional(
+      choice(MISSING_RULES, { description: "what to do with a row that lacks a value; refuse unless given" }),
+    ),
   };
 }
 
@@ -265,7 +270,12 @@ export function bootstrapFrom(short: ShortBootstrap): Bootstrap<Bootstrap["optio
         );
       checkCombination(given);
       const labels = given.cluster === undefined ? undefined : [given.cluster as string];
-      const records = await source.records(given.data as string, { numbers: given.variables as string[], labels });
+      const records = await source.records(given.data as string, {
+        numbers: given.variables as string[],
+        labels,
+        missing: given.missing as (typeof MISSING_RULES)[number] | undefined,
+        hasMissingFlag: !Object.hasOwn(ownFlags, "missing"),
+      });
       const { values } = records.numbers;
       const rows = values[0].length;
       if (rows < 2) throw new InputError(`${given.data} has one row, and a bootstrap needs more.`);

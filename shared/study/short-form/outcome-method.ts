@@ -126,7 +126,7 @@ function estimator(name: string, first: Fields, main: "estimate" | "lower"): Ada
 }
 
 function statistic(name: string, first: Fields): Adapted {
-  const { tail = "upper", level, measures, finiteMoments } = first as unknown as StatisticOutcome;
+  const { tail, level, measures, finiteMoments } = first as unknown as StatisticOutcome;
   const [criticalValue, criticalValues] = [numericSetting(first, "criticalValue"), tableSetting(first)];
   const quantities = quantitiesOf(first, "statistic", "model");
   const settings = {
@@ -137,7 +137,7 @@ function statistic(name: string, first: Fields): Adapted {
     measures,
     finiteMoments,
   };
-  const check = settingsCheck(name, "statistic", settings, ["criticalValue"]);
+  const check = settingsCheck(name, "statistic", { ...settings, tail: tail ?? "upper" }, ["criticalValue"]);
   function compute(sample: Fields): Values {
     const outcome = resolved(sample[name]);
     const values = valuesIn(outcome, "statistic");

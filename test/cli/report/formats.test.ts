@@ -81,6 +81,14 @@ describe("LaTeX", () => {
     );
   });
 
+  test("labels each table once, and explains a mark only under a table that has it", async () => {
+    const rows = Array.from({ length: 60 }, (_, T) => row({ T }, "ols", "bias", T, T === 0 ? { unstable: true } : {}));
+    const floats = (await rendered(resultWith(rows), "latex")).split("\\begin{table}").slice(1);
+    expect(floats.length).toBeGreaterThan(1);
+    for (const text of [/Unstable/, /\\label\{tab:[a-z\d-]+\}/])
+      expect(floats.map((float) => text.test(float))).toEqual(floats.map((_, page) => page === 0));
+  });
+
   test("spells out what TeX would obey", () => {
     expect(latexText("\\a{b}_5% --x é β 收")).toBe(
       "\\textbackslash{}a\\{b\\}\\_5\\% -{}-x \\'{e} $\\beta$ {[}U+6536{]}",

@@ -53,6 +53,28 @@ describe("estimate", () => {
     expect(valueOf(result, "ols", "x1", "se-cluster")).toBeCloseTo(reference.methods.ols["se-cluster"][1], 12);
   });
 
+  test("cluster columns that cross get a warning, and nested ones do not", async () => {
+    const more = { half: columns.cluster.map((_, row) => row % 2), region: columns.cluster.map((g) => g % 3) };
+    const warning = /Warning: --cluster cluster,half .* not two-way clustering.*covarianceOf/;
+    expect(notesOf(await estimate(more, { cluster: "cluster,half" }))).toMatch(warning);
+    const said: string[] = [];
+    await planBootstrap(requestFor(more, { cluster: "cluster,half" }), { note: (text) => said.push(text) });
+    expect(said.join()).toMatch(warning);
+    for (const cluster of ["region,cluster", "cluster,region", "cluster"])
+      expect(notesOf(await estimate(more, { cluster }))).not.toContain("two-way");
+  });
+
+  test("i.NAME gives a dummy for each number but the lowest", async () => {
+    const codes = columns.cluster.map((_, row) => [10, 2, 9][row % 3]);
+    const dummies = { "size=9": codes.map((it) => +(it === 9)), "size=10": codes.map((it) => +(it === 10)) };
+    const size = ["-", ...codes.slice(1)];
+    const expected = await estimate({ ...dummies, y: ["", ...columns.y.slice(1)] }, { x: "x1,size=9,size=10" });
+    expect((await estimate({ size }, { x: "x1,i.size" })).rows).toEqual(expected.rows);
+    const named = await estimate({ size, "i.size": codes }, { x: "i.size" });
+    expect(new Set(named.rows.map(({ quantity }) => quantity))).toEqual(new Set(["constant", "i.size", "model"]));
+    await expect(estimate({}, { x: "i.x1" })).rejects.toThrow(/x1 has \d+ different values.*Leave out the i\./);
+  });
+
   test("a row with an empty field is dropped only if that column is named", async () => {
     const gap = { z: ["", ...columns.z.slice(1)] };
     expect((await estimate(gap)).rows).toEqual((await estimate()).rows);
@@ -150,4 +172,13 @@ describe("bootstrap", () => {
   ])("refuses a t that would be rounding error (%#)", async (changes, options, message) => {
     await expect(planBootstrap(requestFor(changes, options), quiet)).rejects.toThrow(message);
   });
+});
+
+test("the bootstrap's table leaves out bootstrap-se, and a note says what it is", async () => {
+  const result = await resultOf(
+    "bootstrap clustered-panel --data examples/data/panel.csv --y y --x x1 --cluster industry --reps 99 --threads 1",
+  );
+  const hidden = result.rows.filter(({ measure }) => !result.view.measures?.includes(measure));
+  expect(hidden.map(({ measure }) => measure)).toEqual(["bootstrap-se"]);
+  expect(notesOf(result)).toMatch(/bootstrap-se .* not a standard error.*se-cr1/);
 });

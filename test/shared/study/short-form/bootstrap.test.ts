@@ -97,3 +97,16 @@ test.each<[Record<string, string | number>, RegExp, string?]>([
 ])("%j is refused", async (options, message, study = MEAN_STUDY) => {
   await expect(bootstrapped(requestOf(study, options), 10)).rejects.toThrow(message);
 });
+
+test("--missing drop-rows gives the draws of the complete rows, and the refusal names it", async () => {
+  const [gappy, whole] = ["y,z\n1,1\nNA,2\n4,\n,3\n9,5\n3,1\n", "y\n1\n4\n9\n3\n"];
+  const drawn = (request: Parameters<typeof bootstrapped>[0]) => bootstrapped(request, 50, { ownKey: true });
+  await expect(drawn(requestOf(MEAN_STUDY, {}, gappy))).rejects.toThrow(/value is missing.*--missing drop-rows/);
+  const { methods } = await drawn(requestOf(MEAN_STUDY, {}, whole));
+  const missing = "drop-rows";
+  for (const request of [requestOf(MEAN_STUDY, { missing }, gappy), { ...requestOf(MEAN_STUDY, {}, gappy), missing }]) {
+    const dropped = await drawn(request);
+    expect(dropped.methods).toEqual(methods);
+    expect(dropped.notes.join()).toContain("dropped 2 rows");
+  }
+});

@@ -1,5 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { shardOf } from "../../../../client/replications/shard-of.js";
+import { studyOf } from "../../../../shared/experiment/plan/find-study.js";
+import { prepareCell } from "../../../../shared/experiment/plan/prepare-cell.js";
+import { withScratch } from "../../../../shared/numerics/index.js";
 import { defineStudy } from "../../../../shared/study/define-study.js";
 import { runShard } from "../../../../worker/compute/run-shard.js";
 import { simulate } from "../../../support/in-process.js";
@@ -56,6 +59,30 @@ describe("a field without effect", () => {
   ])("is not one that means nothing to the engine: %#", async (source) => {
     expect((await planOf(source)).notes).toEqual([]);
   });
+});
+
+test.each([
+  [returning("{ statistic: 1, criticalValue: -1.645 }"), /negative critical value and no tail/],
+  [returning("{ statistic: 1, criticalValues: { 5: -2.86 } }"), /negative critical value and no tail/],
+  [full("kind: 'statistic', compute: () => 1, criticalValue: -2"), /negative critical value and no tail/],
+  [returning("{ statistic: 1, criticalValue: -1.645, tail: 'upper' }"), /^$/],
+  [returning("{ estimate: [0, 1], truth: 1 }"), /one truth is used for each of its 2 quantities.*list/],
+  [returning("{ estimate: [0, 1], truth: [1, 1] }"), /^$/],
+  [returning("{ estimate: 1, truth: 1 }"), /^$/],
+])("a default that is probably not meant gets a warning: %#", async (source, warning) => {
+  expect((await planOf(source)).notes.join()).toMatch(warning);
+});
+
+test.each([
+  ["{ statistic: 1, criticalValue: 1.96 }", true],
+  ["{ statistic: 1, criticalValue: 1.96, tail: 'upper' }", false],
+  ["{ statistic: 1 }", false],
+  ["{ pValue: 0.5 }", false],
+])("a note gives the rule of a test that has no tail: %s", async (outcome, isNoted) => {
+  const { experiment, blobs } = await planOf(returning(outcome));
+  const study = await studyOf(experiment.work, blobs);
+  const notes = withScratch(() => prepareCell(study, experiment.work, experiment.cells[0], blobs).layout.notes);
+  expect(notes.join().includes("rejects only above its critical value")).toBe(isNoted);
 });
 
 test("a wrong tail in the full form is refused", async () => {
