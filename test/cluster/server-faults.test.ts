@@ -153,8 +153,11 @@ describe.concurrent("the rows are a local run's after", SLOW, () => {
     const { provenance, rows } = JSON.parse((await follow(old).finished).stdout);
     const run = follow(large);
     await until("the client says why it waits", () => run.output.stderr.includes("store is full"));
+    // The client hears the reason at once, and the coordinator then takes charge again to serve reads and deletions.
+    await expect
+      .poll(() => coordinator.get("/readyz"), { timeout: 60_000 })
+      .toMatchObject({ status: 200, text: expect.stringContaining("is full") });
     expect(await coordinator.metric("store_full")).toBe(1);
-    expect(await coordinator.get("/readyz")).toMatchObject({ status: 200, text: expect.stringContaining("is full") });
     expect(await cluster.mcgrid(GATED)).toMatchObject({ status: 1, stderr: expect.stringContaining("store is full") });
     expect(JSON.parse((await cluster.mcgrid(`report ${provenance.id} --format json`)).stdout).rows).toEqual(rows);
     expect((await cluster.mcgrid(`delete ${provenance.id}`)).status).toBe(0);

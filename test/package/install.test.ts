@@ -71,8 +71,7 @@ test("the package holds the build, the protos and the schema, and no sources or 
 
 test("the README's table is what npm start prints", { timeout: PATIENCE }, async () => {
   expect(shellBlocks("README.md")[0]).toBe("npm start\nnpm test\n");
-  // The cells that it shows, which are the same whatever other cells there are.
-  const printed = await shell("npm start --silent -- --set T=60,120,240 --set assets=ff25,industry48", ROOT);
+  const printed = await shell("npm start --silent", ROOT);
   const words = (text: string) => text.trim().split(/\s+/).join(" ");
   for (const line of blocks("README.md", "text")[0].trim().split("\n")) expect(words(printed)).toContain(words(line));
 });

@@ -71,7 +71,9 @@ function bytesAmid(junk: number, offset: number, make: Case, shape: [number, num
     const call = make(place, randomFor(shape.join()), ...shape);
     const end = arenaMark();
     const operands = Buffer.from(heap.numbers.slice(start, end).buffer);
-    n.withScratch(() => Matrix.filled(ROOM, 1, junk));
+    // From `end` itself, since a large matrix may start a few words later.
+    n.withScratch(() => allocate(ROOM));
+    heap.numbers.fill(junk, end, end + ROOM);
     const results = call();
 
     const top = arenaMark();

@@ -4,6 +4,7 @@
 #
 # It needs the packages sandwich, MASS and gmm. The column "source" names the R function that gave a number. It says
 # "formula" where no package has the estimator, and the paper's formula is written out here from R's fits.
+# lintr does not see a variable that is used only in a model formula, hence the nolint marks.
 suppressPackageStartupMessages({
   library(sandwich)
   library(gmm)
@@ -39,7 +40,7 @@ variables <- function(y, x, z) data.frame(y = unname(y), x = I(unname(x)), z = I
 two_stage <- function(y, x, z) tsls(y ~ 0 + x, ~ 0 + z, data = variables(y, x, z))
 
 # sandwich's long-run covariance of the rows of any matrix, which it does not centre.
-estfun.series <- function(x, ...) x$rows
+estfun.series <- function(x, ...) x$rows # nolint: object_name_linter. An S3 method.
 long_run <- function(rows) {
   series <- structure(list(rows = rows), class = "series")
   meatHAC(series, weights = 1 - (0:lags) / (lags + 1), adjust = FALSE)
@@ -61,7 +62,7 @@ beta_pricing <- function(put, returns, factors) {
 
   weights <- list(ols = diag(n), wls = diag(diag(sigma)), gls = sigma)
   for (method in names(weights)) {
-    white_x <- whiten(x, weights[[method]])
+    white_x <- whiten(x, weights[[method]]) # nolint: object_usage_linter.
     monthly <- t(coef(lm(whiten(t(returns), weights[[method]]) ~ 0 + white_x)))
     put(method, quantities, "se-fama-macbeth", se(vcov(lm(monthly ~ 1))), "lm")
     shanken <- inflation(colMeans(monthly)) * (moments(monthly) - padded) + padded
@@ -94,7 +95,7 @@ beta_pricing <- function(put, returns, factors) {
   put("cst-gls", "model", "p-value", pf(cst, n - k - 1, periods - n + 1, lower.tail = FALSE), "formula")
 
   exposure <- drop(scale(factors, scale = FALSE) %*% solve(moments(factors), gls[-1]))
-  covariance <- long_run(sweep(returns, 2, x %*% gls) - resid(first) * exposure)
+  covariance <- long_run(sweep(returns, 2, x %*% gls) - resid(first) * exposure) # nolint: object_usage_linter.
   gmm2 <- lm(whiten(means, covariance) ~ 0 + whiten(x, covariance))
   put("gmm2", quantities, "estimate", coef(gmm2), "formula")
   put("gmm2", quantities, "se", se(summary(gmm2)$cov.unscaled / periods), "formula")
@@ -163,7 +164,7 @@ noisy_factors <- function(put, returns, factors) {
     fits <- lapply(seq_len(k + 1), function(i) estimators[[method]][[2]](returns[, i], returns[, -i]))
     put(method, of_first_asset, "estimate", coef(fits[[1]]), source)
     put(method, of_first_asset, "se", se(vcov(fits[[1]])), source)
-    betas <- t(sapply(fits, coef))[, -1]
+    betas <- t(sapply(fits, coef))[, -1] # nolint: object_usage_linter.
     fama_macbeth <- lm(t(coef(lm(t(returns) ~ betas))) ~ 1)
     put(method, c("zero-beta", colnames(factors)), "estimate", coef(fama_macbeth), source)
     put(method, c("zero-beta", colnames(factors)), "se", se(vcov(fama_macbeth)), source)
@@ -193,7 +194,7 @@ weak_factors <- function(put, returns, factors) {
   quantities <- colnames(factors)
   k <- ncol(factors)
   first <- lm(returns ~ factors)
-  betas <- slopes(first)
+  betas <- slopes(first) # nolint: object_usage_linter.
   means <- colMeans(returns)
   of_means <- newey_west(lm(factors ~ 1))
   put("factor-mean", quantities, "se", se(of_means), "NeweyWest")
@@ -257,7 +258,7 @@ model_comparison <- function(put, returns, f, h) {
 
 general_factors <- function(put, returns, models) {
   for (name in names(models)) {
-    betas <- slopes(lm(returns ~ models[[name]]))
+    betas <- slopes(lm(returns ~ models[[name]])) # nolint: object_usage_linter.
     fit <- MASS::lm.gls(colMeans(returns) ~ 0 + betas, W = cov(returns), inverse = TRUE)
     put(paste0("premium-", name), colnames(models[[name]]), "estimate", coef(fit), "lm.gls")
     put(paste0("pricing-error-", name), colnames(returns), "estimate", resid(fit), "lm.gls")
