@@ -17,7 +17,7 @@ export async function register(command: Command, words: readonly string[]): Prom
     const { repetition, origins } = repetitionFrom(flags);
     const plan = await planBootstrap(
       { ...request(), ...repetition },
-      { note: printNote, command: commandLine() },
+      { note: printNote, command: commandLine(flags.part !== undefined) },
       origins,
     );
     await runPlan(plan, flags, print);

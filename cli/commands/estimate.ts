@@ -11,6 +11,6 @@ export async function register(command: Command, words: readonly string[]): Prom
   const request = await addDataFlags(command, "estimate", words, EXAMPLE);
   addOutputFlags(command).action(async (_study: string, flags: OutputFlags) => {
     const print = printerFor(flags);
-    await print(await estimateOnData(request(), { note: printNote, command: commandLine() }));
+    await print(await estimateOnData(request(), { note: printNote, command: commandLine(false) }));
   });
 }

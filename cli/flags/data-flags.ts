@@ -7,6 +7,16 @@ import { findStudy } from "../../shared/experiment/plan/find-study.js";
 import type { Parameter } from "../../shared/study/parameters.js";
 import { collect, withExamples } from "./flags.js";
 
+/** These are newer than custom studies' options, so one that has the same name keeps it. */
+const REPLACEABLE = ["as-is", "missing-codes", "risk-free-units"];
+
+/** Its value is kept apart from those of mcgrid's flags, so that a study's --part or --no-live means nothing to mcgrid. */
+class StudyOption extends Option {
+  override attributeName(): string {
+    return `study ${this.name()}`;
+  }
+}
+
 function helpFor({ description, allowed, isSwitch, default: value, derivedDefault }: Parameter): string {
   const fallback = derivedDefault?.text ?? value;
   return isSwitch
@@ -40,16 +50,19 @@ export async function addDataFlags(
   if (shown.includes("examples/data"))
     command.addHelpText("after", "\nexamples/data is in mcgrid's repository. Elsewhere, name your own files.");
 
-  const dataOptions = DATA_FLAGS.filter(({ appliesTo }) => appliesTo === "any" || dataCommand?.input !== "records").map(
-    ({ flag, description, repeatable }) =>
+  const declared = dataCommand?.options ?? {};
+  const replaced = REPLACEABLE.filter((flag) => Object.hasOwn(declared, flag));
+  const dataOptions = DATA_FLAGS.filter(({ appliesTo }) => appliesTo === "any" || dataCommand?.input !== "records")
+    .map(({ flag, description, repeatable }) =>
       repeatable ? new Option(flag, description).argParser(collect) : new Option(flag, description),
-  );
+    )
+    .filter((option) => !replaced.includes(option.name()));
   for (const option of dataOptions) command.addOption(option);
 
   // Taken from the events, because commander would rename them, and reads --no-level as the negation of --level.
   const options: NonNullable<DataRequest["options"]> = {};
-  for (const [flag, parameter] of Object.entries(dataCommand?.options ?? {})) {
-    command.option(parameter.isSwitch ? `--${flag}` : `--${flag} <value>`, helpFor(parameter));
+  for (const [flag, parameter] of Object.entries(declared)) {
+    command.addOption(new StudyOption(parameter.isSwitch ? `--${flag}` : `--${flag} <value>`, helpFor(parameter)));
     (command as unknown as NodeJS.EventEmitter).on(
       `option:${flag}`,
       (value?: string) => (options[flag] = value ?? true),

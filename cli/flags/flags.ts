@@ -1,10 +1,15 @@
-import type { Command } from "commander";
+import type { Command, Option } from "commander";
 import { shellQuoted } from "../../client/shell.js";
 import { InputError } from "../../shared/errors.js";
 
 /** For a flag that may be repeated. */
 export function collect(value: string, earlier: string[] = []): string[] {
   return [...earlier, value];
+}
+
+/** For a flag that is newer than custom studies' options: one that has the same name keeps it. */
+export function addUnlessTaken(command: Command, option: Option): Command {
+  return command.options.some(({ long }) => long === option.long) ? command : command.addOption(option);
 }
 
 export function splitAssignment(flag: string, text: string, example: string): [name: string, value: string] {
@@ -35,9 +40,8 @@ export function printNote(text: string): void {
 }
 
 /** This invocation, quoted for a POSIX shell. A part's is given as the command that computes the whole. */
-export function commandLine(): string {
+export function commandLine(isPart = process.argv.some((word) => /^--part(=|$)/.test(word))): string {
   const words = process.argv.slice(2);
-  const isPart = words.some((word) => /^--part(=|$)/.test(word));
   const ofPart = (word: string, index: number): boolean =>
     /^--(part|out)(=|$)/.test(word) || /^--(part|out)$/.test(words[index - 1] ?? "");
   return ["mcgrid", ...words.filter((word, index) => !(isPart && ofPart(word, index))).map(shellQuoted)].join(" ");

@@ -1,5 +1,6 @@
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { InputError } from "../../shared/errors.js";
+import { addUnlessTaken } from "./flags.js";
 
 export interface LiveFlag {
   /** The port, or true for any that is free. */
@@ -17,9 +18,6 @@ function portIn(word: string): number {
 }
 
 export function addLiveFlag(command: Command): Command {
-  return command.option(
-    "--live [port]",
-    "serve a page with the progress and the estimates so far, on 127.0.0.1",
-    portIn,
-  );
+  const description = "serve a page with the progress and the estimates so far, on 127.0.0.1";
+  return addUnlessTaken(command, new Option("--live [port]", description).argParser(portIn));
 }

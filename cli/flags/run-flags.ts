@@ -1,11 +1,11 @@
 // The flags of the commands that run replications.
-import type { Command } from "commander";
+import { type Command, Option } from "commander";
 import { DEFAULT_REPLICATIONS, DEFAULT_SEED } from "../../shared/experiment/spec/repetition.js";
 import { parseSetting } from "../../shared/experiment/spec/settings.js";
 import type { Origins, Repetition } from "../../shared/experiment/spec/spec.js";
 import { type GeneratorName, GENERATORS } from "../../shared/numerics/random/generators.js";
 import { names } from "../../shared/study/parameters.js";
-import { collect, splitAssignment } from "./flags.js";
+import { addUnlessTaken, collect, splitAssignment } from "./flags.js";
 import { addLiveFlag, type LiveFlag } from "./live-flag.js";
 
 export interface RepetitionFlags {
@@ -39,17 +39,24 @@ export function addRepetitionFlags(command: Command): Command {
 }
 
 export function addLocalFlags(command: Command): Command {
-  return addLiveFlag(command)
+  addLiveFlag(command)
     .option("--threads <count>", "worker threads (default: one for each core, or each that a job was given)")
     .option("--shard-size <count>", "replications in each shard (default: about half a second's worth)")
-    .option("--out <folder>", "keep the ledger here; the same command then resumes or extends the run")
-    .option("--part <K/N>", "compute only part K of N into --out; mcgrid merge joins the parts");
+    .option("--out <folder>", "keep the ledger here; the same command then resumes or extends the run");
+  return addUnlessTaken(
+    command,
+    new Option("--part <K/N>", "compute only part K of N into --out; mcgrid merge joins the parts"),
+  );
 }
 
 export function addExecutionFlags(command: Command): Command {
-  return addLocalFlags(command)
-    .option("--slurm <parts>", "submit this many parts to Slurm, and a job that merges them into --out")
-    .option("--sbatch <flags>", 'flags for sbatch, as in "--partition short --time 2:00:00"')
+  addLocalFlags(command);
+  addUnlessTaken(
+    command,
+    new Option("--slurm <parts>", "submit this many parts to Slurm, and a job that merges them into --out"),
+  );
+  addUnlessTaken(command, new Option("--sbatch <flags>", 'flags for sbatch, as in "--partition short --time 2:00:00"'));
+  return command
     .option("--coordinator <host:port>", "run on this cluster (default: MCGRID_COORDINATOR, or on this machine)")
     .option("--detach", "leave the experiment to the cluster, and print its id, or on Slurm its folder");
 }
