@@ -3,8 +3,7 @@ import { JOURNAL, type LedgerTail, summaryTopic } from "../../coordinator/ledger
 import { SummaryLog } from "../../coordinator/ledger/summary-log.js";
 import { isDivided } from "../../shared/experiment/plan/shares.js";
 import { type CellResult, type Experiment, type FailedCell, JournalRecord } from "../../shared/messages.js";
-import { WARNING } from "../../shared/result.js";
-import { cellResult } from "../../shared/summary/cell-result.js";
+import { unfinishedCellResult } from "../../shared/summary/cell-result.js";
 import type { Summary } from "../../shared/summary/summary.js";
 import { Troubles } from "./troubles.js";
 
@@ -14,8 +13,6 @@ const MAX_BYTES = 2 ** 24;
 const NEARBY_BYTES = 2 ** 18;
 /** Cells are opened in order, so the first few that a ledger has not ended are those that it is working on. */
 const OPEN_CELLS = 8;
-
-const IN_TURN = `${WARNING}this bootstrap takes every possible draw in turn. Those so far are not a random sample, so its figures hold only at the end.`;
 
 /** Each outranks those before it, in a cell and in a block of cells. */
 export const CELL_STATES = ["waiting", "done", "begun", "done with failures", "failed"] as const;
@@ -190,9 +187,7 @@ export class GridReader {
     const summary = main ?? (cells[cell].twoPasses ? await this.merged(pieces, true) : undefined);
     if (!summary) return;
     if (summary.replications > work.exactQuantileLimit) summary.useHistograms();
-    const result = cellResult(cell, summary);
-    if (summary.layout.methods.some(({ exhaustive }) => exhaustive) && summary.replications < replications)
-      result.notes.push(IN_TURN);
+    const result = unfinishedCellResult(cell, summary, replications);
     this.note(cell, result);
     if (main) this.results.set(cell, result);
     this.centring[main ? "delete" : "add"](cell);

@@ -1,6 +1,6 @@
 import { InputError } from "../../shared/errors.js";
 import type { ResultPart } from "../../shared/messages.js";
-import { cellResult } from "../../shared/summary/cell-result.js";
+import { unfinishedCellResult } from "../../shared/summary/cell-result.js";
 import { Journal, journalRecords } from "./journal.js";
 import { type LedgerReader, summaryTopic } from "./ledger.js";
 import { SummaryLog } from "./summary-log.js";
@@ -30,7 +30,7 @@ export async function* readResults(ledger: LedgerReader, id: string): AsyncItera
     const { summary } = await SummaryLog.read(ledger, { experiment: id, topic });
     if (!summary) continue;
     inUnfinishedCells += summary.replications;
-    yield { cell: cellResult(cell, summary) };
+    yield { cell: unfinishedCellResult(cell, summary, journal.experiment.replications) };
   }
   yield { status: journal.status(inUnfinishedCells) };
 }

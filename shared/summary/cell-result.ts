@@ -243,3 +243,13 @@ export function cellResult(cell: number, summary: Summary): CellResult {
     notes: [...summary.layout.notes, ...interpreterNotes(summary), ...methods.flatMap(({ warnings }) => warnings)],
   };
 }
+
+const IN_TURN = `${WARNING}this bootstrap takes every possible draw in turn. Those so far are not a random sample, so its figures, and their MCSEs of 0, hold only at the end.`;
+
+/** The rows so far of a cell that is to have `planned` replications. */
+export function unfinishedCellResult(cell: number, summary: Summary, planned: number): CellResult {
+  const result = cellResult(cell, summary);
+  if (summary.replications < planned && summary.layout.methods.some(({ exhaustive }) => exhaustive))
+    result.notes.push(IN_TURN);
+  return result;
+}

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { printerFor } from "../../../cli/terminal/output.js";
 import { mcgrid, resultOf, scratchFolder, start } from "../../support/cli.js";
+import { folderWith } from "../../support/studies.js";
 import { gridResult } from "../report/fixtures.js";
 
 const RUN = "run beta-pricing --methods ols --threads 1";
@@ -29,6 +30,18 @@ test("report reads a folder while a run writes to it", async () => {
   const { status, stdout } = await mcgrid(`report ${out}`);
   expect(stdout).toMatch(/Partial results: 0 of 1 cell done, 0 failed; [1-9][\d,]* of 100,000,000 replications/);
   expect(status).toBe(0);
+});
+
+test("an unfinished bootstrap that enumerates its draws warns that they are no random sample", async () => {
+  const rows = Array.from({ length: 60 }, (_, i) => `${Math.sin(i)},${Math.cos(3 * i)},${i % 30}`);
+  const [cwd, out] = [folderWith({ "d.csv": `y,x,g\n${rows.join("\n")}\n` }), scratchFolder()];
+  const flags = `--data d.csv --y y --x x --cluster g --reps ${2 ** 30} --threads 1 --out ${out}`;
+  const { child, finished } = start(`bootstrap clustered-panel ${flags}`, { cwd });
+  onTestFinished(async () => void (child.kill("SIGKILL"), await finished));
+  const hasShard = () => readdirSync(out).some((name) => existsSync(join(out, name, "cell-0.log")));
+  await vi.waitUntil(hasShard, { timeout: 30_000 });
+  const { notes } = await resultOf(`report ${out}`);
+  expect(notes.filter(({ text }) => text.includes("not a random sample"))).toHaveLength(1);
 });
 
 test("a misspelt name is refused before any work", async () => {
