@@ -4,7 +4,7 @@ import type { Progress } from "../../client/options.js";
 import { counted, withCommas } from "../../shared/wording.js";
 import { element } from "../report/html/markup.js";
 import { STYLE as REPORT_STYLE } from "../report/html/page.js";
-import { duration } from "../terminal/progress-bar.js";
+import { duration, waitOf } from "../terminal/progress-bar.js";
 
 /** The markup of each part of the page, by its id. */
 export type Sections = Partial<Record<(typeof SECTIONS)[number], string>>;
@@ -85,8 +85,10 @@ export interface Standing {
   ending?: { word: string; text: string; isWhole: boolean };
 }
 
-function paceOf({ replications, threads, parts }: Progress, rate?: number): string[] {
-  if (threads === 0) return [parts ? "waiting in the queue" : "waiting for workers"];
+function paceOf(progress: Progress, rate?: number): string[] {
+  const { replications, threads } = progress;
+  const wait = waitOf(progress);
+  if (wait) return [wait];
   const left = rate ? [`about ${duration((replications.planned - replications.done) / rate)} left`] : [];
   return [`${rate ? `${withCommas(rate)} a second on ` : ""}${counted(threads, "thread")}`, ...left];
 }

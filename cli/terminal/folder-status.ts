@@ -1,12 +1,13 @@
 // How `status` shows a folder: that of a local run, of one part, or of a run on Slurm.
 import { asRanges } from "../../client/parts/stored-part.js";
+import { explainHeldJob } from "../../client/slurm/held-jobs.js";
 import { idsOf, jobsOf } from "../../client/slurm/slurm-commands.js";
-import { slurmRunIn, slurmStatus } from "../../client/slurm/slurm-run.js";
+import { isMerged, slurmRunIn, slurmStatus } from "../../client/slurm/slurm-run.js";
 import type { Submission } from "../../client/slurm/submission.js";
 import { experimentInFolder, statusInFolder } from "../../client/stored-experiment.js";
 import { submittedExperiment } from "../../coordinator/ledger/journal.js";
 import { State, type Status } from "../../shared/messages.js";
-import { listed } from "../../shared/wording.js";
+import { listed, withCommas } from "../../shared/wording.js";
 import { type StatusFormatFlag, statusJson, statusLines } from "./status-text.js";
 
 interface FolderStatus {
@@ -41,13 +42,23 @@ async function ofSlurmRun(submission: Submission): Promise<FolderStatus> {
   const obstacle =
     stopped || parts.stopped.length > 0
       ? "some of the work has no job; the command that submitted the run submits it again"
-      : reasons.join(", ");
+      : (explainHeldJob(jobs, submission.folder) ?? reasons.join(", "));
+  // A cell may be divided among the parts, so only joining them tells how many cells are done.
+  const cells = isMerged(status) ? undefined : { planned: status.cellsPlanned, failed: status.failedCells.length };
+  const cellsText =
+    cells &&
+    `${withCommas(cells.failed)} failed, ${withCommas(cells.planned)} planned; mcgrid report counts those done`;
   const byState = Object.entries(parts).map(([name, numbers]) => [`parts ${name}`, listed(asRanges(numbers))]);
   return {
     status,
     obstacle,
-    json: { ...state, parts, jobs: idsOf(jobs) },
-    fields: { ...state, ...Object.fromEntries(byState), jobs: listed(idsOf(jobs)) },
+    json: { ...state, ...(cells && { cells }), parts, jobs: idsOf(jobs) },
+    fields: {
+      ...state,
+      ...(cellsText && { cells: cellsText }),
+      ...Object.fromEntries(byState),
+      jobs: listed(idsOf(jobs)),
+    },
   };
 }
 

@@ -13,15 +13,23 @@ export function duration(seconds: number): string {
   return seconds < 172_800 ? `${(seconds / 3600).toFixed(1)} h` : `${(seconds / 86_400).toFixed(1)} days`;
 }
 
-export function progressLine({ cells, parts, replications, threads }: Progress, rate: number | undefined): string {
+/** Undefined while replications are being computed. */
+export function waitOf({ parts, threads }: Progress): string | undefined {
+  if (parts && parts.done === parts.planned) return "waiting for the merge";
+  if (threads === 0) return parts ? "waiting in the queue" : "waiting for workers";
+  return undefined;
+}
+
+export function progressLine(progress: Progress, rate: number | undefined): string {
+  const { cells, parts, replications } = progress;
+  const wait = waitOf(progress);
   const share = replications.done / replications.planned;
   const filled = Math.floor(share * BAR_WIDTH);
-  const pace =
-    threads === 0
-      ? [parts ? "waiting in the queue" : "waiting for workers"]
-      : rate
-        ? [`${withCommas(rate)}/s`, `${duration((replications.planned - replications.done) / rate)} left`]
-        : [];
+  const pace = wait
+    ? [wait]
+    : rate
+      ? [`${withCommas(rate)}/s`, `${duration((replications.planned - replications.done) / rate)} left`]
+      : [];
   const failed = cells.failed > 0 ? ` (${cells.failed} failed)` : "";
   return [
     `${"█".repeat(filled)}${"░".repeat(BAR_WIDTH - filled)} ${Math.floor(100 * share)}%`,

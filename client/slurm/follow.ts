@@ -6,6 +6,7 @@ import { progressOf, type RunOptions } from "../options.js";
 import { mergeFolders } from "../parts/merge.js";
 import { namedParts } from "../parts/stored-part.js";
 import { statusInFolder } from "../stored-experiment.js";
+import { explainHeldJob } from "./held-jobs.js";
 import { type Job, jobsOf } from "./slurm-commands.js";
 import { isMerged, slurmResult, slurmStatus } from "./slurm-run.js";
 import { slurmPath, type Submission, submissionIn } from "./submission.js";
@@ -31,11 +32,14 @@ async function jobsIfKnown(folder: string, { onNote }: Listener): Promise<Job[] 
 async function waitForJobs(submission: Submission, listener: Listener): Promise<void> {
   const { folder, id } = submission;
   const whole = (await statusInFolder(folder, id)) as Status;
+  let explained: string | undefined;
   for (let seconds = POLL_SECONDS.first; ; seconds = Math.min(POLL_SECONDS.longest, POLL_SECONDS.growth * seconds)) {
     const began = performance.now();
     const jobs = await jobsIfKnown(folder, listener);
     listener.signal?.throwIfAborted();
     if (jobs?.length === 0) return;
+    const held = jobs && explainHeldJob(jobs, folder);
+    if (held && held !== explained) listener.onNote?.((explained = held));
     if (jobs && listener.onProgress) {
       const { status, parts } = await slurmStatus(submission, jobs, whole);
       const counts = { planned: submission.parts.length, done: parts.done.length };

@@ -13,6 +13,7 @@ import { refuseOtherExperiment, withLedger } from "../local/folder-guard.js";
 import type { RunOptions } from "../options.js";
 import { checkDivision } from "../parts/choose-part.js";
 import { asRanges, namedParts } from "../parts/stored-part.js";
+import { shellQuoted } from "../shell.js";
 import { checkScriptable, sbatchWords, writeScripts } from "./job-scripts.js";
 import { idsOf, type Job, jobsOf, sbatch, scancel } from "./slurm-commands.js";
 import { slurmStatus } from "./slurm-run.js";
@@ -89,6 +90,11 @@ export async function submitToSlurm(plan: Plan, options: SlurmOptions): Promise<
     saveSubmission(submission);
     if ((await submitUnfinished(submission, jobs, options)).length === 0)
       onNote?.("Nothing was submitted, since every part is finished or in the queue.");
+    if (jobs.some(({ part, state }) => part !== undefined && state === "PENDING"))
+      onNote?.(
+        "The parts that were already queued keep their old --sbatch flags. " +
+          `To submit them anew, run \`mcgrid cancel ${shellQuoted(out)}\` and then this command again.`,
+      );
     return submission;
   } finally {
     lock.release();

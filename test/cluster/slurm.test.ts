@@ -1,7 +1,7 @@
 import { copyFileSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, describe, expect, test, type TestContext } from "vitest";
-import { mcgrid, resultOf, ROOT, scratchFolder } from "../support/cli.js";
+import { mcgrid, resultOf, ROOT, scratchFolder, start } from "../support/cli.js";
 import { needs, rWith } from "../support/tools.js";
 import { until } from "./support/cluster.js";
 import { SLOW, STUDY } from "./support/scenario.js";
@@ -107,5 +107,22 @@ describe("a run on Slurm", SLOW, () => {
       stderr: expect.stringContaining("The run was cancelled, with parts 1, 2 of 2 unfinished"),
     });
     expect(await statusOf("out")).toMatchObject({ state: "cancelled", jobs: [] });
+  });
+
+  test("explains a job that cannot start, and that it keeps its flags", async (context) => {
+    const { place, statusOf } = await onSlurm(context);
+    const submit = `run ${join(ROOT, STUDY)} --reps 400 --slurm 2 --out out --detach`;
+    expect((await mcgrid(`${submit} --sbatch=-t120`, place)).stderr).not.toContain("old --sbatch flags");
+    const cause = "asks for more time than its partition allows";
+    await until("status explains", async () => (await statusOf("out")).obstacle?.includes(cause));
+    const watch = start("watch out", place);
+    let said = "";
+    watch.child.stderr?.on("data", (text) => (said += text));
+    expect((await mcgrid(`${submit} --sbatch=-t10`, place)).stderr).toContain("keep their old --sbatch flags");
+    await until("watch explains", () => said.includes(cause));
+    await mcgrid("cancel out", place);
+    expect((await watch.finished).stderr.split(cause)).toHaveLength(2);
+    expect((await statusOf("out")).cells).toEqual({ planned: expect.any(Number), failed: 0 });
+    expect((await mcgrid("status out", place)).stdout).toMatch(/cells +0 failed, \d+ planned; mcgrid report/);
   });
 });

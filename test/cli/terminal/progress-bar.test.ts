@@ -12,6 +12,9 @@ const progress = {
 test("the bar shows the share done, the rate and the time left, or that it is waiting", () => {
   expect(progressLine(progress, 2000)).toMatch(/^█{9}░{15} 40% {2}4\/11 cells {2}2,000\/s {2}5 min left$/);
   expect(progressLine({ ...progress, threads: 0 }, undefined)).toContain("waiting for workers");
+  const onSlurm = (done: number) => progressLine({ ...progress, threads: 0, parts: { planned: 2, done } }, undefined);
+  expect(onSlurm(1)).toContain("waiting in the queue");
+  expect(onSlurm(2)).toContain("waiting for the merge");
 });
 
 test("the end of a run is told once", () => {

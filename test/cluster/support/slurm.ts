@@ -60,7 +60,7 @@ export class TestSlurm {
       SchedulerParameters: "sched_interval=1,batch_sched_delay=0,sched_min_interval=0",
       KillWait: 5,
       NodeName: `${HOST} NodeAddr=${hostAddress} CPUs=4`,
-      PartitionName: "short Nodes=ALL Default=YES",
+      PartitionName: "short Nodes=ALL Default=YES MaxTime=60",
     };
     writeFileSync(
       this.env.SLURM_CONF,
