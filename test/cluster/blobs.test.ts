@@ -84,7 +84,7 @@ describe.concurrent("blobs", SLOW, () => {
     await blobs.put(sha256(bytes), bytes);
     await blobs.delete(sha256(bytes));
     expect(await objects.getBlob(sha256(bytes))).toBeNull();
-    await expect.poll(async () => (await manager.getAccountInfo()).storage, { timeout: 60_000 }).toBe(0);
+    await context.expect.poll(async () => (await manager.getAccountInfo()).storage, { timeout: 60_000 }).toBe(0);
   });
 
   test("that would end near the limit never displace an older one", async (context) => {
@@ -121,7 +121,7 @@ describe.concurrent("blobs", SLOW, () => {
     await coordinator.stop("SIGKILL");
     await client.publish("$O.MCGRID_BLOBS.C.unfinished", randomBytes(1000));
     cluster.coordinator();
-    await expect.poll(storedBytes, { timeout: 60_000 }).toBe(before);
+    await context.expect.poll(storedBytes, { timeout: 60_000 }).toBe(before);
     expect(await blobs.has(study)).toBe(true);
     gate.open();
     await expectLocalRows(run);

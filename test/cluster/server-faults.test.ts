@@ -154,7 +154,7 @@ describe.concurrent("the rows are a local run's after", SLOW, () => {
     const run = follow(large);
     await until("the client says why it waits", () => run.output.stderr.includes("store is full"));
     // The client hears the reason at once, and the coordinator then takes charge again to serve reads and deletions.
-    await expect
+    await context.expect
       .poll(() => coordinator.get("/readyz"), { timeout: 60_000 })
       .toMatchObject({ status: 200, text: expect.stringContaining("is full") });
     expect(await coordinator.metric("store_full")).toBe(1);
