@@ -1,12 +1,6 @@
 // Three estimators of a log hazard ratio: Morris, White and Crowther (2019), Table 8.
-// prettier-ignore
-import {
-  crossProduct, cumulativeSums, defineStudy, dot, exp, log, Matrix, maximumLikelihood, multiply, order,
-  type Outcome, parameter,
-} from "mcgrid";
+import { defineStudy, log, type Outcome, parameter, proportionalHazards } from "mcgrid";
 
-type Derivatives = { value: number; gradient: Matrix | number; hessian: Matrix | number };
-type Fit = ReturnType<typeof maximumLikelihood>;
 // prettier-ignore
 const measures = [
   "bias", "coverage", "bias-eliminated-coverage", "sd", "relative-precision", "model-se", "model-se-error",
@@ -24,39 +18,21 @@ export default defineStudy({
   },
 
   replicate({ n, lambda, gamma, theta, followUp }, random) {
-    // The hazard is λ γ t^(γ - 1) exp(θx), and d is 1 if the event comes before the end of follow-up.
+    // The hazard is λ γ t^(γ - 1) exp(θx), so λ t^γ exp(θx) is a standard exponential at the time of the event.
     const x = random.bernoullis(0.5, n);
-    const logDraw = random.exponentials(n).log();
-    const [logEventTime, end] = [logDraw.minus(x.scaled(theta, log(lambda))).scaled(1 / gamma), log(followUp)];
-    const [logT, d] = [logEventTime.map((time) => Math.min(time, end)), logEventTime.map((time) => Number(time < end))];
-    const arms = Matrix.beside(x.scaled(-1, 1), x);
-    const [[D0, D1], [E0, E1]] = [d, logT.exp()].map((values) => crossProduct(arms, values).toArray());
-    const logRateRatio = log(D1 / E1 / (D0 / E0));
+    const logPower = random
+      .exponentials(n)
+      .log()
+      .minus(x.scaled(theta, log(lambda)));
+    const eventTime = logPower.scaled(1 / gamma).exp();
+    const time = eventTime.map((t) => Math.min(t, followUp));
+    const event = eventTime.map((t) => Number(t < followUp));
 
-    // Σ d (a + θx + k log t + log k) - exp(a + θx + k log t).
-    const [Z, D] = [Matrix.beside(Matrix.ones(n), x, logT), D0 + D1];
-    function weibull([a, b, k]: number[]): Derivatives {
-      const index = multiply(Z, Matrix.vector([a, b, k]));
-      const expected = index.exp();
-      const gradient = crossProduct(Z, d.minus(expected)).plus(Matrix.vector([0, 0, D / k]));
-      const hessian = crossProduct(Z, Z.timesEach(expected)).scaled(-1);
-      hessian.set(2, 2, hessian.get(2, 2) - D / (k * k));
-      return { value: dot(d, index) + D * log(k) - expected.sum(), gradient, hessian };
-    }
-    // Σ d (θx - log Σ exp(θx)). With the latest time first, events come last and running sums count those at risk.
-    const atRisk = cumulativeSums(arms.pickRows(order(logT.scaled(-1)))).rowRange(n - D);
-    function cox([b]: number[]): Derivatives {
-      const risk = multiply(atRisk, Matrix.vector([1, exp(b)]));
-      const p = atRisk.column(1).scaled(exp(b)).overEach(risk);
-      return { value: b * D1 - risk.log().sum(), gradient: D1 - p.sum(), hessian: dot(p, p) - p.sum() };
-    }
-
-    const shared = { truth: theta, quantities: ["theta"], baseline: "weibull", measures };
-    const entry = (j: number, fit: Fit): Outcome => ({ estimate: fit.estimate.get(j), se: fit.se.get(j), ...shared });
-    return {
-      exponential: { estimate: logRateRatio, se: Math.sqrt(1 / D0 + 1 / D1), ...shared },
-      weibull: () => entry(1, maximumLikelihood(weibull, [log(lambda), theta, gamma])),
-      cox: () => entry(0, maximumLikelihood(cox, [logRateRatio])),
+    // Each method is a function, so that a sample on which it fails counts against it alone.
+    const method = (model: "exponential" | "weibull" | "cox") => (): Outcome => {
+      const { estimate, se } = proportionalHazards(time, event, x, { model });
+      return { estimate, se, truth: theta, quantities: ["theta"], baseline: "weibull", measures };
     };
+    return { exponential: method("exponential"), weibull: method("weibull"), cox: method("cox") };
   },
 });

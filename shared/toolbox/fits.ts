@@ -1,7 +1,8 @@
 // Checks of the data, fits and covariance options that estimators take.
 import { type CovarianceOptions, type Dependence, isListOfLabels } from "../estimators/covariance/covariance.js";
-import type { Matrix } from "../numerics/index.js";
-import { count, type Kind, labels, listOf, matrix, optional } from "./kinds.js";
+import type { TestedFit, WaldOptions } from "../estimators/covariance/wald.js";
+import { Matrix, type Numbers } from "../numerics/index.js";
+import { count, type Kind, labels, listOf, matrix, optional, vector } from "./kinds.js";
 
 export function equallyLong(first: Matrix, second: Matrix, third: Matrix = second): string | undefined {
   const other = first.rows === second.rows ? third : second;
@@ -56,3 +57,31 @@ export const fit: Kind = (value) => {
   if (fields[0] !== "scores" || given.scores.columns === given.bread.columns) return undefined;
   return `has scores with ${given.scores.columns} columns, and a bread with ${given.bread.columns}. Give a row of scores for each observation.`;
 };
+
+export const testedFit: Kind = (value) => {
+  const { estimate } = Object(value) as Partial<TestedFit>;
+  if (estimate === undefined) return "must be the result of an estimator such as ols, or { estimate, covariance }.";
+  const fault = vector(estimate);
+  return fault && `has a field estimate that ${fault}`;
+};
+
+const positions = listOf(count);
+
+export const restrictions: Kind = (value) => (value instanceof Matrix ? matrix(value) : positions(value));
+
+export function waldFault(tested: TestedFit, given: Numbers | Matrix, settings: WaldOptions = {}): string | undefined {
+  const { covariance = tested.covariance, nullValue = 0 } = settings;
+  const K = tested.estimate.rows;
+  if (covariance === undefined && fit(tested)) return "the fit has no covariance. Give one, as { covariance }.";
+  if (covariance !== undefined && (matrix(covariance) || covariance.rows !== K || covariance.columns !== K))
+    return `covariance must be a ${K}×${K} matrix, with a row and a column for each coefficient.`;
+  if (given instanceof Matrix && given.columns !== K)
+    return `a matrix of restrictions needs a column for each of the ${K} coefficients, and is ${given.rows}×${given.columns}. For positions, pass an array.`;
+  if (!(given instanceof Matrix) && given.some((position, i) => position >= K || given.indexOf(position) < i))
+    return `an array of restrictions holds different positions from 0 to ${K - 1}, not [${given.join(", ")}]. For the weights of Rb = r, pass Matrix.fromRows.`;
+  const q = given instanceof Matrix ? given.rows : given.length;
+  if (q === 0) return "restrictions is empty.";
+  if (typeof nullValue === "number") return undefined;
+  const fits = nullValue instanceof Matrix ? nullValue.rows === q && nullValue.columns === 1 : nullValue.length === q;
+  return fits ? undefined : `nullValue must be one number, or one for each of the ${q} restrictions.`;
+}

@@ -1,14 +1,26 @@
 import * as biasReduced from "../estimators/clusters/bell-mccaffrey.js";
 import * as sandwiches from "../estimators/covariance/covariance.js";
+import * as wald from "../estimators/covariance/wald.js";
 import * as kClasses from "../estimators/instruments/k-class.js";
 import * as moments from "../estimators/instruments/linear-gmm.js";
 import * as manyInstruments from "../estimators/instruments/olive.js";
 import * as generalised from "../estimators/likelihood/generalised-linear.js";
 import * as likelihood from "../estimators/likelihood/maximum-likelihood.js";
+import * as hazards from "../estimators/likelihood/proportional-hazards.js";
+import { TIE_RULES } from "../estimators/likelihood/risk-sets.js";
 import * as premia from "../estimators/risk-premia/from-returns.js";
 import { Matrix } from "../numerics/index.js";
 import { checked } from "./checked.js";
-import { covarianceFault, DEPENDENCE, dependenceFault, equallyLong, fit } from "./fits.js";
+import {
+  covarianceFault,
+  DEPENDENCE,
+  dependenceFault,
+  equallyLong,
+  fit,
+  restrictions,
+  testedFit,
+  waldFault,
+} from "./fits.js";
 import {
   callback,
   count,
@@ -18,9 +30,12 @@ import {
   listOf,
   matrix,
   number,
+  numbers,
   oneOf,
   optional,
   options,
+  positive,
+  square,
   symmetric,
   vector,
 } from "./kinds.js";
@@ -35,6 +50,17 @@ export const covarianceOf = checked(
     ),
   },
   { together: (_fit, settings) => covarianceFault(settings) },
+);
+
+export const waldTest = checked(
+  "waldTest",
+  wald.waldTest,
+  {
+    fit: testedFit,
+    restrictions,
+    options: optional(options({ covariance: optional(square), nullValue: optional(numbers), df: optional(positive) })),
+  },
+  { together: waldFault },
 );
 
 export const bellMcCaffreyDf = checked("bellMcCaffreyDf", biasReduced.bellMcCaffreyDf, {
@@ -82,6 +108,18 @@ export const glm = checked(
     options: options({ family: oneOf(Object.keys(generalised.FAMILIES)), offset: optional(vector) }),
   },
   { together: (y, x, { offset }) => equallyLong(y, x, offset) },
+);
+
+export const proportionalHazards = checked(
+  "proportionalHazards",
+  hazards.proportionalHazards,
+  {
+    time: vector,
+    event: vector,
+    x: matrix,
+    options: options({ model: oneOf(hazards.HAZARD_MODELS), ties: optional(oneOf(TIE_RULES)) }),
+  },
+  { together: (time, event, x) => equallyLong(time, event, x) },
 );
 
 const numberList = listOf(number);

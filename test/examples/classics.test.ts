@@ -100,7 +100,7 @@ test("the survival models give Table 8 of Morris, White and Crowther (2019)", as
   }
 });
 
-test("the survival example's derivatives and risk sets give the estimates and SEs of the full likelihoods", async () => {
+test("the survival example gives the estimates and SEs of the paper's likelihoods, written out", async () => {
   const literal = `
     literalWeibull: () => {
       const fit = maximumLikelihood(([a, b, k]) => {
@@ -114,7 +114,13 @@ test("the survival example's derivatives and risk sets give the estimates and SE
       const partial = ([b]) => dot(d, x.scaled(b).minus(multiply(isAtRisk, x.scaled(b).exp()).log()));
       return { ...maximumLikelihood(partial, [0]), ...shared };
     },`;
-  const source = readFileSync(join(ROOT, "examples/survival.ts"), "utf8").replace("exponential: ", `${literal} $&`);
+  const source = readFileSync(join(ROOT, "examples/survival.ts"), "utf8")
+    .replace("import { ", "$&dot, Matrix, maximumLikelihood, multiply, ")
+    .replace(
+      "const method = ",
+      'const [d, logT, shared] = [event, time.log(), { truth: theta, quantities: ["theta"], baseline: "weibull", measures }]; $&',
+    )
+    .replace("exponential: ", `${literal} $&`);
   const result = await resultOf(`run ${folderWith({ "both.ts": source })}/both.ts --set gamma=1.5 --reps 20`);
   for (const [short, full] of Object.entries({ weibull: "literalWeibull", cox: "literalCox" })) {
     for (const measure of ["bias", "sd", "model-se"])

@@ -81,3 +81,35 @@ test("HC3 is NaN only for a coefficient that rests on one row", () => {
 test("one cluster is a failure of the sample", () => {
   expect(() => covarianceOf(ols(y, x), { clusters: Matrix.ones(y.rows) })).toThrow(EstimationFailure);
 });
+
+describe("a Wald test", () => {
+  const { waldTest } = toolbox;
+  const [fit, d] = [ols(y, x), columns("x")];
+  const sumAndConstant = Matrix.fromRows([
+    [0, 1, 1],
+    [1, 0, 0],
+  ]);
+
+  test.each([
+    ["F", "F", waldTest(fit, [1, 2], { df: 87 })],
+    ["clustered", "statistic", waldTest(fit, [2, 1], { covariance: covarianceOf(fit, { clusters: firm }) })],
+    ["logit", "statistic", waldTest(glm(columns("binary"), x, { family: "logit" }), [1, 2])],
+    ["general", "F", waldTest(fit, sumAndConstant, { nullValue: [0.1, 1], df: 87 })],
+    ["firstStage", "F", waldTest(ols(d, z), [1, 2, 3], { df: 85 })],
+    ["andersonRubin", "F", waldTest(ols(y.minus(d, 1.2), z), [1, 2, 3], { df: 85 })],
+  ] as const)("agrees with lmtest: %s", (name, field, found) => {
+    expectDigits([found[field]], [R.wald[name][0]], 7);
+    expectDigits([found.pValue], [R.wald[name][1]], 7);
+  });
+
+  test("of one coefficient is its squared t, whatever the other variances are", () => {
+    const covariance = covarianceOf(fit).scaleColumns(Matrix.vector([NaN, 1, 1]));
+    const t = (fit.estimate.get(1) - 1.2) / fit.se.get(1);
+    expectDigits([waldTest({ estimate: fit.estimate, covariance }, [1], { nullValue: 1.2 }).statistic], [t * t]);
+  });
+
+  test("of more restrictions than the clusters can bear is a failure", () => {
+    const covariance = covarianceOf(fit, { clusters: columns("binary") });
+    expect(() => waldTest(fit, [1, 2], { covariance })).toThrow(EstimationFailure);
+  });
+});

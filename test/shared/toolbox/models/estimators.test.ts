@@ -97,3 +97,13 @@ describe("risk premia on the example data agree with R", () => {
     expect(() => fourSplit(few, theirFactors)).toThrow(EstimationFailure);
   });
 });
+
+test.each(["ols", "wls", "gls"] as const)("seMisspecified of two-pass by %s is the delta method's", (weighting) => {
+  const returns = Matrix.beside(
+    columns("y", "x", "count", "time"),
+    columns("z1").plus(columns("z2")),
+    columns("z3").minus(columns("w")),
+  );
+  // R's derivatives are numerical.
+  expectDigits(twoPass(returns, columns("z1", "w"), { weighting }).seMisspecified, R.seMisspecified[weighting], 6);
+});

@@ -6,6 +6,7 @@ import { covarianceOf, Matrix, withIntercept } from "../../../../shared/toolbox/
 const read = (name: string) => JSON.parse(readFileSync(join(import.meta.dirname, "fixtures", name), "utf8"));
 
 export const R = read("r.json");
+export const survival = read("hazards.json");
 export const statsmodelsProbit = read("probit.json");
 
 export const columns = (...names: string[]) => Matrix.fromColumns(names.map((name) => R.data[name]));
