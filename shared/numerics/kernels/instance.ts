@@ -97,6 +97,8 @@ function onThisMemory(name: keyof Addon): Kernel<boolean | undefined> {
   return (...addressesAndSizes) => kernel?.(kernels.memory.buffer, ...addressesAndSizes);
 }
 
+export const preferHugePages = onThisMemory("preferHugePages");
+
 const native = {
   nativeCrossProduct: onThisMemory("crossProduct"),
   nativeWideDots: onThisMemory("wideDots"),

@@ -1,8 +1,10 @@
 // The kernels as Node-API functions. Each takes the WebAssembly memory's buffer, and then the arguments that
 // assembly/native.ts declares. It returns false, having done nothing, if one reaches outside the buffer.
 #define NAPI_VERSION 8
+#define _DEFAULT_SOURCE
 #include "kernels.h"
 #include <node_api.h>
+#include <sys/mman.h>
 
 #define MAX_ARGUMENTS 12
 
@@ -104,6 +106,16 @@ static napi_value call_fill_from_cores(napi_env env, napi_callback_info info) {
   return finish(&call);
 }
 
+/** Asks Linux to back the memory with pages of 2 MiB, as NumPy does for large arrays. Other systems have no such advice. */
+static napi_value call_prefer_huge_pages(napi_env env, napi_callback_info info) {
+  Call call;
+  begin(&call, env, info);
+#ifdef MADV_HUGEPAGE
+  if (call.valid) madvise(call.memory, call.bytes, MADV_HUGEPAGE);
+#endif
+  return finish(&call);
+}
+
 /** Exports nothing if the processor has no AVX2. */
 NAPI_MODULE_INIT() {
   const napi_property_descriptor functions[] = {
@@ -111,6 +123,7 @@ NAPI_MODULE_INIT() {
       {.utf8name = "wideDots", .method = call_wide_dots},
       {.utf8name = "wideCombination", .method = call_wide_combination},
       {.utf8name = "fillFromCores", .method = call_fill_from_cores},
+      {.utf8name = "preferHugePages", .method = call_prefer_huge_pages},
   };
   if (__builtin_cpu_supports("avx2"))
     napi_define_properties(env, exports, sizeof functions / sizeof *functions, functions);
