@@ -1,8 +1,15 @@
-/** 0, 1, ..., length − 1. */
-export function indices(length: number): number[] {
+/** `length` whole numbers in a row, from `first`. */
+export function indices(length: number, first = 0): number[] {
   const list = new Array<number>(Math.max(0, length));
-  for (let index = 0; index < length; index++) list[index] = index;
+  for (let index = 0; index < length; index++) list[index] = first + index;
   return list;
+}
+
+/** An array to fill with numbers. One from `new Array` is copied when it gets its first number that is not whole. */
+export function unfilledNumbers(length: number): number[] {
+  const values = [NaN];
+  values.length = length;
+  return values;
 }
 
 /** The values at some positions, which are in order. If those are all the positions, it is the same list. */

@@ -1,14 +1,17 @@
 import { InputError } from "../errors.js";
 import { unknownName } from "../wording.js";
 
+/** Most names and labels are like this, and need no tidying. */
+const WORD = /^\w*$/;
+
 /** What is left of a name when case and stray spaces are ignored. */
 export function folded(name: string): string {
-  return name.normalize("NFKC").trim().replace(/\s+/g, " ").toLowerCase();
+  return (WORD.test(name) ? name : name.normalize("NFKC").trim().replace(/\s+/g, " ")).toLowerCase();
 }
 
 /** A label without the differences that nobody sees: composed accents, kinds of space, and pandas' 12.0 for 12. */
 export function tidyLabel(cell: string): string {
-  return /^\w*$/.test(cell)
+  return WORD.test(cell)
     ? cell
     : cell
         .normalize()

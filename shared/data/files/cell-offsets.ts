@@ -1,5 +1,6 @@
 // Keeps cells as offsets into their text. A string for each of millions of cells would take most of a reading's time.
 import { InputError } from "../../errors.js";
+import { unfilledNumbers } from "../lists.js";
 import type { DecimalMark } from "../options.js";
 import { plainDecimal } from "../values/number-spelling.js";
 import { nextOffset } from "./lines.js";
@@ -14,6 +15,8 @@ export interface Syntax {
 }
 
 const FIRST_CAPACITY = 4096;
+/** So many rows of a wide table stay in the processor's cache while their columns are read in turn. */
+const ROWS_A_BLOCK = 64;
 
 function isSpace(code: number): boolean {
   return code <= 32 ? code === 32 || (code >= 9 && code <= 13) : code >= 160 && /\s/.test(String.fromCharCode(code));
@@ -81,11 +84,20 @@ export class CellOffsets {
     return (wraps ? inside : `"${inside}"${rest}`).trim();
   }
 
-  number(row: number, column: number, mark: DecimalMark): number {
-    if (!(column < this.width(row))) return NaN;
-    const to = this.ends[this.firstCells[row] + column];
-    const start = this.afterSpaces(this.startOf(row, column), to);
-    return plainDecimal(this.text, start, this.beforeSpaces(start, to), mark);
+  numbers(rows: readonly number[], columns: readonly number[], mark: DecimalMark): number[][] {
+    const values = columns.map(() => unfilledNumbers(rows.length));
+    for (let first = 0; first < rows.length; first += ROWS_A_BLOCK)
+      for (let index = 0; index < columns.length; index++) this.fillBlock(values[index], rows, first, columns[index], mark);
+    return values;
+  }
+
+  private fillBlock(values: number[], rows: readonly number[], first: number, column: number, mark: DecimalMark): void {
+    const { text, ends, firstCells } = this;
+    for (let index = first, last = Math.min(first + ROWS_A_BLOCK, rows.length); index < last; index++) {
+      const row = rows[index];
+      const cell = firstCells[row] + column;
+      values[index] = cell < firstCells[row + 1] ? plainDecimal(text, this.startOf(row, column), ends[cell], mark) : NaN;
+    }
   }
 
   /** Fills in the offsets, and returns the count of rows. */
@@ -99,24 +111,25 @@ export class CellOffsets {
     let count = 0;
     for (let line = 0; line < starts.length - 1; line++) {
       firstLines[rows] = line;
+      const lastCell = count + syntax.maxCells - 1;
+      let lineEnd = starts[line + 1];
       for (let from = starts[line]; ; from = separator + 1) {
         if (separator < from) separator = findSeparator(from);
         if (quote < from) quote = nextOffset(text, '"', from);
-        const end = Math.min(separator, starts[line + 1]);
-        if (quote < end && this.opensQuotes(from, this.afterSpaces(from, end))) {
+        if (quote < lineEnd && quote < separator && this.opensQuotes(from, this.afterSpaces(from, quote))) {
           const closing = closingQuote(text, quote);
           if (closing === text.length) {
             throw new InputError(
               `${where}:${firstLines[rows] + 1}: a quotation mark is never closed. Close it or remove it.`,
             );
           }
-          while (starts[line + 1] <= closing) line++;
+          while (lineEnd <= closing) lineEnd = starts[++line + 1];
           if (separator < closing) separator = findSeparator(closing);
         }
-        if (separator >= starts[line + 1]) break;
-        if (count - firstCells[rows] < syntax.maxCells - 1) this.setEnd(count++, separator);
+        if (separator >= lineEnd) break;
+        if (count < lastCell) this.setEnd(count++, separator);
       }
-      this.setEnd(count++, starts[line + 1]);
+      this.setEnd(count++, lineEnd);
       firstCells[++rows] = count;
     }
     return rows;

@@ -13,6 +13,7 @@ import {
   MILLISECONDS_A_DAY,
   monthText,
   numberText,
+  plainNumber,
   quarterText,
   timeText,
   variablesSheet,
@@ -207,11 +208,12 @@ export async function parquetSheet(bytes: Buffer, where: string, unpacked: Unpac
       const value = valueAt(row);
       return value === null ? "" : text(value);
     }
-    function number(row: number): number {
-      const value = valueAt(row);
-      return typeof value === "number" || typeof value === "bigint" ? Number(value) : NaN;
-    }
-    return asDate ? { name: element.name, cell, holdsDates: true } : { name: element.name, cell, number };
+    const numbers = (sheetRows: readonly number[]): number[] =>
+      sheetRows.map((row) => {
+        const value = valueAt(row - 1);
+        return typeof value === "number" || typeof value === "bigint" ? plainNumber(Number(value)) : NaN;
+      });
+    return asDate ? { name: element.name, cell, holdsDates: true } : { name: element.name, cell, numbers };
   }
 
   const variables = orDamaged(() => {

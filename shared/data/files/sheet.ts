@@ -11,8 +11,8 @@ export interface Variable {
   name: string;
   /** From row 0. A missing value is empty. */
   cell: (row: number) => string;
-  /** The number that the cell spells, if it is stored as one, and else NaN. */
-  number?: (row: number) => number;
+  /** Like the sheet's `numbers`, for a column that is stored as numbers. It takes the sheet's rows, which count from 1. */
+  numbers?: (sheetRows: readonly number[]) => number[];
   holdsDates?: boolean;
   /** What it holds, if that cannot be read. */
   unreadable?: string;
@@ -37,8 +37,8 @@ export interface Sheet {
   width(row: number): number;
   /** Without quotation marks and surrounding spaces. Empty beyond the row's end. */
   cell(row: number, column: number): string;
-  /** The cell's number, where that can be had without making its text. NaN says only that the text must be read. */
-  number(row: number, column: number, mark: DecimalMark): number;
+  /** Each column's numbers, where they can be had without making their text. NaN says only that the text must be read. */
+  numbers(rows: readonly number[], columns: readonly number[], mark: DecimalMark): number[][];
   cells(row: number): string[];
   /** The row as it is laid out in the file. */
   text(row: number): string;
@@ -72,7 +72,7 @@ function sheetOf(offsets: CellOffsets, where: string, cell: Sheet["cell"]): Omit
     length: offsets.rows,
     width,
     cell,
-    number: (row, column, mark) => offsets.number(row, column, mark),
+    numbers: (rows, columns, mark) => offsets.numbers(rows, columns, mark),
     cells: (row) => indices(width(row)).map((column) => cell(row, column)),
     line: (row) => offsets.firstLines[row] + 1,
   };

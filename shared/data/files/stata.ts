@@ -1,16 +1,17 @@
 // A Stata data set as cells: its numbers, missing codes, dates, text and value labels.
-import { indices, remembered } from "../lists.js";
+import { indices, remembered, unfilledNumbers } from "../lists.js";
 import { quoted, tidyLabel } from "../names.js";
 import type { Options } from "../options.js";
 import { isMissingLabel, isNumber } from "../values/number-spelling.js";
 import { decodeNoting } from "./read-text.js";
 import type { Sheet, Variable } from "./sheet.js";
-import { readStataFile, type StataFile, type StataVariable, textAt } from "./stata-file.js";
+import { readStataFile, type StataVariable, textAt } from "./stata-file.js";
 import {
   floatAsDecimal,
   MILLISECONDS_A_DAY,
   monthText,
   numberText,
+  plainNumber,
   quarterText,
   timeText,
   variablesSheet,
@@ -44,21 +45,32 @@ const DATE_TEXTS: Partial<Record<string, (count: number) => string>> = {
   h: (halves) => monthText(1960 * 12 + 6 * halves),
 };
 
-/** Reads the number at an offset of the data, with NaN for every missing code. */
-function numberReader({ data, littleEndian }: StataFile, type: keyof typeof FIRST_MISSING): (at: number) => number {
-  const view = new DataView(data.buffer, data.byteOffset, data.length);
-  const read = {
-    byte: (at: number) => view.getInt8(at),
-    int: (at: number) => view.getInt16(at, littleEndian),
-    long: (at: number) => view.getInt32(at, littleEndian),
-    float: (at: number) => view.getFloat32(at, littleEndian),
-    double: (at: number) => view.getFloat64(at, littleEndian),
-  }[type];
-  const firstMissing = FIRST_MISSING[type];
-  return (at) => {
-    const value = read(at);
-    return value < firstMissing ? value : NaN;
-  };
+/** Where a variable's numbers lie. */
+interface NumberLayout {
+  view: DataView;
+  littleEndian: boolean;
+  type: keyof typeof FIRST_MISSING;
+  firstMissing: number;
+  start: number;
+  rowWidth: number;
+}
+
+/** Every missing code gives NaN. */
+function storedNumber({ view, littleEndian, type, firstMissing, start, rowWidth }: NumberLayout, row: number): number {
+  const at = row * rowWidth + start;
+  let value: number;
+  if (type === "double") value = view.getFloat64(at, littleEndian);
+  else if (type === "float") value = view.getFloat32(at, littleEndian);
+  else if (type === "long") value = view.getInt32(at, littleEndian);
+  else value = type === "int" ? view.getInt16(at, littleEndian) : view.getInt8(at);
+  return value < firstMissing ? value : NaN;
+}
+
+function storedNumbers(layout: NumberLayout, sheetRows: readonly number[]): number[] {
+  const values = unfilledNumbers(sheetRows.length);
+  for (let row = 0; row < values.length; row++) values[row] = plainNumber(storedNumber(layout, sheetRows[row] - 1));
+  if (layout.type === "float") for (let row = 0; row < values.length; row++) values[row] = floatAsDecimal(values[row]);
+  return values;
 }
 
 /** The labels of the cells that have one. Different numbers stay different, and none becomes a missing value. */
@@ -87,33 +99,34 @@ export function stataSheet(bytes: Buffer, where: string, options: Options, membe
     decodeNoting(Buffer.from(raw.replaceAll("\0", " "), "latin1"), where, options),
   );
   const decode = (raw: string): string => (/[^ -~]/.test(raw) ? decodeBytes(raw) : raw).trim();
-  const { rowWidth } = file;
+  const { data, littleEndian, rowWidth } = file;
+  const view = new DataView(data.buffer, data.byteOffset, data.length);
 
   function variableAt(start: number, { name: rawName, type, width, format, valueLabels }: StataVariable): Variable {
     const name = decode(rawName);
-    if (type === "str") return { name, cell: (row) => decode(textAt(file.data, row * rowWidth + start, width)) };
+    if (type === "str") return { name, cell: (row) => decode(textAt(data, row * rowWidth + start, width)) };
     if (type === "strL") {
       let texts: string[] | undefined;
       return { name, cell: (row) => (texts ??= file.longTexts(start).map(remembered(decode)))[row] };
     }
-    const read = numberReader(file, type);
+    const layout = { view, littleEndian, type, firstMissing: FIRST_MISSING[type], start, rowWidth };
+    const stored = (row: number): number => storedNumber(layout, row);
     // Before Stata 10, a day's format began with %d.
     const dateText = DATE_TEXTS[/^%-?d/.test(format) ? "d" : (/^%-?t(.)/.exec(format)?.[1] ?? "")];
-    const stored = (row: number): number => read(row * rowWidth + start);
     if (dateText) {
       const text = remembered((count: number) => (Number.isNaN(count) ? "" : dateText(Math.floor(count))));
       return { name, cell: (row) => text(stored(row)), holdsDates: true };
     }
-    const number = type === "float" ? (row: number) => floatAsDecimal(stored(row)) : stored;
-    const cell = (row: number): string => numberText(number(row));
-    if (!valueLabels) return { name, cell, number };
+    const cell = (row: number): string => numberText(type === "float" ? floatAsDecimal(stored(row)) : stored(row));
+    const numbers = (sheetRows: readonly number[]): number[] => storedNumbers(layout, sheetRows);
+    if (!valueLabels) return { name, cell, numbers };
     let found: Map<string, string> | undefined;
     const labels = (): Map<string, string> =>
       (found ??= labelsOfCells(indices(file.rows).map(cell), (value) => decode(valueLabels.get(value)?.() ?? "")));
     return {
       name,
       cell,
-      number,
+      numbers,
       label: (code) => labels().get(code) ?? code,
       noteOnNumbers: () => (labels().size > 0 ? labelsNote(where, name, labels()) : undefined),
     };

@@ -22,16 +22,16 @@ export function variablesSheet(variables: readonly Variable[], rows: number, whe
     length: rows + 1,
     width: () => variables.length,
     cell,
-    number(row, column) {
-      const { number } = variables[column];
-      const value = number && row > 0 ? number(row - 1) : NaN;
-      // Adding 0 makes -0 the 0 that its text is.
-      return Number.isFinite(value) ? value + 0 : NaN;
-    },
+    numbers: (sheetRows, columns) => columns.map((column) => variables[column].numbers?.(sheetRows) ?? sheetRows.map(() => NaN)),
     cells,
     text: (row) => cells(row).join(" "),
     line: (row) => row,
   };
+}
+
+/** The number that a stored one's text gives without a refusal, or NaN. Adding 0 makes -0 the 0 that its text is. */
+export function plainNumber(value: number): number {
+  return Math.abs(value) < Infinity ? value + 0 : NaN;
 }
 
 export function numberText(value: number): string {

@@ -1,7 +1,7 @@
 // Finds the one table of an undated sheet.
 import { InputError } from "../../errors.js";
 import { counted } from "../../wording.js";
-import { commonest, indices } from "../lists.js";
+import { commonest, indices, remembered } from "../lists.js";
 import { categoricalName, nameFinder, quoted } from "../names.js";
 import { isNumber } from "../values/number-spelling.js";
 import type { Options } from "../options.js";
@@ -25,7 +25,8 @@ function isUnitsLine(cells: readonly string[]): boolean {
 }
 
 /** The first line with all the wanted names; failing that, the last wide line of text before the numbers begin. */
-function findHeaderRow(sheet: Sheet, wanted: readonly string[]): number | undefined {
+function findHeaderRow(whole: Sheet, wanted: readonly string[]): number | undefined {
+  const sheet = { ...whole, cells: remembered(whole.cells) };
   const rows = indices(Math.min(sheet.length, LONGEST_PREAMBLE)).filter((row) => !isBlank(sheet.cells(row)));
   const plain = rows.filter((row) => !isComment(sheet.cells(row)));
   const width = commonest(plain.map((row) => sheet.cells(row).length));
@@ -70,7 +71,7 @@ function knownTable(sheet: Sheet, variables: readonly Variable[], wanted: readon
   for (const { name, unreadable } of columns.map((column) => variables[column])) {
     if (unreadable) throw new InputError(unreadableColumn(sheet.where, name, unreadable));
   }
-  return { sheet, names, rows: indices(sheet.length).slice(1), usualLength: names.length };
+  return { sheet, names, rows: indices(sheet.length - 1, 1), usualLength: names.length };
 }
 
 export function findPlainTable(sheet: Sheet, wanted: readonly string[], { note }: Options): Table {
@@ -80,7 +81,8 @@ export function findPlainTable(sheet: Sheet, wanted: readonly string[], { note }
   const headerStart = headerRow === undefined ? undefined : sheet.cell(headerRow, 0);
   const repeatsHeader = (row: number, first: string): boolean =>
     headerRow !== undefined && first === headerStart && sheet.text(row) === sheet.text(headerRow);
-  const rows: number[] = [];
+  const rows = new Array<number>(sheet.length);
+  let count = 0;
   const comments: number[] = [];
   for (let row = (headerRow ?? -1) + 1; row < sheet.length; row++) {
     const first = sheet.cell(row, 0);
@@ -88,16 +90,17 @@ export function findPlainTable(sheet: Sheet, wanted: readonly string[], { note }
     const isMarked = COMMENT_MARK.test(first);
     if (
       (isMarked && isRemark(sheet.cells(row), header.length)) ||
-      (rows.length === 0 && isUnitsLine(sheet.cells(row)))
+      (count === 0 && isUnitsLine(sheet.cells(row)))
     ) {
       comments.push(row);
       continue;
     }
-    rows.push(row);
+    rows[count++] = row;
     if (isMarked && first.startsWith("#")) {
       note(`${sheet.where}: rows that begin with # are read as data. To comment one out, put a space after the #.`);
     }
   }
+  rows.length = count;
   if (comments.length > 0) {
     note(
       `${sheet.where}: skipped ${counted(comments.length, "line")} of comment, from line ${sheet.line(comments[0])}.`,

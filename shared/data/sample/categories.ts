@@ -1,7 +1,7 @@
 // Tells a column of categories from a column of numbers that are badly written.
 import { InputError } from "../../errors.js";
 import { withCommas } from "../../wording.js";
-import { checkedRow, columnsOf, placeOf, type Table } from "../layout/table.js";
+import { columnsOf, placeOf, type Table } from "../layout/table.js";
 import { remembered } from "../lists.js";
 import { quoted } from "../names.js";
 import { isMissingNumber, isNumber } from "../values/number-spelling.js";
@@ -11,27 +11,21 @@ const QUANTITY = /^[^\p{L}\d]*\d[\d.,' ]*\D*$|^\D*\d[\d.,' ]*[.,]\d+\D*$/u;
 const DATE = /^\d+([-/.])\d+\1\d+/;
 /** A few quantities or dates can be categories, as doses are. */
 const MAX_QUANTITIES = 10;
+/** Any word that follows so many numbers is refused as they are read, so the rest need not be counted. */
+const DECISIVE_LEAD = 1000;
 
 function isWord(cell: string): boolean {
   return !isNumber(cell) && !isMissingNumber(cell) && !/^(?:true|false)$/i.test(cell);
 }
 
-/** Whether the numbers are at least as many as any words, which the first half of most columns settles. */
-function isMostlyNumbers(table: Table, column: number): boolean {
-  const { sheet } = table;
-  let numbers = 0;
-  let mayBeWords = table.rows.length;
-  for (let row = 0; row < table.rows.length; row++) {
-    const sheetRow = checkedRow(table, row);
-    if (numbers >= mayBeWords) continue;
-    const isPlain =
-      !Number.isNaN(sheet.number(sheetRow, column, "point")) || !Number.isNaN(sheet.number(sheetRow, column, "comma"));
-    const cell = isPlain ? "" : sheet.cell(sheetRow, column);
-    const counts = isPlain || (/^[-+.\d]/.test(cell) && isNumber(cell));
-    if (counts) numbers++;
-    if (counts || cell === "") mayBeWords--;
+/** Whether the numbers are at least as many as any words, or get far ahead of them. */
+function isMostlyNumbers({ sheet, rows }: Table, column: number): boolean {
+  let lead = 0;
+  for (let row = 0; row < rows.length && lead < DECISIVE_LEAD; row++) {
+    const cell = sheet.cell(rows[row], column);
+    if (cell !== "") lead += /^[-+.,\d]/.test(cell) && isNumber(cell) ? 1 : -1;
   }
-  return numbers >= mayBeWords;
+  return lead >= 0;
 }
 
 /** False if the cells are to be read as numbers, which refuses any stray word among them. */

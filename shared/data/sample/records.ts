@@ -10,7 +10,6 @@ import { findPlainTable } from "../layout/plain-table.js";
 import type { Sheet } from "../files/sheet.js";
 import type { NamedRows, Records, RecordsRequest } from "../source.js";
 import {
-  checkedRow,
   columnsOf,
   describeTable,
   labelReader,
@@ -46,14 +45,15 @@ function readLabels(table: Table, columns: readonly number[]): string[][] {
 function noteLookalikes(table: Table, column: number, labels: ReadonlySet<string>, { note }: Options): void {
   const spellings = new Map<string, string>();
   for (const label of labels) {
-    const other = spellings.get(folded(label));
+    const spelling = folded(label);
+    const other = spellings.get(spelling);
     if (other !== undefined) {
       const pair = `${quoted(other)} and ${quoted(label)}`;
       return note(
         `Warning: ${table.sheet.where}: in column ${table.names[column]}, ${pair} count as different labels.`,
       );
     }
-    spellings.set(folded(label), label);
+    spellings.set(spelling, label);
   }
 }
 
@@ -114,10 +114,10 @@ export function readRecords(sheet: Sheet, request: RecordsRequest, options: Opti
     dropped.push(lineOf(row));
     return false;
   }
-  const everyRow = indices(table.rows.length);
-  const kept = gaps.length > 0 ? everyRow.filter(isKept) : everyRow;
+  const kept = gaps.length > 0 ? indices(table.rows.length).filter(isKept) : undefined;
+  const keep = <Value>(values: Value[]): Value[] => (kept ? subset(values, kept) : values);
   const why = listed([...reasons]);
-  if (kept.length === 0)
+  if (kept?.length === 0)
     throw new InputError(`${sheet.where}: every row lacks a value (${why}). Choose other columns.`);
   if (dropped.length > 0) {
     options.note(
@@ -125,21 +125,21 @@ export function readRecords(sheet: Sheet, request: RecordsRequest, options: Opti
     );
   }
   const namesOf = (columns: number[]): string[] => columns.map((column) => table.names[column]);
-  const keptNumbers = numbers.map((values) => subset(values, kept));
-  const keptLabels = labels.map((values) => subset(values, kept));
+  const keptNumbers = numbers.map(keep);
+  const keptLabels = labels.map(keep);
   const numbersIn = (column: number): number[] => keptNumbers[numberColumns.lastIndexOf(column)];
   const labelsIn = (column: number): string[] => keptLabels[labelColumns.lastIndexOf(column)];
   function codesIn(column: number): number[] | undefined {
-    const codes = subset(columnsOf(table, [column])[0].map(Number), kept);
+    const codes = keep(columnsOf(table, [column])[0].map(Number));
     return codes.every(Number.isFinite) ? codes : undefined;
   }
   checkUndated(
     sheet.where,
     { names: namesOf(numberColumns), values: keptNumbers },
-    (row) => lineOf(kept[row]),
+    (row) => lineOf(kept?.[row] ?? row),
     options,
   );
-  options.note(`Sample: ${counted(kept.length, "row")} of ${sheet.where}.`);
+  options.note(`Sample: ${counted(table.rows.length - dropped.length, "row")} of ${sheet.where}.`);
   return {
     numbers: { names: namesOf(onlyNumbers), values: keptNumbers.slice(0, onlyNumbers.length) },
     numbersOrWords: either.map(({ column, isMarked, isWords }) => ({
@@ -155,16 +155,14 @@ export function readRecords(sheet: Sheet, request: RecordsRequest, options: Opti
 /** Asks for every column that has a name: as numbers if most of its cells are, so that a stray word is refused. */
 export function requestForAll(sheet: Sheet, options: Options): RecordsRequest {
   const table = findPlainTable(sheet, [], options);
-  const counts = table.names.map(() => 0);
+  const plain = sheet.numbers(table.rows, indices(table.names.length), "point");
   const isNumerical = (cell: string): boolean => isNumber(cell) || isMissingNumber(cell);
-  for (let row = 0; row < table.rows.length; row++) {
-    const sheetRow = checkedRow(table, row);
-    for (let column = 0; column < counts.length; column++) {
-      if (!Number.isNaN(sheet.number(sheetRow, column, "point")) || isNumerical(sheet.cell(sheetRow, column)))
-        counts[column]++;
-    }
+  function isNumeric(_: string, column: number): boolean {
+    let count = 0;
+    for (let row = 0; row < table.rows.length; row++)
+      if (!Number.isNaN(plain[column][row]) || isNumerical(sheet.cell(table.rows[row], column))) count++;
+    return 2 * count > table.rows.length;
   }
-  const isNumeric = (_: string, column: number): boolean => 2 * counts[column] > table.rows.length;
   const numbers = table.names.filter(isNumeric).filter(Boolean);
   return { numbers, labels: table.names.filter((name) => name && !numbers.includes(name)) };
 }

@@ -5,7 +5,7 @@ const PLAIN = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?$/;
 const NOT_AVAILABLE = /^(?:|NA|NaN|nan|NaT|<NA>|<missing>|<undefined>|#N\/A|#NV|N\/A|n\/a|NULL|\.)$/;
 const NO_NUMBER = /^(?:[+-]?nan|na|n\.a\.?|n\/a|#n\/a(?: n\/a)?|#na|null|none|missing|\.[a-z]|\.\.|[-–—]{1,3})$/i;
 /** French's codes. */
-const MISSING_CODES = [-99.99, -999];
+export const MISSING_CODES = [-99.99, -999];
 /** CRSP's codes, and the runs of nines that others use. */
 const ROUND_CODES = new Set([
   ...[-44, -55, -66, -77, -88, -99, -99.9, -99.999, -99.9999, -666, -777, -888, -6666, -7777, -8888],
@@ -26,10 +26,6 @@ export function isMissingLabel(cell: string): boolean {
 
 export function isMissingNumber(cell: string): boolean {
   return NOT_AVAILABLE.test(cell) || NO_NUMBER.test(cell);
-}
-
-export function isMissingCode(value: number): boolean {
-  return value < -99 && MISSING_CODES.includes(value);
 }
 
 /** Whether a number may stand for a missing value, though it may also be real. */
@@ -55,29 +51,41 @@ function undecorated(cell: string): string {
 /** Those that a double holds exactly. */
 export const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
+/** Spaces, tabs and line ends. */
+function isBlank(code: number): boolean {
+  return code <= 32 && (code === 32 || (code >= 9 && code <= 13));
+}
+
 /**
- * The number between two offsets if it is as plain as -12.345, and else NaN. If its digits and its power of ten are
- * both exact, their quotient is the nearest double, which `parseNumber` gives too (Clinger 1990).
+ * The number between two offsets if, but for blanks around it, it is as plain as -12.345, and else NaN. If its digits
+ * and its power of ten are both exact, their quotient is the nearest double, which `parseNumber` gives too (Clinger 1990).
  */
 export function plainDecimal(text: string, start: number, end: number, mark: DecimalMark): number {
-  if (start === end) return NaN;
-  const markCharacter = mark === "point" ? "." : ",";
-  const isNegative = Number(text.charCodeAt(start) === "-".charCodeAt(0));
+  // Character codes. V8 would fetch a constant of the module at each use.
+  const zero = 48;
+  const minus = 45;
+  const markCode = mark === "point" ? 46 : 44;
+  let code = 0;
+  while (start < end && isBlank((code = text.charCodeAt(start)))) start++;
+  const isNegative = +(code === minus);
   const first = start + isNegative;
   let digits = 0;
   let markAt = -1;
-  for (let at = first; at < end; at++) {
-    const digit = text.charCodeAt(at) - "0".charCodeAt(0);
-    if (digit >= 0 && digit <= 9) digits = 10 * digits + digit;
-    else if (text[at] === markCharacter && markAt < 0) markAt = at;
-    else return NaN;
+  let at = first;
+  for (; at < end; at++) {
+    code = text.charCodeAt(at);
+    if (code >= zero && code <= zero + 9) digits = 10 * digits + (code - zero);
+    else if (code === markCode && markAt < 0) markAt = at;
+    else break;
   }
-  const places = markAt < 0 ? 0 : end - 1 - markAt;
-  const hasDigits = end - first > (markAt < 0 ? 0 : 1);
-  if (!hasDigits || digits > 1e300) return NaN;
-  if (digits <= Number.MAX_SAFE_INTEGER && places < POWERS_OF_TEN.length)
-    return ((1 - 2 * isNegative) * digits) / POWERS_OF_TEN[places];
-  const cell = text.slice(start, end);
+  for (let rest = at; rest < end; rest++) if (!isBlank(text.charCodeAt(rest))) return NaN;
+  const places = markAt < 0 ? 0 : at - 1 - markAt;
+  if (at - first <= (markAt < 0 ? 0 : 1) || digits > 1e300) return NaN;
+  const isExact = digits <= Number.MAX_SAFE_INTEGER && places < POWERS_OF_TEN.length;
+  return (1 - 2 * isNegative) * (isExact ? digits / POWERS_OF_TEN[places] : longDecimal(text.slice(first, at), mark));
+}
+
+function longDecimal(cell: string, mark: DecimalMark): number {
   return Number(mark === "point" ? cell : cell.replace(",", "."));
 }
 

@@ -3,9 +3,9 @@ import { indices } from "../lists.js";
 import { quoted } from "../names.js";
 import {
   isLetterCode,
-  isMissingCode,
   isMissingNumber,
   isNumber,
+  MISSING_CODES,
   parseNumber,
   provenMark,
   restsOnMark,
@@ -35,10 +35,6 @@ function firstProvenMark(table: Table, columns: readonly number[]): DecimalMark 
   return undefined;
 }
 
-function unlessCode(value: number, { missingCodes }: Options): number {
-  return isMissingCode(value) || (missingCodes.length > 0 && missingCodes.includes(value)) ? NaN : value;
-}
-
 /** The table's one decimal mark, and a reader of cells under it, which gives the reason if one cannot be read. */
 function cellReader(
   table: Table,
@@ -58,7 +54,7 @@ function cellReader(
         const choices = proven ?? "point or --decimal-mark comma";
         return `may have a decimal mark or a thousands separator. Rewrite it, or add --decimal-mark ${choices}.`;
       }
-      return unlessCode(value, options);
+      return value;
     }
     if (isMissingNumber(cell)) return NaN;
     if (!Number.isNaN(value)) return "is too large a number. Correct it, or leave it empty if it is missing.";
@@ -103,7 +99,7 @@ export function readNumbers(
   checkVariables(table, columns, options);
   const { sheet } = table;
   const { mark, read } = cellReader(table, columns, options);
-  const values = columns.map(() => new Array<number>(table.rows.length).fill(NaN));
+  const values = sheet.numbers(table.rows, columns, mark);
   const percentSigns: (boolean | undefined)[] = columns.map(() => undefined);
   const takesLetters: (boolean | undefined)[] = [];
 
@@ -121,16 +117,20 @@ export function readNumbers(
     return NaN;
   }
 
+  const codes = [...MISSING_CODES, ...options.missingCodes];
+  const unfinished = indices(columns.length).filter((index) => [NaN, ...codes].some((it) => values[index].includes(it)));
+  // Row by row, so that the fault that is reported is the first in the file.
   for (let row = 0; row < table.rows.length; row++) {
     const sheetRow = checkedRow(table, row);
-    for (let index = 0; index < columns.length; index++) {
-      let value = sheet.number(sheetRow, columns[index], mark);
+    for (const index of unfinished) {
+      let value = values[index][row];
       let hasSign = false;
       if (Number.isNaN(value)) {
         const cell = sheet.cell(sheetRow, columns[index]);
         value = fromText(row, index, cell);
         hasSign = cell.endsWith("%") || cell.endsWith("%)");
-      } else value = unlessCode(value, options);
+      }
+      if (codes.includes(value)) value = NaN;
       if (value && hasSign !== (percentSigns[index] ??= hasSign)) {
         value = refuse(
           row,

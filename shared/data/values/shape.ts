@@ -44,21 +44,20 @@ export function correlation(a: readonly number[], b: readonly number[]): number 
   return meanProduct(x, y) / Math.sqrt(meanProduct(x, x) * meanProduct(y, y));
 }
 
-/** The steps that keep a value near the one before in size, less three times those that do not. */
-function nearnessScore(values: readonly number[]): number {
-  const nearRatio = Math.exp(0.5);
-  let score = 0;
-  let last = 0;
-  for (let row = 0; row < values.length; row++) {
-    const size = Math.abs(values[row]);
-    if (!(size > 0)) continue;
-    if (last > 0) score += size < nearRatio * last && last < nearRatio * size ? 1 : -3;
-    last = size;
-  }
-  return score;
-}
-
 /** Whether three values in four are near the one before in size, as prices are. Of returns, under one in three is. */
 export function isSmooth(values: readonly number[]): boolean {
-  return nearnessScore(values) >= 0;
+  const nearRatio = Math.exp(0.5);
+  let steps = 0;
+  let jumps = 0;
+  let last = 0;
+  for (let row = 0; row < values.length && 4 * jumps <= values.length; row++) {
+    const size = Math.abs(values[row]);
+    if (!(size > 0)) continue;
+    if (last > 0) {
+      steps++;
+      jumps += Number(size >= nearRatio * last) | Number(last >= nearRatio * size);
+    }
+    last = size;
+  }
+  return 4 * jumps <= steps;
 }

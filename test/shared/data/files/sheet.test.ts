@@ -52,8 +52,8 @@ test("a number read from its offsets is the double that its text gives", () => {
   const check = (sign: string, whole: string, fraction: string | null) => {
     const cell = `${sign}${whole}${fraction === null ? "" : `.${fraction}`}`;
     const sheet = textSheet(`sep=;\n ${cell};${cell.replace(".", ",")}\r\n`, "a.csv");
-    const value = sheet.number(1, 0, "point");
-    expect(sheet.number(1, 1, "comma")).toBe(value);
+    const value = sheet.numbers([1], [0], "point")[0][0];
+    expect(sheet.numbers([1], [1], "comma")[0][0]).toBe(value);
     if (Number.isNaN(value)) return;
     taken++;
     expect(value).toBe(parseNumber(cell, "point"));

@@ -133,3 +133,11 @@ test("JSON may have a byte-order mark, and a mistake in it is placed", async () 
     /^a.json:3: this is not valid JSON/,
   );
 });
+
+test("words that outnumber a thousand numbers before them are refused, not taken for categories", async () => {
+  const rows = Array.from({ length: 2500 }, (_, row) => [row, row < 1000 ? row / 8 : "refused"]);
+  const { source } = open({ "p.csv": lines([["y", "x"], ...rows]) });
+  expect(await refusal(source.records("p.csv", { numbers: ["y"], numbersOrWords: ["x"] }))).toContain(
+    'p.csv:1002, column 2 (x): "refused" is not a number',
+  );
+});
