@@ -87,7 +87,8 @@ export class CellOffsets {
   numbers(rows: readonly number[], columns: readonly number[], mark: DecimalMark): number[][] {
     const values = columns.map(() => unfilledNumbers(rows.length));
     for (let first = 0; first < rows.length; first += ROWS_A_BLOCK)
-      for (let index = 0; index < columns.length; index++) this.fillBlock(values[index], rows, first, columns[index], mark);
+      for (let index = 0; index < columns.length; index++)
+        this.fillBlock(values[index], rows, first, columns[index], mark);
     return values;
   }
 
@@ -96,7 +97,8 @@ export class CellOffsets {
     for (let index = first, last = Math.min(first + ROWS_A_BLOCK, rows.length); index < last; index++) {
       const row = rows[index];
       const cell = firstCells[row] + column;
-      values[index] = cell < firstCells[row + 1] ? plainDecimal(text, this.startOf(row, column), ends[cell], mark) : NaN;
+      values[index] =
+        cell < firstCells[row + 1] ? plainDecimal(text, this.startOf(row, column), ends[cell], mark) : NaN;
     }
   }
 

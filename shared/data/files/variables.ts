@@ -22,7 +22,8 @@ export function variablesSheet(variables: readonly Variable[], rows: number, whe
     length: rows + 1,
     width: () => variables.length,
     cell,
-    numbers: (sheetRows, columns) => columns.map((column) => variables[column].numbers?.(sheetRows) ?? sheetRows.map(() => NaN)),
+    numbers: (sheetRows, columns) =>
+      columns.map((column) => variables[column].numbers?.(sheetRows) ?? sheetRows.map(() => NaN)),
     cells,
     text: (row) => cells(row).join(" "),
     line: (row) => row,

@@ -88,10 +88,7 @@ export function findPlainTable(sheet: Sheet, wanted: readonly string[], { note }
     const first = sheet.cell(row, 0);
     if ((first === "" && isBlank(sheet.cells(row))) || repeatsHeader(row, first)) continue;
     const isMarked = COMMENT_MARK.test(first);
-    if (
-      (isMarked && isRemark(sheet.cells(row), header.length)) ||
-      (count === 0 && isUnitsLine(sheet.cells(row)))
-    ) {
+    if ((isMarked && isRemark(sheet.cells(row), header.length)) || (count === 0 && isUnitsLine(sheet.cells(row)))) {
       comments.push(row);
       continue;
     }

@@ -118,7 +118,9 @@ export function readNumbers(
   }
 
   const codes = [...MISSING_CODES, ...options.missingCodes];
-  const unfinished = indices(columns.length).filter((index) => [NaN, ...codes].some((it) => values[index].includes(it)));
+  const unfinished = indices(columns.length).filter((index) =>
+    [NaN, ...codes].some((it) => values[index].includes(it)),
+  );
   // Row by row, so that the fault that is reported is the first in the file.
   for (let row = 0; row < table.rows.length; row++) {
     const sheetRow = checkedRow(table, row);

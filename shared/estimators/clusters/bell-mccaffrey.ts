@@ -1,17 +1,9 @@
 // CR2, the bias-reduced cluster variance of Bell and McCaffrey (2002), with its Satterthwaite degrees of freedom.
-import {
-  addProductTransposed,
-  columnDots,
-  dot,
-  Matrix,
-  multiply,
-  quadraticForm,
-  withScratch,
-} from "../../numerics/index.js";
+import { columnDots, cumulativeSums, dot, Matrix, multiply, rowDots, withScratch } from "../../numerics/index.js";
 import type { Labels } from "../../numerics/series/groups.js";
 import { inflated, inverseRoot, NEGLIGIBLE } from "../covariance/leverage.js";
 import { clusteredByLabels, type ClusteredRegressors } from "./cluster-covariance.js";
-import { arrangeRows, clusterDots, clusterRows } from "./clusters.js";
+import { clusterDots, mapClusters } from "./clusters.js";
 import { type FixedFit, variancesOf } from "./fixed-regressors.js";
 
 export interface Cr2Adjustment {
@@ -27,15 +19,15 @@ export interface Cr2Adjustment {
  */
 function satterthwaite({ clusters, basis }: ClusteredRegressors, weights: Matrix, bread: number): number {
   const lengths = clusterDots(clusters, weights, weights);
-  const projections = clusterDots(clusters, basis, weights).transposed();
-  const diagonal = lengths.minus(columnDots(projections, projections));
-  const earlier = Matrix.zeros(basis.columns, basis.columns);
+  const projections = clusterDots(clusters, basis, weights);
+  const diagonal = lengths.minus(rowDots(projections, projections));
   let offDiagonal = 0;
-  for (let g = 0; g < clusters.count; g++) {
+  // (c_g'c_h)² sums the products of the entries of c_g c_g' and c_h c_h'. These are column k's, from the diagonal down.
+  for (let k = 0; k < basis.columns; k++) {
     withScratch(() => {
-      const projection = projections.column(g);
-      offDiagonal += 2 * quadraticForm(earlier, projection);
-      earlier.setBlock(0, 0, addProductTransposed(earlier, projection, projection));
+      const entries = projections.columnRange(k).timesEach(projections.column(k));
+      const pairs = columnDots(entries.rowRange(1), cumulativeSums(entries.rowRange(0, clusters.count - 1)));
+      offDiagonal += 4 * pairs.sum() - 2 * pairs.get(0);
     });
   }
   const trace = diagonal.sum();
@@ -44,16 +36,9 @@ function satterthwaite({ clusters, basis }: ClusteredRegressors, weights: Matrix
 
 export function cr2Adjustment(regressors: ClusteredRegressors): Cr2Adjustment {
   const { clusters, basis, contrasts, bread } = regressors;
-  const inTurn = Matrix.uninitialised(basis.rows, contrasts.columns);
-  let filled = 0;
-  for (const positions of clusterRows(clusters)) {
-    withScratch(() => {
-      const rows = basis.pickRows(Matrix.vector(positions));
-      inTurn.setBlock(filled, 0, multiply(inflated(rows, inverseRoot), contrasts));
-    });
-    filled += positions.length;
-  }
-  const weights = arrangeRows(clusters, inTurn);
+  const weights = mapClusters(clusters, basis, contrasts.columns, (rows) =>
+    multiply(inflated(rows, inverseRoot), contrasts),
+  );
   const df = bread.toArray().map((entry, j) => withScratch(() => satterthwaite(regressors, weights.column(j), entry)));
   return { weights, df };
 }

@@ -54,7 +54,7 @@ export interface EffectiveClusters {
 export function effectiveClusters({ clusters, weights, bread }: ClusteredRegressors): EffectiveClusters[] {
   return bread.toArray().map((total, j) => {
     const shares = clusterDots(clusters, weights.column(j), weights.column(j)).scaled(1 / total);
-    const involved = shares.toArray().filter((share) => share > NEGLIGIBLE_VARIANCE).length;
+    const involved = shares.map((share) => Number(share > NEGLIGIBLE_VARIANCE)).sum();
     return { involved, effective: 1 / dot(shares, shares) };
   });
 }

@@ -31,16 +31,16 @@ export interface ClusterInstruments {
   scoreSlopes: Matrix;
 }
 
-/** The instruments are X and the columns of `candidates`. */
-export function clusterInstruments(regressors: ClusteredRegressors, candidates: Matrix): ClusterInstruments {
+/** `columns` are Z and then the candidates for further instruments. They are overwritten, since they may be large. */
+export function clusterInstruments(regressors: ClusteredRegressors, columns: Matrix): ClusterInstruments {
   const { clusters, basis: z, weights } = regressors;
-  const { basis, dependent } = orthonormalise(Matrix.beside(z, candidates), LEAST_NEW_SHARE);
+  const { basis, dependent } = orthonormalise(columns, LEAST_NEW_SHARE);
   const extra = basis.columnRange(z.columns);
   const scored = weights.columns + extra.columns;
   const scoreSlopes = Matrix.zeros(clusters.count, z.columns * scored);
   for (let k = 0; k < z.columns; k++) {
     withScratch(() => {
-      const slopes = [weights, extra].map((columns) => clusterDots(clusters, columns, z.column(k)));
+      const slopes = [weights, extra].map((part) => clusterDots(clusters, part, z.column(k)));
       scoreSlopes.setBlock(0, k * scored, Matrix.beside(...slopes));
     });
   }

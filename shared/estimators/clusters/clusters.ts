@@ -1,5 +1,5 @@
 import { heap } from "../../numerics/arena.js";
-import { type GroupBlock, groupDots, Matrix } from "../../numerics/index.js";
+import { type GroupBlock, groupDots, Matrix, withScratch } from "../../numerics/index.js";
 
 /** G clusters of any sizes. The functions that take it expect the rows in the order that `arrangeRows` gives. */
 export interface Clusters {
@@ -22,33 +22,66 @@ export function clustersOf(sizes: readonly number[]): Clusters {
   return { count: sizes.length, sizes, blocks, ones: Matrix.ones(sizes.length) };
 }
 
-/** For each cluster in turn, the positions of its rows once they are arranged. */
-export function* clusterRows({ blocks }: Clusters): Generator<number[]> {
+/** Puts in place of each cluster's rows of A what `transform` makes of them, which has this many columns. */
+export function mapClusters(
+  { blocks }: Clusters,
+  a: Matrix,
+  columns: number,
+  transform: (rows: Matrix) => Matrix,
+): Matrix {
+  const out = Matrix.uninitialised(a.rows, columns);
   let first = 0;
   for (const { count, size } of blocks) {
     for (let g = 0; g < count; g++) {
-      const positions = new Array<number>(size);
-      for (let member = 0; member < size; member++) positions[member] = first + member * count + g;
-      yield positions;
+      withScratch(() => {
+        const rows = Matrix.uninitialised(size, a.columns);
+        copyRows(rows, 0, 1, a, first + g, count, size);
+        copyRows(out, first + g, count, transform(rows), 0, 1, size);
+      });
     }
     first += count * size;
   }
+  return out;
 }
 
-/** For each arranged row, a value of its cluster. */
-function byCluster({ blocks, sizes }: Clusters, valueOf: (g: number) => number): number[] {
-  const values = new Array<number>(sizes.reduce((rows, size) => rows + size, 0));
+/** Copies `count` rows, which begin at a row of each matrix and lie a step apart in it. */
+function copyRows(
+  target: Matrix,
+  targetRow: number,
+  targetStep: number,
+  source: Matrix,
+  sourceRow: number,
+  sourceStep: number,
+  count: number,
+): void {
+  const { numbers } = heap;
+  for (let j = 0; j < source.columns; j++) {
+    const to = ((target.address + j * target.stride) >> 3) + targetRow;
+    const from = ((source.address + j * source.stride) >> 3) + sourceRow;
+    for (let i = 0; i < count; i++) numbers[to + i * targetStep] = numbers[from + i * sourceStep];
+  }
+}
+
+/** For each arranged row, its cluster's entry of a vector. */
+function byCluster({ blocks }: Clusters, values: Matrix): Matrix {
+  const spread = Matrix.uninitialised(
+    blocks.reduce((rows, { count, size }) => rows + count * size, 0),
+    1,
+  );
   let [row, first] = [0, 0];
   for (const { count, size } of blocks) {
-    for (let member = 0; member < size; member++) for (let g = 0; g < count; g++) values[row++] = valueOf(first + g);
+    for (let member = 0; member < size; member++, row += count) copyRows(spread, row, 1, values, first, 1, count);
     first += count;
   }
-  return values;
+  return spread;
 }
 
 /** Each arranged row's cluster. */
-export function clusterOfRows(clusters: Clusters): number[] {
-  return byCluster(clusters, (g) => g);
+export function clusterOfRows(clusters: Clusters): Matrix {
+  return byCluster(
+    clusters,
+    Matrix.from(clusters.count, 1, (g) => g),
+  );
 }
 
 /** The positions that arrange rows in any order, from each row's cluster. */
@@ -76,14 +109,10 @@ export function arrangedOrder({ blocks }: Clusters, clusterOfRow: Matrix): Matri
 /** Arranges rows that come cluster after cluster. */
 export function arrangeRows({ blocks }: Clusters, rows: Matrix): Matrix {
   const arranged = Matrix.uninitialised(rows.rows, rows.columns);
-  const { numbers } = heap;
-  for (let j = 0; j < rows.columns; j++) {
-    let [from, first] = [rows.column(j).address >> 3, arranged.column(j).address >> 3];
-    for (const { count, size } of blocks) {
-      for (let g = 0; g < count; g++)
-        for (let member = 0; member < size; member++) numbers[first + member * count + g] = numbers[from++];
-      first += count * size;
-    }
+  let first = 0;
+  for (const { count, size } of blocks) {
+    for (let g = 0; g < count; g++) copyRows(arranged, first + g, count, rows, first + g * size, 1, size);
+    first += count * size;
   }
   return arranged;
 }
@@ -95,5 +124,5 @@ export function clusterDots({ blocks }: Clusters, a: Matrix, b: Matrix): Matrix 
 
 /** The b for which `clusterDots` gives cluster means. */
 export function averagingWeights(clusters: Clusters): Matrix {
-  return Matrix.vector(byCluster(clusters, (g) => 1 / clusters.sizes[g]));
+  return byCluster(clusters, clusters.ones.overEach(Matrix.vector(clusters.sizes)));
 }

@@ -34,7 +34,7 @@ export function withCrossingEffects(
 ): ClusteredRegressors | undefined {
   if (effects.length === 0) return regressors;
   const { clusters, basis, contrasts } = regressors;
-  const clusterOfRow = clusterOfRows(clusters);
+  const clusterOfRow = clusterOfRows(clusters).toArray();
   const crossing = effects.map((effect) => crossingLevels(effect, clusterOfRow));
   const dummies = effects.flatMap(({ levels }, k) => [...crossing[k]].map((level) => ({ levels, level })));
   if (dummies.length === 0) return regressors;

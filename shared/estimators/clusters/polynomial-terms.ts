@@ -1,4 +1,4 @@
-import { columnDots, dot, Matrix, withScratch } from "../../numerics/index.js";
+import { dot, Matrix, withScratch } from "../../numerics/index.js";
 import { centred } from "../regression.js";
 
 /** How many products of 2 to `degree` factors can be made from this many variables, with repetition. */
@@ -9,27 +9,35 @@ export function polynomialTermCount(variables: number, degree: number): number {
 }
 
 /**
- * Every product of 2 to `degree` columns of X, lowest degree first. The columns are standardised beforehand, which
- * leaves the span with [1, X] alone and keeps high powers apart.
+ * The `leading` columns, and then every product of 2 to `degree` columns of X, lowest degree first. X is standardised
+ * beforehand, which leaves the span with [1, X] alone and keeps high powers apart.
  */
-export function polynomialTerms(x: Matrix, degree: number): Matrix {
-  const terms = Matrix.zeros(x.rows, polynomialTermCount(x.columns, degree));
-  withScratch(() => fillTerms(terms, x, degree));
-  return terms;
+export function withPolynomialTerms(leading: Matrix, x: Matrix, degree: number): Matrix {
+  const columns = Matrix.uninitialised(x.rows, leading.columns + polynomialTermCount(x.columns, degree));
+  withScratch(() => fillTerms(columns.columnRange(leading.columns), x, degree));
+  columns.setBlock(0, 0, leading);
+  return columns;
 }
 
 function fillTerms(terms: Matrix, x: Matrix, degree: number): void {
-  const deviations = centred(x);
-  const spreads = columnDots(deviations, deviations).map((squares) => Math.sqrt(x.rows / squares));
-  const standardised = deviations.scaleColumns(spreads);
+  // Column by column, here and below, so that a large panel needs little room besides the terms.
+  const standardised = Matrix.uninitialised(x.rows, x.columns);
+  for (let j = 0; j < x.columns; j++) {
+    withScratch(() => {
+      const deviations = centred(x.column(j));
+      standardised.setBlock(0, j, deviations.scaled(Math.sqrt(x.rows / dot(deviations, deviations))));
+    });
+  }
   let filled = 0;
   // A term is multiplied only by its last factor and the later ones, so that no product comes twice.
   let previous = Array.from({ length: x.columns }, (_, last) => ({ term: standardised.column(last), last }));
   for (let power = 2; power <= degree; power++) {
-    previous = previous.flatMap(({ term, last }) => {
-      withScratch(() => terms.setBlock(0, filled, standardised.columnRange(last).timesEach(term)));
-      return Array.from({ length: x.columns - last }, (_, k) => ({ term: terms.column(filled++), last: last + k }));
-    });
+    previous = previous.flatMap(({ term, last }) =>
+      Array.from({ length: x.columns - last }, (_, k) => {
+        withScratch(() => terms.setBlock(0, filled, standardised.column(last + k).timesEach(term)));
+        return { term: terms.column(filled++), last: last + k };
+      }),
+    );
   }
   // The product of columns that are never both far from zero is rounding error, and no instrument.
   for (let k = 0; k < filled; k++)

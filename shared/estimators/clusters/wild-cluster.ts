@@ -36,7 +36,7 @@ export interface WildTest {
 
 /** From v to w_g'u_g for each cluster, where u is v_g r_g with the effects swept out. It is linear in v. */
 function sweptInfluences(clusters: Clusters, effects: readonly Effect[], w: Matrix, r: Matrix): (v: Matrix) => Matrix {
-  const clusterOfRow = Matrix.vector(clusterOfRows(clusters));
+  const clusterOfRow = clusterOfRows(clusters);
   const influences = (v: Matrix): Matrix =>
     clusterDots(clusters, w, sweep(effects, r.timesEach(v.pickRows(clusterOfRow))));
   if (clusters.count > MAX_CLUSTERS_TABULATED) return influences;

@@ -4,7 +4,10 @@ import { createRequire } from "node:module";
 /** Returns false, having done nothing, if an argument reaches outside the memory. */
 type NativeKernel = (memory: ArrayBuffer, ...addressesAndSizes: number[]) => boolean;
 
-export type Addon = Record<"crossProduct" | "wideDots" | "wideCombination" | "fillFromCores" | "preferHugePages", NativeKernel>;
+export type Addon = Record<
+  "crossProduct" | "wideDots" | "wideCombination" | "fillFromCores" | "preferHugePages",
+  NativeKernel
+>;
 
 export function loadAddon(): Addon | undefined {
   if (/^(false|0|no|off)$/i.test(process.env.MCGRID_NATIVE ?? "")) return undefined;

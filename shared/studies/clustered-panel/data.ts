@@ -1,10 +1,10 @@
 // A user's panel, from its file to columns of numbers in the order of their clusters.
-import { indices } from "../../data/lists.js";
 import type { Categories, Columns, Records } from "../../data/source.js";
 import { InputError } from "../../errors.js";
 import { counted, listed, withCommas } from "../../wording.js";
 import type { LoadContext, Note } from "../../study/study.js";
 import { names, optional, text, type ValuesOf } from "../../study/parameters.js";
+import { compareText, inOrder, sortedClusters } from "./row-order.js";
 
 /** More levels than this are for --absorb, which builds no dummies. */
 const MAX_LEVELS = 500;
@@ -39,10 +39,6 @@ export interface PanelData {
 
 type Request = ValuesOf<typeof recordOptions> & { instruments?: string[] };
 
-function compareText(a: string, b: string): number {
-  return a < b ? -1 : Number(a > b);
-}
-
 /** The levels by their codes, or else in alphabetical order whatever the locale, and each row's position among them. */
 function levelsOf(labels: readonly string[], codes?: readonly number[]): { levels: string[]; positions: number[] } {
   const codeOf = new Map(codes?.map((code, row) => [labels[row], code]));
@@ -75,34 +71,6 @@ function dummiesOf(name: string, { words: labels, codes }: Categories, note: Not
   };
 }
 
-function splitByLabel(rows: readonly number[], labels: readonly string[]): number[][] {
-  const groups = new Map<string, number[]>();
-  for (const row of rows) if (!groups.get(labels[row])?.push(row)) groups.set(labels[row], [row]);
-  return [...groups.values()];
-}
-
-/** Each cluster's rows, in an order that owes nothing to the file's, so that sorting the file changes no result. */
-function sortedClusters(labels: readonly string[][], numbers: readonly number[][]): number[][] {
-  let clusters = [indices(labels[0].length)];
-  for (const column of labels) clusters = clusters.flatMap((rows) => splitByLabel(rows, column));
-  function byValues(a: number, b: number): number {
-    for (const values of numbers) if (values[a] !== values[b]) return values[a] < values[b] ? -1 : 1;
-    return 0;
-  }
-  return clusters
-    .map((rows) => ({ rows, label: JSON.stringify(labels.map((column) => column[rows[0]])) }))
-    .sort((a, b) => a.rows.length - b.rows.length || compareText(a.label, b.label))
-    .map(({ rows }) => rows.sort(byValues));
-}
-
-/** A column's values, cluster after cluster. */
-function inOrder(column: readonly number[], clusters: readonly number[][]): number[] {
-  const values = column.slice();
-  let filled = 0;
-  for (const rows of clusters) for (const row of rows) values[filled++] = column[row];
-  return values;
-}
-
 function regressorsOf({ numbersOrWords }: Records, note: Note): Pick<PanelData, "x" | "dummyOf"> {
   const parts = numbersOrWords.map(({ name, ...column }) =>
     "words" in column
@@ -130,23 +98,22 @@ export async function loadPanel(request: Request, { source, note }: LoadContext)
   if (x.names.includes(yName)) throw new InputError(`${yName} is both --y and in --x. Take it out of --x.`);
   const absorbed = labels.values.slice(cluster.length).map((column) => levelsOf(column).positions);
   const clusterNames = labels.names.slice(0, cluster.length);
-  const clusters = sortedClusters(labels.values.slice(0, cluster.length), [
+  const { order, sizes } = sortedClusters(labels.values.slice(0, cluster.length), [
     y,
     ...x.values,
     ...instrumentValues,
     ...absorbed,
   ]);
-  if (clusters.length < 2)
+  if (sizes.length < 2)
     throw new InputError(
       `--cluster ${clusterNames.join(",")} gives one cluster, and it takes 2. Choose another column.`,
     );
 
-  const sizes = clusters.map((rows) => rows.length);
   const [least, most] = [sizes[0], sizes[sizes.length - 1]];
   const range = `${least === most ? "" : `${withCommas(least)} to `}${counted(most, "row")}`;
   note(`${counted(sizes.length, "cluster")} of ${range}, by ${listed(clusterNames)}.`);
   // Nested columns give just the clusters of the finest of them.
-  if (cluster.length > 1 && cluster.every((_, k) => new Set(labels.values[k]).size < clusters.length)) {
+  if (cluster.length > 1 && cluster.every((_, k) => new Set(labels.values[k]).size < sizes.length)) {
     note(
       `Warning: --cluster ${clusterNames.join(",")} makes a cluster of each combination of these columns, which is not ` +
         "two-way clustering: rows that share only one of them count as independent. To cluster by one column, name it " +
@@ -155,7 +122,7 @@ export async function loadPanel(request: Request, { source, note }: LoadContext)
   }
   const sorted = (names: string[], values: number[][]): Columns => ({
     names,
-    values: values.map((column) => inOrder(column, clusters)),
+    values: values.map((column) => inOrder(column, order)),
   });
   return {
     y: sorted([yName], [y]),

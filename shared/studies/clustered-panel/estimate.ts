@@ -23,7 +23,8 @@ import { feasibleAggregate, feasibleInstruments, feasiblePolynomial, tooFewClust
 import { degree } from "./parameters.js";
 import { loadPanel, type PanelData, recordOptions } from "./data.js";
 import { noteRegression, whyUntested } from "./notes.js";
-import { CONSTANT, type PanelRegression, panelRegression, shiftedColumns } from "./regression.js";
+import { fillShifted } from "./origins.js";
+import { CONSTANT, type PanelRegression, panelRegression } from "./regression.js";
 
 /** One method's coefficients. */
 interface Fitted {
@@ -116,8 +117,9 @@ function otherRows(data: Data, regression: PanelRegression, leftOut: LeftOut, no
     return leftOut.attempt(method, obstacle, () => withScratch(rowsOrReason));
   }
   function givenInstruments(): OrReason<ClusterInstruments> {
-    const candidates = centred(shiftedColumns(regressors.clusters, data.instruments).columns);
-    const instruments = feasibleInstruments(regressors, candidates);
+    const candidates = Matrix.uninitialised(y.rows, data.instruments.names.length);
+    fillShifted(candidates, regressors.clusters, data.instruments);
+    const instruments = feasibleInstruments(regressors, centred(candidates));
     const dropped = typeof instruments === "string" ? [] : instruments.dropped.map((j) => data.instruments.names[j]);
     if (dropped.length > 0)
       note(`Dropped from --instruments, as collinear with the regressors and earlier instruments: ${listed(dropped)}.`);

@@ -2,8 +2,8 @@
 import type { ClusteredRegressors } from "../../estimators/clusters/cluster-covariance.js";
 import { aggregateRegressors, type AggregateRegressors } from "../../estimators/clusters/cluster-means.js";
 import { type ClusterInstruments, clusterInstruments } from "../../estimators/clusters/cluster-two-step.js";
-import { polynomialTermCount, polynomialTerms } from "../../estimators/clusters/polynomial-terms.js";
-import type { Matrix } from "../../numerics/index.js";
+import { polynomialTermCount, withPolynomialTerms } from "../../estimators/clusters/polynomial-terms.js";
+import { Matrix } from "../../numerics/index.js";
 import { withCommas } from "../../wording.js";
 import type { OrReason } from "../common/left-out.js";
 
@@ -19,11 +19,14 @@ export function feasibleAggregate(regressors: ClusteredRegressors): OrReason<Agg
   return tooFewClusters(regressors) ?? aggregateRegressors(regressors) ?? "the regressors' cluster means are collinear";
 }
 
-export function feasibleInstruments(regressors: ClusteredRegressors, candidates: Matrix): OrReason<ClusterInstruments> {
-  const instruments = clusterInstruments(regressors, candidates);
-  const { count } = regressors.clusters;
+function ifEnoughClusters(instruments: ClusterInstruments): OrReason<ClusterInstruments> {
+  const { count } = instruments.regressors.clusters;
   if (count > instruments.count) return instruments;
   return `it needs more clusters than instruments, and G = ${count}, R = ${instruments.count}`;
+}
+
+export function feasibleInstruments(regressors: ClusteredRegressors, candidates: Matrix): OrReason<ClusterInstruments> {
+  return ifEnoughClusters(clusterInstruments(regressors, Matrix.beside(regressors.basis, candidates)));
 }
 
 /** `x` is the regressors without the constant. */
@@ -34,8 +37,8 @@ export function feasiblePolynomial(
 ): OrReason<ClusterInstruments> {
   const { clusters, basis } = regressors;
   const terms = polynomialTermCount(x.columns, degree);
-  // Building and orthogonalising the terms takes six copies of them.
+  // This leaves room for six copies of the terms.
   if ((terms + basis.columns) * (6 * basis.rows + clusters.count * basis.columns) > MAX_NUMBERS)
     return `${withCommas(terms)} polynomial terms on ${withCommas(basis.rows)} rows do not fit in memory`;
-  return feasibleInstruments(regressors, polynomialTerms(x, degree));
+  return ifEnoughClusters(clusterInstruments(regressors, withPolynomialTerms(basis, x, degree)));
 }

@@ -9,12 +9,13 @@ import {
 } from "../../estimators/clusters/cluster-covariance.js";
 import { arrangeRows, type Clusters, clustersOf } from "../../estimators/clusters/clusters.js";
 import { type Effect, effectOf, furtherLevels, rankOfEffects, sweep } from "../../estimators/clusters/fixed-effects.js";
-import { fitFixed, type FixedFit, fixRegressors } from "../../estimators/clusters/fixed-regressors.js";
-import { centred, withIntercept } from "../../estimators/regression.js";
+import { fitFixed, type FixedFit, fixRegressors, variancesOf } from "../../estimators/clusters/fixed-regressors.js";
+import { centred } from "../../estimators/regression.js";
 import { columnDots, dot, Matrix, withScratch } from "../../numerics/index.js";
 import { counted, listed, withCommas } from "../../wording.js";
 import { refuseCollinear } from "../common/collinearity.js";
 import type { PanelData } from "./data.js";
+import { fillShifted } from "./origins.js";
 
 export const CONSTANT = "constant";
 const MAX_FURTHER_LEVELS = 3000;
@@ -40,43 +41,6 @@ export interface PanelRegression {
   fitsExactly: boolean;
   /** For each quantity, false if its cluster variance is zero but for rounding. */
   testable: boolean[];
-}
-
-/**
- * Measures a column from an origin near its mean, which it returns, so that a large mean costs no digits. Short decimals
- * are subtracted as decimals: 100000001.349 less 100000000 is then 1.349, and not 1.34900000691.
- */
-function subtractOrigin(values: Float64Array): number {
-  let sum = values[0];
-  let largest = Math.abs(values[0]);
-  for (let row = 1; row < values.length; row++) {
-    sum += values[row];
-    largest = Math.max(largest, Math.abs(values[row]));
-  }
-  const mean = sum / values.length;
-  for (let scale = 1; scale <= 1e22 && largest * scale < 1e15; scale *= 10) {
-    let exact = 0;
-    while (exact < values.length && Math.round(values[exact] * scale) / scale === values[exact]) exact++;
-    if (exact < values.length) continue;
-    const origin = Math.round(mean * scale);
-    for (let row = 0; row < values.length; row++) values[row] = (Math.round(values[row] * scale) - origin) / scale;
-    return origin / scale;
-  }
-  for (let row = 0; row < values.length; row++) values[row] -= mean;
-  return mean;
-}
-
-/** The columns, each less its origin, with their rows arranged for `clusters`. */
-export function shiftedColumns(clusters: Clusters, { values }: Columns): { origins: number[]; columns: Matrix } {
-  const shifted = new Float64Array(values[0]?.length ?? 0);
-  const columns = Matrix.uninitialised(shifted.length, values.length);
-  const origins = values.map((column, j) => {
-    shifted.set(column);
-    const origin = subtractOrigin(shifted);
-    withScratch(() => columns.setBlock(0, j, arrangeRows(clusters, Matrix.vector(shifted))));
-    return origin;
-  });
-  return { origins, columns };
 }
 
 function effectsOf(clusters: Clusters, { values }: Columns): Effect[] {
@@ -122,23 +86,24 @@ export function panelRegression(data: PanelData): PanelRegression {
     refuseCollinear(Matrix.fromColumns(data.x.values), names, "Take it out of --x: a constant is always added."),
   );
 
-  const [shiftedY, x] = [data.y, data.x].map((columns) => shiftedColumns(clusters, columns));
-  const deviations = centred(shiftedY.columns);
-  const y = absorbs ? sweep(effects, deviations) : shiftedY.columns;
+  const [shiftedY, shiftedX] = [Matrix.uninitialised(rows, 1), Matrix.ones(rows, 1 + names.length)];
+  const [yOrigin] = fillShifted(shiftedY, clusters, data.y);
+  const xOrigins = fillShifted(shiftedX.columnRange(1), clusters, data.x);
+  const y = absorbs ? sweep(effects, centred(shiftedY)) : shiftedY;
   const quantities = absorbs ? names : [CONSTANT, ...names];
   const origin = Matrix.zeros(quantities.length);
   const reported = Matrix.identity(quantities.length);
   if (!absorbs) {
     // The constant is the fit where the file's x is zero.
-    origin.set(0, 0, shiftedY.origins[0]);
-    reported.setBlock(1, 0, Matrix.vector(x.origins).scaled(-1));
+    origin.set(0, 0, yOrigin);
+    reported.setBlock(1, 0, Matrix.vector(xOrigins).scaled(-1));
   }
-  const design = absorbs ? sweptRegressors(data, effects, x.columns) : withIntercept(x.columns);
+  const design = absorbs ? sweptRegressors(data, effects, shiftedX.columnRange(1)) : shiftedX;
   const regressors = { ...fixRegressors(design, reported), coefficients, clusters };
   const fit = fitFixed(regressors, y);
   const scores = clusterScores(regressors, fit);
-  const totalSquares = dot(deviations, deviations);
-  const roundingSquares = 1e-22 * totalSquares + 1e-30 * rows * shiftedY.origins[0] * shiftedY.origins[0];
+  const totalSquares = withScratch(() => variancesOf(centred(shiftedY)).get(0));
+  const roundingSquares = 1e-22 * totalSquares + 1e-30 * rows * yOrigin * yOrigin;
   return {
     quantities,
     firstSlope: quantities.length - names.length,

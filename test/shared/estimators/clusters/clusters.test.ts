@@ -9,7 +9,7 @@ import {
 } from "../../../../shared/estimators/clusters/cluster-two-step.js";
 import { arrangeRows, clustersOf } from "../../../../shared/estimators/clusters/clusters.js";
 import { fitFixed, fixRegressors } from "../../../../shared/estimators/clusters/fixed-regressors.js";
-import { polynomialTermCount, polynomialTerms } from "../../../../shared/estimators/clusters/polynomial-terms.js";
+import { polynomialTermCount, withPolynomialTerms } from "../../../../shared/estimators/clusters/polynomial-terms.js";
 import { ols, withIntercept } from "../../../../shared/estimators/regression.js";
 import { signVector, wildWeights } from "../../../../shared/estimators/resampling.js";
 import { wildClusterTest } from "../../../../shared/estimators/clusters/wild-cluster.js";
@@ -81,7 +81,10 @@ test("the two-step variance is at most Froot's, and only the instruments' span m
     const z = random.normals(x.rows, 2);
     const mixed = Matrix.beside(z.column(1).plus(x.column(1), 3), z.column(0).minus(z.column(1)), z.column(0));
     const [plain, other] = [z, mixed].map((candidates) =>
-      clusterTwoStep(clusterInstruments(regressors, candidates), firstStep(regressors, fit, scores)),
+      clusterTwoStep(
+        clusterInstruments(regressors, Matrix.beside(regressors.basis, candidates)),
+        firstStep(regressors, fit, scores),
+      ),
     );
     expectMatrix(other.estimate, plain.estimate, 1e-9);
     expectMatrix(other.variance, plain.variance, 1e-9);
@@ -92,7 +95,7 @@ test("polynomial terms span every product, once", () => {
   const x = random.normals(40, 2).scaled(1, 3);
   const powers = [0, 1, 2, 3].flatMap((a) => [0, 1, 2, 3].filter((b) => a + b <= 3).map((b) => [a, b]));
   const products = Matrix.from(40, 10, (row, k) => x.get(row, 0) ** powers[k][0] * x.get(row, 1) ** powers[k][1]);
-  const { independent } = independentColumns(Matrix.beside(withIntercept(x), polynomialTerms(x, 3), products));
+  const { independent } = independentColumns(Matrix.beside(withPolynomialTerms(withIntercept(x), x, 3), products));
   expect(independent).toEqual([0, 1, 2, 3, 4, 5, 6, 7, 8, 9]);
   expect(polynomialTermCount(2, 3)).toBe(7);
 });

@@ -52,7 +52,9 @@ test("the sweep converges on a chain, in which each firm shares only one year wi
 
 test.each([12, 1001])("a wild draw that sweeps is the draw with the dummies, in %i clusters", (count) => {
   const clusters = clustersOf(new Array<number>(count).fill(3));
-  const rows = clusterOfRows(clusters).map((_, row) => row);
+  const rows = clusterOfRows(clusters)
+    .toArray()
+    .map((_, row) => row);
   const effects = [7, 5].map((levels) => effectOf(rows.map((row) => Math.floor(row * Math.SQRT2) % levels)));
   const [x, y] = [random.normals(rows.length), random.normals(rows.length)];
   const written = { ...fixRegressors(Matrix.beside(x, basisOf(effects))), clusters };
