@@ -13,8 +13,7 @@ import { inScratchFolder } from "./support/command.js";
 const ROUNDS = 3;
 const ROWS = 1_000_000;
 const ASSETS = 1000;
-const DAYS = indices(8400)
-  .map((offset) => dayNumber(1995, 1, 2) + offset)
+const DAYS = indices(8400, dayNumber(1995, 1, 2))
   .filter(isWeekday)
   .map((day) => isoDate(day, "daily"));
 const PEER = [process.env.PYTHON ?? "/usr/bin/python3", "-B", join(ROOT, "bench/peers/read_data.py")];

@@ -7,7 +7,7 @@ import { steps } from "../lists.js";
 export const FREQUENCIES = ["daily", "weekly", "monthly", "quarterly", "annual"] as const;
 export type Frequency = (typeof FREQUENCIES)[number];
 
-const MILLISECONDS_A_DAY = 86_400_000;
+export const MILLISECONDS_A_DAY = 86_400_000;
 /** The length of a period. A month has about 21 trading days. */
 export const MONTHS_IN: Record<Frequency, number> = {
   daily: 1 / 21,

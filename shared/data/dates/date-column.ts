@@ -2,7 +2,8 @@ import { spellDate } from "./date-spelling.js";
 import { indices, remembered } from "../lists.js";
 import { folded } from "../names.js";
 import { isNumber } from "../values/number-spelling.js";
-import { filledLength, isComment, type Sheet } from "../files/sheet.js";
+import type { Sheet } from "../files/sheet.js";
+import { filledLength, isComment } from "../layout/rows.js";
 
 /** Where a sheet keeps its dates: in one column, or as year, month and day in several. */
 export interface DateLocation {

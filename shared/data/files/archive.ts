@@ -1,6 +1,6 @@
 import AdmZip from "adm-zip";
-import { InputError, messageOf } from "../../errors.js";
-import { damaged, MAX_FILE_BYTES, tooLarge } from "./read-text.js";
+import { InputError } from "../../errors.js";
+import { MAX_FILE_BYTES, orDamaged, tooLarge } from "./read-text.js";
 import { tooMany } from "./sheet.js";
 
 export interface Member {
@@ -19,23 +19,16 @@ export function unpackedSize(members: readonly Member[]): number {
 
 /** The files in a zip, none of them unpacked yet. Nothing is ever written to disk. */
 export function listMembers(bytes: Buffer, where: string): Member[] {
-  function orDamaged<Result>(work: () => Result): Result {
-    try {
-      return work();
-    } catch (error) {
-      throw damaged(where, messageOf(error));
-    }
-  }
-  const zip = orDamaged(() => new AdmZip(bytes, { noSort: true }));
+  const zip = orDamaged(where, () => new AdmZip(bytes, { noSort: true }));
   if (zip.getEntryCount() > MAX_MEMBERS) throw tooMany(where, MAX_MEMBERS, "files in it");
-  const entries = orDamaged(() => zip.getEntries()).filter((entry) => !entry.isDirectory);
+  const entries = orDamaged(where, () => zip.getEntries()).filter((entry) => !entry.isDirectory);
   if (entries.some(({ header }) => header.encrypted)) {
     throw new InputError(`${where} needs a password. Unpack it, and name the file inside.`);
   }
   const members = entries.map((entry) => ({
     name: entry.entryName,
     size: Math.max(entry.header.size, entry.header.compressedSize),
-    read: () => orDamaged(() => entry.getData()),
+    read: () => orDamaged(where, () => entry.getData()),
   }));
   if (unpackedSize(members) > MAX_FILE_BYTES) throw tooLarge(`${where}, unpacked,`);
   return members;

@@ -2,7 +2,7 @@
 import { InputError } from "../../errors.js";
 import { unfilledNumbers } from "../lists.js";
 import type { DecimalMark } from "../options.js";
-import { plainDecimal } from "../values/number-spelling.js";
+import { isAsciiSpace, plainDecimal } from "../values/number-spelling.js";
 import { nextOffset } from "./lines.js";
 
 export interface Syntax {
@@ -19,7 +19,7 @@ const FIRST_CAPACITY = 4096;
 const ROWS_A_BLOCK = 64;
 
 function isSpace(code: number): boolean {
-  return code <= 32 ? code === 32 || (code >= 9 && code <= 13) : code >= 160 && /\s/.test(String.fromCharCode(code));
+  return code < 160 ? isAsciiSpace(code) : /\s/.test(String.fromCharCode(code));
 }
 
 function separatorFinder(text: string, { separator, hasQuotes }: Syntax): (from: number) => number {

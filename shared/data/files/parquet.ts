@@ -3,14 +3,13 @@ import { isUtf8 } from "node:buffer";
 import { type FileMetaData, parquetMetadata, parquetSchema, type SchemaElement, type SchemaTree } from "hyparquet";
 import { DEFAULT_PARSERS } from "hyparquet/src/convert.js";
 import { z } from "zod";
-import { InputError, messageOf } from "../../errors.js";
+import { MILLISECONDS_A_DAY } from "../dates/calendar.js";
 import { remembered } from "../lists.js";
 import { type Decoder, readPages, unpackersFor } from "./parquet-pages.js";
-import { damaged, MAX_FILE_BYTES, tooLarge } from "./read-text.js";
+import { damaged, MAX_FILE_BYTES, orDamaged, tooLarge } from "./read-text.js";
 import { MAX_CELLS, type Sheet, tooMany, type Variable } from "./sheet.js";
 import {
   floatAsDecimal,
-  MILLISECONDS_A_DAY,
   monthText,
   numberText,
   plainNumber,
@@ -155,17 +154,10 @@ function acrossPages(pages: readonly ArrayLike<unknown>[]): (row: number) => unk
 }
 
 export async function parquetSheet(bytes: Buffer, where: string, unpacked: Unpacked, member?: string): Promise<Sheet> {
-  function orDamaged<Result>(work: () => Result): Result {
-    try {
-      return work();
-    } catch (error) {
-      throw error instanceof InputError ? error : damaged(where, messageOf(error));
-    }
-  }
   function spend(size: number): void {
     if ((unpacked.bytes += size) > MAX_FILE_BYTES) throw tooLarge(`${where}, unpacked,`);
   }
-  const metadata = orDamaged(() => parquetMetadata(bytes, { geoparquet: false }));
+  const metadata = orDamaged(where, () => parquetMetadata(bytes, { geoparquet: false }));
   const { row_groups: groups } = metadata;
   const rows = Number(metadata.num_rows);
   const sizes = groups.map(({ num_rows }) => Number(num_rows));
@@ -198,10 +190,10 @@ export async function parquetSheet(bytes: Buffer, where: string, unpacked: Unpac
     const unreadable = unreadableContent(column, pandas);
     if (unreadable) return { name: element.name, cell: () => "unreadable", unreadable };
     const asDate = dateText(element, pandas);
-    const text = asDate ? remembered((value: unknown) => orDamaged(() => asDate(Number(value)))) : valueText;
+    const text = asDate ? remembered((value: unknown) => orDamaged(where, () => asDate(Number(value)))) : valueText;
     let stored: ((row: number) => unknown) | undefined;
     function valueAt(row: number): unknown {
-      const value = (stored ??= acrossPages(orDamaged(() => readColumn(root, column))))(row);
+      const value = (stored ??= acrossPages(orDamaged(where, () => readColumn(root, column))))(row);
       return element.type === "FLOAT" && !asDate && value !== null ? floatAsDecimal(Number(value)) : value;
     }
     function cell(row: number): string {
@@ -216,7 +208,7 @@ export async function parquetSheet(bytes: Buffer, where: string, unpacked: Unpac
     return asDate ? { name: element.name, cell, holdsDates: true } : { name: element.name, cell, numbers };
   }
 
-  const variables = orDamaged(() => {
+  const variables = orDamaged(where, () => {
     const [root, pandas] = [parquetSchema(metadata), pandasRecord(metadata)];
     const records = new Map(pandas.columns.map((column) => [column.field_name ?? column.name, column]));
     const stored = root.children.map((column) => variableOf(root, column, records.get(column.element.name)));

@@ -20,6 +20,15 @@ export function damaged(name: string, fault?: string): InputError {
   return new InputError(`${name} is damaged or incomplete${fault ? ` (${fault})` : ""}. Download or save it again.`);
 }
 
+/** Takes whatever a library throws while it reads a file as damage to the file. */
+export function orDamaged<Result>(name: string, read: () => Result): Result {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof InputError ? error : damaged(name, messageOf(error));
+  }
+}
+
 function unreadable(name: string, error: unknown): InputError {
   const code = codeOf(error);
   if (code === "ENOENT" || code === "ENOTDIR") return new InputError(`${name}: no such file. Check the path.`);

@@ -111,23 +111,3 @@ export function textSheet(content: string, where: string, name?: string): Sheet 
   const sheet = sheetOf(offsets, where, (row, column) => unwrapped(offsets.cell(row, column)));
   return { ...sheet, name, separator, text: (row) => lines.at(offsets.firstLines[row]) };
 }
-
-export function isBlank(cells: readonly string[]): boolean {
-  return cells.every((cell) => cell === "");
-}
-
-/** The count of cells, not counting empty ones at the end. */
-export function filledLength(cells: readonly string[]): number {
-  return cells.findLastIndex((cell) => cell !== "") + 1;
-}
-
-export const COMMENT_MARK = /^\s*(?:#(?!N\/A|NV|[A-Z/0]+[!?])|%|\/\/|\*)+/;
-
-export function isComment(cells: readonly string[]): boolean {
-  return COMMENT_MARK.test(cells[0]);
-}
-
-/** The words of a title or a footnote. */
-export function wordsOf(cells: readonly string[]): string {
-  return cells.filter(Boolean).join(" ").replace(COMMENT_MARK, "").trim();
-}

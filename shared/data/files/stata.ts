@@ -1,4 +1,5 @@
 // A Stata data set as cells: its numbers, missing codes, dates, text and value labels.
+import { MILLISECONDS_A_DAY } from "../dates/calendar.js";
 import { indices, remembered, unfilledNumbers } from "../lists.js";
 import { quoted, tidyLabel } from "../names.js";
 import type { Options } from "../options.js";
@@ -8,7 +9,6 @@ import type { Sheet, Variable } from "./sheet.js";
 import { readStataFile, type StataVariable, textAt } from "./stata-file.js";
 import {
   floatAsDecimal,
-  MILLISECONDS_A_DAY,
   monthText,
   numberText,
   plainNumber,

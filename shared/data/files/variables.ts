@@ -3,8 +3,6 @@ import { InputError } from "../../errors.js";
 import { POWERS_OF_TEN } from "../values/number-spelling.js";
 import { MAX_COLUMNS, MAX_ROWS, type Sheet, tooMany, type Variable } from "./sheet.js";
 
-export const MILLISECONDS_A_DAY = 86_400_000;
-
 /** Row 0 is the header, so a row's line is the number of its observation. */
 export function variablesSheet(variables: readonly Variable[], rows: number, where: string, name?: string): Sheet {
   if (rows > MAX_ROWS) throw tooMany(where, MAX_ROWS, "rows");

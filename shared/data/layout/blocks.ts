@@ -2,7 +2,8 @@
 import type { DateLocation } from "../dates/date-column.js";
 import { spellDate } from "../dates/date-spelling.js";
 import { isMissingNumber, isNumber, isWholeNumber } from "../values/number-spelling.js";
-import { COMMENT_MARK, filledLength, isBlank, isComment, type Sheet, wordsOf } from "../files/sheet.js";
+import type { Sheet } from "../files/sheet.js";
+import { COMMENT_MARK, filledLength, isBlank, isComment, wordsOf } from "./rows.js";
 
 /** Rows of data, and the lines that are not blank between them and the data before. */
 export interface Block {
@@ -17,7 +18,7 @@ const SUMMARY =
 
 /** A title or a footnote may be a date or hold one, as "Copyright 2023" does. */
 function isDatedText(sheet: Sheet, row: number, { above, rows }: Block): boolean {
-  // Neither comes straight after a row of data.
+  // Titles and footnotes do not come straight after a row of data.
   if (rows.length > 0 && rows[rows.length - 1] === row - 1) return false;
   const cells = sheet.cells(row);
   if (sheet.separator === " " && cells.length > 1) {

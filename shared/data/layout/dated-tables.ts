@@ -3,10 +3,11 @@ import { counted } from "../../wording.js";
 import { type Block, isDatedRow, isSummary, looksLikeData, splitIntoBlocks } from "./blocks.js";
 import { type DateLocation, locateDates } from "../dates/date-column.js";
 import { spellDate } from "../dates/date-spelling.js";
-import { type Body, findHeader, type Header, measureBody } from "./header.js";
+import { type Body, findHeader, type Header } from "./header.js";
 import { quoted } from "../names.js";
 import { isNumber } from "../values/number-spelling.js";
-import { filledLength, isComment, type Sheet, wordsOf } from "../files/sheet.js";
+import type { Sheet } from "../files/sheet.js";
+import { filledLength, isComment, widthsOf, wordsOf } from "./rows.js";
 import type { Table } from "./table.js";
 
 export interface DatedTable extends Table {
@@ -133,7 +134,7 @@ export function findDatedTables(sheet: Sheet): DatedTable[] {
     const previous = tables.at(-1);
     const above = previous ? closeTable(previous, lines) : lines;
     if (rows.length === 0) break;
-    const body = measureBody(sheet, rows, dates.columns[0]);
+    const body = { ...widthsOf(sheet, rows), firstRow: rows[0], dateColumn: dates.columns[0] };
     const header = findHeader(
       sheet,
       above.filter((row) => !looksLikeData(sheet, row, dates)),

@@ -1,8 +1,8 @@
 // Finds the names of a dated table's columns among the lines above it.
 import { isDateName } from "../dates/date-column.js";
 import { spellDate } from "../dates/date-spelling.js";
-import { commonest } from "../lists.js";
-import { COMMENT_MARK, filledLength, isBlank, isComment, type Sheet } from "../files/sheet.js";
+import type { Sheet } from "../files/sheet.js";
+import { COMMENT_MARK, filledLength, isBlank, isComment, type Widths } from "./rows.js";
 
 export interface Header {
   /** One for each column. */
@@ -12,24 +12,12 @@ export interface Header {
 }
 
 /** The first rows of a table's data. */
-export interface Body {
+export interface Body extends Widths {
   firstRow: number;
   dateColumn: number;
-  /** The count of cells in most rows. */
-  usualLength: number;
-  /** The same, less the cells at the end that are empty in every row. */
-  width: number;
 }
 
-const ROWS_SAMPLED = 50;
 const LINES_TRIED = 4;
-
-export function measureBody(sheet: Sheet, rows: readonly number[], dateColumn: number): Body {
-  const sample = rows.slice(0, ROWS_SAMPLED).map((row) => sheet.cells(row));
-  const usualLength = commonest(sample.map((cells) => cells.length));
-  const filled = sample.filter((cells) => cells.length === usualLength).map(filledLength);
-  return { firstRow: rows[0], dateColumn, usualLength, width: Math.max(...filled) };
-}
 
 function withoutMark([first, ...rest]: string[]): string[] {
   return [first === "#" ? first : first.replace(COMMENT_MARK, "").trim(), ...rest];
@@ -93,7 +81,7 @@ function withGroups(header: Header, sheet: Sheet): Header {
 }
 
 /** How much a line looks like the header, where several fit: a line of units or of remarks may lie below the names. */
-function merit(names: readonly string[], isSetOff: boolean, { dateColumn }: Body): number {
+function headerScore(names: readonly string[], isSetOff: boolean, { dateColumn }: Body): number {
   const given = names.filter((name, column) => name !== "" && column !== dateColumn && !/^[-=_]+$/.test(name));
   if (2 * given.length < names.length - 1 || spellDate(names[dateColumn] ?? "")) return 0;
   const headsDates = isSetOff || isDateName(names[dateColumn] ?? "");
@@ -109,8 +97,8 @@ function bestHeader(sheet: Sheet, nearestFirst: readonly number[], body: Body): 
     if (!names) continue;
     const isSetOff = isSpaced ? /^\W?\s{3}/.test(sheet.text(row)) : cells[body.dateColumn] === "";
     const isTitle = isSpaced && !isSetOff && !names.some(isDateName) && isBlank(sheet.cells(row + 1));
-    const own = isTitle ? 0 : merit(names, isSetOff, body);
-    if (own > highest) [best, highest] = [{ names: names.map((name) => name.replace(/\s+/g, " ")), rows: [row] }, own];
+    const score = isTitle ? 0 : headerScore(names, isSetOff, body);
+    if (score > highest) [best, highest] = [{ names: names.map((name) => name.replace(/\s+/g, " ")), rows: [row] }, score];
   }
   return best;
 }

@@ -19,7 +19,7 @@ const QUOTED_YIELD = new RegExp(
     .join("|"),
 );
 
-/** The columns of a long table, the most telling first: a ticker or a company's name can change, and a PERMNO cannot. */
+/** The columns of a long table, the most reliable first: a ticker or a company's name can change, and a PERMNO cannot. */
 export const ASSET_NAMES = [
   /^l?permno$/,
   /^(?:(?:asset|stock|firm|fund|security|portfolio|sec)[-_ ]?id|id|crsp_fundno|dscode|infocode)$/,

@@ -5,11 +5,11 @@ import { commonest, indices, remembered } from "../lists.js";
 import { categoricalName, nameFinder, quoted } from "../names.js";
 import { isNumber } from "../values/number-spelling.js";
 import type { Options } from "../options.js";
-import { COMMENT_MARK, filledLength, isBlank, isComment, type Sheet, type Variable, wordsOf } from "../files/sheet.js";
+import type { Sheet, Variable } from "../files/sheet.js";
+import { COMMENT_MARK, filledLength, isBlank, isComment, ROWS_SAMPLED, widthsOf, wordsOf } from "./rows.js";
 import { type Table, unreadableColumn } from "./table.js";
 
 const LONGEST_PREAMBLE = 1000;
-const ROWS_SAMPLED = 50;
 
 function namesIn(sheet: Sheet, row: number): string[] {
   const [first, ...rest] = sheet.cells(row);
@@ -103,8 +103,7 @@ export function findPlainTable(sheet: Sheet, wanted: readonly string[], { note }
       `${sheet.where}: skipped ${counted(comments.length, "line")} of comment, from line ${sheet.line(comments[0])}.`,
     );
   }
-  const sample = rows.slice(0, ROWS_SAMPLED).map((row) => sheet.cells(row));
-  const usualLength = commonest(sample.map((cells) => cells.length));
+  const { usualLength, width } = widthsOf(sheet, rows);
   while (rows.length > 0 && usualLength > 1 && isFooter(sheet, rows, usualLength)) {
     const [row] = rows.splice(-1);
     note(
@@ -114,15 +113,14 @@ export function findPlainTable(sheet: Sheet, wanted: readonly string[], { note }
   if (rows.length === 0)
     throw new InputError(`${sheet.where} has no rows of data. Give a header, then a row for each case.`);
 
-  const filled = Math.max(...sample.filter((cells) => cells.length === usualLength).map(filledLength));
   if (headerRow === undefined) {
     note(`${sheet.where}: there is no header, so the columns are called V1, V2 and so on.`);
-    return { sheet, rows, usualLength, names: indices(filled).map((column) => `V${column + 1}`) };
+    return { sheet, rows, usualLength, names: indices(width, 1).map((column) => `V${column}`) };
   }
   // R's write.table gives its row names, which all differ, no place in the header.
   const hasRowNames =
-    filled === header.length + 1 && new Set(rows.map((row) => sheet.cell(row, 0))).size === rows.length;
+    width === header.length + 1 && new Set(rows.map((row) => sheet.cell(row, 0))).size === rows.length;
   if (hasRowNames) note(`${sheet.where}: the header is one name short, so the first column is taken for row names.`);
-  const names = hasRowNames ? ["", ...header] : header.slice(0, Math.max(filledLength(header), filled));
+  const names = hasRowNames ? ["", ...header] : header.slice(0, Math.max(filledLength(header), width));
   return { sheet, rows, usualLength, names };
 }

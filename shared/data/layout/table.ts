@@ -2,7 +2,8 @@ import { InputError } from "../../errors.js";
 import { counted, listed } from "../../wording.js";
 import { remembered } from "../lists.js";
 import { folded, quoted, tidyLabel } from "../names.js";
-import { filledLength, type Sheet } from "../files/sheet.js";
+import type { Sheet } from "../files/sheet.js";
+import { filledLength } from "./rows.js";
 
 /** Some rows of a sheet, under one header. */
 export interface Table {

@@ -47,7 +47,7 @@ export function commonFrequency(files: readonly Series[], requested: Frequency |
 
 /** Whether a weekday other than New Year's Day lies between two days. */
 function skipsTradingDay(earlier: number, later: number): boolean {
-  const between = indices(later - earlier - 1).map((offset) => earlier + 1 + offset);
+  const between = indices(later - earlier - 1, earlier + 1);
   return between.some((day) => isWeekday(day) && !isoDate(day, "daily").endsWith("01-01"));
 }
 

@@ -12,7 +12,7 @@ import { correlation, isPersistent, isSmooth, present, volatility } from "../val
 import { HIGHEST_USUAL_RATE } from "./risk-free.js";
 import type { UsedColumn, UsedColumns } from "./series.js";
 
-/** In percent a month. Returns are not always above the second; bills seldom are above the first. */
+/** In percent a month. A smooth column above the first is seldom a bill's return, and above the second no return at all. */
 const LEVEL_SIZES = { possible: 0.8, certain: 3 };
 /** Yields, spreads and the VIX, which are factors as they stand, are typically below this. */
 const LOWEST_INDEX_LEVEL = 30;
@@ -22,11 +22,11 @@ const UNDATED_VOLATILITY = { decimal: 0.25, percent: 25 };
 /** Columns of any table, dated or not. */
 type Cells = Pick<UsedColumns, "where" | "rows" | "columns" | "describeRow">;
 
-/** The columns that the user has not vouched for, and that were not made from prices. */
-function unvouched({ columns }: Cells, { asIs }: Options): UsedColumn[] {
+/** The columns that --as-is does not name, and that were not made from prices. */
+function columnsToCheck({ columns }: Cells, { asIs }: Options): UsedColumn[] {
   if (asIs.includes("all")) return [];
-  const vouched = new Set(asIs.flatMap(nameFinder(columns.map(({ name }) => name))));
-  return columns.filter(({ fromPrices }, position) => !vouched.has(position) && !fromPrices);
+  const exempt = new Set(asIs.flatMap(nameFinder(columns.map(({ name }) => name))));
+  return columns.filter(({ fromPrices }, position) => !exempt.has(position) && !fromPrices);
 }
 
 function isReturn({ role, name }: UsedColumn): boolean {
@@ -74,7 +74,7 @@ function rowsBeyond(values: readonly number[], rows: readonly number[], size: nu
  * `scale` is 100 to look for codes that were divided by 100 with the returns around them.
  */
 export function refuseCodes(file: Cells, options: Options, scale = 1): void {
-  const columns = unvouched(file, options).filter((column) => scale === 1 || isReturn(column));
+  const columns = columnsToCheck(file, options).filter((column) => scale === 1 || isReturn(column));
   const found = new Map<number, { column: UsedColumn; row: number; isFar: boolean }[]>();
   const wholeNumbers = new Map<number, number>();
   for (const column of columns) {
@@ -135,7 +135,7 @@ export function checkUndated(
   };
   refuseCodes(file, options);
   // Neither the units nor the frequency is known, so this is only a warning.
-  for (const column of unvouched(file, options).filter(({ name }) => isReturnName(name))) {
+  for (const column of columnsToCheck(file, options).filter(({ name }) => isReturnName(name))) {
     const size = volatility(column.values);
     const units = size < UNDATED_VOLATILITY.decimal ? "decimal" : "percent";
     const row = column.values.findIndex(
@@ -158,7 +158,7 @@ function lossProblem(file: Cells, columns: readonly UsedColumn[], row: number, u
 export function refuseLosses(file: UsedColumns, units: Units, options: Options): void {
   // A total loss less the risk-free rate is a little below -100%.
   const rate = options.riskFree ? 0 : HIGHEST_USUAL_RATE * MONTHS_IN[file.frequency];
-  const losses = unvouched(file, options).flatMap((column) => {
+  const losses = columnsToCheck(file, options).flatMap((column) => {
     if (!isReturn(column)) return [];
     // A long-short factor can lose on both sides.
     const percent = column.role === "asset" || isMarketName(column.name) ? 100 + rate : 200;
@@ -193,7 +193,7 @@ function levelsProblem({ where }: UsedColumns, levels: readonly UsedColumn[]): s
 /** Refuses levels where returns must be, or where they would be compounded. */
 export function refuseLevels(file: UsedColumns, isCompounded: boolean, options: Options): void {
   const months = MONTHS_IN[file.frequency];
-  const levels = unvouched(file, options).filter((column) => {
+  const levels = columnsToCheck(file, options).filter((column) => {
     const lowest = isReturn(column) ? LEVEL_SIZES.certain * months : isCompounded ? LOWEST_INDEX_LEVEL : Infinity;
     return levelOf(column) > lowest && isPersistent(column.values.filter(Boolean).map(Math.abs));
   });
@@ -205,7 +205,7 @@ export function refuseLevels(file: UsedColumns, isCompounded: boolean, options: 
  * price, or rise and fall with the assets, whose mean return is computed for each of the file's `rows`.
  */
 export function noteLevels(file: UsedColumns, meanReturns: () => readonly number[], options: Options): void {
-  const levels = unvouched(file, options).filter((column) => {
+  const levels = columnsToCheck(file, options).filter((column) => {
     const level = levelOf(column);
     if (level === 0) return false;
     if (isReturn(column)) return level > LEVEL_SIZES.possible * MONTHS_IN[file.frequency];

@@ -25,8 +25,8 @@ function holdsPrices({ name, role, values, hasPercentSigns }: UsedColumn, option
   return isSmooth(given) && (role === "asset" || given.every((value) => Math.abs(value) > 1));
 }
 
-/** A price stays near the one before it. Gross returns, which are positive too, forget it. */
-function lacksMemory({ values }: UsedColumn): boolean {
+/** A price stays near the one before it. Gross returns are positive too, but are not autocorrelated. */
+function looksLikeGrossReturns({ values }: UsedColumn): boolean {
   const sizes = values.filter((value) => value && !isRoundCode(value)).map(Math.abs);
   return sizes.length >= 48 && new Set(sizes).size > 3 && !isPersistent(sizes);
 }
@@ -61,7 +61,7 @@ function paddingWarnings({ where, periods, frequency }: Series, { name, values }
 /** Whether the return from one row to a later one is that of a single period. `others` are days of trading. */
 function spansOnePeriod({ frequency }: Series, from: number, to: number, others: ReadonlySet<number>): boolean {
   if (to - from > (frequency === "daily" ? LONGEST_CLOSURE : LONGEST_STEP[frequency])) return false;
-  return frequency !== "daily" || !indices(to - from - 1).some((offset) => others.has(from + 1 + offset));
+  return frequency !== "daily" || !indices(to - from - 1, from + 1).some((day) => others.has(day));
 }
 
 /**
@@ -91,7 +91,7 @@ export function pricesAsReturns(
       "and to be adjusted for splits and dividends.",
   );
   if (isPrice.includes(false)) options.note(`${where}: ${namesWhere(false)} cannot be prices, and are not converted.`);
-  const doubtful = columns.filter((column, index) => isPrice[index] && lacksMemory(column)).map(({ name }) => name);
+  const doubtful = columns.filter((column, index) => isPrice[index] && looksLikeGrossReturns(column)).map(({ name }) => name);
   if (2 * doubtful.length > isPrice.filter(Boolean).length) {
     options.note(
       `Warning: ${where}: the values of ${listed(doubtful)} do not follow on from one date to the next, as prices do. ` +

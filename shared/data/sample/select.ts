@@ -97,7 +97,7 @@ function namedAssets({ where, names }: Series, wanted: readonly string[]): numbe
     const [first, last] = [Number(range?.[1]), Number(range?.[2] ?? range?.[1])];
     const isName = range?.[2] !== undefined && names.includes(item);
     if (first >= 1 && first <= last && last <= names.length && !isName) {
-      return indices(last - first + 1).map((offset) => first - 1 + offset);
+      return indices(last - first + 1, first - 1);
     }
     if (!range || find(item).length > 0) return [findOne(item)];
     throw new InputError(

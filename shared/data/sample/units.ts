@@ -13,11 +13,11 @@ import type { UsedColumn, UsedColumns } from "./series.js";
 const RETURN_SIZES = { decimal: [0, 0.25], percent: [0.4, Infinity] };
 /** A factor with a name that we do not know must be just the size of a stock portfolio's return. */
 const UNKNOWN_FACTOR_SIZES = { decimal: [0.015, 0.1], percent: [1.5, 10] };
-/** A month's. A stock portfolio in basis points has about 500. */
+/** A month's volatility. A stock portfolio in basis points has about 500. */
 const HIGHEST_PERCENT_VOLATILITY = 100;
 /** A bill rate above this much a month is not in decimals. */
 const HIGHEST_DECIMAL_RATE = 0.05;
-/** Nor is one below this, which would be -6% a year. */
+/** A bill rate below this is not in decimals either, since that would be -6% a year. */
 const LOWEST_DECIMAL_RATE = -0.005;
 
 /** One code such as -99 would make decimals look like percent. */
@@ -114,8 +114,8 @@ export function unitsOfReturns([returns, ...factors]: readonly UsedColumns[], op
   // Bills and levels vary too little, or too much, to show the units of the returns beside them.
   const isSteady = ({ values }: UsedColumn): boolean =>
     !values.some((value) => value < 0) && isPersistent(present(values));
-  const telling = sizes.filter((value, index) => value > 0 && !isSteady(columns[index]));
-  const size = median(telling.length > 0 ? telling : sizes.filter((value) => value > 0));
+  const informative = sizes.filter((value, index) => value > 0 && !isSteady(columns[index]));
+  const size = median(informative.length > 0 ? informative : sizes.filter((value) => value > 0));
   const isWild = size > RETURN_SIZES.decimal[1] && size < 2 && areWildDecimals(columns);
   const bySize = isWild ? "decimal" : unitsOfSize(size, RETURN_SIZES);
   const apparent = columns.some((column) => column.hasPercentSigns) ? "percent" : bySize;

@@ -11,7 +11,7 @@ const ROUND_CODES = new Set([
   ...[-44, -55, -66, -77, -88, -99, -99.9, -99.999, -99.9999, -666, -777, -888, -6666, -7777, -8888],
   ...[999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999, 9999999].flatMap((code) => [code, -code]),
 ]);
-/** In size. */
+/** No code is smaller than this in absolute value. */
 export const SMALLEST_CODE = 44;
 /** 1,234 and 1.234 are a thousand and more under one decimal mark, and little more than one under the other. */
 const EITHER_WAY = /^[+-]?[1-9]\d{0,2}[.,]\d{3}$/;
@@ -48,11 +48,11 @@ function undecorated(cell: string): string {
     .replace(/(?<=\d)[dD](?=[+-]\d+$)/, "e");
 }
 
-/** Those that a double holds exactly. */
+/** The powers of ten that a double holds exactly. */
 export const POWERS_OF_TEN = Float64Array.from({ length: 23 }, (_, power) => Number(`1e${power}`));
 
 /** Spaces, tabs and line ends. */
-function isBlank(code: number): boolean {
+export function isAsciiSpace(code: number): boolean {
   return code <= 32 && (code === 32 || (code >= 9 && code <= 13));
 }
 
@@ -66,7 +66,7 @@ export function plainDecimal(text: string, start: number, end: number, mark: Dec
   const minus = 45;
   const markCode = mark === "point" ? 46 : 44;
   let code = 0;
-  while (start < end && isBlank((code = text.charCodeAt(start)))) start++;
+  while (start < end && isAsciiSpace((code = text.charCodeAt(start)))) start++;
   const isNegative = +(code === minus);
   const first = start + isNegative;
   let digits = 0;
@@ -78,15 +78,11 @@ export function plainDecimal(text: string, start: number, end: number, mark: Dec
     else if (code === markCode && markAt < 0) markAt = at;
     else break;
   }
-  for (let rest = at; rest < end; rest++) if (!isBlank(text.charCodeAt(rest))) return NaN;
+  for (let rest = at; rest < end; rest++) if (!isAsciiSpace(text.charCodeAt(rest))) return NaN;
   const places = markAt < 0 ? 0 : at - 1 - markAt;
   if (at - first <= (markAt < 0 ? 0 : 1) || digits > 1e300) return NaN;
   const isExact = digits <= Number.MAX_SAFE_INTEGER && places < POWERS_OF_TEN.length;
-  return (1 - 2 * isNegative) * (isExact ? digits / POWERS_OF_TEN[places] : longDecimal(text.slice(first, at), mark));
-}
-
-function longDecimal(cell: string, mark: DecimalMark): number {
-  return Number(mark === "point" ? cell : cell.replace(",", "."));
+  return (1 - 2 * isNegative) * (isExact ? digits / POWERS_OF_TEN[places] : Number(text.slice(first, at).replace(",", ".")));
 }
 
 /** The number that a cell spells, or NaN. */

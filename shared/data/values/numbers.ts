@@ -45,7 +45,7 @@ function cellReader(
     ? "point"
     : (firstProvenMark(table, columns) ?? firstProvenMark(table, indices(table.names.length)));
   const mark = proven ?? options.decimalMark ?? "point";
-  // Elsewhere than between commas, 1,234 among decimal points may as well be a slip as a thousand.
+  // Among decimal points, 1,234 may be a mistyped 1.234. In a CSV file it had to be quoted, so it is meant as a thousand.
   const trustsGroups = options.decimalMark === mark || (proven === "point" && table.sheet.separator === ",");
   const read = (cell: string): number | string => {
     const value = parseNumber(cell, mark);

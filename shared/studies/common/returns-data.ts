@@ -10,7 +10,6 @@ export const EXAMPLE_FILES =
   "--returns examples/data/portfolios.csv --factors examples/data/factors.csv --risk-free RF";
 
 export const DROP_A_FACTOR = "Leave it out of --use.";
-const DROP_AN_ASSET = "Leave it out with --assets.";
 
 /** Refuses factors on which, with a constant, no return can be regressed. */
 export function refuseUnfitFactors({ names, values }: Columns): void {
@@ -26,5 +25,5 @@ export function refuseUnfitFactors({ names, values }: Columns): void {
 /** Refuses an asset that the factors and the assets before it span, as one must when T ≤ N + K. */
 export function refuseCollinearAssets(returns: Columns, factors: Columns): void {
   const series = Matrix.fromColumns([...factors.values, ...returns.values]);
-  refuseCollinear(series, [...factors.names, ...returns.names], DROP_AN_ASSET);
+  refuseCollinear(series, [...factors.names, ...returns.names], "Leave it out with --assets.");
 }
