@@ -19,8 +19,8 @@ export const SKEWED_CLUSTERS = `row,firm,country,y\n${Array.from({ length: 90 },
   return `${row},f${firm},a,${Math.exp(1.5 * Math.sin(firm * firm) + Math.sin(7 * row)).toFixed(6)}\n`;
 }).join("")}`;
 
-/** With `ownKey`, the draws are those of the command itself. */
-export async function bootstrapped(request: BootstrapRequest, draws: number, { ownKey = false } = {}) {
+/** Without `draws`, it makes as many as the plan asks for. With `ownKey`, they are those of the command itself. */
+export async function bootstrapped(request: BootstrapRequest, draws?: number, { ownKey = false } = {}) {
   const said: string[] = [];
   const { experiment, blobs } = await planBootstrap(request, { note: (text) => said.push(text) });
   const study = await studyOf(experiment.work, blobs);
@@ -29,7 +29,8 @@ export async function bootstrapped(request: BootstrapRequest, draws: number, { o
     const key = ownKey ? experiment.work.data : "data";
     const data = new Map([[key, blobs.get(experiment.work.data)!]]);
     const cell = prepareCell(study, { ...experiment.work, data: key }, experiment.cells[0], data);
-    return cellResult(0, replicate(cell, { start: 0, end: draws }, { histograms: false, stopAt: Infinity }));
+    const end = draws ?? experiment.replications;
+    return cellResult(0, replicate(cell, { start: 0, end }, { histograms: false, stopAt: Infinity }));
   });
   const method = (name: string) => methods.find((it) => it.name === name)!;
   const values = (name: string, measure: string) =>

@@ -98,7 +98,8 @@ function bestHeader(sheet: Sheet, nearestFirst: readonly number[], body: Body): 
     const isSetOff = isSpaced ? /^\W?\s{3}/.test(sheet.text(row)) : cells[body.dateColumn] === "";
     const isTitle = isSpaced && !isSetOff && !names.some(isDateName) && isBlank(sheet.cells(row + 1));
     const score = isTitle ? 0 : headerScore(names, isSetOff, body);
-    if (score > highest) [best, highest] = [{ names: names.map((name) => name.replace(/\s+/g, " ")), rows: [row] }, score];
+    if (score > highest)
+      [best, highest] = [{ names: names.map((name) => name.replace(/\s+/g, " ")), rows: [row] }, score];
   }
   return best;
 }

@@ -91,7 +91,9 @@ export function pricesAsReturns(
       "and to be adjusted for splits and dividends.",
   );
   if (isPrice.includes(false)) options.note(`${where}: ${namesWhere(false)} cannot be prices, and are not converted.`);
-  const doubtful = columns.filter((column, index) => isPrice[index] && looksLikeGrossReturns(column)).map(({ name }) => name);
+  const doubtful = columns
+    .filter((column, index) => isPrice[index] && looksLikeGrossReturns(column))
+    .map(({ name }) => name);
   if (2 * doubtful.length > isPrice.filter(Boolean).length) {
     options.note(
       `Warning: ${where}: the values of ${listed(doubtful)} do not follow on from one date to the next, as prices do. ` +

@@ -82,7 +82,9 @@ export function plainDecimal(text: string, start: number, end: number, mark: Dec
   const places = markAt < 0 ? 0 : at - 1 - markAt;
   if (at - first <= (markAt < 0 ? 0 : 1) || digits > 1e300) return NaN;
   const isExact = digits <= Number.MAX_SAFE_INTEGER && places < POWERS_OF_TEN.length;
-  return (1 - 2 * isNegative) * (isExact ? digits / POWERS_OF_TEN[places] : Number(text.slice(first, at).replace(",", ".")));
+  return (
+    (1 - 2 * isNegative) * (isExact ? digits / POWERS_OF_TEN[places] : Number(text.slice(first, at).replace(",", ".")))
+  );
 }
 
 /** The number that a cell spells, or NaN. */

@@ -5,7 +5,7 @@ import { estimateOnData } from "../../../../shared/experiment/plan/analyse.js";
 import { planBootstrap } from "../../../../shared/experiment/plan/plan-bootstrap.js";
 import type { Result } from "../../../../shared/result.js";
 import { resultOf, rowOf } from "../../../support/cli.js";
-import { csvOf } from "./files.js";
+import { csvOf, notesOf, wildBootstrap } from "./support.js";
 import { data as reference } from "./fixtures/reference.json";
 
 const { columns } = reference;
@@ -15,7 +15,6 @@ const requestFor = (changes: object, options: object) => ({
   options: { data: csvOf({ ...columns, ...changes }), y: "y", x: "x1,dummy", cluster: "cluster", ...options },
 });
 const estimate = (changes = {}, options = {}) => estimateOnData(requestFor(changes, options), quiet);
-const notesOf = ({ notes }: Result) => notes.map(({ text }) => text).join("\n");
 const methodsOf = ({ rows }: Result) => [...new Set(rows.map(({ method }) => method))];
 const valueOf = (...row: Parameters<typeof rowOf>) => rowOf(...row).value;
 
@@ -128,20 +127,16 @@ describe("estimate", () => {
     [{}, { x: "x1,y" }, /y is both/],
     [{ constant: columns.z }, { x: "constant" }, /Rename that column/],
   ])("refuses bad data (%#)", async (changes, options, message) => {
-    await expect(estimate(changes, options)).rejects.toThrow(InputError);
-    await expect(estimate(changes, options)).rejects.toThrow(message);
+    const refusal = estimate(changes, options);
+    await expect(refusal).rejects.toThrow(InputError);
+    await expect(refusal).rejects.toThrow(message);
   });
 });
 
 describe("bootstrap", () => {
-  const bootstrap = (flags: string, changes = {}) =>
-    resultOf([
-      ...`bootstrap clustered-panel --y y --x x1,dummy --cluster cluster --threads 1 ${flags}`.split(" "),
-      ...["--data", csvOf({ ...columns, ...changes })],
-    ]);
-
-  test("all 4,096 sign vectors agree with refitting each in NumPy", async () => {
-    const result = await bootstrap(`--null ${reference.null} --reps 9999`);
+  test("the command's 4,096 sign vectors agree with NumPy's refits, and its table leaves out bootstrap-se", async () => {
+    const flags = `--y y --x x1,dummy --cluster cluster --null ${reference.null} --reps 9999 --threads 1`;
+    const result = await resultOf(["bootstrap", "clustered-panel", "--data", csvOf(columns), ...flags.split(" ")]);
     ["x1", "dummy"].forEach((quantity, j) => {
       for (const [measure, value] of Object.entries(reference.wild[j])) {
         const row = rowOf(result, "wild-cluster", quantity, measure);
@@ -150,10 +145,13 @@ describe("bootstrap", () => {
       }
     });
     expect(notesOf(result)).toMatch(/equals 0.25.*all 4,096 vectors.*c\/B/);
+    const hidden = result.rows.filter(({ measure }) => !result.view.measures?.includes(measure));
+    expect(hidden.map(({ measure }) => measure)).toEqual(["bootstrap-se", "bootstrap-se"]);
+    expect(notesOf(result)).toMatch(/bootstrap-se .* not a standard error.*se-cr1/);
   });
 
   test("one draw fewer is random, and within its Monte Carlo error of them", async () => {
-    const result = await bootstrap(`--null ${reference.null} --reps 4095`);
+    const result = await wildBootstrap(requestFor({}, { null: reference.null }).options, 4095);
     for (const measure of ["bootstrap-p-value", "bootstrap-se", "q90"] as const) {
       const { value, mcse } = rowOf(result, "wild-cluster", "dummy", measure);
       expect(Math.abs(value - reference.wild[1][measure])).toBeLessThan(4 * mcse);
@@ -161,9 +159,12 @@ describe("bootstrap", () => {
   });
 
   test("under ten clusters get Webb's weights, which are not enumerated", async () => {
-    const result = await bootstrap("--reps 999", { cluster: columns.cluster.map((g) => g % 9) });
-    expect(notesOf(result)).toContain("Webb");
-    expect(rowOf(result, "wild-cluster", "x1", "q95").n).toBe(999);
+    const request = requestFor({ cluster: columns.cluster.map((g) => g % 9) }, {});
+    const said: string[] = [];
+    const { experiment } = await planBootstrap({ ...request, replications: 999 }, { note: (text) => said.push(text) });
+    expect(said.join()).toContain("Webb");
+    expect(experiment.replications).toBe(999);
+    expect(rowOf(await wildBootstrap(request.options, 999), "wild-cluster", "x1", "q95").mcse).toBeGreaterThan(0);
   });
 
   test.each([
@@ -172,13 +173,4 @@ describe("bootstrap", () => {
   ])("refuses a t that would be rounding error (%#)", async (changes, options, message) => {
     await expect(planBootstrap(requestFor(changes, options), quiet)).rejects.toThrow(message);
   });
-});
-
-test("the bootstrap's table leaves out bootstrap-se, and a note says what it is", async () => {
-  const result = await resultOf(
-    "bootstrap clustered-panel --data examples/data/panel.csv --y y --x x1 --cluster industry --reps 99 --threads 1",
-  );
-  const hidden = result.rows.filter(({ measure }) => !result.view.measures?.includes(measure));
-  expect(hidden.map(({ measure }) => measure)).toEqual(["bootstrap-se"]);
-  expect(notesOf(result)).toMatch(/bootstrap-se .* not a standard error.*se-cr1/);
 });

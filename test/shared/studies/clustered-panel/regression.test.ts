@@ -2,10 +2,9 @@
 import { describe, expect, test } from "vitest";
 import { InputError } from "../../../../shared/errors.js";
 import { estimateOnData } from "../../../../shared/experiment/plan/analyse.js";
-import type { Result } from "../../../../shared/result.js";
-import { resultOf, rowOf } from "../../../support/cli.js";
+import { rowOf } from "../../../support/cli.js";
 import { randomFor } from "../../../support/numerics.js";
-import { csvOf } from "./files.js";
+import { csvOf, notesOf, type Outcome, wildBootstrap } from "./support.js";
 import { designs, examples, panel } from "./fixtures/lm.json";
 
 type Columns = Parameters<typeof csvOf>[0];
@@ -18,15 +17,12 @@ const optionsFor = (columns: Columns, options: object) => ({
 });
 const estimate = (columns: Columns, options = {}) =>
   estimateOnData({ study: "clustered-panel", options: optionsFor(columns, options) }, { note() {} });
-const bootstrap = (columns: Columns, options = {}) => {
-  const flags = Object.entries({ reps: 1024, weights: "rademacher", threads: 1, ...optionsFor(columns, options) });
-  return resultOf(["bootstrap", "clustered-panel", ...flags.map(([name, value]) => `--${name}=${value}`)]);
-};
-const notesOf = ({ notes }: Result) => notes.map(({ text }) => text).join("\n");
-const warningsOf = (result: Result) => notesOf(result).match(/^Warning.*/gm) ?? [];
-const pValue = (result: Result, quantity = "x") => rowOf(result, "wild-cluster", quantity, "bootstrap-p-value").value;
+const bootstrap = (columns: Columns, options = {}, draws = 1024) =>
+  wildBootstrap({ weights: "rademacher", ...optionsFor(columns, options) }, draws);
+const warningsOf = (result: Outcome) => notesOf(result).match(/^Warning.*/gm) ?? [];
+const pValue = (result: Outcome, quantity = "x") => rowOf(result, "wild-cluster", quantity, "bootstrap-p-value").value;
 
-function expectRows(result: Result, methods: object) {
+function expectRows(result: Outcome, methods: object) {
   for (const [method, quantities] of Object.entries(methods))
     for (const [quantity, measures] of Object.entries<Record<string, number>>(quantities))
       for (const [measure, value] of Object.entries(measures))
@@ -148,9 +144,9 @@ describe("the wild bootstrap", () => {
   });
 
   test("draws what engine 3 drew from the same seed", async () => {
-    const options = { data: "examples/data/panel.csv", x: "x1,x2", cluster: "industry,year", null: 0.5, reps: 999 };
+    const options = { data: "examples/data/panel.csv", x: "x1,x2", cluster: "industry,year", null: 0.5 };
     const x2 = { q95: 2.062382319406276, "bootstrap-se": 0.08905867355019664 };
-    expectRows(await bootstrap(columns, options), { "wild-cluster": { x2 } });
+    expectRows(await bootstrap(columns, options, 999), { "wild-cluster": { x2 } });
   });
 
   test("counts the two draws that repeat the data, however large t is", async () => {

@@ -7,7 +7,7 @@ import { planSimulation } from "../../../../shared/experiment/plan/plan-simulati
 import study from "../../../../shared/studies/clustered-panel/index.js";
 import { resultOf, rowOf } from "../../../support/cli.js";
 import { simulate } from "../../../support/in-process.js";
-import { csvOf } from "./files.js";
+import { csvOf } from "./support.js";
 import { simulation as reference } from "./fixtures/reference.json";
 
 type Rows = Parameters<typeof rowOf>[0];
