@@ -15,9 +15,22 @@ export default defineConfig({
     hookTimeout: 120_000,
     maxWorkers: 2,
     setupFiles: ["test/support/seed-properties.ts"],
+    server: { deps: { external: [/\/dist\//] } },
     projects: [
       { extends: true, test: { name: "slow", include: SLOW } },
-      { extends: true, test: { name: "quick", include: ["test/**/*.test.ts"], exclude: SLOW } },
+      {
+        extends: true,
+        test: {
+          name: "quick",
+          include: ["test/**/*.test.ts"],
+          exclude: SLOW,
+          // The files share a process, and so its libraries and the built command. Each still gets the source afresh.
+          isolate: false,
+          setupFiles: ["test/support/fresh-source.ts"],
+          unstubEnvs: true,
+          env: { TEST_IN_PROCESS: "true" },
+        },
+      },
     ],
   },
 });

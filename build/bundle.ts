@@ -7,6 +7,8 @@ import { inLayers } from "./layers.js";
 const OPTIONS = {
   entryPoints: {
     mcgrid: "cli/main.ts",
+    // For the tests, which run most commands without starting a process.
+    program: "cli/program.ts",
     thread: "worker/threads/thread.ts",
     index: "index.ts",
     "languages/relay": "shared/languages/process/relay.ts",

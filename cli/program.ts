@@ -1,9 +1,10 @@
-import { Command } from "commander";
-import { InputError, messageOf } from "../shared/errors.js";
+import { Command, CommanderError } from "commander";
+import { InputError, messageOf, RunError } from "../shared/errors.js";
 import { PACKAGE_VERSION } from "../shared/experiment/identity/versions.js";
 import { warnOfCommonMistakes } from "./flags/common-mistakes.js";
-import { withExamples } from "./flags/flags.js";
+import { printedNotes, withExamples } from "./flags/flags.js";
 import { withAdvice, withOrderAdvice } from "./flags/usage-advice.js";
+import { Interrupted } from "./terminal/interrupted.js";
 
 interface CommandModule {
   /** `words` are the arguments after the command's name. */
@@ -66,4 +67,28 @@ export async function programFor(args: readonly string[]): Promise<Command> {
     warnOfCommonMistakes(command);
   }
   return program;
+}
+
+/** Says what went wrong, and returns the exit status: 2 for bad input, 1 for a failure. */
+export function complain(error: unknown): number {
+  // Commander has printed its own message.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+  if (error instanceof InputError || error instanceof RunError || error instanceof Interrupted) {
+    console.error(error.message);
+    return error instanceof Interrupted ? error.exitStatus : error instanceof InputError ? 2 : 1;
+  }
+  console.error(
+    process.env.MCGRID_DEBUG ? error : `mcgrid failed: ${messageOf(error)}\nSet MCGRID_DEBUG=1 to see where.`,
+  );
+  return 1;
+}
+
+/** Never rejects: whatever goes wrong becomes a message and the process's exit status. */
+export async function runCommand(args: readonly string[]): Promise<void> {
+  printedNotes.clear();
+  try {
+    await (await programFor(args)).parseAsync(args, { from: "user" });
+  } catch (error) {
+    process.exitCode = complain(error);
+  }
 }

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { mcgrid, resultOf, rowOf } from "../support/cli.js";
+import { mcgrid, resultOf, rowOf, start } from "../support/cli.js";
 import { folderWith, studyWith } from "../support/studies.js";
 
 test("init never overwrites, and refuses a name that run would not take", async () => {
@@ -29,7 +29,7 @@ test("the short form gives the rows of the same study in the full form", async (
       })`),
   });
   const flags = "--set n=5,9 --reps 100 --threads 1";
-  const short = await mcgrid(`run short.ts ${flags} --format json`, { cwd });
+  const short = await start(`run short.ts ${flags} --format json`, { cwd }).finished;
   const { rows } = await resultOf(`run full.ts ${flags}`, { cwd });
   expect(rows).toHaveLength(2 * (2 * 12 + 4));
   expect(JSON.parse(short.stdout).rows).toEqual(rows);

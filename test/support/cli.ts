@@ -4,17 +4,19 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { onTestFinished } from "vitest";
 import type { Result } from "../../shared/result.js";
+import { inThisProcess } from "./command-in-process.js";
 import { BIN, neutralEnvironment, ROOT } from "./program.js";
 
 export { BIN, ROOT };
+
+const split = (words: string | string[]) => (typeof words === "string" ? words.split(/\s+/) : words);
 
 /** Starts the built command. `words` are split on spaces if they are one string. */
 export function start(
   words: string | string[],
   { cwd = ROOT, env = {} }: { cwd?: string; env?: NodeJS.ProcessEnv } = {},
 ) {
-  const args = typeof words === "string" ? words.split(/\s+/) : words;
-  const child = spawn(process.execPath, [BIN, ...args], { cwd, env: { ...neutralEnvironment(), ...env } });
+  const child = spawn(process.execPath, [BIN, ...split(words)], { cwd, env: { ...neutralEnvironment(), ...env } });
   const output = { stdout: "", stderr: "" };
   child.stdout.setEncoding("utf8").on("data", (text) => (output.stdout += text));
   child.stderr.setEncoding("utf8").on("data", (text) => (output.stderr += text));
@@ -24,8 +26,9 @@ export function start(
   return { child, output, finished };
 }
 
-export function mcgrid(...args: Parameters<typeof start>) {
-  return start(...args).finished;
+/** Runs the built command to its end. The quick tests spare it a process of its own, unless it is given an `env`. */
+export function mcgrid(words: string | string[], { cwd = ROOT, env }: Parameters<typeof start>[1] = {}) {
+  return env || !process.env.TEST_IN_PROCESS ? start(words, { cwd, env }).finished : inThisProcess(split(words), cwd);
 }
 
 /** The JSON result of a command that must succeed. */

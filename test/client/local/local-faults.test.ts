@@ -1,11 +1,14 @@
 import { spawnSync } from "node:child_process";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { BIN, mcgrid, ROOT, scratchFolder, start } from "../../support/cli.js";
+import { BIN, ROOT, scratchFolder, start } from "../../support/cli.js";
 import { folderWith, studyWith } from "../../support/studies.js";
 
 const RUN = "run study.ts --reps 200 --shard-size 50 --threads 1";
 const NODE_OPTIONS = `--require ${JSON.stringify(join(ROOT, "test/support/failing-threads.cjs"))}`;
+
+/** These faults would end or hold up the process that they happen in. */
+const mcgrid = (...args: Parameters<typeof start>) => start(...args).finished;
 
 const folderOf = (atTop: string, inReplication = "") =>
   folderWith({
