@@ -44,6 +44,8 @@ export interface Note {
   text: string;
   /** The cells that it is about; absent if it is about all of them. */
   cells?: CellLabel[];
+  /** In a warning of heavy tails, the method whose unstable rows it explains. */
+  method?: string;
 }
 
 /** A bootstrap statistic's draws, counted in equal bins from `lower` to `upper`. */

@@ -3,11 +3,11 @@ import { readFile } from "node:fs/promises";
 import { Argument, type Command } from "commander";
 import { callWithKeywords, type FunctionName } from "../../client/keywords.js";
 import { InputError, messageOf } from "../../shared/errors.js";
-import type { StreamedResult } from "../../shared/result.js";
+import { type StreamedResult, WARNING } from "../../shared/result.js";
 import { withExamples } from "../flags/flags.js";
 import { columnsOf, rowFields } from "../report/formats/csv.js";
 import { jsonOf, JsonText } from "../report/formats/json.js";
-import { failedCellNotes, studyNotes, warningOf } from "../report/tables/footnotes.js";
+import { failedCellNotes, warningNotes, warningOf } from "../report/tables/footnotes.js";
 import { writeAll } from "../report/write.js";
 import { Interrupted } from "../terminal/interrupted.js";
 import { ProgressBar } from "../terminal/progress-bar.js";
@@ -23,8 +23,8 @@ async function keywordsIn(file: string): Promise<Record<string, unknown>> {
 
 /** What the caller raises as warnings, since a data frame would hide it. */
 function warningsOf(result: StreamedResult): string[] {
-  const doubts = studyNotes({ notes: result.notes.filter(({ text }) => text.startsWith("Warning")) });
-  return [warningOf(result) ?? [], failedCellNotes(result), doubts.map((text) => text.replace("Warning: ", ""))].flat();
+  const doubts = warningNotes(result).map((text) => text.replace(WARNING, ""));
+  return [warningOf(result) ?? [], failedCellNotes(result), doubts].flat();
 }
 
 /** A pass over the rows for each column. */
@@ -64,7 +64,7 @@ export function register(command: Command): void {
       const result = await Interrupted.during("With `out`, the same call carries on.", (signal) =>
         callWithKeywords(name, keywords, {
           signal,
-          onNote: (text) => text.startsWith("Warning") || bar.note(text),
+          onNote: (text) => text.startsWith(WARNING) || bar.note(text),
           onProgress: flags.progress ? (progress) => bar.update(progress) : undefined,
         }),
       );

@@ -70,7 +70,7 @@ export class Estimates {
             ...this.figures(cells.length === 1 ? this.withHistory(result, cells[0]) : result, choice, request),
             ...tablesMarkup(document),
           ];
-    return { markup: ["<h2>Estimates so far</h2>", ...parts].join("\n"), warnings: warningNotes({ notes }, new Set()) };
+    return { markup: ["<h2>Estimates so far</h2>", ...parts].join("\n"), warnings: warningNotes({ notes }) };
   }
 
   private figures(result: Result, choice: View, request: Request): string[] {

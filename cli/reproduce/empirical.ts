@@ -2,10 +2,14 @@
 import { join } from "node:path";
 import type { DataFlags } from "../../shared/data/flags.js";
 import { openDataSource } from "../../shared/data/open.js";
+import type { ReturnsSample } from "../../shared/data/source.js";
 import { InputError } from "../../shared/errors.js";
 import { estimateOnData } from "../../shared/experiment/plan/analyse.js";
 import { withRowsInMemory } from "../../shared/experiment/results/rows.js";
 import { planBootstrap } from "../../shared/experiment/plan/plan-bootstrap.js";
+import type { Plan } from "../../shared/experiment/plan/plan.js";
+import { resolveRepetition } from "../../shared/experiment/spec/repetition.js";
+import type { Repetition } from "../../shared/experiment/spec/spec.js";
 import { type Result, WARNING } from "../../shared/result.js";
 import type { EmpiricalCase, EmpiricalTables } from "../../shared/study/study.js";
 import { listed } from "../../shared/wording.js";
@@ -44,12 +48,13 @@ async function requestFor(
   const request = { ...files, ...Object.fromEntries(SAMPLE_FLAGS.map((name) => [name, undefined])), ...flags };
   const found: string[] = [];
   for (const path of returns) {
-    const sampleWith = (changes: DataFlags): ReturnType<ReturnType<typeof openDataSource>["returns"]> =>
+    const sampleWith = (changes: DataFlags): Promise<ReturnsSample> =>
       openDataSource({ ...request, returns: path, ...changes }, { note() {} }).returns();
-    const portfolios = (await sampleWith({ assets: undefined, missing: "drop-dates" })).returns.names.length;
-    found.push(`${path} has ${portfolios}`);
-    if (portfolios !== size.portfolios) continue;
-    const { dates, units } = await sampleWith({});
+    const whole = await sampleWith({ assets: undefined, missing: "drop-dates" });
+    found.push(`${path} has ${whole.returns.names.length}`);
+    if (whole.returns.names.length !== size.portfolios) continue;
+    const isTheSample = flags.assets === undefined && whole.dates.length === size.periods;
+    const { dates, units } = isTheSample ? whole : await sampleWith({});
     if (units === "decimal") throw new InputError(`The paper's figures are in percent, and ${path} is in decimals.`);
     if (dates.length === size.periods) return { ...request, returns: path };
     throw new InputError(
@@ -59,18 +64,19 @@ async function requestFor(
   throw new InputError(`It needs a --returns file of ${size.portfolios} portfolios, and ${listed(found)}.`);
 }
 
-async function computeCase(
+/** A case's estimates, or the plan of its bootstrap. An InputError means that the files do not allow the case. */
+async function prepareCase(
   study: string,
-  name: string,
   chosen: EmpiricalCase,
   files: UsersFiles,
-  flags: RunFlags,
-): Promise<Result | undefined> {
+  repetition: Repetition,
+): Promise<Result | Plan> {
   const request = { study, ...(await requestFor(chosen, files)) };
   const options = { note() {}, command: commandLine() };
-  if (!chosen.command) return estimateOnData(request, options);
-  const { repetition, origins } = repetitionFrom(flags);
-  const plan = await planBootstrap({ ...request, ...repetition }, options, origins);
+  return chosen.command ? planBootstrap({ ...request, ...repetition }, options) : estimateOnData(request, options);
+}
+
+async function runCase(plan: Plan, name: string, flags: RunFlags): Promise<Result | undefined> {
   const result = await executeFromTerminal(plan, { ...flags, out: flags.out && join(flags.out, name) });
   return result && withRowsInMemory(result);
 }
@@ -85,6 +91,9 @@ export async function computeEmpirical(
 ): Promise<Computed | undefined> {
   const advice = `${tables.download}\nThen run: mcgrid reproduce ${paper} --empirical ${tables.example}`;
   if (!files.returns && !files.data) throw new InputError(`--empirical needs the paper's data.\n${advice}`);
+  const { repetition, origins } = repetitionFrom(flags);
+  // A bad --reps is refused here, or it would be taken for data that a case lacks.
+  resolveRepetition(repetition, "bootstrap", origins);
   const cases = groupBy(figures, (figure) => caseOf(tables, figure));
   const overruled = SAMPLE_FLAGS.filter((name) =>
     [...cases.keys()].some(({ flags }) => files[name] !== undefined && files[name] !== flags[name]),
@@ -99,12 +108,11 @@ export async function computeEmpirical(
   const results = new Map<EmpiricalCase, Result | undefined>();
   const lacking: { title: string; reason: string }[] = [];
   for (const [chosen, [{ cell }]] of cases) {
-    try {
-      results.set(chosen, await computeCase(study, String(cell.case), chosen, files, flags));
-    } catch (error) {
+    const prepared = await prepareCase(study, chosen, files, repetition).catch((error: unknown) => {
       if (!(error instanceof InputError)) throw error;
       lacking.push({ title: chosen.title, reason: error.message });
-    }
+    });
+    if (prepared) results.set(chosen, "rows" in prepared ? prepared : await runCase(prepared, String(cell.case), flags));
   }
   if (results.size === 0) throw new InputError(`${lacking[0].reason}\n${advice}`);
   const runs = [...results.values()].filter((result) => result !== undefined);

@@ -146,13 +146,22 @@ function unboundedNote(method: string): string {
   return `The mean width is infinite, and shown as n/a, where some intervals of ${method} are unbounded. The measure unbounded gives their share.`;
 }
 
+function heavyTailsOpening(method: string, isCompared: boolean): string {
+  return `${WARNING}the draws of ${method}${isCompared ? " or its baseline" : ""} look heavy-tailed.`;
+}
+
+/** Ledgers and workers' reports hold notes as bare text, so this is how a warning is traced to its method. */
+export function isHeavyTailsWarning(note: string, method: string): boolean {
+  return [false, true].some((isCompared) => note.startsWith(heavyTailsOpening(method, isCompared)));
+}
+
 function heavyTailsWarning(method: string, rows: Recipe[]): string {
   const names = [...new Set(rows.map(({ measure }) => measure))].join(", ").replace(/, (?=[^,]*$)/, " or ");
   const isCompared = rows.every(
     ({ formula }) => formula === Formula.FORMULA_PRECISION_RATIO || formula === Formula.FORMULA_MEAN_SQUARE_RATIO,
   );
   return (
-    `${WARNING}the draws of ${method}${isCompared ? " or its baseline" : ""} look heavy-tailed. Where its ${names} is marked unstable, the figure may never ` +
+    `${heavyTailsOpening(method, isCompared)} Where its ${names} is marked unstable, the figure may never ` +
     "settle and its MCSE is too small. Report quantiles instead, such as the median and the decile range."
   );
 }
@@ -244,12 +253,13 @@ export function cellResult(cell: number, summary: Summary): CellResult {
   };
 }
 
-const IN_TURN = `${WARNING}this bootstrap takes every possible draw in turn. Those so far are not a random sample, so its figures, and their MCSEs of 0, hold only at the end.`;
+const IN_TURN = `${WARNING}this bootstrap takes every possible draw in turn. Those so far are not a random sample, so its figures have no MCSE and hold only when all the draws are in.`;
 
-/** The rows so far of a cell that is to have `planned` replications. */
+/** The rows so far of a cell that is to have `planned` replications, or of a part's share of that cell. */
 export function unfinishedCellResult(cell: number, summary: Summary, planned: number): CellResult {
   const result = cellResult(cell, summary);
-  if (summary.replications < planned && summary.layout.methods.some(({ exhaustive }) => exhaustive))
-    result.notes.push(IN_TURN);
-  return result;
+  const enumerated = result.methods.filter((_, index) => summary.layout.methods[index].exhaustive);
+  if (summary.replications >= planned || enumerated.length === 0) return result;
+  for (const row of enumerated.flatMap(({ measurements }) => measurements)) row.mcse = NaN;
+  return { ...result, notes: [...result.notes, IN_TURN] };
 }

@@ -44,3 +44,12 @@ export function latexText(text: string): string {
     .normalize()
     .replace(/[^ -~]|[#$%&_{}[\]*`\\^~<>|"]|-(?=-)/gu, (character) => REPLACEMENTS.get(character) ?? spelt(character));
 }
+
+const GREEK_NAMES = `${GREEK.match(/\w+/g)?.join("|")}|epsilon`;
+/** A label that is only a letter's name, or a parameter's name before its value. Digits after it are a subscript. */
+const SYMBOL = new RegExp(`(?<=^|[,;:] )(${GREEK_NAMES})(?:(?:\\\\_)?(\\d+))?(?==|(?<=^[\\w\\\\]+)$)`, "g");
+
+/** As latexText, but sets names such as rho and beta_1 as the symbols that they spell. */
+export function latexLabel(text: string): string {
+  return latexText(text).replace(SYMBOL, (_, letter: string, digits?: string) => `$\\${letter}${digits ? `_{${digits}}` : ""}$`);
+}

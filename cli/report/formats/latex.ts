@@ -14,7 +14,7 @@ import {
   type Table,
 } from "../tables/document.js";
 import { MARKS } from "../tables/numbers.js";
-import { latexText } from "./latex-text.js";
+import { latexLabel, latexText } from "./latex-text.js";
 
 /** In \footnotesize, this fits between one-inch margins up to 12pt. On a narrower page it reaches into both margins. */
 const POINTS_ACROSS = 400;
@@ -49,20 +49,20 @@ function* tabular(table: Table): Iterable<string> {
   yield "\\toprule";
   const head = headOf(columns);
   for (const spans of head.slice(0, -1)) {
-    yield row([...blanks, ...spans.map(({ text, count }) => `\\multicolumn{${count}}{c}{${latexText(text)}}`)]);
+    yield row([...blanks, ...spans.map(({ text, count }) => `\\multicolumn{${count}}{c}{${latexLabel(text)}}`)]);
     yield spans
       .filter(({ text }) => text)
       .map(({ start, count }) => `\\cmidrule(lr){${stub.length + start + 1}-${stub.length + start + count}}`)
       .join(" ");
   }
-  yield row([...stub, ...head[head.length - 1].map(({ text }) => text)].map(latexText));
+  yield row([...stub, ...head[head.length - 1].map(({ text }) => text)].map(latexLabel));
   yield "\\midrule";
   for (const [index, line] of lines.entries()) {
     if (beginsBlock(table, index)) yield "\\addlinespace";
     const figures = line.entries.map((entry, i) =>
       !entry ? "" : columns[i].words ? latexText(entry.text) : figure(entry),
     );
-    const labels = freshLabels(table, index).map((label) => latexText(label).replace(/^-(?=\d)/, "$$-$$"));
+    const labels = freshLabels(table, index).map((label) => latexLabel(label).replace(/^-(?=\d)/, "$$-$$"));
     yield row([...labels, ...figures]);
     if (heightOf(line) > 1) yield row([...blanks, ...line.entries.map((entry) => (entry ? error(entry) : ""))]);
   }
@@ -149,7 +149,7 @@ export function* latexLines({ title, warning, summary, tables, legend, footnotes
       if (floats++ > 0) yield floats % MAX_WAITING_FLOATS === 0 ? "\\clearpage" : "";
       yield "\\begin{table}[htbp]";
       if (continued) yield "\\addtocounter{table}{-1}";
-      yield `\\caption{${latexText(caption)}}`;
+      yield `\\caption{${latexLabel(caption)}}`;
       if (!continued) yield `\\label{${labelOf(caption, labels)}}`;
       yield "\\smallskip\\centering\\footnotesize\\setlength{\\tabcolsep}{4pt}";
       yield* ["\\makebox[\\linewidth]{%", ...tabular(page), "}"];

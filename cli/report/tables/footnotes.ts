@@ -69,8 +69,8 @@ export function studyNotes({ notes }: Pick<Result, "notes">): string[] {
 }
 
 /** The notes which say that some figures cannot be trusted, but for those that the user has `seen`. */
-export function warningNotes({ notes }: Pick<Result, "notes">, seen: ReadonlySet<string>): string[] {
-  return studyNotes({ notes: notes.filter(({ text }) => text.startsWith(WARNING) && !seen.has(text)) });
+export function warningNotes({ notes }: Pick<Result, "notes">, seen?: ReadonlySet<string>): string[] {
+  return studyNotes({ notes: notes.filter(({ text }) => text.startsWith(WARNING) && !seen?.has(text)) });
 }
 
 /** Explains the signs that the rows on show carry. */

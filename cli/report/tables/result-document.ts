@@ -21,10 +21,7 @@ export function notesOnShown(result: StreamedResult, choice: View): Note[] {
     shownRows({ ...result, rows: outlineOf(result.rows) }, choice).filter(({ unstable }) => unstable),
     ({ method }) => method,
   );
-  return result.notes.filter(({ text }) => {
-    const method = /the draws of (.+) look heavy-tailed/s.exec(text)?.[1];
-    return method === undefined || flagged.includes(method);
-  });
+  return result.notes.filter(({ method }) => method === undefined || flagged.includes(method));
 }
 
 function pivotsOf(rows: readonly Row[], view: View, ours: readonly string[], choice: View = {}): Pivot[] {

@@ -1,6 +1,7 @@
 // From the parts that a coordinator streams to the result that users get.
 import { type CellResult, type Experiment, type Part, type ResultPart, State, type Status } from "../../messages.js";
 import { type CellLabel, type Note, type Result, type StreamedResult, WARNING } from "../../result.js";
+import { isHeavyTailsWarning } from "../../summary/cell-result.js";
 import { withCommas } from "../../wording.js";
 import type { Description } from "../plan/plan.js";
 import { isDivided } from "../plan/shares.js";
@@ -51,7 +52,7 @@ function cellPart(result: CellResult, cell: CellLabel, bootstrap: boolean, inter
   return part;
 }
 
-function gatherNotes(parts: [CellLabel, CellPart][]): Note[] {
+function gatherNotes(parts: [CellLabel, CellPart][], methods: readonly string[]): Note[] {
   const cellsByNote = new Map<string, CellLabel[]>();
   for (const [cell, { notes }] of parts) {
     for (const text of new Set(notes)) {
@@ -60,7 +61,10 @@ function gatherNotes(parts: [CellLabel, CellPart][]): Note[] {
       cellsByNote.set(text, cells);
     }
   }
-  return [...cellsByNote].map(([text, cells]) => (cells.length === parts.length ? { text } : { text, cells }));
+  return [...cellsByNote].map(([text, cells]) => {
+    const method = methods.find((name) => isHeavyTailsWarning(text, name));
+    return { text, ...(cells.length < parts.length && { cells }), ...(method !== undefined && { method }) };
+  });
 }
 
 /** A part's figures rest on its share alone, however finished it is. */
@@ -111,6 +115,7 @@ export async function assembleResult(
   const parts = [...byCell].sort(([a], [b]) => a - b).map(([, part]) => part);
   const { title, view, ours, notes, provenance } = JSON.parse(description ?? experiment.description) as Description;
   const { study, bootstrap, seed, generator, engine } = experiment.work;
+  const methods = [...new Set(rows.names.all.map(({ method }) => method))];
   const result: StreamedResult = {
     format: 1,
     study,
@@ -127,8 +132,8 @@ export async function assembleResult(
     },
     progress: countsOf(status),
     view,
-    ours: ours.filter((method) => rows.names.all.some((name) => name.method === method)),
-    notes: [...notes.map((text) => ({ text })), ...gatherNotes(parts)],
+    ours: ours.filter((method) => methods.includes(method)),
+    notes: [...notes.map((text) => ({ text })), ...gatherNotes(parts, methods)],
     failures: parts.flatMap(([, part]) => part.failures),
     failedCells: failedCellsOf(status),
     distributions: parts.flatMap(([, part]) => part.distributions),

@@ -2,7 +2,7 @@
 // them, so it does not depend on timing.
 import type { CellResult, Measurement, Precision, StoppingRule } from "../../messages.js";
 import { WARNING } from "../../result.js";
-import { cellResult } from "../../summary/cell-result.js";
+import { unfinishedCellResult } from "../../summary/cell-result.js";
 import { Z_95 } from "../../summary/measures.js";
 import type { Summary } from "../../summary/summary.js";
 
@@ -44,7 +44,7 @@ function missedTargets({ methods }: CellResult, targets: readonly Precision[]): 
 
 /** The cell's result if it stops at the checkpoint that `summary` has reached. */
 export function resultIfStopped(cell: number, summary: Summary, rule: StoppingRule): CellResult | undefined {
-  const result = cellResult(cell, summary);
+  const result = unfinishedCellResult(cell, summary, rule.replications);
   const missed = missedTargets(result, rule.precision);
   if (missed.length > 0 && summary.replications < rule.replications) return undefined;
   return { ...result, notes: [...result.notes, ...missed] };

@@ -2,6 +2,7 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { printerFor } from "../../../cli/terminal/output.js";
+import type { Result } from "../../../shared/result.js";
 import { mcgrid, resultOf, scratchFolder, start } from "../../support/cli.js";
 import { folderWith } from "../../support/studies.js";
 import { gridResult } from "../report/fixtures.js";
@@ -32,16 +33,33 @@ test("report reads a folder while a run writes to it", async () => {
   expect(status).toBe(0);
 });
 
+function folderOfClusters(count: number) {
+  const rows = Array.from({ length: 60 }, (_, i) => `${Math.sin(i)},${Math.cos(3 * i)},${i % count}`);
+  return folderWith({ "d.csv": `y,x,g\n${rows.join("\n")}\n` });
+}
+
+function expectNoRandomSample({ notes, rows }: Result) {
+  expect(notes.filter(({ text }) => text.includes("not a random sample"))).toHaveLength(1);
+  expect(rows.find(({ measure }) => measure === "bootstrap-p-value")).toMatchObject({ mcse: null });
+}
+
+test("the parts of a bootstrap that enumerates its draws have no MCSE until they are merged", async () => {
+  const cwd = folderOfClusters(6);
+  for (const part of [1, 2])
+    await mcgrid(`bootstrap clustered-panel --data d.csv --y y --x x --cluster g --part ${part}/2 --out ${part}`, { cwd });
+  expectNoRandomSample(await resultOf("report 1", { cwd }));
+  const { rows, notes } = await resultOf("merge 1 2", { cwd });
+  expect([new Set(rows.map(({ mcse }) => mcse)), JSON.stringify(notes).includes("random sample")]).toEqual([new Set([0]), false]);
+});
+
 test("an unfinished bootstrap that enumerates its draws warns that they are no random sample", async () => {
-  const rows = Array.from({ length: 60 }, (_, i) => `${Math.sin(i)},${Math.cos(3 * i)},${i % 30}`);
-  const [cwd, out] = [folderWith({ "d.csv": `y,x,g\n${rows.join("\n")}\n` }), scratchFolder()];
+  const [cwd, out] = [folderOfClusters(30), scratchFolder()];
   const flags = `--data d.csv --y y --x x --cluster g --reps ${2 ** 30} --threads 1 --out ${out}`;
   const { child, finished } = start(`bootstrap clustered-panel ${flags}`, { cwd });
   onTestFinished(async () => void (child.kill("SIGKILL"), await finished));
   const hasShard = () => readdirSync(out).some((name) => existsSync(join(out, name, "cell-0.log")));
   await vi.waitUntil(hasShard, { timeout: 30_000 });
-  const { notes } = await resultOf(`report ${out}`);
-  expect(notes.filter(({ text }) => text.includes("not a random sample"))).toHaveLength(1);
+  expectNoRandomSample(await resultOf(`report ${out}`));
 });
 
 test("a misspelt name is refused before any work", async () => {

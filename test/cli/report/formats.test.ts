@@ -6,6 +6,7 @@ import { parse } from "csv-parse/sync";
 import { describe, expect, test } from "vitest";
 import { FORMATS } from "../../../cli/report/render.js";
 import { latexText } from "../../../cli/report/formats/latex-text.js";
+import { latexLabel } from "../../../cli/report/formats/latex-text.js";
 import { writeAll } from "../../../cli/report/write.js";
 import { scratchFolder } from "../../support/cli.js";
 import { installed, needs } from "../../support/tools.js";
@@ -144,4 +145,15 @@ test("a slow reader holds the writer back", async () => {
   await writeAll(pieces(), slow);
   expect(taken).toBe(4e6);
   expect(lead).toBeLessThan(200_000);
+});
+
+test.each([
+  ["rho", "$\\rho$"],
+  ["beta_12", "$\\beta_{12}$"],
+  ["T=5, sigma2=0.5; bias of beta", "T=5, $\\sigma_{2}$=0.5; bias of beta"],
+  ["zero-beta", "zero-beta"],
+  ["pie", "pie"],
+  ["beta_x", "beta\\_x"],
+])("LaTeX sets the label %s as %s", (label, expected) => {
+  expect(latexLabel(label)).toBe(expected);
 });

@@ -81,6 +81,12 @@ test.each([
   });
 });
 
+test.each(["--reps", "--threads"])("a bad %s is refused as that, and not as missing data", async (flag) => {
+  const later = `--returns ${redated("portfolios.csv", { lastYear: 2014 })} --factors ${redated("factors.csv", { lastYear: 2014 })}`;
+  const { status, stderr } = await mcgrid(`reproduce soderlind --empirical ${later} ${flag} 0`);
+  expect([status, stderr]).toEqual([2, expect.stringMatching(new RegExp(`^${flag}.* is not allowed.*\n$`))]);
+});
+
 const SHARED = join(ROOT, "../shared");
 const [french, cases] = [join(SHARED, "data"), join(SHARED, "studies")];
 const threeFactors = `--returns ${french}/25_Portfolios_5x5.csv --factors ${french}/F-F_Research_Data_Factors.csv`;
