@@ -28,18 +28,7 @@ export function compileKernels(): void {
   generateIfStale(source, target, () => {
     const binary = join(target, "kernels.wasm");
     // Warning 112 is about passing vectors to the host, which no kernel does.
-    const options = [
-      "-O3",
-      "--noAssert",
-      "--runtime",
-      "stub",
-      "--enable",
-      "simd",
-      "--use",
-      "abort=",
-      "--disableWarning",
-      "112",
-    ];
+    const options = "-O3 --noAssert --runtime stub --enable simd --use abort= --disableWarning 112".split(" ");
     runTool("node_modules/assemblyscript/bin/asc.js", [join(source, "index.ts"), "-o", binary, ...options]);
     const base64 = readFileSync(binary).toString("base64");
     writeFileSync(join(target, "binary.ts"), `export const kernelsBase64: string = "${base64}";\n`);

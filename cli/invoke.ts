@@ -26,7 +26,7 @@ process.stdout.on("error", (error) => {
   process.off("exit", exitEarly).exit(codeOf(error) === "EPIPE" ? 0 : complain(outputFailure(error)));
 });
 // A container's first process is not ended by a signal, as any other is: it must exit by itself.
-if (process.pid === 1) Interrupted.whenUnheard((status) => process.off("exit", exitEarly).exit(status));
+if (process.pid === 1) Interrupted.onUnhandledSignal((status) => process.off("exit", exitEarly).exit(status));
 // A note that cannot be shown is no reason to lose a run.
 process.stderr.on("error", () => {});
 

@@ -6,7 +6,7 @@ export const MANY_ROWS = 500_000;
 
 /**
  * V8 lets the heap grow to several times what is live before it collects, which a grid of 100,000 cells cannot
- * afford. This costs some speed, so that small runs leave it alone.
+ * afford. This costs some speed, so small runs leave it alone.
  */
 export function spareMemory(): void {
   setFlagsFromString("--heap-growing-percent=15");

@@ -10,26 +10,32 @@ import { chosenPart, MAX_PARTS } from "./parts/choose-part.js";
 import type { Submission } from "./slurm/submission.js";
 
 export const THREADS = integer({ min: 1, max: 1024 });
-export const SHARD_SIZE = integer({ min: 1, max: MAX_REPLICATIONS });
-export const PARTS = integer({ min: 1, max: MAX_PARTS });
+const SHARD_SIZE = integer({ min: 1, max: MAX_REPLICATIONS });
+const PARTS = integer({ min: 1, max: MAX_PARTS });
 
-function checked(options: RunOptions): RunOptions {
-  const { threads, shardSize, slurm, sbatch, part, coordinator } = options;
-  if (slurm === undefined && sbatch !== undefined)
-    throw new InputError("--sbatch holds flags for a run on Slurm. Add --slurm with the number of parts.");
-  if (slurm !== undefined && part !== undefined)
-    throw new InputError("--slurm submits all the parts, and --part computes one here. Give only one of them.");
-  if (slurm !== undefined && coordinator)
-    throw new InputError("--slurm and --coordinator name two places to run. Give only one of them.");
+type Counts<Value> = { [Name in "threads" | "shardSize" | "slurm"]?: Value };
+
+/** The options that are whole numbers, from a caller's numbers or a command line's text. */
+export function parsedCounts({ threads, shardSize, slurm }: Counts<number | string>): Counts<number> {
   return {
-    ...options,
     threads: threads === undefined ? undefined : parseSetting(THREADS, "--threads", threads),
     shardSize: shardSize === undefined ? undefined : parseSetting(SHARD_SIZE, "--shard-size", shardSize),
     slurm: slurm === undefined ? undefined : parseSetting(PARTS, "--slurm", slurm),
   };
 }
 
-function placed(plan: Plan, options: RunOptions): Plan {
+function checked(options: RunOptions): RunOptions {
+  const { slurm, sbatch, part, coordinator } = options;
+  if (slurm === undefined && sbatch !== undefined)
+    throw new InputError("--sbatch holds flags for a run on Slurm. Add --slurm with the number of parts.");
+  if (slurm !== undefined && part !== undefined)
+    throw new InputError("--slurm submits all the parts, and --part computes one here. Give only one of them.");
+  if (slurm !== undefined && coordinator)
+    throw new InputError("--slurm and --coordinator name two places to run. Give only one of them.");
+  return { ...options, ...parsedCounts(options) };
+}
+
+function asSubmitted(plan: Plan, options: RunOptions): Plan {
   const { experiment, ...rest } = chosenPart(plan, options);
   return {
     ...rest,
@@ -59,7 +65,7 @@ export async function execute(whole: Plan, given: RunOptions): Promise<StreamedR
   const { slurm, coordinator, part, out } = options;
   if (slurm !== undefined)
     return (await import("./slurm/follow.js")).followOnSlurm(await toSlurm(whole, slurm, options), options);
-  const plan = placed(whole, options);
+  const plan = asSubmitted(whole, options);
   if (part !== undefined && out === undefined)
     throw new InputError("--part needs --out, with a folder of the part's own, from which it is merged later.");
   if (!coordinator || plan.experiment.cells.length === 0)
@@ -81,7 +87,7 @@ export async function executeDetached(plan: Plan, given: RunOptions): Promise<st
     );
   checkClusterOptions(options);
   const { submitToCluster } = await import("./cluster/run-on-cluster.js");
-  const id = await submitToCluster(placed(plan, options), options.coordinator, options);
+  const id = await submitToCluster(asSubmitted(plan, options), options.coordinator, options);
   if (options.part !== undefined) options.onNote?.("The same command without --detach fetches the part into --out.");
   return id;
 }

@@ -4,7 +4,7 @@ import type { StreamedResult } from "../shared/result.js";
 import { camelCase } from "../shared/wording.js";
 import { FIELD_NAMES } from "./check-arguments.js";
 import { bootstrap, estimate, merge, run } from "./commands.js";
-import type { RunOptions } from "./options.js";
+import type { Listener } from "./options.js";
 
 /** R sends a list of one folder as its only item. */
 function mergeByKeywords({ folders, ...others }: Fields, options: object): Promise<StreamedResult> {
@@ -59,7 +59,7 @@ function sorted(name: FunctionName, keywords: Fields): [request: Fields, placeme
 export async function callWithKeywords(
   name: FunctionName,
   keywords: Fields,
-  { onNote, onProgress, signal }: Pick<RunOptions, "onNote" | "onProgress" | "signal">,
+  { onNote, onProgress, signal }: Listener,
 ): Promise<StreamedResult> {
   const [request, placement] = sorted(name, keywords);
   const options = { ...placement, signal, onNote: (text: string) => onNote?.(inSnakeCase(text)) };

@@ -37,6 +37,9 @@ export interface RunOptions {
   signal?: AbortSignal;
 }
 
+/** @internal */
+export type Listener = Pick<RunOptions, "signal" | "onNote" | "onProgress">;
+
 export type MergeOptions = Pick<RunOptions, "out" | "onProgress" | "onNote" | "signal">;
 
 /** With `stream: true`, a call resolves to a result whose rows are not held in memory. */

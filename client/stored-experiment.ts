@@ -20,7 +20,7 @@ interface StoredExperiment {
   id: string;
 }
 
-/** Submitting again appends to the journal, so that the last submission can be anywhere in it. */
+/** Submitting again appends to the journal, so the last submission can be anywhere in it. */
 async function lastSubmitted(ledger: LedgerReader, id: string): Promise<number> {
   let time = -Infinity;
   for await (const record of journalOutline(ledger, id)) if (record.submitted) time = record.time;
@@ -56,10 +56,14 @@ export async function statusInFolder(folder: string, id: string): Promise<Status
   return journal?.status((await StoredProgress.read(ledger, journal)).total);
 }
 
+export function resultIn(ledger: LedgerReader, id: string): Promise<StreamedResult> {
+  return assembleResult(readResults(ledger, id));
+}
+
 /** What the folder holds so far. */
 export async function resultInFolder(folder: string): Promise<StreamedResult> {
   const { ledger, id } = await experimentInFolder(folder);
-  return assembleResult(readResults(ledger, id));
+  return resultIn(ledger, id);
 }
 
 /** The experiment as it was submitted, with its data and its code. */

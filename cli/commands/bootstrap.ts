@@ -3,7 +3,8 @@ import { planBootstrap } from "../../shared/experiment/plan/plan-bootstrap.js";
 import { EXAMPLE_FILES } from "../../shared/studies/common/returns-data.js";
 import { addDataFlags } from "../flags/data-flags.js";
 import { commandLine, printNote } from "../flags/flags.js";
-import { addOutputFlags, printerFor } from "../terminal/output.js";
+import { printerFor } from "../terminal/output.js";
+import { addOutputFlags } from "../flags/output-flags.js";
 import { addExecutionFlags, addRepetitionFlags, type RepetitionFlags, repetitionFrom } from "../flags/run-flags.js";
 import { addPlanFlags, type PlanFlags, runPlan } from "../terminal/run-plan.js";
 

@@ -3,7 +3,8 @@ import { estimateOnData } from "../../shared/experiment/plan/analyse.js";
 import { EXAMPLE_FILES } from "../../shared/studies/common/returns-data.js";
 import { addDataFlags } from "../flags/data-flags.js";
 import { commandLine, printNote } from "../flags/flags.js";
-import { addOutputFlags, type OutputFlags, printerFor } from "../terminal/output.js";
+import { printerFor } from "../terminal/output.js";
+import { addOutputFlags, type OutputFlags } from "../flags/output-flags.js";
 
 const EXAMPLE = `beta-pricing ${EXAMPLE_FILES} --use Mkt-RF,SMB,HML`;
 

@@ -1,8 +1,10 @@
 import type { Command } from "commander";
 import { mergeFolders } from "../../client/parts/merge.js";
 import { withExamples } from "../flags/flags.js";
-import { checkOut, withProgressBar } from "../terminal/from-terminal.js";
-import { addCellFlag, addOutputFlags, announceShortfall, type OutputFlags, printerFor } from "../terminal/output.js";
+import { withProgressBar } from "../terminal/from-terminal.js";
+import { checkOut } from "../flags/out-flag.js";
+import { announceShortfall, printerFor } from "../terminal/output.js";
+import { addCellFlag, addOutputFlags, type OutputFlags } from "../flags/output-flags.js";
 
 export function register(command: Command): void {
   command

@@ -2,7 +2,6 @@ import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { type Command, Option } from "commander";
 import { InputError, messageOf, RunError } from "../../shared/errors.js";
-import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
 import type { Plan } from "../../shared/experiment/plan/plan.js";
 import { parseSetting } from "../../shared/experiment/spec/settings.js";
 import type { Result } from "../../shared/result.js";
@@ -21,7 +20,7 @@ import { alignedLines, visible } from "../report/plain-text.js";
 import { inCells } from "../report/tables/cells.js";
 import { warningOf } from "../report/tables/footnotes.js";
 import { outlineOf } from "../report/tables/outline.js";
-import { addCellFlag, addChoiceFlags, chooserFor, type OutputFlags } from "../terminal/output.js";
+import { addCellFlag, addChoiceFlags, chooserFor, type OutputFlags } from "../flags/output-flags.js";
 
 const DEFAULT_DRAWS = 10_000;
 const MAX_DRAWS = 100_000;
@@ -67,9 +66,6 @@ async function fromDraws(
   const { cellsToDraw, drawsOf } = await import("../figures/data/recompute-draws.js");
   const cells = cellsToDraw(plan, result, limit);
   if (cells.length > MAX_PANELS) throw tooManyPanels(result, request);
-  const { engine } = plan.experiment.work;
-  if (engine !== ENGINE_VERSION)
-    printNote(`Warning: engine ${engine} ran this, and the bits of engine ${ENGINE_VERSION} will differ.`);
   const total = cells.reduce((sum, { count }) => sum + count, 0);
   printNote(`Computing ${counted(total, "replication")} again from their seeds.`);
   const recomputation = new (await import("../../client/replications/recompute.js")).Recomputation(plan);

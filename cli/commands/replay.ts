@@ -1,21 +1,13 @@
 import { type Command, Option } from "commander";
 import { RunError } from "../../shared/errors.js";
 import { parseSetting } from "../../shared/experiment/spec/settings.js";
-import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
 import { integer } from "../../shared/study/parameters.js";
-import {
-  addCoordinatorFlag,
-  type CoordinatorFlag,
-  isOnCluster,
-  STORED_ARGUMENT,
-  withCluster,
-} from "../flags/client-flags.js";
-import { cellSettings, collect, printNote, withExamples } from "../flags/flags.js";
+import { addCoordinatorFlag, type CoordinatorFlag, planAt, STORED_ARGUMENT } from "../flags/client-flags.js";
+import { cellSettings, collect, withExamples } from "../flags/flags.js";
 import { replayLines } from "../terminal/replay-text.js";
 import { replay } from "../../client/replications/replay.js";
 import { visible } from "../report/plain-text.js";
 import { writeLines } from "../report/write.js";
-import { planInFolder } from "../../client/stored-experiment.js";
 
 interface Flags extends CoordinatorFlag {
   cell?: string[];
@@ -33,13 +25,8 @@ export function register(command: Command): void {
   command.action(async (place: string, flags: Flags) => {
     const { cell, rep, format } = flags;
     const wanted = cellSettings(cell);
-    const plan = await (isOnCluster(place, flags)
-      ? withCluster(flags, (cluster) => cluster.plan(place))
-      : planInFolder(place));
-    const { work, replications } = plan.experiment;
-    const replication = parseSetting(integer({ min: 0, max: replications - 1 }), "--rep", rep);
-    if (work.engine !== ENGINE_VERSION)
-      printNote(`Warning: engine ${work.engine} ran this, and the bits of engine ${ENGINE_VERSION} will differ.`);
+    const plan = await planAt(place, flags);
+    const replication = parseSetting(integer({ min: 0, max: plan.experiment.replications - 1 }), "--rep", rep);
     const replayed = await replay(plan, wanted, replication);
     await writeLines(format === "json" ? [JSON.stringify(replayed)] : replayLines(replayed));
     if (replayed.error) throw new RunError(visible(replayed.error));

@@ -7,7 +7,8 @@ import {
   withCluster,
 } from "../flags/client-flags.js";
 import { withExamples } from "../flags/flags.js";
-import { addCellFlag, addOutputFlags, type OutputFlags, printerFor } from "../terminal/output.js";
+import { printerFor } from "../terminal/output.js";
+import { addCellFlag, addOutputFlags, type OutputFlags } from "../flags/output-flags.js";
 import { slurmResult, slurmRunIn } from "../../client/slurm/slurm-run.js";
 import { resultInFolder } from "../../client/stored-experiment.js";
 

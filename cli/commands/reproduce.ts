@@ -5,7 +5,7 @@ import { DEFAULT_SEED } from "../../shared/experiment/spec/repetition.js";
 import { BUILT_IN_STUDIES } from "../../shared/studies/registry.js";
 import { valuesOf } from "../flags/data-flags.js";
 import { collect, withExamples } from "../flags/flags.js";
-import { addOutputFlags } from "../terminal/output.js";
+import { addOutputFlags } from "../flags/output-flags.js";
 import { reproduce, type ReproduceFlags } from "../reproduce/reproduce.js";
 import { addExecutionFlags } from "../flags/run-flags.js";
 

@@ -6,7 +6,8 @@ import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
 import { withExamples } from "../flags/flags.js";
 import { addLocalFlags, type ExecutionFlags } from "../flags/run-flags.js";
 import { executeFromTerminal } from "../terminal/from-terminal.js";
-import { addCellFlag, addOutputFlags, type OutputFlags, printerFor } from "../terminal/output.js";
+import { printerFor } from "../terminal/output.js";
+import { addCellFlag, addOutputFlags, type OutputFlags } from "../flags/output-flags.js";
 
 export function register(command: Command): void {
   command.argument("<folder>", "a folder that --out was given, which has its own copy of the study and the data");

@@ -5,7 +5,8 @@ import { type LocatedSpec, withSetting } from "../../shared/experiment/spec/spec
 import { parseSetting } from "../../shared/experiment/spec/settings.js";
 import { names } from "../../shared/study/parameters.js";
 import { collect, commandLine, printNote, splitAssignment, withExamples } from "../flags/flags.js";
-import { addCellFlag, addOutputFlags, printerFor } from "../terminal/output.js";
+import { printerFor } from "../terminal/output.js";
+import { addCellFlag, addOutputFlags } from "../flags/output-flags.js";
 import { addExecutionFlags, addRepetitionFlags, type RepetitionFlags, repetitionFrom } from "../flags/run-flags.js";
 import { addPlanFlags, type PlanFlags, runPlan } from "../terminal/run-plan.js";
 

@@ -7,7 +7,7 @@ import { withScratch } from "../../shared/numerics/arena.js";
 import type { Study } from "../../shared/study/study.js";
 import { BUILT_IN_STUDIES } from "../../shared/studies/registry.js";
 import { withExamples } from "../flags/flags.js";
-import { overviewLines, studyLines } from "../report/tables/catalogue.js";
+import { overviewLines, studyLines } from "../terminal/studies-text.js";
 import { terminalWidth } from "../report/formats/terminal.js";
 import { writeLines } from "../report/write.js";
 

@@ -9,7 +9,7 @@ import { DEFAULT_COORDINATOR, formatAddress, parseAddress } from "../../shared/t
 import { counted } from "../../shared/wording.js";
 import { defaultThreadCount } from "../../worker/threads/thread-count.js";
 import { LocalCluster, type LocalClusterSettings } from "../cluster/local-cluster.js";
-import { THREADS } from "../../client/execute.js";
+import { parsedCounts } from "../../client/execute.js";
 import { printNote, withExamples } from "../flags/flags.js";
 import { Interrupted } from "../terminal/interrupted.js";
 
@@ -24,7 +24,7 @@ interface Flags {
 
 function settingsFrom(flags: Flags): LocalClusterSettings {
   const workers = parseSetting(integer({ min: 1, max: 256 }), "--workers", flags.workers);
-  const given = flags.threads === undefined ? undefined : parseSetting(THREADS, "--threads", flags.threads);
+  const given = parsedCounts(flags).threads;
   const share = (index: number): number => Math.max(1, Math.floor((defaultThreadCount() + index) / workers));
   const { port } = parseAddress(flags.listen, "--listen");
   const metrics = flags.metrics ?? formatAddress({ host: "127.0.0.1", port: port === 0 ? 0 : port + 1 });

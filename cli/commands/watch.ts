@@ -10,7 +10,8 @@ import {
 import { clusterAdvice, failingIfCancelled, liveIfAsked, withProgressBar } from "../terminal/from-terminal.js";
 import { withExamples } from "../flags/flags.js";
 import { addLiveFlag, type LiveFlag } from "../flags/live-flag.js";
-import { addCellFlag, addOutputFlags, type OutputFlags, printerFor } from "../terminal/output.js";
+import { printerFor } from "../terminal/output.js";
+import { addCellFlag, addOutputFlags, type OutputFlags } from "../flags/output-flags.js";
 
 export function register(command: Command): void {
   withExamples(

@@ -3,10 +3,13 @@ import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { InputError } from "../../shared/errors.js";
 import { isExperimentId } from "../../shared/experiment/identity/hashing.js";
+import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
+import type { Plan } from "../../shared/experiment/plan/plan.js";
 import { DEFAULT_COORDINATOR } from "../../shared/transport/address.js";
 import { printNote } from "./flags.js";
 import { fromEnvironment } from "../../client/cluster/environment.js";
-import type { Listener, RemoteCluster } from "../../client/cluster/remote-cluster.js";
+import type { RemoteCluster } from "../../client/cluster/remote-cluster.js";
+import type { Listener } from "../../client/options.js";
 import type { Submission } from "../../client/slurm/submission.js";
 
 export interface CoordinatorFlag {
@@ -61,4 +64,15 @@ export async function withCluster<Value>(
 ): Promise<Value> {
   const { RemoteCluster } = await import("../../client/cluster/remote-cluster.js");
   return RemoteCluster.use(coordinator ?? fromEnvironment("coordinator") ?? DEFAULT_COORDINATOR, listener, action);
+}
+
+/** A stored experiment whose replications are to be computed again. */
+export async function planAt(place: string, flags: CoordinatorFlag): Promise<Plan> {
+  const plan = await (isOnCluster(place, flags)
+    ? withCluster(flags, (cluster) => cluster.plan(place))
+    : (await import("../../client/stored-experiment.js")).planInFolder(place));
+  const { engine } = plan.experiment.work;
+  if (engine !== ENGINE_VERSION)
+    printNote(`Warning: engine ${engine} ran this, and the bits of engine ${ENGINE_VERSION} will differ.`);
+  return plan;
 }

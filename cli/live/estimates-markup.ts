@@ -9,7 +9,7 @@ import { element, list, tableMarkup } from "../report/html/markup.js";
 import type { Document } from "../report/tables/document.js";
 import { warningNotes } from "../report/tables/footnotes.js";
 import { notesOnShown, resultDocument } from "../report/tables/result-document.js";
-import { chooserFor, type OutputFlags } from "../terminal/output.js";
+import { chooserFor, type OutputFlags } from "../flags/output-flags.js";
 import { link, type Request } from "./grid-markup.js";
 
 const OVERVIEW = { measures: 3, panels: 3 };

@@ -7,14 +7,14 @@ import { unfinishedCellResult } from "../../shared/summary/cell-result.js";
 import type { Summary } from "../../shared/summary/summary.js";
 import { Troubles } from "./troubles.js";
 
-/** For one look: of the journals, and again of the summaries. */
+/** The most that one update reads of the journals, and again of the summaries. */
 const MAX_BYTES = 2 ** 24;
 /** The results of a page's cells mostly lie together in the journal. */
 const NEARBY_BYTES = 2 ** 18;
 /** Cells are opened in order, so the first few that a ledger has not ended are those that it is working on. */
 const OPEN_CELLS = 8;
 
-/** Each outranks those before it, in a cell and in a block of cells. */
+/** In rising order of importance: a block of cells shows the last of these that any of its cells has. */
 export const CELL_STATES = ["waiting", "done", "begun", "done with failures", "failed"] as const;
 const [WAITING, DONE, BEGUN, FLAWED, FAILED] = CELL_STATES.keys();
 

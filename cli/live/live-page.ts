@@ -1,11 +1,12 @@
 // Sends each viewer what has changed. It reads and draws nothing while nobody looks, and otherwise as often as it can afford.
 import type { ServerResponse } from "node:http";
 import { setTimeout as sleep } from "node:timers/promises";
+import { LRUCache } from "lru-cache";
 import type { Progress } from "../../client/options.js";
 import { messageOf } from "../../shared/errors.js";
 import type { Description } from "../../shared/experiment/plan/plan.js";
 import { element } from "../report/html/markup.js";
-import type { OutputFlags } from "../terminal/output.js";
+import type { OutputFlags } from "../flags/output-flags.js";
 import { RateMeter } from "../terminal/progress-bar.js";
 import type { Estimates } from "./estimates-markup.js";
 import { cellsMarkup, pageSizeOf, type Request, troublesMarkup } from "./grid-markup.js";
@@ -13,13 +14,13 @@ import { GridReader, type Source } from "./grid-reader.js";
 import { CONTENT_POLICY, pageOf, progressMarkup, type Sections, type Standing } from "./page.js";
 
 const TICK_MILLISECONDS = 1000;
-/** Of the time of one of the run's threads. The scheduler waits for the page, so many threads cannot give it more than the most. */
-const SHARE = { perThread: 0.015, most: 0.1 };
-/** Time that may be spent ahead, so that the first looks follow each other quickly. */
+/** The share of the time that drawing may take. It grows with the run's threads, but has a cap, since the scheduler waits meanwhile. */
+const SHARE = { perThread: 0.015, max: 0.1 };
+/** Drawing may exceed its share by this much, so that the first updates follow each other quickly. */
 const ADVANCE_MILLISECONDS = 300;
 /** How long a page, or the end of the command, waits for a ledger that does not answer. */
-const PATIENCE_MILLISECONDS = 10_000;
-const VIEWS_KEPT = 8;
+const LEDGER_WAIT_MILLISECONDS = 10_000;
+const MAX_DRAWINGS = 8;
 
 /** Where the run is stored. */
 export interface Store {
@@ -55,7 +56,7 @@ export class LivePage {
   private readonly standing: Standing = {};
   private readonly meter = new RateMeter();
   private readonly viewers = new Map<ServerResponse, Viewer>();
-  private readonly drawings = new Map<string, Drawing>();
+  private readonly drawings = new LRUCache<string, Drawing>({ max: MAX_DRAWINGS });
   private readonly ticker = setInterval(() => this.tick(), TICK_MILLISECONDS).unref();
   private grid?: GridReader;
   private estimates?: Estimates;
@@ -135,14 +136,12 @@ export class LivePage {
       this.waiting++;
       this.work = this.work.then(() => this.redraw(key, request)).finally(() => this.waiting--);
     }
-    return Promise.race([this.work, sleep(PATIENCE_MILLISECONDS, undefined, { ref: false })]);
+    return Promise.race([this.work, sleep(LEDGER_WAIT_MILLISECONDS, undefined, { ref: false })]);
   }
 
   private async redraw(key: string, request: Request): Promise<void> {
     const drawing = this.drawings.get(key) ?? { sections: {}, warnings: [] };
-    this.drawings.delete(key);
     this.drawings.set(key, drawing);
-    if (this.drawings.size > VIEWS_KEPT) this.drawings.delete([...this.drawings.keys()][0]);
     let began = performance.now();
     try {
       // The plotting library is loaded for the first viewer.
@@ -153,7 +152,7 @@ export class LivePage {
       const text = `What is below could not be brought up to date: ${messageOf(error)}`;
       drawing.sections.notice = element("p", text, 'class="warning"');
     }
-    const share = Math.min(SHARE.most, SHARE.perThread * Math.max(1, this.standing.progress?.threads ?? 1));
+    const share = Math.min(SHARE.max, SHARE.perThread * Math.max(1, this.standing.progress?.threads ?? 1));
     // By the clock, so that the page slows down with the run on a busy machine, and spares a slow link or disk.
     const now = performance.now();
     this.dueAt = Math.max(this.dueAt, now - ADVANCE_MILLISECONDS / share) + (now - began) / share;

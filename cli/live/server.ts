@@ -9,8 +9,8 @@ const HOST = "127.0.0.1";
 /** Another site can point its own name at loopback. The port is free, since an SSH tunnel may change it. */
 const OWN_NAMES = /^(127\.0\.0\.1|localhost|\[::1\])(:\d+)?$/i;
 const HEADERS = { "Cache-Control": "no-store", "Referrer-Policy": "no-referrer", "X-Content-Type-Options": "nosniff" };
-/** For a viewer to take the last that was sent. */
-const PARTING_MILLISECONDS = 1000;
+/** How long a viewer has to receive the last update, before its connection is closed. */
+const CLOSING_MILLISECONDS = 1000;
 
 export interface PrivateServer {
   address: string;
@@ -49,7 +49,7 @@ export async function servePrivately(port: number, handle: Handler): Promise<Pri
   return {
     address: `http://${HOST}:${(server.address() as AddressInfo).port}${secret}`,
     async close() {
-      const timer = setTimeout(() => server.closeAllConnections(), PARTING_MILLISECONDS);
+      const timer = setTimeout(() => server.closeAllConnections(), CLOSING_MILLISECONDS);
       await new Promise((closed) => server.close(closed));
       clearTimeout(timer);
     },

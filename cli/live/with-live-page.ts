@@ -1,16 +1,15 @@
 // Serves the live page for as long as a command runs or follows an experiment.
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
-import type { Listener } from "../../client/cluster/remote-cluster.js";
-import type { RunOptions } from "../../client/options.js";
+import { rmSync } from "node:fs";
+import { resolve } from "node:path";
+import type { Listener, RunOptions } from "../../client/options.js";
 import { partFolder, submissionIn } from "../../client/slurm/submission.js";
 import { FolderReader, isLedger } from "../../coordinator/ledger/folder-ledger.js";
-import { InputError, messageOf } from "../../shared/errors.js";
+import { messageOf } from "../../shared/errors.js";
 import type { Result } from "../../shared/result.js";
 import { type CoordinatorFlag, withCluster } from "../flags/client-flags.js";
+import { temporaryFolder } from "../flags/out-flag.js";
 import type { LiveFlag } from "../flags/live-flag.js";
-import type { OutputFlags } from "../terminal/output.js";
+import type { OutputFlags } from "../flags/output-flags.js";
 import type { Source } from "./grid-reader.js";
 import { LivePage, type Store } from "./live-page.js";
 import { servePrivately } from "./server.js";
@@ -41,14 +40,6 @@ function folderStore(folder: string, onSlurm: boolean): Store {
       return [sourceIn(folder, id), ...(parts ?? [])];
     },
   };
-}
-
-function temporaryFolder(): string {
-  try {
-    return mkdtempSync(join(tmpdir(), "mcgrid-"));
-  } catch (error) {
-    throw new InputError(`Cannot make a temporary folder (${messageOf(error)}). Add --out FOLDER, or set TMPDIR.`);
-  }
 }
 
 async function serving<Value extends Pick<Result, "status">>(
@@ -91,7 +82,7 @@ export async function withLivePage<Value extends Pick<Result, "status">>(
     );
   }
   if (place.folder !== undefined) return serving(folderStore(place.folder, place.onSlurm), flags, listener, action);
-  const out = temporaryFolder();
+  const out = temporaryFolder("mcgrid-");
   const remark = "This folder is removed when the command ends. With --out FOLDER, failures can be replayed later too.";
   try {
     return await serving({ ...folderStore(out, false), remark }, flags, listener, (own) => action({ ...own, out }));

@@ -46,12 +46,12 @@ function degreesOfFreedom({ measure, quantiles, n = 0 }: Row): number {
 }
 
 /** Below this an MCSE is too rough to test with: 42 replications for a moment, about 200 for a 95% point. */
-const LEAST_DEGREES_OF_FREEDOM = 6;
+const MIN_DEGREES_OF_FREEDOM = 6;
 
 /** False if the run was too short for this figure's MCSE to be trusted. A share needs none, and a constant has none. */
 export function isTestable(row: Row): boolean {
   const isConstant = row.mcse === 0 && !row.quantiles;
-  return row.interval !== undefined || isConstant || degreesOfFreedom(row) >= LEAST_DEGREES_OF_FREEDOM;
+  return row.interval !== undefined || isConstant || degreesOfFreedom(row) >= MIN_DEGREES_OF_FREEDOM;
 }
 
 /** Of the numbers that round to the printed one, the nearest to `value`. */
@@ -79,7 +79,7 @@ export function agreement({ printed, replications }: Printed, row: Row): Agreeme
   const difference = value - nearest;
   if (difference === 0) return { gap: 0, pValue: 1 };
 
-  // The MCSE of a share vanishes at 0 and 1, so that shares are compared as counts.
+  // The MCSE of a share vanishes at 0 and 1, so shares are compared as counts.
   if (interval && replications) {
     const hits = Math.round(value * n);
     const publishedHits = Math.min(replications, Math.max(0, Math.round(nearest * replications)));

@@ -112,7 +112,8 @@ export async function computeEmpirical(
       if (!(error instanceof InputError)) throw error;
       lacking.push({ title: chosen.title, reason: error.message });
     });
-    if (prepared) results.set(chosen, "rows" in prepared ? prepared : await runCase(prepared, String(cell.case), flags));
+    if (prepared)
+      results.set(chosen, "rows" in prepared ? prepared : await runCase(prepared, String(cell.case), flags));
   }
   if (results.size === 0) throw new InputError(`${lacking[0].reason}\n${advice}`);
   const runs = [...results.values()].filter((result) => result !== undefined);

@@ -27,7 +27,7 @@ const MEANINGS: Record<Verdict, string> = {
   "no-data": "the files given do not have what the figure needs",
 };
 
-const shout = (verdict: Verdict): string => (verdict === "missed" ? "MISSED" : verdict);
+const labelOf = (verdict: Verdict): string => (verdict === "missed" ? "MISSED" : verdict);
 
 /** How a paper's tables are headed. */
 export interface Presentation {
@@ -46,7 +46,7 @@ function countOf(rows: readonly Comparison[], verdict: Verdict): string {
 
 /** Such as "60 figures: 55 near, 5 far". */
 function counts(rows: readonly Comparison[]): string {
-  const each = verdictsAmong(rows).map((verdict) => `${countOf(rows, verdict)} ${shout(verdict)}`);
+  const each = verdictsAmong(rows).map((verdict) => `${countOf(rows, verdict)} ${labelOf(verdict)}`);
   return `${counted(rows.length, "figure")}: ${each.join(", ")}`;
 }
 
@@ -75,7 +75,7 @@ function comparisonTable(
     [{ headings: [rows.some(({ mcse }) => mcse) ? "ours (MCSE)" : "ours"] }, (_, i) => figures[i]],
     [
       { headings: ["verdict"], words: true },
-      ({ verdict }, i) => plain([shout(verdict), ...annotations[i].marks.map((mark) => `[${mark}]`)].join(" ")),
+      ({ verdict }, i) => plain([labelOf(verdict), ...annotations[i].marks.map((mark) => `[${mark}]`)].join(" ")),
     ],
     [{ headings: ["gap"] }, ({ gap }, i) => plain(figures[i].error && gap?.toFixed(1).replace("-0.0", "0.0"))],
     [
@@ -103,7 +103,7 @@ function tally(rows: readonly Comparison[]): Table {
   return {
     caption: "Figures by verdict",
     stub: ["table"],
-    columns: verdicts.map((verdict) => ({ headings: [shout(verdict)] })),
+    columns: verdicts.map((verdict) => ({ headings: [labelOf(verdict)] })),
     lines: [...groupBy(rows, ({ table }) => table)].map(([table, members]) => ({
       labels: [table],
       entries: verdicts.map((verdict) => ({ text: countOf(members, verdict) })),
@@ -153,7 +153,7 @@ function reproductionDocument(
     legend: legend(shown, ours),
     footnotes: [
       ...remarks.map((remark, i) => `[${i + 1}] ${remark}`),
-      ...verdictsAmong(rows).map((verdict) => `${shout(verdict)}: ${MEANINGS[verdict]}.`),
+      ...verdictsAmong(rows).map((verdict) => `${labelOf(verdict)}: ${MEANINGS[verdict]}.`),
       shown.some(({ gap }) => gap !== null) &&
         "gap: mcgrid's figure less the published one, beyond its rounding, in standard errors that include the paper's own. " +
           "It is blank for constants, for unstable figures, in very short runs, and where the paper does not give its replications.",

@@ -5,7 +5,8 @@ import { planSimulation } from "../../shared/experiment/plan/plan-simulation.js"
 import type { Paper, Study } from "../../shared/study/study.js";
 import { executeFromTerminal } from "../terminal/from-terminal.js";
 import { commandLine, printNote } from "../flags/flags.js";
-import { announceShortfall, chooserFor, formatOf, type OutputFlags, sharesNotes } from "../terminal/output.js";
+import { announceShortfall, sharesNotes } from "../terminal/output.js";
+import { chooserFor, formatOf, type OutputFlags } from "../flags/output-flags.js";
 import { distinct } from "../report/tables/dimensions.js";
 import { writeAll } from "../report/write.js";
 import { type ExecutionFlags, type RepetitionFlags, repetitionFrom } from "../flags/run-flags.js";

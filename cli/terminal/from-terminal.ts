@@ -1,20 +1,18 @@
 // Runs or follows an experiment for someone at a terminal: with a progress bar, Ctrl-C and an exit status.
-import { existsSync, statSync } from "node:fs";
-import { InputError } from "../../shared/errors.js";
 import { experimentId } from "../../shared/experiment/identity/hashing.js";
 import type { Plan } from "../../shared/experiment/plan/plan.js";
-import { parseSetting } from "../../shared/experiment/spec/settings.js";
 import type { StreamedResult } from "../../shared/result.js";
 import { fromEnvironment } from "../../client/cluster/environment.js";
 import { Interrupted } from "./interrupted.js";
 import { ProgressBar } from "./progress-bar.js";
 import type { ExecutionFlags } from "../flags/run-flags.js";
 import { compileSooner } from "../v8-settings.js";
-import { execute, executeDetached, PARTS, SHARD_SIZE, THREADS } from "../../client/execute.js";
-import type { RunOptions } from "../../client/options.js";
+import { execute, executeDetached, parsedCounts } from "../../client/execute.js";
+import type { Listener, RunOptions } from "../../client/options.js";
 import { chosenPart } from "../../client/parts/choose-part.js";
 import { shellQuoted } from "../../client/shell.js";
 import { printNote } from "../flags/flags.js";
+import { checkOut } from "../flags/out-flag.js";
 import type { withLivePage } from "../live/with-live-page.js";
 import { announceShortfall } from "./output.js";
 import { writeLines } from "../report/write.js";
@@ -35,10 +33,7 @@ export const liveIfAsked: typeof withLivePage = async (place, flags, listener, a
     : (await import("../live/with-live-page.js")).withLivePage(place, flags, listener, action);
 
 /** `advice` is what to say at Ctrl-C. */
-export function withProgressBar<Value>(
-  advice: string,
-  action: (listener: Pick<RunOptions, "signal" | "onProgress" | "onNote">) => Promise<Value>,
-): Promise<Value> {
+export function withProgressBar<Value>(advice: string, action: (listener: Listener) => Promise<Value>): Promise<Value> {
   const bar = new ProgressBar();
   return Interrupted.during(advice, (signal) =>
     action({ signal, onProgress: (progress) => bar.update(progress), onNote: (text) => bar.note(text) }).finally(() =>
@@ -47,38 +42,8 @@ export function withProgressBar<Value>(
   );
 }
 
-function namesFile(path: string): boolean {
-  return existsSync(path)
-    ? !statSync(path).isDirectory()
-    : /\.(csv|json|tex|html|md|txt|xlsx|dta|parquet)$/i.test(path);
-}
-
-export function checkOut(out: string | undefined): void {
-  if (out === "") throw new InputError("--out is empty. Give it a folder.");
-  if (out !== undefined && namesFile(out)) {
-    throw new InputError(
-      `--out takes a folder for the ledger, and ${out} names a file. ` +
-        "To save the results, add --format csv (or latex, html, json) and > FILE.",
-    );
-  }
-}
-
 export function coordinatorOf({ coordinator, slurm }: ExecutionFlags): string | undefined {
   return coordinator ?? (slurm === undefined ? fromEnvironment("coordinator") : undefined);
-}
-
-function optionsFrom(flags: ExecutionFlags): RunOptions {
-  const { threads, shardSize, out, part, slurm, sbatch } = flags;
-  checkOut(out);
-  return {
-    threads: threads === undefined ? undefined : parseSetting(THREADS, "--threads", threads),
-    shardSize: shardSize === undefined ? undefined : parseSetting(SHARD_SIZE, "--shard-size", shardSize),
-    slurm: slurm === undefined ? undefined : parseSetting(PARTS, "--slurm", slurm),
-    coordinator: coordinatorOf(flags),
-    out,
-    part,
-    sbatch,
-  };
 }
 
 function adviceFor(plan: Plan, { coordinator, slurm, part, out }: RunOptions): string {
@@ -96,11 +61,13 @@ export async function executeFromTerminal(
   flags: ExecutionFlags,
   advice?: string,
 ): Promise<StreamedResult | undefined> {
-  const options = optionsFrom(flags);
-  if (!options.coordinator) compileSooner();
-  const { coordinator, slurm, part, out } = options;
+  const { out, part, slurm, sbatch } = flags;
+  checkOut(out);
+  const coordinator = coordinatorOf(flags);
+  const options = { ...parsedCounts(flags), coordinator, out, part, sbatch };
+  if (!coordinator) compileSooner();
   const place = coordinator ? { cluster: { coordinator } } : { folder: out, onSlurm: slurm !== undefined };
-  // These are refused, and must not be given the page's temporary folder.
+  // --part and --slurm without --out must be refused, so they are not given the live page's temporary folder.
   const lacksOut = out === undefined && (part !== undefined || slurm !== undefined);
   const result = await withProgressBar(advice ?? adviceFor(plan, options), async (listener) => {
     const run = (own: RunOptions): Promise<StreamedResult> => execute(plan, { ...options, ...own });
@@ -108,8 +75,8 @@ export async function executeFromTerminal(
     await writeLines([await executeDetached(plan, { ...options, ...listener })]);
     return undefined;
   });
-  if (!result || options.part === undefined) return result;
-  if (result.status === "partial") printNote(`Part ${options.part} is finished, in ${options.out}.`);
+  if (!result || part === undefined) return result;
+  if (result.status === "partial") printNote(`Part ${part} is finished, in ${out}.`);
   else announceShortfall(result);
   return undefined;
 }

@@ -12,7 +12,7 @@ export class Interrupted extends Error {
   }
 
   /** Calls `exit` at a signal that nothing else listens for. */
-  static whenUnheard(exit: (status: number) => void): void {
+  static onUnhandledSignal(exit: (status: number) => void): void {
     for (const signal of SIGNALS)
       process.prependListener(signal, () => {
         if (process.listenerCount(signal) === 1) exit(128 + constants.signals[signal]);

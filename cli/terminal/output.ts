@@ -1,69 +1,24 @@
-// The flags that say how results are printed, and the printing.
+// Prints a result as the flags ask, and says on standard error what a file or a pipe would hide.
 import { fstatSync } from "node:fs";
-import type { Command } from "commander";
 import { InputError } from "../../shared/errors.js";
 import type { Description, Plan } from "../../shared/experiment/plan/plan.js";
 import { filtered } from "../../shared/experiment/results/rows.js";
 import type { CellLabel, Result, Row, StreamedResult, View } from "../../shared/result.js";
-import { unknownName } from "../../shared/wording.js";
-import { cellSettings, collect, printedNotes, printNote } from "../flags/flags.js";
+import { cellSettings, printedNotes, printNote } from "../flags/flags.js";
+import { chooserFor, formatOf, type OutputFlags } from "../flags/output-flags.js";
 import { inCells, isWantedCell } from "../report/tables/cells.js";
-import { checkChoice, CHOICE_FLAGS, isChosen, resolveChoice } from "../report/tables/choice.js";
+import { isChosen } from "../report/tables/choice.js";
 import { excerptOf } from "../report/tables/excerpt.js";
 import { outlineOf } from "../report/tables/outline.js";
 import { failedCellNotes, warningNotes, warningOf } from "../report/tables/footnotes.js";
 import { notesOnShown } from "../report/tables/result-document.js";
-import { type Format, FORMATS, refuseTooWide, renderResult } from "../report/render.js";
+import { type Format, refuseTooWide, renderResult } from "../report/render.js";
 import { visible } from "../report/plain-text.js";
 import { writeAll } from "../report/write.js";
 import { spareMemory } from "../v8-settings.js";
 
-export interface OutputFlags {
-  format?: string;
-  cell?: string[];
-  showMethods?: string[];
-  quantities?: string[];
-  measures?: string[];
-  rows?: string[];
-  columns?: string[];
-}
-
 /** Resolves to whether the table was cut. */
 export type Printer = (result: StreamedResult) => Promise<boolean>;
-
-export function addCellFlag(command: Command): Command {
-  return command.option("--cell <name=value,...>", "show only the cells with these values (repeatable)", collect);
-}
-
-export function addChoiceFlags(command: Command): Command {
-  return command
-    .option(`${CHOICE_FLAGS.measures} <a,b>`, "show these measures, or all", collect)
-    .option(`${CHOICE_FLAGS.quantities} <a,b>`, "show these quantities, or all", collect)
-    .option(`${CHOICE_FLAGS.methods} <a,b>`, "show these methods, or all", collect);
-}
-
-/** `layout: false` leaves out --rows and --columns. */
-export function addOutputFlags(command: Command, { layout = true }: { layout?: boolean } = {}): Command {
-  addChoiceFlags(command.option("--format <format>", `${FORMATS.join(", ")} (default: ${FORMATS[0]})`));
-  if (!layout) return command;
-  return command
-    .option(`${CHOICE_FLAGS.rows} <a,b>`, "what runs down a table: parameters, method, quantity, measure", collect)
-    .option(`${CHOICE_FLAGS.columns} <a,b>`, "what runs across a table", collect);
-}
-
-export function formatOf({ format = FORMATS[0] }: OutputFlags): Format {
-  const known = FORMATS.find((name) => name === format.toLowerCase());
-  if (!known) throw unknownName("format", format, FORMATS, "--format");
-  return known;
-}
-
-/** Checks the flags that choose rows, and returns the function that matches their names to a result's. */
-export function chooserFor(flags: OutputFlags): (rows: readonly Row[]) => ReturnType<typeof resolveChoice> {
-  const { showMethods: methods, quantities, measures, rows, columns } = flags;
-  const given: View = { methods, quantities, measures, rows, columns };
-  checkChoice(given);
-  return (rows) => resolveChoice(given, rows);
-}
 
 /** Repeats on standard error that results are not whole, since a file or a pipe may hide it. */
 export function announceShortfall(result: Pick<Result, "status" | "progress" | "failedCells">): void {

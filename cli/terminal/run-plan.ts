@@ -1,20 +1,18 @@
 // What `run` and `bootstrap` do with a plan: run it and print the result, or only say what it would cost.
-import { mkdtempSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import type { Command } from "commander";
-import { InputError, messageOf } from "../../shared/errors.js";
+import { InputError } from "../../shared/errors.js";
 import { experimentId } from "../../shared/experiment/identity/hashing.js";
 import type { Plan } from "../../shared/experiment/plan/plan.js";
-import { parseSetting } from "../../shared/experiment/spec/settings.js";
 import type { StreamedResult } from "../../shared/result.js";
 import { defaultThreadCount } from "../../worker/threads/thread-count.js";
-import { THREADS } from "../../client/execute.js";
+import { parsedCounts } from "../../client/execute.js";
 import { shellQuoted } from "../../client/shell.js";
 import { coordinatorOf, executeFromTerminal } from "./from-terminal.js";
 import { printNote } from "../flags/flags.js";
+import { temporaryFolder } from "../flags/out-flag.js";
 import { Interrupted } from "./interrupted.js";
-import { checkChoiceFor, formatOf, type OutputFlags, type Printer } from "./output.js";
+import { checkChoiceFor, type Printer } from "./output.js";
+import { formatOf, type OutputFlags } from "../flags/output-flags.js";
 import { writeLines } from "../report/write.js";
 import type { ExecutionFlags } from "../flags/run-flags.js";
 import { MANY_ROWS, spareMemory } from "../v8-settings.js";
@@ -30,8 +28,8 @@ export function addPlanFlags(command: Command): Command {
     .option("--save-replications <file.csv>", "also write every replication's results, in the layout of R's rsimsum");
 }
 
-function threadsOf({ threads }: PlanFlags): number {
-  return threads === undefined ? defaultThreadCount() : parseSetting(THREADS, "--threads", threads);
+function threadsOf(flags: PlanFlags): number {
+  return parsedCounts(flags).threads ?? defaultThreadCount();
 }
 
 async function printForecast(plan: Plan, flags: PlanFlags): Promise<void> {
@@ -64,17 +62,6 @@ async function saverFor(
   };
 }
 
-/** A table that is cut would lose the rest of a run that has no ledger of its own, so the run is given one. */
-function folderToKeep(): string {
-  try {
-    const folder = mkdtempSync(join(tmpdir(), "mcgrid-results-"));
-    printNote(`The table may be too large to print whole, so the results are kept in ${folder}. Delete it when done.`);
-    return folder;
-  } catch (error) {
-    throw new InputError(`Cannot make a temporary folder (${messageOf(error)}). Add --out FOLDER, or set TMPDIR.`);
-  }
-}
-
 export async function runPlan(plan: Plan, flags: PlanFlags, print: Printer): Promise<void> {
   if (flags.live !== undefined && flags.detach)
     throw new InputError("--detach ends the command, and --live needs it. Add --live to mcgrid watch instead.");
@@ -86,7 +73,10 @@ export async function runPlan(plan: Plan, flags: PlanFlags, print: Printer): Pro
   if ((plan.rowCount ?? 0) > MANY_ROWS) spareMemory();
   const coordinator = coordinatorOf(flags);
   const isUnkept = !coordinator && [flags.out, flags.part, flags.slurm, flags.detach].every((it) => it === undefined);
-  const kept = mayBeCut && isUnkept ? folderToKeep() : undefined;
+  // A table that is cut would lose the rest of a run that has no ledger of its own, so the run is given one.
+  const kept = mayBeCut && isUnkept ? temporaryFolder("mcgrid-results-") : undefined;
+  if (kept)
+    printNote(`The table may be too large to print whole, so the results are kept in ${kept}. Delete it when done.`);
   const out = flags.out ?? kept;
   const advice = kept && `\`mcgrid resume ${shellQuoted(kept)}\` carries on.`;
   const result = await executeFromTerminal(plan, { ...flags, out }, advice);

@@ -14,7 +14,7 @@ import type { StreamedResult } from "../../shared/result.js";
 import { CoordinatorClient } from "../../shared/transport/grpc/client.js";
 import type { RequestOf, ResponseOf, Unary } from "../../shared/transport/grpc/service.js";
 import { pause } from "../../shared/transport/waiting.js";
-import { progressOf, type RunOptions } from "../options.js";
+import { type Listener, progressOf } from "../options.js";
 import { clientTlsFiles, clusterToken, connectSeconds } from "./environment.js";
 
 const POLL_SECONDS = { first: 0.05, longest: 0.5 };
@@ -22,9 +22,7 @@ const POLL_SECONDS = { first: 0.05, longest: 0.5 };
 const QUICK_CALL_SECONDS = 10;
 const MAX_UPLOAD_ROUNDS = 5;
 
-export type Listener = Pick<RunOptions, "signal" | "onNote" | "onProgress">;
-
-/** A cluster as a client sees it. Calls wait a while for a coordinator; once an experiment is followed, for ever. */
+/** A cluster as a client sees it. A call retries for a limited time, or without limit once an experiment is being followed. */
 export class RemoteCluster implements LedgerTail {
   private retrySeconds = connectSeconds();
 
@@ -51,7 +49,7 @@ export class RemoteCluster implements LedgerTail {
 
   ask<Name extends Unary>(name: Name, request: RequestOf<Name>): Promise<ResponseOf<Name>> {
     const seconds = name === "GetStatus" || name === "List" ? QUICK_CALL_SECONDS : undefined;
-    return this.persist(() => this.client.call(name, request, seconds));
+    return this.retrying(() => this.client.call(name, request, seconds));
   }
 
   /** Uploads the blobs that the cluster lacks, and resolves to the experiment's id. */
@@ -60,7 +58,7 @@ export class RemoteCluster implements LedgerTail {
       const { id, missingBlobs } = await this.ask("Submit", { experiment });
       if (missingBlobs.length === 0) return id;
       for (const [hash, bytes] of blobs)
-        if (missingBlobs.includes(hash)) await this.persist(() => this.client.putBlob(bytes));
+        if (missingBlobs.includes(hash)) await this.retrying(() => this.client.putBlob(bytes));
     }
     throw new RunError("The cluster does not keep what is uploaded to it. See the coordinator's log.");
   }
@@ -94,7 +92,7 @@ export class RemoteCluster implements LedgerTail {
 
   /** What there is so far. */
   result(id: string, description?: string): Promise<StreamedResult> {
-    return this.persist(() => assembleResult(this.parts(id), description));
+    return this.retrying(() => assembleResult(this.parts(id), description));
   }
 
   /** The experiment as it was submitted, with its data and its code. */
@@ -107,7 +105,7 @@ export class RemoteCluster implements LedgerTail {
 
   /** Replaces what `ledger` holds of an experiment. The journal comes last, so a copy that is cut short is unfinished. */
   copyTo(ledger: Ledger, id: string): Promise<void> {
-    return this.persist(async () => {
+    return this.retrying(async () => {
       await ledger.remove(id);
       for await (const { record, topic } of this.records({ id, topic: "", position: 0, maxBytes: 0 })) {
         if (!isTopic(topic)) throw new RunError(`The coordinator sent an unknown topic, ${topic}. Upgrade mcgrid.`);
@@ -133,7 +131,7 @@ export class RemoteCluster implements LedgerTail {
   }
 
   private blob(hash: string): Promise<Uint8Array> {
-    return this.persist(async () => {
+    return this.retrying(async () => {
       const chunks: Uint8Array[] = [];
       for await (const { chunk } of this.client.download("GetBlob", { hash })) chunks.push(chunk);
       return Buffer.concat(chunks);
@@ -144,7 +142,7 @@ export class RemoteCluster implements LedgerTail {
     for await (const { part } of this.client.download("ReadResults", { id })) yield part;
   }
 
-  private persist<Value>(attempt: () => Promise<Value>): Promise<Value> {
+  private retrying<Value>(attempt: () => Promise<Value>): Promise<Value> {
     const { signal, onNote } = this.listener;
     let said = false;
     const onRetry = (reason: string): void => {

@@ -2,7 +2,8 @@
 import type { Ledger } from "../../coordinator/ledger/ledger.js";
 import type { Plan } from "../../shared/experiment/plan/plan.js";
 import type { StreamedResult } from "../../shared/result.js";
-import { type Listener, RemoteCluster } from "./remote-cluster.js";
+import { RemoteCluster } from "./remote-cluster.js";
+import type { Listener } from "../options.js";
 
 export function submitToCluster(plan: Plan, coordinator: string, listener: Listener): Promise<string> {
   return RemoteCluster.use(coordinator, listener, async (cluster) => {

@@ -1,8 +1,6 @@
 // A run on this machine: the cluster's scheduler and thread pool, joined directly, with the ledger in a folder.
 import type { FolderLedger } from "../../coordinator/ledger/folder-ledger.js";
-import { readResults } from "../../coordinator/ledger/read-results.js";
 import { Scheduler } from "../../coordinator/scheduling/scheduler.js";
-import { assembleResult } from "../../shared/experiment/results/assemble-result.js";
 import type { Description, Plan } from "../../shared/experiment/plan/plan.js";
 import type { Status } from "../../shared/messages.js";
 import { KERNELS_IN_USE } from "../../shared/numerics/kernels/instance.js";
@@ -10,6 +8,7 @@ import type { StreamedResult } from "../../shared/result.js";
 import { withLedger } from "./folder-guard.js";
 import { LocalThreads } from "./local-threads.js";
 import { progressOf, type RunOptions } from "../options.js";
+import { resultIn } from "../stored-experiment.js";
 
 const PROGRESS_MILLISECONDS = 200;
 
@@ -66,6 +65,6 @@ function withKernels(plan: Plan): Plan {
 export function runLocally(plan: Plan, options: RunOptions): Promise<StreamedResult> {
   return withLedger(plan, options, async (ledger) => {
     const { id } = await runToEnd(withKernels(plan), ledger, options);
-    return assembleResult(readResults(ledger, id));
+    return resultIn(ledger, id);
   });
 }

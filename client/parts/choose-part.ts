@@ -8,7 +8,7 @@ import type { RunOptions } from "../options.js";
 
 export const MAX_PARTS = 100_000;
 
-export function parsePart(text: string): [number: number, count: number] {
+function parsePart(text: string): [number: number, count: number] {
   const [number, count] = /^\s*(\d+)\s*\/\s*(\d+)\s*$/.exec(text)?.slice(1).map(Number) ?? [];
   if (number === undefined) throw new InputError(`--part is "${text}". It takes the form K/N: 2/8 is part 2 of 8.`);
   if (count < 1 || count > MAX_PARTS)

@@ -10,15 +10,13 @@ import { isDivided, shareOf } from "../../shared/experiment/plan/shares.js";
 import { resultIfStopped } from "../../shared/experiment/results/precision.js";
 import { type Experiment, JournalRecord, Status } from "../../shared/messages.js";
 import { describeCell } from "../../shared/result.js";
-import { progressOf, type RunOptions } from "../options.js";
+import { type Listener, progressOf } from "../options.js";
 import type { StoredPart } from "./stored-part.js";
 
 /** One part's share of a cell. `cell` is its index in that part. */
 interface Piece extends StoredPart {
   cell: number;
 }
-
-type Listener = Pick<RunOptions, "signal" | "onProgress">;
 
 const PROGRESS_MILLISECONDS = 200;
 

@@ -1,13 +1,12 @@
-import { readResults } from "../../coordinator/ledger/read-results.js";
 import { InputError, RunError } from "../../shared/errors.js";
 import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
 import { type Blobs, blobsOf } from "../../shared/experiment/plan/blobs.js";
-import { assembleResult } from "../../shared/experiment/results/assemble-result.js";
 import type { StreamedResult } from "../../shared/result.js";
 import { listed } from "../../shared/wording.js";
 import { withLedger } from "../local/folder-guard.js";
 import type { MergeOptions } from "../options.js";
 import { partsOf, submissionIn } from "../slurm/submission.js";
+import { resultIn } from "../stored-experiment.js";
 import { joinParts } from "./join-parts.js";
 import { distinctParts, partFolders, partIn, refuseIncomplete, type StoredPart, wholeOf } from "./stored-part.js";
 
@@ -69,6 +68,6 @@ export async function mergeFolders(folders: readonly string[], options: MergeOpt
     );
   }
   return withLedger({ experiment, blobs: await blobsIn(parts) }, options, async (ledger) =>
-    assembleResult(readResults(ledger, await joinParts(ledger, experiment, parts, options))),
+    resultIn(ledger, await joinParts(ledger, experiment, parts, options)),
   );
 }

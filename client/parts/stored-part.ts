@@ -85,7 +85,7 @@ export async function distinctParts(found: AsyncIterable<StoredPart>): Promise<S
           "Run every part with the same command, changing only K in --part K/N and the folder.",
       );
     }
-    // A description lists the grid, which a thousand copies of would fill the memory.
+    // A description lists the whole grid, so the parts share one copy, or a thousand of them would fill the memory.
     journal.experiment.description = first.journal.experiment.description;
     const rival = byNumber.get(part.number)?.journal;
     const lead = rival && (journal.doneCells.size - rival.doneCells.size || rival.cellsLeft - journal.cellsLeft);

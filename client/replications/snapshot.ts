@@ -4,7 +4,7 @@ import { Matrix } from "../../shared/numerics/linear/matrix.js";
 import type { Random } from "../../shared/numerics/random/random.js";
 import { watchDraws } from "../../shared/numerics/random/watch-draws.js";
 
-const DEEPEST = 6;
+const MAX_DEPTH = 6;
 
 /** A vector becomes a list, and a matrix a list of rows. */
 export function snapshot(value: unknown, ancestors: readonly unknown[] = []): unknown {
@@ -21,7 +21,7 @@ export function snapshot(value: unknown, ancestors: readonly unknown[] = []): un
     }
   }
   if (typeof value !== "object" || value === null) return value;
-  if (ancestors.includes(value) || ancestors.length >= DEEPEST) return undefined;
+  if (ancestors.includes(value) || ancestors.length >= MAX_DEPTH) return undefined;
   if (value instanceof Error) return `(failed: ${value.message})`;
   const inner = (part: unknown): unknown => snapshot(part, [...ancestors, value]);
   if (Array.isArray(value) || ArrayBuffer.isView(value)) return Array.from(value as ArrayLike<unknown>, inner);

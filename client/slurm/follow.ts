@@ -2,7 +2,7 @@ import { RunError } from "../../shared/errors.js";
 import type { Status } from "../../shared/messages.js";
 import type { StreamedResult } from "../../shared/result.js";
 import { pause } from "../../shared/transport/waiting.js";
-import { progressOf, type RunOptions } from "../options.js";
+import { type Listener, progressOf } from "../options.js";
 import { mergeFolders } from "../parts/merge.js";
 import { namedParts } from "../parts/stored-part.js";
 import { statusInFolder } from "../stored-experiment.js";
@@ -10,8 +10,6 @@ import { explainHeldJob } from "./held-jobs.js";
 import { type Job, jobsOf } from "./slurm-commands.js";
 import { isMerged, slurmResult, slurmStatus } from "./slurm-run.js";
 import { slurmPath, type Submission, submissionIn } from "./submission.js";
-
-type Listener = Pick<RunOptions, "signal" | "onNote" | "onProgress">;
 
 /** Slurm's controller and the file server are shared with the whole cluster, so they are asked less and less often. */
 const POLL_SECONDS = { first: 0.5, longest: 30, growth: 1.1 };

@@ -49,7 +49,7 @@ export function checkScriptable(folder: string): void {
     );
 }
 
-export function jobScripts(
+function jobScripts(
   { folder, id, parts }: Submission,
   { threads, shardSize, sbatch = "" }: RunOptions,
 ): Record<string, string> {

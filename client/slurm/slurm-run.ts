@@ -1,13 +1,11 @@
 // How a run on Slurm stands, from its folder and the queue.
 import { FolderReader } from "../../coordinator/ledger/folder-ledger.js";
-import { readResults } from "../../coordinator/ledger/read-results.js";
-import { assembleResult } from "../../shared/experiment/results/assemble-result.js";
 import { State, type Status } from "../../shared/messages.js";
 import type { StreamedResult } from "../../shared/result.js";
 import { withLedger } from "../local/folder-guard.js";
 import { joinParts } from "../parts/join-parts.js";
 import { distinctParts } from "../parts/stored-part.js";
-import { latestExperiment, planInFolder, statusInFolder } from "../stored-experiment.js";
+import { latestExperiment, planInFolder, resultIn, statusInFolder } from "../stored-experiment.js";
 import { type Job, jobsOf, scancel } from "./slurm-commands.js";
 import { partFolder, partsOf, saveSubmission, type Submission, submissionIn } from "./submission.js";
 
@@ -37,7 +35,7 @@ function stateOf(own: Status | undefined, job: Job | undefined): PartState {
   return own?.state === State.STATE_FAILED ? "failed" : "stopped";
 }
 
-/** Give it jobs that were listed beforehand: a part that ends in between then counts as done, and not as stopped. */
+/** `jobs` must be listed before the folders are read, so that a part that ends in between counts as done, not as stopped. */
 export async function slurmStatus(submission: Submission, jobs: Job[], whole?: Status): Promise<SlurmStatus> {
   whole ??= (await statusInFolder(submission.folder, submission.id)) as Status;
   const parts: SlurmStatus["parts"] = { done: [], failed: [], running: [], queued: [], stopped: [] };
@@ -56,7 +54,6 @@ export async function slurmStatus(submission: Submission, jobs: Job[], whole?: S
     ...whole,
     state: submission.cancelled && jobs.length === 0 ? State.STATE_CANCELLED : State.STATE_RUNNING,
     finishedAt: 0,
-    cellsDone: whole.cellsDone,
     replicationsReused: 0,
     backlogSeconds: 0,
     failedCells: [...new Map(begun.flatMap((own) => own.failedCells).map((cell) => [cell.label, cell])).values()],
@@ -70,11 +67,11 @@ export async function slurmStatus(submission: Submission, jobs: Job[], whole?: S
 export async function slurmResult(submission: Submission): Promise<StreamedResult> {
   const { folder, id, cancelled } = submission;
   const merged = (await statusInFolder(folder, id)) as Status;
-  if (isMerged(merged)) return assembleResult(readResults(new FolderReader(folder), id));
+  if (isMerged(merged)) return resultIn(new FolderReader(folder), id);
   const { experiment } = await planInFolder(folder, id);
   const parts = await distinctParts(partsOf(submission));
   const result = await withLedger({ experiment, blobs: new Map() }, {}, async (ledger) =>
-    assembleResult(readResults(ledger, await joinParts(ledger, experiment, parts, {}))),
+    resultIn(ledger, await joinParts(ledger, experiment, parts, {})),
   );
   result.provenance.submitted = new Date(merged.submittedAt).toISOString();
   return cancelled && result.status === "partial" ? { ...result, status: "cancelled" } : result;

@@ -1,10 +1,9 @@
 // Finds the files that a study in R or Python uses, and the packages that it names, by reading its source. Only a client
 // does this. The study then runs from a copy of those files everywhere, so one that is missed here is noticed at once.
-import { createHash } from "node:crypto";
 import { readdirSync, readFileSync, statSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, posix } from "node:path";
 import { InputError, messageOf } from "../errors.js";
-import { type Bundle, realFile } from "../study/loading/study-file.js";
+import { type Bundle, realFile, sourceFile } from "../study/loading/study-file.js";
 import { type LanguageName, languageOf } from "./environment.js";
 
 /** A bundle's code is this, as JSON. */
@@ -145,10 +144,7 @@ export function gatherFiles(path: string, language: LanguageName): Bundle {
   };
   return {
     code: JSON.stringify(sources),
-    files: files.map(([name, content]) => ({
-      path: join(dirname(path), name),
-      sha256: createHash("sha256").update(content).digest("hex"),
-    })),
+    files: files.map(([name, content]) => sourceFile(path, name, content)),
     warnings: gatherer.warnings,
   };
 }

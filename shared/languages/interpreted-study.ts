@@ -1,5 +1,6 @@
 // Makes an ordinary short-form study of a file in R or Python. Its `replicate` or `statistic` asks the interpreter.
 import { parse } from "node:path";
+import { LRUCache } from "lru-cache";
 import { InputError, messageOf, RunError } from "../errors.js";
 import { UsageError } from "../numerics/failure.js";
 import type { Environment } from "../result.js";
@@ -18,28 +19,20 @@ import { FUNCTION } from "./process/requests.js";
 import { declarationsOf, plainOf } from "./values.js";
 
 const FIELDS = ["name", "title", "parameters", "prepare", "replicate", "statistic", "variables", "options", "resample"];
-/** A thread keeps a second interpreter only while it takes turns between two studies, which would be slow to restart. */
-const MAX_KEPT = 2;
 
-/** The interpreters of this thread by their bundles, the last used last. */
-const kept = new Map<string, Interpreter>();
-
-/** Ends a study's interpreter on this thread. The study still works, by starting another. */
-function release(bundle: string): void {
-  kept.get(bundle)?.close();
-  kept.delete(bundle);
-}
+/**
+ * This thread's interpreters, by their bundles. The second is for a thread that takes turns between two studies. A study
+ * whose interpreter has been closed still works, by starting another.
+ */
+const kept = new LRUCache<string, Interpreter>({ max: 2, dispose: (interpreter) => interpreter.close() });
 
 /** Without `wanted` it is a new one, which shows what is installed now. */
 function interpreterFor(bundle: string, sources: Sources, wanted?: Environment): Interpreter {
   let interpreter = kept.get(bundle);
   if (!interpreter || !wanted || shortfall(wanted, interpreter.environment)) {
-    release(bundle);
-    interpreter = new Interpreter(sources);
+    kept.delete(bundle);
+    kept.set(bundle, (interpreter = new Interpreter(sources)));
   }
-  kept.delete(bundle);
-  kept.set(bundle, interpreter);
-  for (const old of [...kept.keys()].slice(0, -MAX_KEPT)) release(old);
   const gaps = wanted && shortfall(wanted, interpreter.environment);
   if (!gaps) return interpreter;
   throw new RunError(
@@ -111,7 +104,7 @@ export function loadInterpretedStudy(bundle: string, wanted?: Environment): { st
     const study = guardStudy(studyIn(interpreter), { explain: (error) => explain(error, sources) });
     return { study, environment: interpreter.environment };
   } catch (error) {
-    release(bundle);
+    kept.delete(bundle);
     if (error instanceof InputError) throw error;
     throw new (error instanceof RunError ? RunError : InputError)(explain(error, sources));
   }

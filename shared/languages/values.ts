@@ -14,7 +14,7 @@ const LISTS = new Set(["quantities", "measures"]);
 /** In R, c(estimate = coef(fit)[2]) is called "estimate.x". */
 const INHERITED_NAME = /^(estimate|statistic|p[._]?value|se|lower|upper|truth|df)\.(?!values?$).+/i;
 
-export function isNamed(value: Value): value is Named {
+function isNamed(value: Value): value is Named {
   return typeof value === "object" && value !== null && "names" in value;
 }
 

@@ -20,9 +20,9 @@ export function resamplingOptions(defaultLength: string): ResamplingOptions {
 }
 
 /** With b circular blocks in a draw, the variance of a mean comes out too small by about one part in b. */
-const FEWEST_BLOCKS = 5;
-/** A study's own default is short, and is questioned only on the shortest samples. */
-const FEWEST_DEFAULT_BLOCKS = 3;
+const MIN_BLOCKS = 5;
+/** For a study's own default length, which earns a warning only on the shortest samples. */
+const MIN_DEFAULT_BLOCKS = 3;
 
 /** The smallest b with b³ ≥ T. */
 export function cubeRootLength(periods: number): number {
@@ -50,7 +50,7 @@ export function resamplingFrom(
     );
   }
   const usual = cubeRootLength(periods);
-  const fewest = blockLength > defaultLength ? FEWEST_BLOCKS : FEWEST_DEFAULT_BLOCKS;
+  const fewest = blockLength > defaultLength ? MIN_BLOCKS : MIN_DEFAULT_BLOCKS;
   if (blockLength > usual && blockLength * fewest > periods) {
     note(
       `Warning: blocks of ${blockLength} are too long for ${periods} periods. With fewer than ${fewest} blocks, each ` +

@@ -1,11 +1,11 @@
 // Where a figure's results come from: a folder, a cluster, or a paper's preset, which is run on the spot.
 import { existsSync } from "node:fs";
-import { planInFolder, resultInFolder } from "../../../client/stored-experiment.js";
+import { resultInFolder } from "../../../client/stored-experiment.js";
 import type { Plan } from "../../../shared/experiment/plan/plan.js";
 import { type ExperimentSpec, type Origins, withSetting } from "../../../shared/experiment/spec/spec.js";
 import type { StreamedResult } from "../../../shared/result.js";
 import { BUILT_IN_STUDIES } from "../../../shared/studies/registry.js";
-import { type CoordinatorFlag, isOnCluster, withCluster } from "../../flags/client-flags.js";
+import { type CoordinatorFlag, isOnCluster, planAt, withCluster } from "../../flags/client-flags.js";
 import { printNote } from "../../flags/flags.js";
 import { groupBy } from "../../report/tables/dimensions.js";
 
@@ -21,11 +21,8 @@ async function runPreset(name: string, wanted: [string, string][], { coordinator
   let spec: ExperimentSpec = { study: name };
   const origins: Origins = {};
   for (const [parameter, settings] of groupBy(wanted, ([it]) => it)) {
-    spec = withSetting(
-      spec,
-      parameter,
-      settings.map(([, value]) => value),
-    );
+    const values = settings.map(([, value]) => value);
+    spec = withSetting(spec, parameter, values);
     origins[`set ${parameter}`] = { place: "--cell" };
   }
   const plan = await planSimulation({ spec, origins }, { note: printNote });
@@ -36,9 +33,8 @@ async function runPreset(name: string, wanted: [string, string][], { coordinator
 export async function sourceAt(place: string, wanted: [string, string][], flags: CoordinatorFlag): Promise<Source> {
   if (!existsSync(place) && BUILT_IN_STUDIES.some(({ paper }) => paper === place.split("/")[0]))
     return runPreset(place, wanted, flags);
-  if (!isOnCluster(place, flags)) return { result: await resultInFolder(place), plan: () => planInFolder(place) };
-  return {
-    result: await withCluster(flags, (cluster) => cluster.result(place)),
-    plan: () => withCluster(flags, (cluster) => cluster.plan(place)),
-  };
+  const result = isOnCluster(place, flags)
+    ? withCluster(flags, (cluster) => cluster.result(place))
+    : resultInFolder(place);
+  return { result: await result, plan: () => planAt(place, flags) };
 }

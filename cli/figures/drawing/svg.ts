@@ -6,7 +6,7 @@ import { type Tick, ticksOf } from "./axes.js";
 import { type Key, markers, stroke } from "./pens.js";
 import { FONT_SIZE, LEADING, linesOf, NOTE_SIZE, textMarkup, textWidth } from "./text.js";
 
-export const PIXELS_PER_CM = 96 / 2.54;
+const PIXELS_PER_CM = 96 / 2.54;
 export const COLUMN_CM = 8.5;
 
 const LINE = FONT_SIZE * LEADING;

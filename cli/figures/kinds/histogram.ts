@@ -21,7 +21,7 @@ function panelOf(distribution: BootstrapDistribution, rows: Row[], name: string)
   const bins = counts.map((count, bin) => ({ count, from: lower + bin * width, to: lower + (bin + 1) * width }));
   const critical = rows.filter(({ measure, value }) => /^q\d/.test(measure) && value !== null);
   const p = rows.find(({ measure }) => measure === "bootstrap-p-value")?.value;
-  // A statistic far beyond the draws would squeeze them into a line, so that it is marked at the edge.
+  // A statistic far beyond the draws would squeeze them into a line, so it is marked at the edge.
   const reach = upper - lower || Infinity;
   const at = within([lower - reach, upper + reach], observed);
   const domain = extentOf([lower, upper, at, ...critical.map(({ value }) => value ?? NaN)]);

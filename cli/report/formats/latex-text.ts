@@ -51,5 +51,8 @@ const SYMBOL = new RegExp(`(?<=^|[,;:] )(${GREEK_NAMES})(?:(?:\\\\_)?(\\d+))?(?=
 
 /** As latexText, but sets names such as rho and beta_1 as the symbols that they spell. */
 export function latexLabel(text: string): string {
-  return latexText(text).replace(SYMBOL, (_, letter: string, digits?: string) => `$\\${letter}${digits ? `_{${digits}}` : ""}$`);
+  return latexText(text).replace(
+    SYMBOL,
+    (_, letter: string, digits?: string) => `$\\${letter}${digits ? `_{${digits}}` : ""}$`,
+  );
 }

@@ -157,7 +157,7 @@ export function* latexLines({ title, warning, summary, tables, legend, footnotes
       const last = page === pages.at(-1);
       const notes = last && table === tables.at(-1) ? [...footnotes] : [];
       const height = total(page.lines.map(heightOf)) + linesOf([...general, ...notes]);
-      // A float cannot break, so that long notes follow it as text.
+      // A float cannot break across pages, so long notes follow it as text.
       if (height > LINES_DOWN) overflow.push(...notes.splice(0));
       yield* ["\\par\\smallskip\\raggedright", ...paragraphs([...notesFor(page, general), ...notes]), "\\end{table}"];
       if (overflow.length > 0) yield* ["\\clearpage", ...asText(overflow.splice(0))];

@@ -17,7 +17,7 @@ import { padded, visible, widthOf, wrapped } from "../plain-text.js";
 
 const GAP = "  ";
 const DEFAULT_WIDTH = 120;
-const FEWEST_LINES_IN_SECTION = 4;
+const MIN_LINES_IN_SECTION = 4;
 
 export function terminalWidth(): number {
   return Math.max(40, process.stdout.columns || Number(process.env.COLUMNS) || DEFAULT_WIDTH);
@@ -121,7 +121,7 @@ function* foldings(table: Table): Iterable<Table> {
       labels: labels.slice(depth),
       entries,
     }));
-    if (distinct(folded, ({ section }) => section).length * FEWEST_LINES_IN_SECTION > lines.length) return;
+    if (distinct(folded, ({ section }) => section).length * MIN_LINES_IN_SECTION > lines.length) return;
     yield { ...table, stub: stub.slice(depth), lines: folded };
   }
 }

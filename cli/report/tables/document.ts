@@ -88,12 +88,13 @@ export function beginsBlock({ lines, stub }: Table, index: number): boolean {
 
 /** Where each panel ends, if it takes as many columns as fit and stops between the outer headings where it can. */
 function panelEnds(columns: readonly Column[], widths: readonly number[], room: number): number[] {
-  const kinship = (at: number): number => sharedStart(columns[at].headings, columns[at - 1].headings);
+  const headingsShared = (at: number): number => sharedStart(columns[at].headings, columns[at - 1].headings);
   const ends: number[] = [];
   for (let start = 0, end = 1; start < columns.length; start = end++) {
     let used = widths[start];
     while (end < columns.length && used + widths[end] <= room) used += widths[end++];
-    if (end < columns.length) for (let at = end - 1; at > start; at--) if (kinship(at) < kinship(end)) end = at;
+    if (end < columns.length)
+      for (let at = end - 1; at > start; at--) if (headingsShared(at) < headingsShared(end)) end = at;
     ends.push(end);
   }
   return ends;

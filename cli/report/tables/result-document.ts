@@ -12,7 +12,7 @@ import { type Pivot, pivot } from "./pivot.js";
 import { families, isInPanel, robustCompanions, shownRows, withChoice, withDefaults } from "./select.js";
 
 /** A view's own layout is kept in one table unless it would be emptier than this. */
-const LEAST_DENSITY = 0.6;
+const MIN_DENSITY = 0.6;
 const MAX_NAMES_IN_HINT = 6;
 
 /** The notes, less the warnings of heavy tails in methods that have no unstable figure on show. */
@@ -27,13 +27,13 @@ export function notesOnShown(result: StreamedResult, choice: View): Note[] {
 function pivotsOf(rows: readonly Row[], view: View, ours: readonly string[], choice: View = {}): Pivot[] {
   if (rows.length === 0) return [];
   const whole = view.rows || view.columns ? pivot(rows, view, ours) : undefined;
-  if (whole && whole.density >= LEAST_DENSITY) return [whole];
+  if (whole && whole.density >= MIN_DENSITY) return [whole];
   return families(rows).map((family) => {
     const laidOut = pivot(family, view, ours);
     if (laidOut.columns.length > 1 || laidOut.stub.length < 2 || choice.rows || choice.columns) return laidOut;
     // What the view puts across does not vary in this family, which would be one long list.
     const automatic = pivot(family, { ...view, rows: undefined, columns: undefined }, ours);
-    return automatic.density >= LEAST_DENSITY ? automatic : laidOut;
+    return automatic.density >= MIN_DENSITY ? automatic : laidOut;
   });
 }
 

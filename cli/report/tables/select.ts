@@ -11,7 +11,7 @@ export function seriesOf({ method, quantity }: Pick<Row, "method" | "quantity">)
   return `${method}\0${quantity}`;
 }
 
-/** The rows that a view names. A list that would leave nothing is passed over; those of `first` never give way. */
+/** The rows that a view names. A list that would leave nothing is ignored, and the lists of `first` are applied first. */
 export function selected(rows: readonly Row[], view: View, first: View = {}): readonly Row[] {
   let kept = rows;
   for (const lists of [first, view]) {
@@ -83,7 +83,8 @@ export function robustCompanions(all: readonly Row[], shown: readonly Row[]): Ro
 }
 
 /**
- * Parts estimators from tests, and so on. A series joins a family if they share at least half of their measures, or if
+ * Groups the rows that suit one table, so that estimators and tests get separate ones.
+ * A series joins a family if they share at least half of their measures, or if
  * the family has its quantity and all its measures.
  */
 export function families(rows: readonly Row[]): Row[][] {

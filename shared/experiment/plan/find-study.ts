@@ -74,12 +74,8 @@ export async function studyOf(work: Work, blobs: Blobs): Promise<Study> {
 
 export async function findPaper(name: string): Promise<{ study: Study; paper: Paper }> {
   const builtIn = BUILT_IN_STUDIES.find(({ paper }) => paper === name);
-  if (!builtIn)
-    throw unknownName(
-      "paper",
-      name,
-      BUILT_IN_STUDIES.map(({ paper }) => paper),
-    );
+  const papers = BUILT_IN_STUDIES.map(({ paper }) => paper);
+  if (!builtIn) throw unknownName("paper", name, papers);
   const study = (await builtIn.load()).default;
   if (!study.paper) throw new InputError(`${study.name} has no presets.`);
   return { study, paper: study.paper };

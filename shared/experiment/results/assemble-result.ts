@@ -16,7 +16,7 @@ const STATUS_NAMES: Partial<Record<State, Result["status"]>> = {
   [State.STATE_CANCELLED]: "cancelled",
 };
 
-/** A bootstrap's is lower because its figures lie in the tails, which is where the draws that fail tend to belong. */
+/** The share of failures that earns a warning. A bootstrap's is lower, since failed draws tend to be the extreme ones. */
 const NOTICEABLE_FAILURES = { bootstrap: 0.01, simulation: 0.05 };
 
 /** Decoding makes a new string each time, which in a large grid would fill the memory with the same notes. */

@@ -1,5 +1,4 @@
 // Turns a study's file, and all that it imports, into one script. Only a client does this.
-import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { basename, dirname, join } from "node:path";
@@ -7,7 +6,7 @@ import { build, type BuildFailure, type Message, type Plugin } from "esbuild";
 import * as toolbox from "../../toolbox/index.js";
 import { InputError } from "../../errors.js";
 import { MARKED_GLOBALS, outsideInputWarnings } from "./outside-inputs.js";
-import { type Bundle, realFile } from "./study-file.js";
+import { type Bundle, realFile, sourceFile } from "./study-file.js";
 
 const PRODUCT = "mcgrid";
 
@@ -78,12 +77,7 @@ export async function bundleStudy(path: string): Promise<Bundle> {
   const ownFiles = Object.keys(metafile.inputs).filter((input) => !/^mcgrid:|^data:|node_modules\//.test(input));
   return {
     code,
-    files: ownFiles.map((input) => ({
-      path: join(dirname(path), input),
-      sha256: createHash("sha256")
-        .update(readFileSync(join(folder, input)))
-        .digest("hex"),
-    })),
+    files: ownFiles.map((name) => sourceFile(path, name, readFileSync(join(folder, name)))),
     warnings: [
       ...warnings.map((warning) => `Warning: ${describe(warning, path)}`),
       ...outsideInputWarnings(code, metafile),

@@ -1,5 +1,7 @@
 // A custom study's file, in any language, and the bundle that is made of it.
+import { hash } from "node:crypto";
 import { realpathSync, statSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { codeOf, InputError, messageOf } from "../../errors.js";
 import type { Provenance } from "../../result.js";
 
@@ -17,4 +19,9 @@ export function realFile(path: string): string {
     if (codeOf(error) !== "ENOENT") throw new InputError(`Cannot read ${path} (${messageOf(error)}).`);
   }
   throw new InputError(`There is no file ${path}. Check the path, or start a study with: mcgrid init ${path}`);
+}
+
+/** `name` is the file's path from the folder of the study. */
+export function sourceFile(studyPath: string, name: string, content: Buffer): Bundle["files"][number] {
+  return { path: join(dirname(studyPath), name), sha256: hash("sha256", content) };
 }

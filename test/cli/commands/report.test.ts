@@ -46,10 +46,15 @@ function expectNoRandomSample({ notes, rows }: Result) {
 test("the parts of a bootstrap that enumerates its draws have no MCSE until they are merged", async () => {
   const cwd = folderOfClusters(6);
   for (const part of [1, 2])
-    await mcgrid(`bootstrap clustered-panel --data d.csv --y y --x x --cluster g --part ${part}/2 --out ${part}`, { cwd });
+    await mcgrid(`bootstrap clustered-panel --data d.csv --y y --x x --cluster g --part ${part}/2 --out ${part}`, {
+      cwd,
+    });
   expectNoRandomSample(await resultOf("report 1", { cwd }));
   const { rows, notes } = await resultOf("merge 1 2", { cwd });
-  expect([new Set(rows.map(({ mcse }) => mcse)), JSON.stringify(notes).includes("random sample")]).toEqual([new Set([0]), false]);
+  expect([new Set(rows.map(({ mcse }) => mcse)), JSON.stringify(notes).includes("random sample")]).toEqual([
+    new Set([0]),
+    false,
+  ]);
 });
 
 test("an unfinished bootstrap that enumerates its draws warns that they are no random sample", async () => {

@@ -1,27 +1,23 @@
 // What `mcgrid studies` prints.
-import { DATA_COMMANDS } from "../../../shared/data/flags.js";
-import { expandGrid } from "../../../shared/experiment/spec/grid.js";
-import type { Study } from "../../../shared/study/study.js";
-import type { Parameter, Parameters } from "../../../shared/study/parameters.js";
-import { BUILT_IN_STUDIES } from "../../../shared/studies/registry.js";
-import { counted, withCommas } from "../../../shared/wording.js";
-import { largest } from "./document.js";
-import { OURS_LABEL } from "./pivot.js";
-import { padded, visible, widthOf, wrapped } from "../plain-text.js";
+import { DATA_COMMANDS } from "../../shared/data/flags.js";
+import { expandGrid } from "../../shared/experiment/spec/grid.js";
+import type { Study } from "../../shared/study/study.js";
+import type { Parameter, Parameters } from "../../shared/study/parameters.js";
+import { BUILT_IN_STUDIES } from "../../shared/studies/registry.js";
+import { counted, withCommas } from "../../shared/wording.js";
+import { largest } from "../report/tables/document.js";
+import { methodLabel, OURS_LABEL } from "../report/tables/pivot.js";
+import { padded, visible, widthOf, wrapped } from "../report/plain-text.js";
 
-const WIDEST_TERM = 26;
+const MAX_TERM_WIDTH = 26;
 
 type Definition = [term: string, meaning: string];
 
 /** Terms on the left, and their meanings wrapped on the right. */
 function definitions(heading: string, items: readonly Definition[], width: number): string[] {
   if (items.length === 0) return [];
-  const indent =
-    4 +
-    Math.min(
-      WIDEST_TERM,
-      largest(items, ([term]) => widthOf(term)),
-    );
+  const widest = largest(items, ([term]) => widthOf(term));
+  const indent = 4 + Math.min(MAX_TERM_WIDTH, widest);
   const lines = items.flatMap(([term, meaning]) => {
     const label = `  ${visible(term)}  `;
     const text = wrapped(meaning, width - indent);
@@ -60,8 +56,7 @@ function presetsOf({ name, paper, parameters }: Study): Definition[] {
 }
 
 function methodsOf({ glossary = {}, ours = [] }: Study, names: readonly string[]): Definition[] {
-  const labelled = (list: readonly string[]): string =>
-    list.map((name) => (ours.includes(name) ? `${name} ${OURS_LABEL}` : name)).join(", ");
+  const labelled = (list: readonly string[]): string => list.map((name) => methodLabel(name, ours)).join(", ");
   const entries = Object.entries(glossary).map(([term, meaning]): Definition => {
     const isOurs = term.split(", ").every((name) => ours.includes(name));
     return isOurs ? [term, `${OURS_LABEL} ${meaning}`] : [labelled(term.split(", ")), meaning];
