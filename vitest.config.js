@@ -28,7 +28,8 @@ export default defineConfig({
           isolate: false,
           setupFiles: ["test/support/fresh-source.ts"],
           unstubEnvs: true,
-          env: { TEST_IN_PROCESS: "true" },
+          // Loading extra certificates can double the start-up of each Node that a test spawns.
+          env: { TEST_IN_PROCESS: "true", NODE_EXTRA_CA_CERTS: "" },
         },
       },
     ],

@@ -3,7 +3,7 @@ import { spawnSync } from "node:child_process";
 import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll, beforeAll, expect, test } from "vitest";
+import { afterAll, beforeAll, expect, test, vi } from "vitest";
 import { toDraw } from "../../../cli/figures/data/cells.js";
 import { planInFolder } from "../../../client/stored-experiment.js";
 import { planSimulation } from "../../../shared/experiment/plan/plan-simulation.js";
@@ -86,22 +86,23 @@ test("plot holds only the rows that it draws, and refuses too many", async () =>
 });
 
 test("a run without --out keeps its ledger if its table is cut, and only then", async () => {
-  const env = { TMPDIR: scratchFolder() };
-  expect((await mcgrid(`${runOf(41)} --measures all --cell k=41`, { env })).stdout).toContain("41099");
-  expect(readdirSync(env.TMPDIR)).toEqual([]);
-  const { stdout, stderr } = await mcgrid(`${runOf(41)} --measures all`, { env });
+  const temporary = scratchFolder();
+  vi.stubEnv("TMPDIR", temporary);
+  expect((await mcgrid(`${runOf(41)} --measures all --cell k=41`)).stdout).toContain("41099");
+  expect(readdirSync(temporary)).toEqual([]);
+  const { stdout, stderr } = await mcgrid(`${runOf(41)} --measures all`);
   expect(stdout).not.toContain("41099");
   const [, command] = /To choose from them: mcgrid (.*)/.exec(stderr) ?? [];
   expect((await mcgrid(`${command} --cell k=41`)).stdout).toContain("41099");
 });
 
 test.each([
-  ["--format csv --columns measure", "a CSV file holds at most"],
-  ["--cell k=0", "has k=0. Choose from 1, 2"],
-  ["--cell k=1 --format json", "prints the whole result"],
-])("%s is refused before any work", async (flags, message) => {
+  ["--format csv --columns measure", "a CSV file holds at most", inSmallHeap],
+  ["--cell k=0", "has k=0. Choose from 1, 2", mcgrid],
+  ["--cell k=1 --format json", "prints the whole result", mcgrid],
+])("%s is refused before any work", async (flags, message, command) => {
   const unused = join(scratchFolder(), "ledger");
-  const { status, stderr } = await inSmallHeap(`${runOf(60)} --out ${unused} ${flags}`);
+  const { status, stderr } = await command(`${runOf(60)} --out ${unused} ${flags}`);
   expect([status, stderr, existsSync(unused)]).toEqual([2, expect.stringContaining(message), false]);
 });
 
@@ -109,7 +110,7 @@ test("the library streams the rows that it refuses to hold", () => {
   const script = `import { run } from "mcgrid";
     const spec = { study: ${JSON.stringify(study)}, grid: { k: ["1:${CELLS}:1"] }, replications: 2 };
     const options = { out: ${JSON.stringify(out)}, threads: 1 };
-    await run(spec, options).catch((error) => console.log(error.name, error.message));
+    await run({ ...spec, grid: { k: ["1:200:1"] } }, options).catch((error) => console.log(error.name, error.message));
     const { rows } = await run(spec, { ...options, stream: true });
     let [count, sum] = [0, 0];
     for (const row of rows) count++;

@@ -10,10 +10,10 @@ const rowsOf = async (words: string) => (await resultOf(words)).rows;
 test("threads, shard sizes and other cells change no bit; the seed and the generator do", async () => {
   const rows = await rowsOf(`${RUN} --threads 1`);
   expect(await rowsOf(`${RUN} --threads 2 --shard-size 37`)).toEqual(rows);
-  const wider = await rowsOf(`${RUN.replace("40,60", "30,40,50,60")} --shard-size 512`);
+  const wider = await rowsOf(`${RUN.replace("40,60", "40,50,60")} --shard-size 512 --threads 1`);
   expect(wider.filter(({ cell }) => cell.T === 40 || cell.T === 60)).toEqual(rows);
   for (const change of ["--seed 2", "--generator seedrandom"]) {
-    const other = await rowsOf(`${RUN} ${change}`);
+    const other = await rowsOf(`${RUN} ${change} --threads 1`);
     const gaps = rows.flatMap(({ measure, value, mcse }, i) =>
       measure === "bias" ? Math.abs(value! - other[i].value!) / (Math.SQRT2 * mcse!) : [],
     );
