@@ -44,7 +44,7 @@ function expectNoRandomSample({ notes, rows }: Result) {
 }
 
 test("the parts of a bootstrap that enumerates its draws have no MCSE until they are merged", async () => {
-  const cwd = folderOfClusters(6);
+  const cwd = folderOfClusters(12);
   for (const part of [1, 2])
     await mcgrid(`bootstrap clustered-panel --data d.csv --y y --x x --cluster g --part ${part}/2 --out ${part}`, {
       cwd,
