@@ -17,7 +17,11 @@ export type Files = Record<string, string | Buffer>;
 export type Cell = string | number | Date | null;
 
 export function open(files: Files, flags: DataFlags = {}) {
-  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
+  for (const [name, content] of Object.entries(files)) {
+    // ext4 waits for the disk when a file is overwritten, but not when it is new.
+    rmSync(join(folder, name), { force: true });
+    writeFileSync(join(folder, name), content);
+  }
   const notes: string[] = [];
   return { source: openDataSource(flags, { folder, note: (text) => notes.push(text) }), notes };
 }
