@@ -13,13 +13,14 @@ const PEER_SHARE = 0.2;
 const MAX_GAP = 4;
 const RETURNS = "--data examples/data/factors.csv --variables Mkt-RF";
 
+/** Runs last some seconds, so that the time in which V8 compiles the study, up to a second, is a small part of each. */
 const LINES: [work: string, command: string, replications: number, peer: string][] = [
-  ["dickey-fuller", "run examples/dickey-fuller.ts", 300_000, "dickey_fuller.py"],
-  ["sharpe-ratio", `bootstrap examples/sharpe-ratio.ts ${RETURNS}`, 200_000, "sharpe_ratio.py"],
-  ["stambaugh", "run examples/stambaugh.ts", 200_000, "stambaugh.py"],
-  ["few-clusters, G = 10", "run examples/few-clusters.ts", 15_000, "few_clusters.py"],
-  ["few-clusters, G = 30", "run examples/few-clusters.ts --set G=30", 8000, "few_clusters.py --G 30 --batch 2"],
-  ["survival", "run examples/survival.ts", 40_000, "survival_models.py"],
+  ["dickey-fuller", "run examples/dickey-fuller.ts", 1_500_000, "dickey_fuller.py"],
+  ["sharpe-ratio", `bootstrap examples/sharpe-ratio.ts ${RETURNS}`, 1_500_000, "sharpe_ratio.py"],
+  ["stambaugh", "run examples/stambaugh.ts", 1_500_000, "stambaugh.py"],
+  ["few-clusters, G = 10", "run examples/few-clusters.ts", 50_000, "few_clusters.py"],
+  ["few-clusters, G = 30", "run examples/few-clusters.ts --set G=30", 25_000, "few_clusters.py --G 30 --batch 2"],
+  ["survival", "run examples/survival.ts", 100_000, "survival_models.py"],
   ["cointegration, m = 2", "run examples/cointegration.ts --set m=2", 150_000, "cointegration.py --m 2"],
   [
     "cointegration, KPSS",
@@ -27,7 +28,7 @@ const LINES: [work: string, command: string, replications: number, peer: string]
     200_000,
     "cointegration.py --deterministic trend",
   ],
-  ["dynamic-panel", "run examples/dynamic-panel.ts", 40_000, "dynamic_panel.py"],
+  ["dynamic-panel", "run examples/dynamic-panel.ts", 150_000, "dynamic_panel.py"],
 ];
 
 type Figures = Record<string, number>;

@@ -25,9 +25,7 @@ export default defineStudy({
   },
 
   replicate({ T, rho, terms, criticalValues }, random) {
-    const shocks = Matrix.zeros(T);
-    for (let t = 0; t < T; t++) shocks.set(t, 0, random.normal());
-    const y = arFilter(shocks, rho);
+    const y = arFilter(random.normals(T), rho);
     const lagged = lag(y, 1, 0);
     const [change, regressors] = [y.minus(lagged), Matrix.beside(lagged, terms)];
 

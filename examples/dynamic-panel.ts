@@ -17,8 +17,8 @@ export default defineStudy({
     const stationaryStart = effects.scaled(1 / (1 - rho)).plus(random.normals(N), 1 / Math.sqrt(1 - rho * rho));
     const y = arFilter(random.normals(T, N).shiftColumns(effects), rho, stationaryStart);
 
-    // The lag has a mean of its own.
-    const current = centred(y).reshaped(T * N);
+    // The lag has a mean of its own. Once that is removed, removing the mean of y would change nothing.
+    const current = y.reshaped(T * N);
     const lagged = centred(lag(y, 1, stationaryStart)).reshaped(T * N);
     return { within: { estimate: dot(lagged, current) / dot(lagged, lagged), truth: rho, quantities: ["rho"] } };
   },

@@ -22,14 +22,11 @@ export default defineStudy({
     const [common, own] = [() => random.normals(G).pickRows(clusters), () => random.normals(clusters.rows)];
     const x = common().plus(own());
     const u = common().plus(errors === "homoskedastic" ? own() : own().timesEach(x).scaled(3));
-    const y = x.scaled(SLOPE).plus(u);
-    const regressors = withIntercept(x);
+    const [y, regressors] = [x.scaled(SLOPE).plus(u), withIntercept(x)];
     const fit = ols(y, regressors);
 
-    const tTest = (covariance: Matrix): Outcome => {
-      const se = Math.sqrt(covariance.get(1, 1));
-      return { estimate: fit.estimate.get(1), se, truth: SLOPE, nullValue: SLOPE, quantities };
-    };
+    const slope = { estimate: fit.estimate.get(1), truth: SLOPE, nullValue: SLOPE, quantities };
+    const tTest = (covariance: Matrix): Outcome => ({ se: Math.sqrt(covariance.get(1, 1)), ...slope });
     const bootstrapT = (scheme: "pairs" | "rademacher"): Outcome => {
       const options = { coefficient: 1, nullValue: SLOPE, clusters, scheme, draws: B, tail: "equal-tailed" } as const;
       return { pValue: clusterBootstrap(random.fork(scheme), y, regressors, options).pValue, quantities };

@@ -1,7 +1,7 @@
 // Returns regressed on a persistent predictor: r_t = beta x_(t-1) + u_t, with x_t = rho x_(t-1) + v_t.
 // To order 1/T the bias of the estimated rho is -(1 + 3 rho)/T (Kendall 1954), and that of beta is the same times
 // cov(u, v)/var(v) (Stambaugh 1999).
-import { arFilter, defineStudy, lag, Matrix, ols, parameter, withIntercept } from "mcgrid";
+import { arFilter, defineStudy, lag, ols, parameter, withIntercept } from "mcgrid";
 
 export default defineStudy({
   name: "stambaugh",
@@ -16,12 +16,8 @@ export default defineStudy({
 
   replicate({ T, rho, correlation, beta }, random) {
     const start = random.normal() / Math.sqrt(1 - rho * rho);
-    const [v, w] = [Matrix.zeros(T), Matrix.zeros(T)];
-    for (let t = 0; t < T; t++) {
-      v.set(t, 0, random.normal());
-      w.set(t, 0, random.normal());
-    }
-    const u = v.scaled(correlation).plus(w, Math.sqrt(1 - correlation * correlation));
+    const v = random.normals(T);
+    const u = v.scaled(correlation).plus(random.normals(T), Math.sqrt(1 - correlation * correlation));
     const x = arFilter(v, rho, start);
     const lagged = lag(x, 1, start);
 

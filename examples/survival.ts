@@ -1,5 +1,5 @@
 // Three estimators of a log hazard ratio: Morris, White and Crowther (2019), Table 8.
-import { defineStudy, log, type Outcome, parameter, proportionalHazards } from "mcgrid";
+import { crossProduct, defineStudy, log, Matrix, type Outcome, parameter, proportionalHazards } from "mcgrid";
 
 // prettier-ignore
 const measures = [
@@ -20,19 +20,23 @@ export default defineStudy({
   replicate({ n, lambda, gamma, theta, followUp }, random) {
     // The hazard is λ γ t^(γ - 1) exp(θx), so λ t^γ exp(θx) is a standard exponential at the time of the event.
     const x = random.bernoullis(0.5, n);
-    const logPower = random
-      .exponentials(n)
-      .log()
-      .minus(x.scaled(theta, log(lambda)));
-    const eventTime = logPower.scaled(1 / gamma).exp();
-    const time = eventTime.map((t) => Math.min(t, followUp));
-    const event = eventTime.map((t) => Number(t < followUp));
+    const logDraw = random.exponentials(n).log();
+    const logTime = logDraw.minus(x.scaled(theta, log(lambda))).scaled(1 / gamma);
+    const time = logTime.exp().map((t) => Math.min(t, followUp));
+    const event = time.map((t) => Number(t < followUp));
 
-    // Each method is a function, so that a sample on which it fails counts against it alone.
-    const method = (model: "exponential" | "weibull" | "cox") => (): Outcome => {
+    // The exponential model has a closed form, in each arm's events D and total time E.
+    const arms = Matrix.beside(x.scaled(-1, 1), x);
+    const [[D0, D1], [E0, E1]] = [crossProduct(arms, event).toArray(), crossProduct(arms, time).toArray()];
+    const shared = { truth: theta, quantities: ["theta"], baseline: "weibull", measures };
+    const fit = (model: "weibull" | "cox"): Outcome => {
       const { estimate, se } = proportionalHazards(time, event, x, { model });
-      return { estimate, se, truth: theta, quantities: ["theta"], baseline: "weibull", measures };
+      return { estimate, se, ...shared };
     };
-    return { exponential: method("exponential"), weibull: method("weibull"), cox: method("cox") };
+    return {
+      exponential: { estimate: log(D1 / E1 / (D0 / E0)), se: Math.sqrt(1 / D0 + 1 / D1), ...shared },
+      weibull: () => fit("weibull"),
+      cox: () => fit("cox"),
+    };
   },
 });

@@ -1,5 +1,7 @@
 import { heap } from "../numerics/arena.js";
 import { Matrix, type Random } from "../numerics/index.js";
+import { KeyedRandom } from "../numerics/random/random.js";
+import { stationaryRows } from "../numerics/series/blocks.js";
 
 export const RESAMPLING_SCHEMES = ["iid", "block", "stationary"] as const;
 
@@ -16,6 +18,9 @@ export interface Resampling {
 export function resampleRows(random: Random, rows: number, { scheme, blockLength }: Resampling): Matrix {
   if (scheme === "iid") return random.integers(rows, rows);
   const isStationary = scheme === "stationary";
+  // Not for a generator that is watched, or an author's own, whose methods must be called.
+  if (isStationary && random.constructor === KeyedRandom)
+    return stationaryRows(random as KeyedRandom, rows, blockLength);
   // Each row's position overwrites its chance of starting a block.
   const positions = isStationary ? random.uniforms(rows).copy() : Matrix.uninitialised(rows, 1);
   for (let t = 0, at = positions.address >> 3, position = 0; t < rows; t++, at++) {

@@ -29,16 +29,17 @@ function lessTolerance(observed: number, spread: number, magnitude: number): num
  */
 export function countAtLeast(observed: number, draws: Float64Array, sign: 1 | -1): number {
   const statistic = sign * observed;
-  let [certain, farthest, nearestShort] = [0, 0, -Infinity];
+  let [certain, farthest, nearest] = [0, 0, Infinity];
   for (let b = 0; b < draws.length; b++) {
     const draw = sign * draws[b];
     const distance = Math.abs(draw - statistic);
-    if (draw >= statistic) certain++;
-    else if (draw > nearestShort) nearestShort = draw;
+    // Counted without a branch, which the processor could not predict.
+    certain += +(draw >= statistic);
+    if (distance < nearest && draw < statistic) nearest = distance;
     if (distance > farthest && distance < Infinity) farthest = distance;
   }
-  // The spread needs a sort, so first see whether even the widest tolerance would change the count.
-  if (!Number.isFinite(statistic) || nearestShort < lessTolerance(statistic, farthest, statistic)) return certain;
+  // The spread needs a sort, so first see whether even twice the widest tolerance would change the count.
+  if (!Number.isFinite(statistic) || nearest > -2 * lessTolerance(0, farthest, statistic)) return certain;
   const finite = new Float64Array(draws.length);
   let count = 0;
   for (let b = 0; b < draws.length; b++) if (Number.isFinite(draws[b])) finite[count++] = sign * draws[b];

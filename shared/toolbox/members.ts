@@ -3,6 +3,7 @@
 import { Matrix } from "../numerics/linear/matrix.js";
 import { KeyedRandom, type Random } from "../numerics/random/random.js";
 import { checker, type Rules, type Signature } from "./checked.js";
+import { copyLoopsForCallbacks } from "./entry-loops.js";
 import {
   callback,
   count,
@@ -121,6 +122,7 @@ let areChecked = false;
 export function checkMembers(): void {
   if (areChecked) return;
   areChecked = true;
+  copyLoopsForCallbacks();
   check(Matrix, "Matrix.", CONSTRUCTORS);
   check(Matrix.prototype, "", METHODS, { self: matrix });
   check(KeyedRandom.prototype, "random.", DRAWS, { self: generator });

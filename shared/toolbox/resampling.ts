@@ -76,9 +76,12 @@ const checkCriticalValue = checker("criticalValue", {
 });
 
 function withChecks(distribution: inner.BootstrapDistribution): inner.BootstrapDistribution {
-  const { pValue, criticalValue, quantile } = distribution;
+  const { values, failures, mean, sd, pValue, criticalValue, quantile } = distribution;
   return {
-    ...distribution,
+    values,
+    failures,
+    mean,
+    sd,
     pValue: checkPValue((statistic: number, side: inner.BootstrapTail) => pValue(Number(statistic), side)),
     criticalValue: checkCriticalValue(criticalValue),
     quantile: checkQuantile(quantile),
@@ -102,8 +105,8 @@ export const bootstrapDistribution = checked(
 export const clusterBootstrap = checked(
   "clusterBootstrap",
   (random: Random, y: Matrix, x: Matrix, settings: clustered.ClusterBootstrapOptions): clustered.ClusterBootstrap => {
-    const test = clustered.clusterBootstrap(random, y, x, settings);
-    return { ...test, distribution: withChecks(test.distribution) };
+    const { pValue, t, distribution } = clustered.clusterBootstrap(random, y, x, settings);
+    return { pValue, t, distribution: withChecks(distribution) };
   },
   {
     random: generator,

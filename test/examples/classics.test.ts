@@ -115,11 +115,8 @@ test("the survival example gives the estimates and SEs of the paper's likelihood
       return { ...maximumLikelihood(partial, [0]), ...shared };
     },`;
   const source = readFileSync(join(ROOT, "examples/survival.ts"), "utf8")
-    .replace("import { ", "$&dot, Matrix, maximumLikelihood, multiply, ")
-    .replace(
-      "const method = ",
-      'const [d, logT, shared] = [event, time.log(), { truth: theta, quantities: ["theta"], baseline: "weibull", measures }]; $&',
-    )
+    .replace("import { ", "$&dot, maximumLikelihood, multiply, ")
+    .replace("const shared = ", "const [d, logT] = [event, time.log()]; $&")
     .replace("exponential: ", `${literal} $&`);
   const result = await resultOf(`run ${folderWith({ "both.ts": source })}/both.ts --set gamma=1.5 --reps 20`);
   for (const [short, full] of Object.entries({ weibull: "literalWeibull", cox: "literalCox" })) {

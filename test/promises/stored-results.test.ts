@@ -11,6 +11,7 @@ import { JournalRecord } from "../../shared/messages.js";
 import { BUILT_IN_STUDIES } from "../../shared/studies/registry.js";
 import { mcgrid, resultOf, scratchFolder } from "../support/cli.js";
 import engine3 from "./fixtures/engine-3-values.json" with { type: "json" };
+import released from "./fixtures/release-examples/values.json" with { type: "json" };
 import digests from "./fixtures/row-digests.json" with { type: "json" };
 
 const RUN = "run beta-pricing --set T=30,60 --methods gls,grs --exact-quantiles 50 --shard-size 25";
@@ -83,4 +84,19 @@ test.each(Object.entries(COMMANDS))("engine 3's draws and this engine's bits are
   // A digest says nothing of whether the rows are right, only that they are the same on every machine and release.
   const digest = sha256(JSON.stringify(rows.map(({ value, mcse }) => [value, mcse]))).slice(0, 16);
   expect(`${name}: ${digest}`).toBe(`${name}: ${digests[ENGINE_VERSION]?.[name]}`);
+});
+
+// The fixture has the files that engine 3 came with, and the values that it gave for these commands.
+test.each([
+  ["dickey-fuller", "run"],
+  ["stambaugh", "run"],
+  ["sharpe-ratio", "bootstrap"],
+] as const)("the released example %s keeps its draws", async (name, command) => {
+  const data = command === "bootstrap" ? " --data examples/data/factors.csv --variables Mkt-RF" : "";
+  const { rows } = await resultOf(
+    `${command} test/promises/fixtures/release-examples/${name}.ts${data} --reps 200 --threads 1`,
+  );
+  expect(Object.fromEntries(rows.map(({ method, measure, value }) => [`${method} ${measure}`, value]))).toMatchObject(
+    Object.fromEntries(Object.entries(released[name]).map(([row, value]) => [row, expect.closeTo(value, 9)])),
+  );
 });

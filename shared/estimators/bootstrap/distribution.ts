@@ -33,15 +33,23 @@ function countInTail(probability: number, draws: number): number {
   return Math.min(draws, Math.floor(probability * (draws + 1) + 1e-9));
 }
 
+function sumOf(values: Float64Array): number {
+  let sum = 0;
+  for (let b = 0; b < values.length; b++) sum += values[b];
+  return sum;
+}
+
 /** Failed draws are NaN in `all`. `reason` is that of the first. */
 export function distributionOf(all: Float64Array, maxFailures: number, reason: string): BootstrapDistribution {
-  const values = all.includes(NaN) ? all.filter((value) => !Number.isNaN(value)) : all;
+  let sum = sumOf(all);
+  const values = Number.isNaN(sum) ? all.filter((value) => !Number.isNaN(value)) : all;
+  if (values !== all) sum = sumOf(values);
   const [B, failures] = [values.length, all.length - values.length];
   if (failures > maxFailures || B === 0)
     throw new EstimationFailure(`more bootstrap draws failed than maxFailures allows (${reason})`);
-  let [sum, squares] = [0, 0];
-  for (let b = 0; b < B; b++) sum += values[b];
-  for (let b = 0; b < B; b++) squares += (values[b] - sum / B) * (values[b] - sum / B);
+  const mean = sum / B;
+  let squares = 0;
+  for (let b = 0; b < B; b++) squares += (values[b] - mean) * (values[b] - mean);
 
   function magnitudes(): Float64Array {
     const sizes = new Float64Array(B);
@@ -60,7 +68,7 @@ export function distributionOf(all: Float64Array, maxFailures: number, reason: s
   return {
     values,
     failures,
-    mean: sum / B,
+    mean,
     sd: Math.sqrt(squares / (B - 1)),
     pValue,
     criticalValue(level, tail) {

@@ -2,8 +2,8 @@
 // A_g = Z_g'Z_g and s_g = Z_g'e_g, a draw that holds cluster g c_g times has
 //   d = (Σ c_g A_g)⁻¹ Σ c_g s_g,   h = (Σ c_g A_g)⁻¹ L,   b* - b = L'd,   se*² = CR1's factor × Σ c_g (h's_g - h'A_g d)²,
 // where L picks the coefficient. So a draw costs O(GK² + K³), whatever n is.
-import { heap } from "../../numerics/arena.js";
 import { columnDots, crossProduct, Matrix, multiply, multiplyTransposed, withScratch } from "../../numerics/index.js";
+import { kernels } from "../../numerics/kernels/instance.js";
 import { vectorEntries } from "../../numerics/linear/entries.js";
 import { type ClusteredRegressors, NEGLIGIBLE_VARIANCE, studentised } from "../clusters/cluster-covariance.js";
 import { clusterDots } from "../clusters/clusters.js";
@@ -32,11 +32,8 @@ function eliminate(equations: Matrix[]): void {
 
 /** How often each cluster occurs in each column of `drawn`. */
 function countsOf(drawn: Matrix): Matrix {
-  const { rows: G, columns } = drawn;
-  const counts = Matrix.zeros(G, columns);
-  const { numbers } = heap;
-  for (let b = 0, from = drawn.address >> 3, to = counts.address >> 3; b < columns; b++, from += G, to += G)
-    for (let g = 0; g < G; g++) numbers[to + (numbers[from + g] | 0)]++;
+  const counts = Matrix.uninitialised(drawn.rows, drawn.columns);
+  kernels.countValues(counts.address, drawn.address, drawn.rows, drawn.columns);
   return counts;
 }
 

@@ -98,10 +98,13 @@ export function arrangedOrder({ blocks }: Clusters, clusterOfRow: Matrix): Matri
   }
   const order = Matrix.uninitialised(clusterOfRow.rows, 1);
   const [{ numbers }, from, to] = [heap, clusterOfRow.address >> 3, order.address >> 3];
-  for (let row = 0; row < order.rows; row++) {
-    const g = numbers[from + row] | 0;
-    numbers[to + next[g]] = row;
-    next[g] += gaps[g];
+  for (let row = 0, { rows } = order; row < rows;) {
+    const label = numbers[from + row];
+    const g = label | 0;
+    // A run of one cluster's rows keeps its place in a register.
+    let place = next[g];
+    for (const gap = gaps[g]; row < rows && numbers[from + row] === label; place += gap) numbers[to + place] = row++;
+    next[g] = place;
   }
   return order;
 }

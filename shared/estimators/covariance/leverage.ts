@@ -4,16 +4,20 @@ import {
   columnDots,
   crossProduct,
   gram,
+  inverseIfPositive,
   Matrix,
   multiply,
   multiplyTransposed,
   rowDots,
   symmetricEigen,
+  trace,
   withScratch,
 } from "../../numerics/index.js";
 
 /** An eigenvalue of I - H_gg up to this is a direction that the group fits exactly. */
 export const NEGLIGIBLE = 1e-10;
+
+const MAX_TRACE = 1e6;
 
 /** A function of an eigenvalue of I - H_gg. */
 export type Inflation = (remainder: number) => number;
@@ -62,10 +66,15 @@ export function inflatedGroups(
 ): Matrix {
   const scores = Matrix.zeros(basis.columns, members.length);
   const exactParts = Matrix.zeros(basis.columns, basis.columns);
+  const identity = Matrix.identity(basis.columns);
   members.forEach((positions, g) =>
     withScratch(() => {
       const picked = Matrix.vector(positions);
       const rows = basis.pickRows(picked);
+      // The jackknife needs no eigenvalues if the trace of (I - Z'Z)⁻¹ shows that none is small.
+      const plain = inflation === inverse && rows.rows >= rows.columns && inverseIfPositive(identity.minus(gram(rows)));
+      if (plain && trace(plain) < MAX_TRACE)
+        return scores.setBlock(0, g, multiply(plain, crossProduct(rows, residuals.pickRows(picked))));
       let fitsExactly = false;
       const adjusted = inflated(rows, (remainder) => {
         fitsExactly ||= remainder <= NEGLIGIBLE;

@@ -1,5 +1,6 @@
 // The hazard h₀(t) exp(x'β), with right censoring. Below, d is 1 for an event and 0 for a censored time, and D = Σ d.
 import { UsageError } from "../../numerics/failure.js";
+import { newtonStep, tilted } from "../../numerics/fused/hazards.js";
 import {
   addProduct,
   crossProduct,
@@ -13,7 +14,6 @@ import {
   multiply,
   multiplyTransposed,
   quadraticForm,
-  symmetricCrossProduct,
 } from "../../numerics/index.js";
 import { centred, standardErrors } from "../regression.js";
 import { RiskSets, type TieRule } from "./risk-sets.js";
@@ -65,28 +65,24 @@ const COLLINEAR =
 const MONOTONE =
   "the likelihood is monotone, so the estimate does not exist, as when a group has no events or all the earliest ones";
 
-/** Newton's method on a concave log-likelihood. `termsAt` is given θ and the indices Zθ. */
+/** Newton's method on a concave log-likelihood. It starts from θ = `start`, whose terms are the `first`. */
 function maximise<Found extends Terms>(
   z: Matrix,
   start: Matrix,
   first: Found,
-  termsAt: (theta: Matrix, index: Matrix) => Found,
+  termsAt: (theta: Matrix) => Found,
 ): { theta: Matrix; bread: Matrix; terms: Found } {
   let [theta, terms] = [start, first];
-  const spread = gram(z, 1 / z.rows);
   for (let iteration = 0; iteration < MAX_ITERATIONS; iteration++) {
-    const moments = symmetricCrossProduct(z, z.timesEach(terms.expected));
-    const bread = inverseIfPositive(moments.minus(terms.adjustment));
-    if (!bread || !(dot(bread.diagonal(), moments.diagonal()) < MAX_CANCELLATION))
-      throw new EstimationFailure(iteration === 0 ? COLLINEAR : MONOTONE);
-    const step = multiply(bread, terms.score);
+    const { bread, step, cancellation } = newtonStep(z, terms.expected, terms.adjustment, terms.score);
+    if (!(cancellation < MAX_CANCELLATION)) throw new EstimationFailure(iteration === 0 ? COLLINEAR : MONOTONE);
     const gain = dot(step, terms.score);
-    if (gain < 1e-6 && quadraticForm(spread, step) < LAST_STEP * LAST_STEP)
+    if (gain < 1e-8 && gram(multiply(z, step), 1 / z.rows).get(0) < LAST_STEP * LAST_STEP)
       return { theta: theta.plus(step), bread, terms };
     for (let halvings = 0, length = 1; ; halvings++, length /= 2) {
       if (halvings > MAX_HALVINGS) throw new EstimationFailure(MONOTONE);
       const next = theta.plus(step, length);
-      const found = termsAt(next, multiply(z, next));
+      const found = termsAt(next);
       // The slope usually shows that the step has at most just passed the peak, and the value is then not needed.
       const slope = dot(step, found.score);
       const isUphill = slope > -Math.min(gain / 2, 0.1) || found.value() - terms.value() > (length * gain) / 4;
@@ -99,21 +95,21 @@ function maximise<Found extends Terms>(
 }
 
 /** Cox's (1972) partial likelihood: the sum over events of x'β - log Σ exp(x'β), where Σ is over those at risk. */
-function cox(time: Matrix, d: Matrix, x: Matrix, ties: TieRule): HazardFit {
-  const sets = new RiskSets(time, d, ties);
-  const z = centred(x);
-  const withOnes = Matrix.beside(Matrix.ones(z.rows), z);
-  function termsOf(index: Matrix, risk: Matrix): Terms & Record<"risk" | "jumps" | "means", Matrix> {
+function cox(time: Matrix, event: Matrix, x: Matrix, ties: TieRule): HazardFit {
+  const sets = new RiskSets(time, event, ties);
+  const [d, z] = [sets.event, centred(x.pickRows(sets.order))];
+  const [ones, start] = [Matrix.ones(z.rows), Matrix.zeros(z.columns)];
+  const withOnes = Matrix.beside(ones, z);
+  function termsOf(beta: Matrix, risk: Matrix): Terms & Record<"risk" | "jumps" | "means", Matrix> {
     const sums = sets.sumsAtRisk(withOnes.timesEach(risk));
-    const jumps = Matrix.ones(sums.rows).overEach(sums.column(0));
+    const jumps = ones.rowRange(0, sums.rows).overEach(sums.column(0));
     const means = sums.columnRange(1).timesEach(jumps);
     const expected = risk.timesEach(sets.sumsWhileAtRisk(jumps));
-    const value = (): number => dot(d, index) + jumps.log().sum();
+    const value = (): number => dot(crossProduct(z, d), beta) + jumps.log().sum();
     return { expected, score: crossProduct(z, d.minus(expected)), adjustment: gram(means), value, risk, jumps, means };
   }
-  const first = termsOf(Matrix.zeros(z.rows), withOnes.column(0));
-  const { theta, bread, terms } = maximise(z, Matrix.zeros(z.columns), first, (_, index) =>
-    termsOf(index, index.exp()),
+  const { theta, bread, terms } = maximise(z, start, termsOf(start, ones), (beta) =>
+    termsOf(beta, tilted(ones, z, beta)),
   );
   // Lin and Wei's (1989) score residuals.
   const { expected, risk, jumps, means } = terms;
@@ -121,7 +117,13 @@ function cox(time: Matrix, d: Matrix, x: Matrix, ties: TieRule): HazardFit {
     .timesEach(d.minus(expected))
     .minus(sets.atOwnEvent(means))
     .plus(sets.sumsWhileAtRisk(means.timesEach(jumps)).timesEach(risk));
-  return { estimate: theta, se: standardErrors(bread), logLikelihood: terms.value(), bread, scores };
+  return {
+    estimate: theta,
+    se: standardErrors(bread),
+    logLikelihood: terms.value(),
+    bread,
+    scores: scores.pickRows(sets.places),
+  };
 }
 
 /**
@@ -147,12 +149,11 @@ function parametric(time: Matrix, d: Matrix, x: Matrix, isWeibull: boolean): Haz
     return { expected: exposure.scaled(rate), score, adjustment, value, rate, means };
   }
   const start = Matrix.zeros(z.columns);
-  const termsAt = (theta: Matrix, index: Matrix): ReturnType<typeof termsOf> =>
-    termsOf(theta, index.exp().timesEach(time));
+  const termsAt = (theta: Matrix): ReturnType<typeof termsOf> => termsOf(theta, tilted(time, z, theta));
   // log t has a standard deviation near 1/γ. Where that is large, γ = 1 would put all the weight on a few rows.
   const spread = isWeibull ? Math.sqrt(dot(z.column(K), z.column(K)) / z.rows) : 0;
   if (spread > 2) start.set(K, 0, 1 / spread - 1);
-  const first = spread > 2 ? termsAt(start, multiply(z, start)) : termsOf(start, time);
+  const first = spread > 2 ? termsAt(start) : termsOf(start, time);
   const { theta, bread, terms } = maximise(z, start, first, termsAt);
   const { expected, rate, means } = terms;
   const scale = rate * exp(-dot(centre, theta));

@@ -52,6 +52,14 @@ interface Kernels {
   arFilter: Kernel;
   cumulativeSums: Kernel;
   order: Kernel;
+  countValues: Kernel;
+  latestFirst: Kernel;
+  riskSets: Kernel;
+  tilt: Kernel;
+  newtonStep: Kernel<number>;
+  stationaryRows: Kernel;
+  columnDots: Kernel;
+  normalEquations: Kernel<Flag>;
   seedStream: Kernel;
   copyKey: Kernel;
   stirKey: Kernel;

@@ -1,6 +1,8 @@
 // Least squares on any design. The normal equations are several times faster than QR, and serve where they lose few digits.
+import { allocate } from "../arena.js";
+import { kernels } from "../kernels/instance.js";
 import { Matrix, misfit } from "./matrix.js";
-import { addProduct, columnDots, crossProduct, gram, multiply } from "./products.js";
+import { addProduct, gram } from "./products.js";
 import { Householder } from "./qr.js";
 import { inverseIfPositive, notPositiveDefinite, solveLower } from "./solve.js";
 
@@ -32,17 +34,14 @@ export function inverseGram(x: Matrix): { bread: Matrix; inflation: number } | u
  * error, as a share of the residuals e, grows as inflation × |y| / |e|. `earlier` magnifies an error that X has already.
  */
 export function fitByNormalEquations(x: Matrix, y: Matrix, earlier: number = 1): LeastSquaresFit | undefined {
-  const inverse = inverseGram(x);
-  if (!inverse) return undefined;
-  const products = crossProduct(x, y);
-  const estimate = multiply(inverse.bread, products);
-  const total = columnDots(y, y);
-  const explained = columnDots(estimate, products);
-  const share = (earlier * inverse.inflation) / MAX_MAGNIFICATION;
-  for (let j = 0; j < y.columns; j++) {
-    if (!(total.get(j) - explained.get(j) >= share * share * total.get(j))) return undefined;
-  }
-  return { estimate, bread: inverse.bread, residuals: () => addProduct(y, x, estimate, -1) };
+  const [K, J] = [x.columns, y.columns];
+  const [bread, estimate] = [Matrix.uninitialised(K, K), Matrix.uninitialised(K, J)];
+  const [limit, scratch] = [MAX_MAGNIFICATION / earlier, allocate(2 + K * (3 * K + J)) << 3];
+  // prettier-ignore
+  const isAccurate = kernels.normalEquations(
+    bread.address, estimate.address, x.address, x.stride, K, y.address, y.stride, J, x.rows, limit, scratch,
+  );
+  return isAccurate ? { estimate, bread, residuals: () => addProduct(y, x, estimate, -1) } : undefined;
 }
 
 /** Throws an EstimationFailure that calls X'X `name` if a column of X depends on the others. */

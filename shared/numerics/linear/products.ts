@@ -35,20 +35,7 @@ export function dot(a: Matrix, b: Matrix): number {
 export function columnDots(a: Matrix, b: Matrix): Matrix {
   if (a.rows !== b.rows || a.columns !== b.columns) throw misfit("columnDots", a, b);
   const out = Matrix.uninitialised(a.columns, 1);
-  for (let j = 0; j < a.columns; j++) {
-    kernels.crossProduct(
-      out.address + 8 * j,
-      a.address + j * a.stride,
-      0,
-      1,
-      b.address + j * b.stride,
-      0,
-      1,
-      a.rows,
-      1,
-      0,
-    );
-  }
+  kernels.columnDots(out.address, a.address, a.stride, b.address, b.stride, a.rows, a.columns);
   return out;
 }
 

@@ -53,8 +53,10 @@ export function lag(x: Matrix, periods: number = 1, start?: ByLag): Matrix {
   const { rows, columns } = x;
   const filled = Math.min(periods, rows);
   const out = Matrix.uninitialised(rows, columns);
+  // Adjacent columns are moved in one piece, and what spills into the next column's first rows is then overwritten.
+  const [length, pieces] = x.stride === out.stride && columns > 0 ? [rows * columns, 1] : [rows, columns];
+  kernels.copy(out.address + 8 * filled, out.stride, x.address, 8, x.stride, length - filled, pieces);
   kernels.copy(out.address, out.stride, before.address, 8, strideOf(before), filled, columns);
-  kernels.copy(out.address + 8 * filled, out.stride, x.address, 8, x.stride, rows - filled, columns);
   return out;
 }
 
@@ -117,9 +119,11 @@ export function arFilter(shocks: Matrix, coefficients: ByLag | readonly Matrix[]
     );
   }
   const phi =
-    coefficients instanceof Matrix
-      ? coefficients
-      : Matrix.vector(typeof coefficients === "number" ? [coefficients] : coefficients);
+    typeof coefficients === "number"
+      ? Matrix.filled(1, 1, coefficients)
+      : coefficients instanceof Matrix
+        ? coefficients
+        : Matrix.vector(coefficients);
   const before = rowsBefore(shocks, phi.rows, start);
   const out = Matrix.uninitialised(rows, columns);
   // prettier-ignore

@@ -267,7 +267,15 @@ export function settingsCheck(
   });
   const isFailure = (value: unknown): boolean =>
     typeof value === "number" && (mainField === "lower" ? Number.isNaN(value) : !Number.isFinite(value));
+  // Written out as source, since reading a field whose name is in a variable costs more than many an estimator.
+  const tests = fixed.map(({ field, list, isRequired }, i) => {
+    const entries = list.map((_, q) => ` && given[${q}] === fixed[${i}].list[${q}]`).join("");
+    return `((given = outcome[${JSON.stringify(field)}]) === fixed[${i}].lone || (given === undefined ? ${!isRequired} : Array.isArray(given) && given.length === ${list.length}${entries}))`;
+  });
+  const source = `return (outcome) => { let given; return ${tests.join(" && ") || true}; };`;
+  const isPlainlySame = new Function("fixed", source)(fixed) as (outcome: unknown) => boolean;
   return (outcome) => {
+    if (isPlainlySame(outcome)) return;
     const fields = outcome as Record<string, unknown>;
     for (const { field, list, lone, isRequired } of fixed) {
       const given = fields[field] ?? undefined;

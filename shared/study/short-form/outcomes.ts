@@ -118,9 +118,15 @@ export function measuresAmong<Measure>(asked: unknown, has: (measure: string) =>
   return fits ? (asked as Measure[]) : undefined;
 }
 
+/** `outcome[field]`. V8 reads a field several times as fast if its name is written out. */
+function fieldOf(outcome: Fields, field: string): unknown {
+  if (field === "estimate") return outcome.estimate;
+  return field === "se" ? outcome.se : field === "statistic" ? outcome.statistic : outcome[field];
+}
+
 /** The field that holds an outcome's numbers, where a lone NaN fails all the quantities. */
 export function valuesIn(outcome: Fields | number, field: string): Values {
-  const values = typeof outcome === "number" ? outcome : outcome[field];
+  const values = typeof outcome === "number" ? outcome : fieldOf(outcome, field);
   if (Number.isNaN(values)) throw new EstimationFailure(`the ${field} is not a finite number`);
   return values as Values;
 }

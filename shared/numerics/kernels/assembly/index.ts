@@ -29,7 +29,11 @@ export {
 export { groupDots, mixGroups } from "./fused/groups";
 export { regressColumns, residualSquares } from "./fused/regress";
 export { fitSlope, twoStepSlope } from "./fused/slope";
-export { groupSums, numberLabels } from "./series/groups";
+export { columnDots, normalEquations } from "./fused/least-squares";
+export { stationaryRows } from "./series/blocks";
+export { newtonStep, tilt } from "./fused/hazards";
+export { latestFirst, riskSets } from "./series/risk-sets";
+export { countValues, groupSums, numberLabels } from "./series/groups";
 export { arFilter, cumulativeSums } from "./series/filter";
 export { order } from "./series/order";
 export { binomial, drawBernoulli, drawBinomial, drawPoisson, poisson } from "./random/counts";

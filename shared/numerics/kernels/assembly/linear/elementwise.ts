@@ -175,8 +175,9 @@ export function columnSums(out: usize, a: usize, aStride: usize, rows: usize, co
 export function exponential(out: usize, a: usize, aStride: usize, rows: usize, columns: usize, inverse: bool): void {
   const bytes = rows << 3;
   for (let j: usize = 0; j < columns; j++, out += bytes, a += aStride) {
-    for (let t: usize = 0; t < bytes; t += 8)
-      store<f64>(out + t, inverse ? Math.log(load<f64>(a + t)) : Math.exp(load<f64>(a + t)));
+    if (inverse)
+      for (let t: usize = 0; t < bytes; t += 8) store<f64>(out + t, inline.always(Math.log(load<f64>(a + t))));
+    else for (let t: usize = 0; t < bytes; t += 8) store<f64>(out + t, inline.always(Math.exp(load<f64>(a + t))));
   }
 }
 

@@ -1,6 +1,6 @@
 // Exact binomial and Poisson draws. A large count is cut down by drawing the order statistic or arrival time nearest to
 // its mean, which leaves a mean of about its square root (Devroye 1986, chapter X). A small one is found by inversion.
-import { gamma } from "./draws";
+import { fillUniform, gamma } from "./draws";
 import { nextUniform } from "./xoshiro";
 
 const LARGEST_INVERTED_MEAN = 24.0;
@@ -44,11 +44,13 @@ export function poisson(stream: usize, mean: f64): f64 {
 
 // These replace each parameter in `values` with a draw.
 
+const UNIFORMS = memory.data(64 * 8, 16);
+
 export function drawBernoulli(stream: usize, values: usize, count: usize): void {
-  for (const end = values + (count << 3); values < end; values += 8) {
+  for (let i: usize = 0; i < count; i++, values += 8) {
+    if (!(i & 63)) fillUniform(stream, UNIFORMS, min<usize>(64, count - i));
     const p = load<f64>(values);
-    const drawn = f64(nextUniform(stream) < p);
-    store<f64>(values, p == p ? drawn : NaN);
+    if (p == p) store<f64>(values, f64(i32(load<f64>((i & 63) << 3, UNIFORMS) < p)));
   }
 }
 

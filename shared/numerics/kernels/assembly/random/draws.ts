@@ -28,8 +28,19 @@ export function gamma(stream: usize, shape: f64): f64 {
   }
 }
 
+/** As `nextUniform`, with the generator in registers. */
+// prettier-ignore
 export function fillUniform(stream: usize, out: usize, count: usize): void {
-  for (let i: usize = 0; i < count; i++) store<f64>(out + (i << 3), nextUniform(stream));
+  const end = out + (count << 3);
+  if (isForeign(stream)) for (; out < end; out += 8) store<f64>(out, nextUniform(stream));
+  if (out == end) return;
+  let s0 = load<u64>(stream), s1 = load<u64>(stream, 8), s2 = load<u64>(stream, 16), s3 = load<u64>(stream, 24);
+  do {
+    const word = rotl<u64>(s0 + s3, 23) + s0, shifted = s1 << 17;
+    s2 ^= s0; s3 ^= s1; s1 ^= s2; s0 ^= s3; s2 ^= shifted; s3 = rotl<u64>(s3, 45);
+    store<f64>(out, f64(i64((word >> 11) | 1)) * (f64.EPSILON / 2));
+  } while ((out += 8) < end);
+  store<u64>(stream, s0); store<u64>(stream, s1, 8); store<u64>(stream, s2, 16); store<u64>(stream, s3, 24);
 }
 
 /** As `integer`, four at a time from the halves of a pair of words. If one of the four is rejected, all are. */
@@ -60,9 +71,16 @@ export function fillGamma(stream: usize, out: usize, count: usize, shape: f64, s
 
 /** ±1, sixty-four to a word. */
 export function fillSign(stream: usize, out: usize, count: usize): void {
-  let word: u64 = 0;
-  for (let i: usize = 0; i < count; i++, word <<= 1) {
-    if (!(i & 63)) word = nextWord(stream);
-    store<f64>(out + (i << 3), copysign(1.0, reinterpret<f64>(word)));
+  const ones = f64x2.splat(1),
+    signBits = f64x2.splat(-0.0);
+  for (const end = out + (count << 3); out < end;) {
+    const word = nextWord(stream),
+      stop = min(out + 512, end);
+    let words = i64x2(word, word << 1);
+    for (; out + 16 <= stop; out += 16, words = i64x2.shl(words, 2))
+      v128.store(out, v128.or(v128.and(words, signBits), ones));
+    if (out == stop) continue;
+    v128.store64_lane(out, v128.or(v128.and(words, signBits), ones), 0);
+    out += 8;
   }
 }

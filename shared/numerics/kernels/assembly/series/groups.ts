@@ -41,3 +41,23 @@ export function groupSums(out: usize, count: usize, groups: usize, a: usize, aSt
     }
   }
 }
+
+/** out[g, j] is how often column j of A holds g. A is `rows` × `columns`, contiguous, and holds 0 to `rows` - 1. */
+export function countValues(out: usize, a: usize, rows: usize, columns: usize): void {
+  const stride = rows << 3;
+  fill(out, rows * columns, 0);
+  // Across sixteen columns at a time, so that no count waits for the one before.
+  for (let left = columns * stride; left > 0;) {
+    const bytes = min(left, stride << 4);
+    for (let row = a; row < a + stride; row += 8) {
+      let t: usize = 0;
+      do {
+        const count = out + t + (i32(load<f64>(row + t)) << 3);
+        store<f64>(count, load<f64>(count) + 1);
+      } while ((t += stride) < bytes);
+    }
+    a += bytes;
+    out += bytes;
+    left -= bytes;
+  }
+}
