@@ -4,6 +4,9 @@ import { Matrix } from "../numerics/linear/matrix.js";
 
 const INDEX = /^(-?\d|NaN$|undefined$)/;
 const BRACKETS = "A Matrix has no [i]. Use get(row, column) and set(row, column, value), or toArray().";
+const AS_TEXT =
+  "+ or == has turned a Matrix into text, which is never greater than, less than or equal to a number. " +
+  "For arithmetic use plus, scaled or get. For text use a template string, as in `${matrix}`";
 const SHAPE = "rows and columns";
 
 /** What arrays, NumPy and R call a matrix's parts, and what it has instead. */
@@ -32,8 +35,12 @@ const lastResort: ProxyHandler<object> = {
   },
 };
 
+/** Hears of each `matrix + x`. The error's stack has the place. */
+export const matrixAsText: { listener?: (doubt: Error) => void } = {};
+
 function asPrimitive(this: Matrix, hint: string): string {
-  // JavaScript asks in the same way for `"text" + m` and `m + 1`. The text of the latter is refused where it is used.
+  // JavaScript asks in the same way for `"text" + m`, which must keep working, and `m + 1`. So both only get a warning.
+  if (hint === "default") matrixAsText.listener?.(new Error(AS_TEXT));
   if (hint !== "number") return this.toString();
   return refuse(
     "A Matrix is not a number, so + - * / and < > do not work on it. " +

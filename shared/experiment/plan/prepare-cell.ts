@@ -11,6 +11,8 @@ import { type CompiledMethods, compileMethods } from "../../study/methods/compil
 import { methodWarnings, reportingFields, tailNotes } from "../../study/methods/fields.js";
 import { testable } from "../../study/methods/testable.js";
 import type { Methods } from "../../study/methods/types.js";
+import { explainError } from "../../study/loading/guard-study.js";
+import { matrixAsText } from "../../toolbox/not-an-array.js";
 import { type Blobs, blobText } from "./blobs.js";
 import { cellKey, streamKey } from "../identity/hashing.js";
 import { parameterNamed, parseSetting, type Settings, withDefaults } from "../spec/settings.js";
@@ -72,6 +74,7 @@ export function prepareCell(study: Study, work: Work, cell: Cell, blobs: Blobs, 
   const random = pass.watch?.(stream) ?? stream;
   const streamOf = (replication: number): Random => {
     stream.startReplication(replication);
+    matrixAsText.listener = reportDoubt;
     return random;
   };
   const context: CellContext = {
@@ -83,6 +86,13 @@ export function prepareCell(study: Study, work: Work, cell: Cell, blobs: Blobs, 
     warn: pass.warn,
     link: { methods: work.methods, drawsUntil: 0, computedUntil: 0, warnings: [], latePackages: [] },
   };
+  const { link } = context;
+  const report = (warnings: string[]): unknown => (link.warnings = [...link.warnings, ...warnings]);
+  function reportDoubt(doubt: Error): void {
+    const text = explainError(study, doubt);
+    if (!link.warnings.includes(text)) report([text]);
+  }
+  matrixAsText.listener = (doubt) => pass.warn?.(`Warning: ${explainError(study, doubt)}`);
   const design = simulation.prepare ? simulation.prepare(input, context) : input;
   const centringRun = simulation.firstPass?.(design);
   const means =
@@ -91,8 +101,6 @@ export function prepareCell(study: Study, work: Work, cell: Cell, blobs: Blobs, 
   const wanted = Object.entries(offered).filter(([name]) => context.wants(name));
   if (pass.warn && work.bundle) for (const text of wanted.flatMap((it) => methodWarnings(...it))) pass.warn(text);
   if (work.bundle) notes.push(...wanted.flatMap((it) => tailNotes(...it)));
-  const { link } = context;
-  const report = (warnings: string[]): unknown => (link.warnings = [...link.warnings, ...warnings]);
   const watched = work.bundle ? wanted.map(([name, it]) => [name, reportingFields(name, it, report)] as const) : wanted;
   let methods = testable(Object.fromEntries(watched), context.note);
   if (centringRun && pass.centring) {
