@@ -29,7 +29,9 @@ function lessTolerance(observed: number, spread: number, magnitude: number): num
  */
 export function countAtLeast(observed: number, draws: Float64Array, sign: 1 | -1): number {
   const statistic = sign * observed;
-  let [certain, farthest, nearest] = [0, 0, Infinity];
+  let certain = 0;
+  let farthest = 0;
+  let nearest = Infinity;
   for (let b = 0; b < draws.length; b++) {
     const draw = sign * draws[b];
     const distance = Math.abs(draw - statistic);

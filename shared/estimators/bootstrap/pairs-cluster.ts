@@ -2,7 +2,7 @@
 // A_g = Z_g'Z_g and s_g = Z_g'e_g, a draw that holds cluster g c_g times has
 //   d = (Σ c_g A_g)⁻¹ Σ c_g s_g,   h = (Σ c_g A_g)⁻¹ L,   b* - b = L'd,   se*² = CR1's factor × Σ c_g (h's_g - h'A_g d)²,
 // where L picks the coefficient. So a draw costs O(GK² + K³), whatever n is.
-import { columnDots, crossProduct, Matrix, multiply, multiplyTransposed, withScratch } from "../../numerics/index.js";
+import { Matrix, multiply, multiplyTransposed, rowDots, withScratch } from "../../numerics/index.js";
 import { kernels } from "../../numerics/kernels/instance.js";
 import { vectorEntries } from "../../numerics/linear/entries.js";
 import { type ClusteredRegressors, NEGLIGIBLE_VARIANCE, studentised } from "../clusters/cluster-covariance.js";
@@ -30,9 +30,9 @@ function eliminate(equations: Matrix[]): void {
   );
 }
 
-/** How often each cluster occurs in each column of `drawn`. */
+/** Row b has how often each cluster occurs in column b of `drawn`. */
 function countsOf(drawn: Matrix): Matrix {
-  const counts = Matrix.uninitialised(drawn.rows, drawn.columns);
+  const counts = Matrix.uninitialised(drawn.columns, drawn.rows);
   kernels.countValues(counts.address, drawn.address, drawn.rows, drawn.columns);
   return counts;
 }
@@ -50,23 +50,25 @@ export function pairsClusterStatistics(
   const withResiduals = Matrix.beside(basis, fit.residuals);
   // Row g of table k is row k of [A_g, s_g].
   const tables = Array.from({ length: K }, (_, k) => clusterDots(clusters, withResiduals, basis.column(k)));
-  const [allTables, sizes] = [Matrix.beside(...tables), Matrix.vector(clusters.sizes)];
+  const allTables = Matrix.beside(...tables);
+  const withSizes = Matrix.beside(allTables, Matrix.vector(clusters.sizes));
   const negligible = NEGLIGIBLE_VARIANCE * fit.classicalVariance.get(0);
 
   return (drawn) => {
     const counts = countsOf(drawn);
     const ones = Matrix.ones(drawn.columns);
-    const equations = tables.map((table, k) =>
-      Matrix.beside(crossProduct(counts, table), ones.scaled(contrasts.get(k))),
+    const sums = multiply(counts, withSizes);
+    const equations = tables.map((_, k) =>
+      Matrix.beside(sums.columnRange(k * (K + 1), (k + 1) * (K + 1)), ones.scaled(contrasts.get(k))),
     );
     eliminate(equations);
     const d = Matrix.beside(...equations.map((equation) => equation.column(K)));
     const toScores = Matrix.beside(d.scaled(-1), ones);
     const multipliers = Matrix.beside(...equations.map((equation) => toScores.timesEach(equation.column(K + 1))));
-    const influences = multiplyTransposed(allTables, multipliers);
-    const rows = crossProduct(counts, sizes);
+    const influences = multiplyTransposed(multipliers, allTables);
+    const rows = sums.column(allTables.columns);
     const factors = rows.scaled(G / (G - 1), -G / (G - 1)).overEach(positive(rows.scaled(1, -K)));
-    const variances = columnDots(influences.timesEach(counts), influences).timesEach(factors);
+    const variances = rowDots(influences.timesEach(counts), influences).timesEach(factors);
     return studentised(vectorEntries(multiply(d, contrasts)), variances, negligible);
   };
 }

@@ -4,12 +4,13 @@ import { heap } from "../../numerics/arena.js";
 import { vectorEntries } from "../../numerics/linear/entries.js";
 import {
   addProduct,
-  columnDots,
+  addProductTransposed,
   crossProduct,
   dot,
   EstimationFailure,
   Matrix,
   multiply,
+  rowDots,
   withScratch,
 } from "../../numerics/index.js";
 import { type ClusteredRegressors, cr1Correction, NEGLIGIBLE_VARIANCE, studentised } from "./cluster-covariance.js";
@@ -96,12 +97,17 @@ export function wildClusterTest(
       return drawOf(dot(contrast, shift), variance);
     },
     statistics(v) {
-      const shifts = crossProduct(scores, v);
-      const refitted = addProduct(v.timesEach(influences), influenceSlopes, shifts, -1);
-      const variances = columnDots(refitted, refitted).scaled(factor);
-      const draws = studentised(vectorEntries(crossProduct(shifts, contrast)), variances, negligible);
+      // With a row for each draw, the loops are long however few the clusters are.
+      const byDraw = v.transposed();
+      const shifts = multiply(byDraw, scores);
+      const refitted = addProductTransposed(byDraw.scaleColumns(influences), shifts, influenceSlopes, -1);
+      const variances = rowDots(refitted, refitted).scaled(factor);
+      const draws = studentised(vectorEntries(multiply(shifts, contrast)), variances, negligible);
       const t = observed.deviation / observed.se;
-      for (let b = 0; b < draws.length; b++) if (areEqual(v, b)) draws[b] = Math.sign(v.get(0, b)) * t;
+      // Equal weights have the first for their mean. Few others do, so that this branch is predictable.
+      const gaps = multiply(byDraw, clusters.ones, 1 / clusters.count).minus(byDraw.column(0)).address >> 3;
+      for (let b = 0; b < draws.length; b++)
+        if (Math.abs(heap.numbers[gaps + b]) < 1e-6 && areEqual(v, b)) draws[b] = Math.sign(v.get(0, b)) * t;
       return draws;
     },
   };

@@ -12,7 +12,10 @@ async function warningsOf(fields: string) {
 test.each([
   ["replicate: (_, random) => ({ m: Number(random.normals(1) + 1 > 0) }),", "10 of 10"],
   ["replicate: (_, random, r) => ({ m: r < 6 ? 0 : Number(random.normals(1) == 0) }),", "4 of 10"],
-  ["prepare: () => ({ isHigh: Matrix.ones(1) + 1 > 0 }), replicate: ({ isHigh }) => ({ m: Number(isHigh) }),", "^Warning: mine"],
+  [
+    "prepare: () => ({ isHigh: Matrix.ones(1) + 1 > 0 }), replicate: ({ isHigh }) => ({ m: Number(isHigh) }),",
+    "^Warning: mine",
+  ],
 ])("%s gets one warning, with its line", async (fields, start) => {
   expect(await warningsOf(fields)).toEqual([
     expect.stringMatching(new RegExp(`${start}.*ts:3:\\d+: \\+ or == has turned a Matrix into text`)),

@@ -42,22 +42,23 @@ export function groupSums(out: usize, count: usize, groups: usize, a: usize, aSt
   }
 }
 
-/** out[g, j] is how often column j of A holds g. A is `rows` × `columns`, contiguous, and holds 0 to `rows` - 1. */
+/** out[j, g] is how often column j of A holds g. A is `rows` × `columns`, contiguous, and holds 0 to `rows` - 1. */
 export function countValues(out: usize, a: usize, rows: usize, columns: usize): void {
-  const stride = rows << 3;
+  const stride = rows << 3,
+    bytes = columns << 3;
   fill(out, rows * columns, 0);
-  // Across sixteen columns at a time, so that no count waits for the one before.
-  for (let left = columns * stride; left > 0;) {
-    const bytes = min(left, stride << 4);
+  // Across 32 columns at a time, so that no count waits for the one before.
+  for (let first = out; first < out + bytes; first += 256, a += stride << 5) {
+    const end = min(first + 256, out + bytes);
     for (let row = a; row < a + stride; row += 8) {
-      let t: usize = 0;
+      let counts = first,
+        value = row;
       do {
-        const count = out + t + (i32(load<f64>(row + t)) << 3);
+        // Adding 2⁵² leaves a whole number in the low bits.
+        const count = counts + usize(reinterpret<u64>(load<f64>(value) + 4503599627370496)) * bytes;
         store<f64>(count, load<f64>(count) + 1);
-      } while ((t += stride) < bytes);
+        value += stride;
+      } while ((counts += 8) < end);
     }
-    a += bytes;
-    out += bytes;
-    left -= bytes;
   }
 }
