@@ -1,12 +1,10 @@
 // Matrices live in the kernels' memory, on a stack that is cut back after each replication.
 import { RunError } from "../errors.js";
-import { kernels, preferHugePages } from "./kernels/instance.js";
+import { growMemory, kernels } from "./kernels/instance.js";
 
 const NUMBERS_PER_PAGE = 8192;
 /** Just under 2 GiB, so that every address is a positive 32-bit integer. */
 const MAX_NUMBERS = 32_767 * NUMBERS_PER_PAGE;
-/** 16 MiB. From here on, touching new memory 4 KiB at a time would take as long as the arithmetic on it. */
-const FEWEST_FOR_HUGE_PAGES = 2 ** 21;
 
 /** Growing the memory detaches every view of it, so this is the only view that is ever kept. */
 export const heap = { numbers: new Float64Array(kernels.memory.buffer) };
@@ -15,7 +13,7 @@ const stack = { top: Math.ceil(kernels.firstFreeAddress() / 64) * 8, capacity: h
 
 function grewTo(capacity: number): boolean {
   try {
-    kernels.memory.grow(Math.ceil((capacity - stack.capacity) / NUMBERS_PER_PAGE));
+    growMemory(Math.ceil((capacity - stack.capacity) / NUMBERS_PER_PAGE));
     return true;
   } catch {
     return false;
@@ -34,7 +32,6 @@ function growTo(needed: number): void {
   }
   heap.numbers = new Float64Array(kernels.memory.buffer);
   stack.capacity = heap.numbers.length;
-  if (stack.capacity >= FEWEST_FOR_HUGE_PAGES) preferHugePages();
 }
 
 /** Reserves `count` numbers, uninitialised and aligned for vector loads. Returns the index of the first. */

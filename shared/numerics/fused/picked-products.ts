@@ -64,7 +64,7 @@ export function pickedProducts(
   const termGram = Matrix.uninitialised(width, width);
   const inBlock = out.columns + 2;
   const scratch =
-    allocate((rows + 1) * (2 * width + 3) + count + BLOCK_ROWS * (inBlock + 1) + inBlock * inBlock + 24) << 3;
+    allocate((rows + 1) * (2 * width + 3) + count + BLOCK_ROWS * (inBlock + 1) + 2 * inBlock * inBlock + 24) << 3;
   const valid = kernels.pickedProducts(
     out.address,
     termGram.address,

@@ -1,7 +1,7 @@
 // This thread's instance of the kernels in assembly/, where each one is documented.
 import { RunError } from "../../errors.js";
 import { kernelsBase64 } from "./generated/binary.js";
-import { type Addon, loadAddon } from "./native.js";
+import { loadAddon } from "./native.js";
 
 type Flag = 0 | 1;
 type Kernel<Result = void> = (...addressesAndSizes: number[]) => Result;
@@ -9,6 +9,7 @@ type Kernel<Result = void> = (...addressesAndSizes: number[]) => Result;
 interface Kernels {
   memory: { buffer: ArrayBuffer; grow(pages: number): number };
   firstFreeAddress(): number;
+  nativeRequest(): number;
   useNative(wanted: Flag): void;
   crossProduct: Kernel;
   symmetrise: Kernel;
@@ -92,31 +93,22 @@ declare const WebAssembly: {
 /** Sources of 32 random bits for the streams that do not use the kernels' generator, by the stream's address. */
 export const foreignGenerators = new Map<number, () => number>();
 
-const host = { foreignBits: (stream: number) => foreignGenerators.get(stream)?.() };
-
 const addon = loadAddon();
 
 /** Which kernels take this thread's large calls. Both give the same bits. */
 export const KERNELS_IN_USE = addon ? "avx2" : "webassembly";
 
-/** The buffer is read at every call, since growing the memory replaces it. */
-function onThisMemory(name: keyof Addon): Kernel<boolean | undefined> {
-  const kernel = addon?.[name];
-  return (...addressesAndSizes) => kernel?.(kernels.memory.buffer, ...addressesAndSizes);
-}
+/** V8 has a quick way into an addon, which it takes only from JavaScript that calls a constant. */
+const carryOut = addon?.carryOut;
 
-export const preferHugePages = onThisMemory("preferHugePages");
-
-const native = {
-  nativeCrossProduct: onThisMemory("crossProduct"),
-  nativeWideDots: onThisMemory("wideDots"),
-  nativeWideCombination: onThisMemory("wideCombination"),
-  nativeFillFromCores: onThisMemory("fillFromCores"),
+const host = {
+  foreignBits: (stream: number) => foreignGenerators.get(stream)?.(),
+  callNative: () => carryOut?.(),
 };
 
 function instantiate(): Kernels {
   try {
-    return new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(kernelsBase64, "base64")), { host, native })
+    return new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(kernelsBase64, "base64")), { host })
       .exports;
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
@@ -128,4 +120,11 @@ function instantiate(): Kernels {
 
 // Copied to a plain object, whose functions V8 calls directly.
 export const kernels: Kernels = { ...instantiate() };
+
+export function growMemory(pages: number): void {
+  kernels.memory.grow(pages);
+  addon?.attach(kernels.memory.buffer, kernels.nativeRequest());
+}
+
+growMemory(0);
 kernels.useNative(addon ? 1 : 0);

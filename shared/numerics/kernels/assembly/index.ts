@@ -40,7 +40,7 @@ export { binomial, drawBernoulli, drawBinomial, drawPoisson, poisson } from "./r
 export { copyKey, seedStream, stirKey } from "./random/xoshiro";
 export { fillNormal, normal } from "./random/ziggurat";
 export { fillGamma, fillInteger, fillSign, fillUniform, gamma, integer, uniform } from "./random/draws";
-export { useNative } from "./native";
+export { nativeRequest, useNative } from "./native";
 
 export function firstFreeAddress(): usize {
   return __heap_base;

@@ -1,62 +1,111 @@
-// As in tile.ts, an entry has one sum for the even rows and one for the odd. So a vector holds the sums of two entries.
+// Sums in the order of tile.ts: a vector holds the four sums of one entry.
 #include "kernels.h"
-#include <immintrin.h>
 
-/** Two rows of two columns. */
-INLINED __m256d two_by_two(const double *left, const double *right) {
-  return _mm256_loadu2_m128d(right, left);
+#define ROWS_AT_ONCE 480
+/** Twelve sums, three operands and a product fill the sixteen registers. */
+#define TILE_WIDTH 6
+/** The compiler would otherwise load or compute the value again at each use. */
+#define KEEP_IN(registers, value) __asm__("" : registers(value))
+
+/** Entry (i, j), times the scale, goes to first[i * row_step + j * column_step]. */
+typedef struct {
+  double *first;
+  size_t row_step, column_step;
+  double scale;
+} Target;
+
+/** The first `count` numbers from `address`, and then zeros. */
+INLINED __m256d first_of(size_t count, const double *address) {
+  if (count == 4) return FOUR(address);
+  return _mm256_zextpd128_pd256(count == 2 ? _mm_loadu_pd(address) : _mm_load_sd(address));
 }
 
-/** Two rows of a column, twice. */
-INLINED __m256d two_rows_twice(const double *column) {
-  return _mm256_broadcast_pd((const __m128d *)column);
-}
-
-/** The four columns of A from `top`, against `width` columns of B from `left`. Missing ones repeat the first. */
-INLINED void tile(size_t width, Matrix out, Matrix a, size_t top, Matrix b, size_t left, double scale) {
-  const size_t height = top + 4 <= a.columns ? 4 : a.columns % 4, paired = a.rows & ~(size_t)1;
-  const double *x[4], *y = b.first + left * b.stride;
-  UNROLLED for (size_t i = 0; i < 4; i++) x[i] = a.first + (top + (i < height ? i : 0)) * a.stride;
-
-  // An odd last row is added first.
-  __m256d even[6], odd[6];
+/** Adds the products of `count` rows from `row`. */
+INLINED void add_rows(size_t count, size_t height, size_t width, __m256d sums[][2], const double **a, const double **b, size_t row, bool is_first) {
+  __m256d x[2];
+  UNROLLED for (size_t i = 0; i < height; i++) x[i] = first_of(count, a[i] + row);
   UNROLLED for (size_t j = 0; j < width; j++) {
-    even[j] = odd[j] = _mm256_setzero_pd();
-    if (paired == a.rows) continue;
-    const double last = y[j * b.stride + paired];
-    even[j] = _mm256_setr_pd(x[0][paired] * last, 0, x[2][paired] * last, 0);
-    odd[j] = _mm256_setr_pd(x[1][paired] * last, 0, x[3][paired] * last, 0);
-  }
-  for (size_t t = 0; t < paired; t += 2) {
-    const __m256d first = two_by_two(x[0] + t, x[2] + t), second = two_by_two(x[1] + t, x[3] + t);
-    UNROLLED for (size_t j = 0; j < width; j++) {
-      const __m256d factor = two_rows_twice(y + j * b.stride + t);
-      even[j] += first * factor;
-      odd[j] += second * factor;
-    }
-  }
-  UNROLLED for (size_t j = 0; j < width; j++) {
-    const __m256d entries = _mm256_hadd_pd(even[j], odd[j]) * scale;
-    double *to = out.first + (left + j) * out.stride + top;
-    if (height == 4) _mm256_storeu_pd(to, entries);
-    else for (size_t i = 0; i < height; i++) to[i] = entries[i];
+    __m256d y = first_of(count, b[j] + row);
+    KEEP_IN("+x", y);
+    UNROLLED for (size_t i = 0; i < height; i++) sums[j][i] = is_first ? x[i] * y : sums[j][i] + x[i] * y;
   }
 }
 
-AVX2 void cross_product(Matrix out, Matrix a, Matrix b, double scale, bool upper) {
-  for (size_t top = 0; top < a.columns; top += 4) {
-    for (size_t left = upper ? top : 0, width; left < b.columns; left += width) {
-      // A narrow tile waits for its sums, so the last two tiles share their columns evenly.
+/** The rows from `start`, of the first `height` columns of A and the first `width` of B. */
+INLINED void tile(size_t height, size_t width, Target out, Matrix a, Matrix b, size_t start) {
+  const size_t paired = a.rows & ~(size_t)1, end = least(start + ROWS_AT_ONCE, paired);
+  __m256d sums[TILE_WIDTH][2];
+  const double *x[2] = {a.first, a.first + a.stride}, *y[TILE_WIDTH];
+  KEEP_IN("+r", x[1]);
+  UNROLLED for (size_t j = 0; j < width; j++) {
+    sums[j][0] = sums[j][1] = ZEROS;
+    y[j] = b.first + j * b.stride;
+    KEEP_IN("+r", y[j]);
+  }
+  if (start == 0 && paired < a.rows) add_rows(1, height, width, sums, x, y, paired, true);
+  size_t row = start;
+  for (const size_t whole = end & ~(size_t)3; row < whole; row += 4) add_rows(4, height, width, sums, x, y, row, false);
+  if (row < end) add_rows(2, height, width, sums, x, y, row, false);
+  UNROLLED for (size_t j = 0; j < width; j++) {
+    const __m256d halves = _mm256_hadd_pd(sums[j][0], sums[j][1]) * out.scale;
+    double *upper = out.first + j * out.column_step, *lower = upper + (height - 1) * out.row_step;
+    __m128d entries = _mm256_castpd256_pd128(halves);
+    if (start > 0) entries += _mm_setr_pd(*upper, *lower);
+    if (end > start + 2) entries += _mm256_extractf128_pd(halves, 1);
+    *lower = entries[1];
+    *upper = entries[0];
+  }
+}
+
+INLINED void tile_of_width(size_t height, size_t width, Target out, Matrix a, Matrix b, size_t start) {
+  switch (width) {
+  case 1: tile(height, 1, out, a, b, start); break;
+  case 2: tile(height, 2, out, a, b, start); break;
+  case 3: tile(height, 3, out, a, b, start); break;
+  case 4: tile(height, 4, out, a, b, start); break;
+  case 5: tile(height, 5, out, a, b, start); break;
+  default: tile(height, 6, out, a, b, start);
+  }
+}
+
+/** A few columns of B stay in the first-level cache while the columns of A pass. */
+static AVX2 void in_tiles(Target out, Matrix a, Matrix b, bool upper) {
+  for (size_t start = 0; start + 1 < a.rows; start += ROWS_AT_ONCE) {
+    for (size_t left = 0, right; left < b.columns; left = right) {
+      // A narrow tile waits for its sums, so the last two tiles share their columns.
       const size_t rest = b.columns - left;
-      width = rest <= 6 ? rest : rest < 12 ? rest / 2 : 6;
-      switch (width) {
-      case 1: tile(1, out, a, top, b, left, scale); break;
-      case 2: tile(2, out, a, top, b, left, scale); break;
-      case 3: tile(3, out, a, top, b, left, scale); break;
-      case 4: tile(4, out, a, top, b, left, scale); break;
-      case 5: tile(5, out, a, top, b, left, scale); break;
-      default: tile(6, out, a, top, b, left, scale);
+      right = left + (rest <= TILE_WIDTH ? rest : rest <= 8 ? 4 : TILE_WIDTH);
+      for (size_t i = 0; i < a.columns && (i < right || !upper); i += 2) {
+        const size_t j = upper && i > left ? i : left;
+        Target to = out;
+        Matrix x = a, y = b;
+        to.first += i * out.row_step + j * out.column_step, x.first += i * a.stride, y.first += j * b.stride;
+        if (i + 1 < a.columns) tile_of_width(2, right - j, to, x, y, start);
+        else tile_of_width(1, right - j, to, x, y, start);
       }
     }
   }
+}
+
+INLINED double dot(const double *x, const double *y, size_t rows) {
+  __m256d low = ZEROS, high = ZEROS;
+  size_t t = 0;
+  for (; t + 8 <= rows; t += 8) low += FOUR(x + t) * FOUR(y + t), high += FOUR(x + t + 4) * FOUR(y + t + 4);
+  __m128d first = _mm256_castpd256_pd128(low), second = _mm256_extractf128_pd(low, 1);
+  for (; t + 2 <= rows; t += 2) first += _mm_loadu_pd(x + t) * _mm_loadu_pd(y + t);
+  if (t < rows) second += _mm_load_sd(x + t) * _mm_load_sd(y + t);
+  const __m128d pair = (first + second) + (_mm256_castpd256_pd128(high) + _mm256_extractf128_pd(high, 1));
+  return pair[0] + pair[1];
+}
+
+AVX2 void cross_product(Matrix out, Matrix a, Matrix b, double scale, bool upper) {
+  // As in WebAssembly, a last column that is left over from the fours is summed by `dot`.
+  if (a.columns % 4 == 1) {
+    const size_t last = --a.columns;
+    for (size_t j = upper ? last : 0; j < b.columns; j++)
+      out.first[j * out.stride + last] = scale * dot(a.first + last * a.stride, b.first + j * b.stride, a.rows);
+  }
+  // Tiles are wider than they are high.
+  if (b.columns < a.columns && !upper) in_tiles((Target){out.first, out.stride, 1, scale}, b, a, false);
+  else in_tiles((Target){out.first, 1, out.stride, scale}, a, b, upper);
 }

@@ -1,11 +1,5 @@
 // The passes of wide.ts over a matrix of many short columns.
 #include "kernels.h"
-#include <immintrin.h>
-
-/** The first two products plus the last two, for each of two columns. */
-INLINED __m256d folded(__m256d left, __m256d right) {
-  return _mm256_blend_pd(left, right, 0xc) + _mm256_permute2f128_pd(left, right, 0x21);
-}
 
 INLINED void dots(bool squares, double *out, Matrix a, const double *v) {
   const size_t tiled = a.rows & ~(size_t)3;

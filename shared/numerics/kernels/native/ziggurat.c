@@ -1,6 +1,5 @@
 // The common case of ziggurat.ts. The rare ones need exp and log, which stay in WebAssembly.
 #include "kernels.h"
-#include <immintrin.h>
 
 typedef uint64_t Word __attribute__((may_alias));
 typedef uint64_t TwoWords __attribute__((vector_size(16), aligned(8), may_alias));

@@ -1,5 +1,6 @@
 // `count` groups of `size` rows, interleaved: member p of group g is row p count + g, so neighbouring groups share a vector.
 import { multiplyAdd } from "../lanes";
+import { Native, ranNatively, setNumbers, suitsNative } from "../native";
 
 /** Two columns share their loads of b, as far as whole tiles go. Returns the bytes of `out` that are done. */
 // prettier-ignore
@@ -57,6 +58,8 @@ export function groupDots(
   count: usize,
   size: usize,
 ): void {
+  const rows = count * size;
+  if (suitsNative(u64(rows) * columns) && ranNatively(Native.GroupDots, count, rows, columns, out, outStride, a, aStride, b)) return;
   const step = count << 3;
   for (let j: usize = 0, done: usize = 0; j < columns; j++, out += outStride, a += aStride) {
     if (!(j & 1)) done = j + 1 < columns ? groupDotsOfPair(out, outStride, a, aStride, b, step, step * size) : 0;
@@ -70,7 +73,9 @@ export function mixGroups(out: usize, a: usize, scales: usize, own: f64, shared:
   const bytes = step * size;
   const owns = f64x2.splat(own);
   const shareds = f64x2.splat(shared);
-  let t: usize = 0;
+  setNumbers(own, shared);
+  const isTiled = suitsNative(u64(count) * size * 2) && ranNatively(Native.MixGroups, count, size, out, a, scales);
+  let t: usize = isTiled ? step & ~63 : 0;
   for (; t + 64 <= step; t += 64) {
     let s0 = f64x2.splat(0),
       s1 = s0,

@@ -1,7 +1,7 @@
 // Cross-products of rows picked by index. All that meets the same row is added first, so that it is multiplied once.
 import { storeTwoRows, STRIDE } from "../linear/block";
 import { crossProduct } from "../linear/cross-product";
-import { combine } from "../linear/elementwise";
+import { combine, copy } from "../linear/elementwise";
 import { readIndices } from "../linear/gather";
 import { scatterTwoColumns } from "../linear/scatter";
 
@@ -62,15 +62,13 @@ function fillBlocks(
   } while ((t += 16) < bytes);
 }
 
-/** out = [E'Z, E'WD, E'E] for blocks of the rows E and of their sums. */
+/** out = [E'Z, E'WD, E'E] for blocks of the rows E and of their sums. `spare` has room for E' times the sums. */
 // prettier-ignore
-function multiplyBlocks(out: usize, e: usize, columns: usize, sums: usize, zColumns: usize, rows: usize): void {
+function multiplyBlocks(out: usize, e: usize, columns: usize, sums: usize, zColumns: usize, rows: usize, spare: usize): void {
   const stride = columns << 3;
-  for (let j: usize = 0; j < zColumns; j += 2, sums += 4 * STRIDE) {
-    const width = min(2, zColumns - j);
-    crossProduct(out + j * stride, e, STRIDE, columns, sums, STRIDE, width, rows, 1, false);
-    crossProduct(out + (zColumns + j) * stride, e, STRIDE, columns, sums + 2 * STRIDE, STRIDE, width, rows, 1, false);
-  }
+  crossProduct(spare, e, STRIDE, columns, sums, STRIDE, ((zColumns + 1) & ~1) << 1, rows, 1, false);
+  for (let j: usize = 0; j < zColumns; j++)
+    copy(out + j * stride, zColumns * stride, spare + offsetOf(j) * columns, 8, 2 * stride, columns, 2);
   crossProduct(out + 2 * zColumns * stride, e, STRIDE, columns, e, STRIDE, columns, rows, 1, true);
 }
 
@@ -78,7 +76,7 @@ function multiplyBlocks(out: usize, e: usize, columns: usize, sums: usize, zColu
  * With P[t] = A[indices[t]], W = diag(w), and D = Z with its first `split` columns times w and the rest times u:
  * out = [P'Z, P'WD, P'W²P] and dGram = D'D, given A'. Column `constant` of Z is ones, and comes before `split`.
  * False if an index is not a row of A. With m = 2 zColumns + 2, `scratch` is room for
- * (rows + 1) (m + 1) + count + 504 (m + columns + 1) + (m + columns)² + 24 numbers.
+ * (rows + 1) (m + 1) + count + 504 (m + columns + 1) + 2 (m + columns)² + 24 numbers.
  */
 export function pickedProducts(
   out: usize,
@@ -105,7 +103,8 @@ export function pickedProducts(
   const sums = rowBlock + (columns + 1) * STRIDE;
   const targets = sums + (rows + 1) * rowStep;
   const picked = targets + ((count + 8) << 3);
-  const spare = picked + ((rows + 3) << 3);
+  const products = picked + ((rows + 3) << 3);
+  const spare = products + columns * rowStep;
 
   if (!readIndices(targets, indices, count, rows, rowStep)) return false;
   // What lies past the count is added to a spare row.
@@ -117,7 +116,7 @@ export function pickedProducts(
   for (let top: usize = 0; top < listed; top += STRIDE) {
     const bytes = min(STRIDE, listed - top);
     fillBlocks(rowBlock, sumBlock, picked + top, bytes, a, aRowStep, columns, sums, rowStep, offsetOf(constant) + 16);
-    multiplyBlocks(top ? spare : out, rowBlock, columns, sumBlock, zColumns, bytes >> 3);
+    multiplyBlocks(top ? spare : out, rowBlock, columns, sumBlock, zColumns, bytes >> 3, products);
     if (top) accumulate(out, spare, columns * (2 * zColumns + columns));
   }
   return true;

@@ -1,9 +1,9 @@
 import { multiplyAdd } from "../lanes";
+import { Native, ranNatively, suitsNative } from "../native";
 
-/** The row of A that starts at a, times the `inner` numbers at b. */
-function rowTimes(a: usize, aStride: usize, b: usize, inner: usize): f64 {
-  let sum = 0.0;
-  for (let k: usize = 0; k < inner; k++) sum += load<f64>(a + k * aStride) * load<f64>(b + (k << 3));
+/** `sum` plus `sign` times the product of the row of A that starts at a with the `inner` numbers at b. */
+function addRowTimes(sum: f64, sign: f64, a: usize, aStride: usize, b: usize, inner: usize): f64 {
+  for (let k: usize = 0; k < inner; k++) sum += sign * load<f64>(a + k * aStride) * load<f64>(b + (k << 3));
   return sum;
 }
 
@@ -31,6 +31,9 @@ export function addScores(
 ): void {
   const bytes = rows << 3;
   const bEnd = b + (xColumns << 3);
+  // prettier-ignore
+  if (rows >= 16 && suitsNative(u64(rows) * zColumns * columns) &&
+    ranNatively(Native.AddScores, rows, columns, xColumns, zColumns, out, base, baseStride, y, x, xStride, b, z, zStride, w, wStride)) return;
   let t: usize = 0;
   for (; t + 64 <= bytes; t += 64) {
     let u0 = v128.load(y + t),
@@ -67,9 +70,9 @@ export function addScores(
     }
   }
   for (; t < bytes; t += 8) {
-    const residual = load<f64>(y + t) - rowTimes(x + t, xStride, b, xColumns);
+    const residual = addRowTimes(load<f64>(y + t), -1, x + t, xStride, b, xColumns);
     for (let j: usize = 0; j < columns; j++) {
-      const score = residual * rowTimes(z + t, zStride, w + j * wStride, zColumns);
+      const score = residual * addRowTimes(0, 1, z + t, zStride, w + j * wStride, zColumns);
       store<f64>(out + j * bytes + t, load<f64>(base + j * baseStride + t) + score);
     }
   }

@@ -3,6 +3,7 @@ import { multiplyAdd, sumOfLanes } from "../lanes";
 import { crossProduct, dot } from "../linear/cross-product";
 import { fill } from "../linear/elementwise";
 import { multiply } from "../linear/multiply";
+import { Native, ranNatively, setNumbers, suitsNative } from "../native";
 import { regressColumns } from "./regress";
 
 /** out = [Σy, w'y]. */
@@ -27,12 +28,8 @@ function sumAndDot(out: usize, y: usize, w: usize, bytes: usize): void {
   store<f64>(out, product, 8);
 }
 
-/**
- * With `bread` = w'w, writes e = y - ȳ - w w'y / w'w, a row [Σe, Σwe, 1] of `scores` for each group, and
- * out = [e'e, w'y, Σ(we)², the sum over the groups of (Σwe)²].
- */
 // prettier-ignore
-export function fitSlope(out: usize, e: usize, scores: usize, y: usize, w: usize, bread: f64, count: usize, size: usize): void {
+function sumResiduals(out: usize, e: usize, scores: usize, y: usize, w: usize, bread: f64, count: usize, size: usize): void {
   const step = count << 3, bytes = step * size;
   sumAndDot(out, y, w, bytes);
   const mean = load<f64>(out) / f64(count * size), rate = load<f64>(out, 8) / bread;
@@ -64,9 +61,21 @@ export function fitSlope(out: usize, e: usize, scores: usize, y: usize, w: usize
     }
     store<f64>(scores + t, sum); store<f64>(scores + step + t, score);
   }
-  fill(scores + 2 * step, count, 1);
   store<f64>(out, squares);
   store<f64>(out, white, 16);
+}
+
+/**
+ * With `bread` = w'w, writes e = y - ȳ - w w'y / w'w, a row [Σe, Σwe, 1] of `scores` for each group, and
+ * out = [e'e, w'y, Σ(we)², the sum over the groups of (Σwe)²].
+ */
+// prettier-ignore
+export function fitSlope(out: usize, e: usize, scores: usize, y: usize, w: usize, bread: f64, count: usize, size: usize): void {
+  const step = count << 3;
+  setNumbers(bread);
+  if (!(suitsNative(u64(count) * size * 4) && ranNatively(Native.FitSlope, count, size, out, e, scores, y, w)))
+    sumResiduals(out, e, scores, y, w, bread, count, size);
+  fill(scores + 2 * step, count, 1);
   store<f64>(out, dot(scores + step, scores + step, step), 24);
 }
 

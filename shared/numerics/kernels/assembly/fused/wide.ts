@@ -2,7 +2,7 @@
 // straight through, and spreads the cost of starting and finishing a column.
 import { dot } from "../linear/cross-product";
 import { multiplyAdd, sumOfLanes } from "../lanes";
-import { nativeWideCombination, nativeWideDots, suitsNative } from "../native";
+import { Native, ranNatively, suitsNative } from "../native";
 
 /** Adds rows t to t + 3 of the products of a column with `other`. */
 function addFourRows(sum: v128, column: usize, other: usize, t: usize): v128 {
@@ -21,7 +21,7 @@ export function wideDots(out: usize, a: usize, stride: usize, rows: usize, colum
   const bytes = rows << 3;
   const tiled = bytes & ~31;
   const inFours = columns & ~3;
-  if (suitsNative(u64(rows) * inFours) && nativeWideDots(rows, a, stride, inFours, v, out)) {
+  if (suitsNative(u64(rows) * inFours) && ranNatively(Native.WideDots, rows, inFours, out, a, stride, v)) {
     columns -= inFours;
     a += inFours * stride;
     out += inFours << 3;
@@ -59,7 +59,7 @@ export function wideDots(out: usize, a: usize, stride: usize, rows: usize, colum
 
 /** out = Av. */
 export function wideCombination(out: usize, a: usize, stride: usize, rows: usize, columns: usize, v: usize): void {
-  if (suitsNative(u64(rows) * columns) && nativeWideCombination(rows, a, stride, columns, v, out)) return;
+  if (suitsNative(u64(rows) * columns) && ranNatively(Native.WideCombination, rows, columns, out, a, stride, v)) return;
   const bytes = rows << 3;
   const tiled = bytes & ~31;
   for (let t: usize = 0; t < bytes; t += 8) store<f64>(out + t, 0);

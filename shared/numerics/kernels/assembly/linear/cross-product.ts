@@ -1,5 +1,5 @@
 import { loadSingle, multiplyAdd, sumOfLanes } from "../lanes";
-import { nativeCrossProduct, suitsNative } from "../native";
+import { Native, ranNatively, setNumbers, suitsNative } from "../native";
 import { mirrorUpperTriangle } from "./symmetry";
 import { tile } from "./tile";
 
@@ -58,19 +58,6 @@ function smallGram(out: usize, outStride: usize, a: usize, aStride: usize, colum
   if (columns == 1) store<f64>(out, scale * dot(a, a, bytes));
 }
 
-/** As in the tiles above, a last column of A that is left over from the fours is summed by `dot`. */
-// prettier-ignore
-function multipliedNatively(
-  out: usize, a: usize, aStride: usize, aColumns: usize, b: usize, bStride: usize, bColumns: usize, rows: usize, scale: f64, symmetric: bool,
-): bool {
-  const outStride = aColumns << 3, tiled = aColumns - usize((aColumns & 3) == 1);
-  if (!nativeCrossProduct(rows, a, aStride, tiled, b, bStride, bColumns, out, outStride, scale, symmetric)) return false;
-  for (let j = symmetric ? tiled : 0; tiled < aColumns && j < bColumns; j++)
-    store<f64>(out + j * outStride + (tiled << 3), scale * dot(a + tiled * aStride, b + j * bStride, rows << 3));
-  if (symmetric) mirrorUpperTriangle(out, outStride);
-  return true;
-}
-
 /** out = scale A'B. If symmetric, only the upper triangle is computed, and then mirrored. */
 export function crossProduct(
   out: usize,
@@ -84,12 +71,15 @@ export function crossProduct(
   scale: f64,
   symmetric: bool,
 ): void {
-  // With fewer columns, most of a native tile would be wasted.
-  const wide = symmetric ? aColumns >= 8 : aColumns >= 4 && bColumns >= 2;
-  if (wide && suitsNative((u64(rows) * aColumns * bColumns) >> u64(symmetric)))
-    if (multipliedNatively(out, a, aStride, aColumns, b, bStride, bColumns, rows, scale, symmetric)) return;
   const bytes = rows << 3;
   const outStride = aColumns << 3;
+  if (rows >= 16 && suitsNative((u64(rows) * aColumns * bColumns) >> u64(symmetric))) {
+    setNumbers(scale);
+    if (ranNatively(Native.CrossProduct, rows, aColumns, bColumns, symmetric, out, a, aStride, b, bStride)) {
+      if (symmetric) mirrorUpperTriangle(out, outStride);
+      return;
+    }
+  }
   const isGram = symmetric && a == b && aStride == bStride;
   for (let j: usize = 0; j < bColumns; j += 2) {
     const target = out + j * outStride;

@@ -1,5 +1,6 @@
 // Outputs are contiguous unless they have a stride of their own. An input stride of zero repeats one column.
 import { loadSingle, multiplyAdd, sumOfLanes } from "../lanes";
+import { Native, ranNatively, suitsNative } from "../native";
 
 /** From this length on, the host's wider registers repay the call. */
 const HOST_BYTES: usize = 512;
@@ -15,6 +16,10 @@ export function copy(
   columns: usize,
 ): void {
   const bytes = rows << 3;
+  if (rows == 1) {
+    for (; columns > 0; columns--, out += outStride, a += aColumnStep) store<f64>(out, load<f64>(a));
+    return;
+  }
   for (let j: usize = 0; j < columns; j++, out += outStride, a += aColumnStep) {
     if (aRowStep == 8 && bytes >= HOST_BYTES) {
       memory.copy(out, a, bytes);
@@ -102,6 +107,7 @@ function storeEightScaled(out: usize, a: usize, scales: usize, shift: v128): voi
 /** out[i, j] = (A[i, j] + shifts[j]) scales[i]. */
 // prettier-ignore
 export function shiftAndScale(out: usize, a: usize, aStride: usize, shifts: usize, scales: usize, rows: usize, columns: usize): void {
+  if (suitsNative(u64(rows) * columns) && ranNatively(Native.ShiftAndScale, rows, columns, out, a, aStride, shifts, scales)) return;
   const bytes = rows << 3;
   for (let j: usize = 0; j < columns; j++, out += bytes, a += aStride, shifts += 8) {
     const shift = v128.load64_splat(shifts);

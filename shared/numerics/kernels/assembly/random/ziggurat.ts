@@ -1,6 +1,6 @@
 // Standard normals by the ziggurat of Marsaglia and Tsang (2000). The layer comes from a word's low bits and the
 // abscissa from its high ones, which keeps the two independent (Doornik 2005).
-import { nativeFillFromCores, suitsNative } from "../native";
+import { Native, ranNatively, suitsNative } from "../native";
 import { isForeign, nextUniform, nextWord, PAIR, rotateLeft } from "./xoshiro";
 
 const LAYERS = 1024;
@@ -114,7 +114,7 @@ const MULTIPLY_ADDS_PER_DRAW = 8;
 function fillNatively(stream: usize, out: usize, end: usize): usize {
   while (suitsNative(u64((end - out) >> 3) * MULTIPLY_ADDS_PER_DRAW)) {
     const fours = min<usize>(FOURS_AT_ONCE, (end - out) >> 5);
-    if (!nativeFillFromCores(fours, stream + PAIR, WIDTHS, out, UNFINISHED)) break;
+    if (!ranNatively(Native.FillFromCores, fours, stream + PAIR, WIDTHS, out, UNFINISHED)) break;
     for (let entry = UNFINISHED; load<i32>(entry) >= 0; entry += 4) {
       const at = out + (load<usize>(entry) << 3);
       store<f64>(at, normalFrom(stream, load<u64>(at)));
