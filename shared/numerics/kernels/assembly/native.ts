@@ -17,7 +17,7 @@ export const enum Native {
 }
 
 /** With fewer multiply-adds than this, a call to the host costs what it saves. */
-const MIN_WORK: u64 = 1024;
+const MIN_WORK: u64 = 1000;
 
 /** `Request` in addon.c. */
 const REQUEST = memory.data(88, 16);
