@@ -45,7 +45,7 @@ export function wantedSize(sizing: Sizing): number {
   // Shards shrink towards the end, so that the threads finish together, but not until their reports queue. Shards of
   // √(2 × work × report), begun together, end just one report apart.
   const shortest = Math.max(SHORTEST_SECONDS, Math.min(threads * report, Math.sqrt(2 * work * report)));
-  const seconds = Math.min(shardSeconds, Math.max(shortest, work / (2 * Math.max(1, threads))));
+  const seconds = Math.min(shardSeconds, Math.max(shortest, work / Math.max(1, 2 * threads - 1)));
   return Math.max(1, Math.floor(seconds / secondsPerReplication));
 }
 

@@ -1,21 +1,24 @@
 const NO_VALUES = new Float64Array(0);
 
+/** Moves the values below `pivot`, or else those equal to it, to the front. Returns where the others start. */
+function partition(values: Float64Array, first: number, last: number, pivot: number, equal: boolean): number {
+  for (let i = first; i <= last; i++) {
+    const value = values[i];
+    values[i] = values[first];
+    values[first] = value;
+    // Added without a branch, which the processor could not predict.
+    first += equal ? +(value === pivot) : +(value < pivot);
+  }
+  return first;
+}
+
 /** Moves the value of a rank to that position, with none larger before it and none smaller after (Hoare 1961). */
 function select(values: Float64Array, first: number, last: number, rank: number): void {
-  while (first < last) {
+  while (first < last && first <= rank) {
     const pivot = values[rank];
-    let up = first;
-    let down = last;
-    while (up <= down) {
-      while (values[up] < pivot) up++;
-      while (values[down] > pivot) down--;
-      if (up > down) break;
-      const held = values[up];
-      values[up++] = values[down];
-      values[down--] = held;
-    }
-    if (down < rank) first = up;
-    if (rank < up) last = down;
+    const others = partition(values, first, last, pivot, false);
+    if (rank < others) last = others - 1;
+    else first = others > first ? others : partition(values, first, last, pivot, true);
   }
 }
 
