@@ -108,8 +108,7 @@ const host = {
 
 function instantiate(): Kernels {
   try {
-    return new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(kernelsBase64, "base64")), { host })
-      .exports;
+    return new WebAssembly.Instance(new WebAssembly.Module(Buffer.from(kernelsBase64, "base64")), { host }).exports;
   } catch (error) {
     if (!(error instanceof RangeError)) throw error;
     throw new RunError(

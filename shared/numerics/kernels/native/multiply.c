@@ -5,7 +5,7 @@
 
 /** As short-product.ts: the scale goes into b. */
 INLINED void short_column(size_t terms, double *out, const double *base, Matrix a, const double *b, size_t step, double scale) {
-  __m256d factors[MAX_TERMS];
+  __m256d factors[MAX_TERMS] = {0};
   UNROLLED for (size_t k = 0; k < terms; k++) factors[k] = _mm256_set1_pd(scale * b[k * step]);
   for (size_t t = 0; t < a.rows; t += 8) {
     t = least(t, a.rows - 8);

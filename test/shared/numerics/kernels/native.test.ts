@@ -112,11 +112,14 @@ describe("the native kernels give WebAssembly's bits", () => {
   const extraRows = fc.oneof(between(0, 40), between(455, 470), between(900, 960));
 
   test("in cross-products", () =>
-    holds(fc.tuple(between(1, 30), between(1, 30), extraRows, contents, contents, scales), ([p, q, extra, x, y, scale]) => {
-      const rows = enough(p * q, extra);
-      const [a, b] = [view(rows, p, x), view(rows, q, y)];
-      expectSameBits("crossProduct", () => n.crossProduct(a, b, scale));
-    }));
+    holds(
+      fc.tuple(between(1, 30), between(1, 30), extraRows, contents, contents, scales),
+      ([p, q, extra, x, y, scale]) => {
+        const rows = enough(p * q, extra);
+        const [a, b] = [view(rows, p, x), view(rows, q, y)];
+        expectSameBits("crossProduct", () => n.crossProduct(a, b, scale));
+      },
+    ));
 
   test("in symmetric cross-products", () =>
     holds(fc.tuple(between(1, 30), extraRows, contents, contents, scales), ([p, extra, x, y, scale]) => {
@@ -127,14 +130,17 @@ describe("the native kernels give WebAssembly's bits", () => {
     }));
 
   test("in products", () =>
-    holds(fc.tuple(between(1, 12), between(1, 9), between(0, 80), contents, contents, scales), ([inner, q, extra, x, y, scale]) => {
-      const rows = enough(inner * Math.min(inner, q), extra);
-      const [a, base] = [view(rows, inner, x), view(rows, q, y)];
-      const [b, transposed, square] = [view(inner, q, y), view(q, inner, y), view(inner, inner, y)];
-      expectSameBits("multiply", () => n.multiply(a, b, scale));
-      expectSameBits("multiply", () => n.addProductTransposed(base, a, transposed, scale));
-      expectSameBits("multiply", () => n.correlate(a, square));
-    }));
+    holds(
+      fc.tuple(between(1, 12), between(1, 9), between(0, 80), contents, contents, scales),
+      ([inner, q, extra, x, y, scale]) => {
+        const rows = enough(inner * Math.min(inner, q), extra);
+        const [a, base] = [view(rows, inner, x), view(rows, q, y)];
+        const [b, transposed, square] = [view(inner, q, y), view(q, inner, y), view(inner, inner, y)];
+        expectSameBits("multiply", () => n.multiply(a, b, scale));
+        expectSameBits("multiply", () => n.addProductTransposed(base, a, transposed, scale));
+        expectSameBits("multiply", () => n.correlate(a, square));
+      },
+    ));
 
   test("in shifted and scaled columns", () =>
     holds(fc.tuple(between(1, 70), between(0, 9), contents, contents), ([columns, extra, x, y]) => {
@@ -144,23 +150,40 @@ describe("the native kernels give WebAssembly's bits", () => {
     }));
 
   test("in scores", () =>
-    holds(fc.tuple(between(1, 7), between(1, 7), between(1, 5), between(0, 20), contents, contents), ([p, q, k, extra, x, y]) => {
-      const rows = enough(q * k, extra);
-      const parts = [view(rows, k, y), view(rows, 1, y), view(rows, p, x), view(p, 1, y), view(rows, q, x), view(q, k, y)] as const;
-      expectSameBits("addScores", () => addScores(...parts));
-    }));
+    holds(
+      fc.tuple(between(1, 7), between(1, 7), between(1, 5), between(0, 20), contents, contents),
+      ([p, q, k, extra, x, y]) => {
+        const rows = enough(q * k, extra);
+        const parts = [
+          view(rows, k, y),
+          view(rows, 1, y),
+          view(rows, p, x),
+          view(p, 1, y),
+          view(rows, q, x),
+          view(q, k, y),
+        ] as const;
+        expectSameBits("addScores", () => addScores(...parts));
+      },
+    ));
 
   test("in work within groups", () =>
-    holds(fc.tuple(between(1, 9), between(1, 3), between(0, 20), contents, contents), ([size, columns, extra, x, y]) => {
-      const count = enough(size, extra);
-      const [a, weights, scales] = [view(count * size, columns, x), view(count * size, 1, y), view(count, 1, y)];
-      expectSameBits("groupDots", () => n.groupDots([{ count, size }], a, weights));
-      expectSameBits("mixGroups", () => n.mixGroups(a, scales, 0.7, 0.3));
-      expectSameBits("fitSlope", () => {
-        const { residuals, scores, ...numbers } = fitSlope({ weights, bread: Matrix.vector([3]) }, a.column(0), count);
-        return Matrix.stacked(residuals, scores.reshaped(3 * count), Matrix.vector(Object.values(numbers)));
-      });
-    }));
+    holds(
+      fc.tuple(between(1, 9), between(1, 3), between(0, 20), contents, contents),
+      ([size, columns, extra, x, y]) => {
+        const count = enough(size, extra);
+        const [a, weights, scales] = [view(count * size, columns, x), view(count * size, 1, y), view(count, 1, y)];
+        expectSameBits("groupDots", () => n.groupDots([{ count, size }], a, weights));
+        expectSameBits("mixGroups", () => n.mixGroups(a, scales, 0.7, 0.3));
+        expectSameBits("fitSlope", () => {
+          const { residuals, scores, ...numbers } = fitSlope(
+            { weights, bread: Matrix.vector([3]) },
+            a.column(0),
+            count,
+          );
+          return Matrix.stacked(residuals, scores.reshaped(3 * count), Matrix.vector(Object.values(numbers)));
+        });
+      },
+    ));
 
   test("in passes over a wide matrix", () =>
     holds(fc.tuple(between(4, 70), between(3, 20), contents, contents), ([rows, extra, x, y]) => {

@@ -59,7 +59,11 @@ export function groupDots(
   size: usize,
 ): void {
   const rows = count * size;
-  if (suitsNative(u64(rows) * columns) && ranNatively(Native.GroupDots, count, rows, columns, out, outStride, a, aStride, b)) return;
+  if (
+    suitsNative(u64(rows) * columns) &&
+    ranNatively(Native.GroupDots, count, rows, columns, out, outStride, a, aStride, b)
+  )
+    return;
   const step = count << 3;
   for (let j: usize = 0, done: usize = 0; j < columns; j++, out += outStride, a += aStride) {
     if (!(j & 1)) done = j + 1 < columns ? groupDotsOfPair(out, outStride, a, aStride, b, step, step * size) : 0;

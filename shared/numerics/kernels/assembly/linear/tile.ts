@@ -95,7 +95,10 @@ export function tile(
 }
 
 function storeTwo(out: usize, first: v128, second: v128, scale: f64, adding: bool): void {
-  const sums = f64x2.mul(f64x2.add(f64x2.shuffle(first, second, 0, 2), f64x2.shuffle(first, second, 1, 3)), f64x2.splat(scale));
+  const sums = f64x2.mul(
+    f64x2.add(f64x2.shuffle(first, second, 0, 2), f64x2.shuffle(first, second, 1, 3)),
+    f64x2.splat(scale),
+  );
   v128.store(out, adding ? f64x2.add(v128.load(out), sums) : sums);
 }
 
