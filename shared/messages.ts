@@ -51,6 +51,7 @@ export type ShardId = Plain<mcgrid.v1.ShardId>;
 export type Shard = Plain<mcgrid.v1.Shard>;
 export type ShardReport = Plain<mcgrid.v1.ShardReport>;
 export type CellResult = Plain<mcgrid.v1.CellResult>;
+export type PackedResult = Plain<mcgrid.v1.PackedResult>;
 export type MethodResult = Plain<mcgrid.v1.MethodResult>;
 export type Measurement = Plain<mcgrid.v1.Measurement>;
 export type DistributionShape = Plain<mcgrid.v1.DistributionShape>;
@@ -68,6 +69,7 @@ export const Experiment = codecOf<Experiment>(v1.Experiment);
 export const Shard = codecOf<Shard>(v1.Shard);
 export const ShardReport = codecOf<ShardReport>(v1.ShardReport);
 export const CellResult = codecOf<CellResult>(v1.CellResult);
+export const PackedResult = codecOf<PackedResult>(v1.PackedResult);
 export const Status = codecOf<Status>(v1.Status);
 export const JournalRecord = codecOf<JournalRecord>(v1.JournalRecord);
 export const PassRecord = codecOf<PassRecord>(v1.PassRecord);
@@ -80,6 +82,7 @@ export const SHARD_DEFAULTS: Omit<Shard, "id" | "work" | "cell"> = {
   wantsHistograms: false,
   timeLimit: 0,
   wantsResult: false,
+  wantsPacked: false,
   followers: [],
   stopping: null,
   threads: 0,

@@ -1,10 +1,11 @@
 // Real summaries and the real result of one cell, ready to be passed off as those of any cell and range of replications.
 import { shardOf } from "../../client/replications/shard-of.js";
 import type { Plan } from "../../shared/experiment/plan/plan.js";
+import { packResult } from "../../shared/experiment/results/packed-result.js";
 import { checkpointFrom, resultIfStopped } from "../../shared/experiment/results/precision.js";
 import {
-  CellResult,
   Layout,
+  PackedResult,
   type QuantileSampleMessage,
   type Shard,
   type ShardReport,
@@ -27,8 +28,8 @@ export class SummaryBank {
   /** Fewer than the experiment's if the cell met its precision. */
   cellReplications = 0;
   private layout: Uint8Array = new Uint8Array();
-  /** The cell's encoded result, if it was run to its end. */
-  private result?: Uint8Array;
+  /** The cell's result, if it was run to its end. */
+  private result?: PackedResult;
   private draws: QuantileSampleMessage[] = [];
   private readonly moments = new Map<number, Uint8Array>();
   /** Encoded parts of the summaries of the first `size` replications, in ascending size. */
@@ -59,7 +60,7 @@ export class SummaryBank {
       bank.keep(exact, binned);
       if (size !== checkpointFrom(size, experiment)) continue;
       const result = resultIfStopped(0, size > work.exactQuantileLimit ? binned : exact, experiment);
-      if (result) [bank.result, bank.cellReplications] = [CellResult.encode(result), size];
+      if (result) [bank.result, bank.cellReplications] = [packResult(result), size];
     }
     await pool.close();
     if (summaries && !bank.result) bank.extend(summaries[1], longest / bank.secondsPerReplication);
@@ -116,9 +117,7 @@ export class SummaryBank {
   reportOn(shard: Shard): Partial<ShardReport> {
     const { id } = shard;
     if (!this.result || !this.finishes(shard)) return { id, ...this.summaryOf([this.rangeOf(shard)], shard) };
-    // Encoded messages, one after the other, decode as their union.
-    const result = Buffer.concat([this.result, CellResult.encode({ cell: id.cell })]);
-    return { id, result, seconds: this.secondsFor(shard) };
+    return { id, result: PackedResult.encode({ ...this.result, cell: id.cell }), seconds: this.secondsFor(shard) };
   }
 
   /** Moments, counts and histograms are those of the nearest size in the bank. */

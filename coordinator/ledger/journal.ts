@@ -1,5 +1,6 @@
 import { workHash } from "../../shared/experiment/identity/hashing.js";
 import { shareSize } from "../../shared/experiment/plan/shares.js";
+import { unpackResult } from "../../shared/experiment/results/packed-result.js";
 import type { mcgrid } from "../../shared/generated/protos.js";
 import {
   codecOf,
@@ -11,11 +12,20 @@ import {
   type Status,
   v1,
 } from "../../shared/messages.js";
-import { MAX_VARINT_LENGTH, writeVarint } from "../../shared/summary/varints.js";
 import { JOURNAL, type LedgerReader } from "./ledger.js";
 
+function unpacked(record: JournalRecord): JournalRecord {
+  return record.cellPacked ? Object.assign(record, { cellDone: unpackResult(record.cellPacked), cellPacked: null }) : record;
+}
+
+/** A packed result comes as `cellDone`, like any other. */
 export async function* journalRecords(ledger: LedgerReader, id: string): AsyncIterable<JournalRecord> {
-  for await (const bytes of ledger.read(id, JOURNAL)) yield JournalRecord.decode(bytes);
+  for await (const bytes of ledger.read(id, JOURNAL)) yield unpacked(JournalRecord.decode(bytes));
+}
+
+/** A record as a folder holds it, which is never packed. */
+export function plainRecord(bytes: Uint8Array): Uint8Array {
+  return JournalOutline.decode(bytes).cellPacked ? JournalRecord.encode(unpacked(JournalRecord.decode(bytes))) : bytes;
 }
 
 type JournalOutline = Plain<mcgrid.v1.JournalOutline>;
@@ -24,15 +34,6 @@ const JournalOutline = codecOf<JournalOutline>(v1.JournalOutline);
 /** The records without their rows, which is many times faster. */
 export async function* journalOutline(ledger: LedgerReader, id: string): AsyncIterable<JournalOutline> {
   for await (const bytes of ledger.read(id, JOURNAL)) yield JournalOutline.decode(bytes);
-}
-
-/** JournalRecord's field 3, which is preceded by its length. */
-const CELL_DONE_TAG = (3 << 3) | 2;
-
-/** A JournalRecord of a result that is already encoded. Encoding it again was a fifth of a busy coordinator's work. */
-export function cellDoneRecord(time: number, result: Uint8Array): Uint8Array {
-  const head = new Uint8Array(1 + MAX_VARINT_LENGTH).fill(CELL_DONE_TAG);
-  return Buffer.concat([JournalRecord.encode({ time }), head.subarray(0, writeVarint(head, 1, result.length)), result]);
 }
 
 /** The experiment as it was first submitted, without reading its results. */
@@ -70,7 +71,8 @@ export class Journal {
     return journal;
   }
 
-  apply({ time = 0, submitted, cellDone, cellFailed, cancelled }: Partial<JournalOutline>): void {
+  apply({ time = 0, submitted, cellDone, cellPacked, cellFailed, cancelled }: Partial<JournalOutline>): void {
+    cellDone ??= cellPacked;
     this.changedAt = time;
     if (submitted) {
       this.experiment = submitted;

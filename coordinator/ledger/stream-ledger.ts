@@ -8,11 +8,14 @@ import { LogStream } from "../../shared/transport/nats/log-stream.js";
 import { type JetStream, type Storage, StoreFull } from "../../shared/transport/nats/stream.js";
 import type { Ledger, LedgerTail, PlacedRecord } from "./ledger.js";
 
-const STREAM_FORMAT = 1;
+/** Format 2 adds records that share a message, and packed results. */
+const STREAM_FORMAT = 2;
 const STREAM = "MCGRID_LEDGER";
 const PREFIX = "mcgrid.ledger";
 const CLAIMS = `${PREFIX}.claims`;
 const ENVELOPE_BYTES = 1024;
+/** More than the tag and the length of a record in a shared message. */
+const FRAME_BYTES = 8;
 const LARGEST_CHUNK = 2 ** 19;
 
 const Claim = codecOf<Plain<mcgrid.v1.LedgerClaim>>(v1.LedgerClaim);
@@ -22,9 +25,9 @@ async function readClaims(stream: LogStream): Promise<number[]> {
   const claims: number[] = [];
   for await (const { sequence, data } of stream.messages(CLAIMS)) {
     const { format } = Claim.decode(data);
-    if (format !== STREAM_FORMAT)
+    if (format > STREAM_FORMAT)
       throw new InputError(
-        `NATS holds ledger format ${format}, and this mcgrid reads format ${STREAM_FORMAT}. Upgrade mcgrid.`,
+        `NATS holds ledger format ${format}, and this mcgrid reads formats up to ${STREAM_FORMAT}. Upgrade mcgrid.`,
       );
     claims.push(sequence);
   }
@@ -44,11 +47,13 @@ export class StreamLedger implements Ledger, LedgerTail {
   private readonly topicsOf = new Map<string, Map<string, number[] | undefined>>();
   /** For each earlier claim, the sequence number of the claim that replaced it. */
   private readonly nextClaim = new Map<number, number>();
-  private written: Promise<unknown> = Promise.resolve();
+  private written: Promise<void> = Promise.resolve();
   private failure?: unknown;
   /** The sequence number of the latest claim, which is this coordinator's unless the store is full. */
   private ownClaim = 0;
   private lastSequence = 0;
+  /** The latest message, until it is sent. Meanwhile, more records of its topic may join it. */
+  private unsent?: { subject: string; more: Uint8Array[]; room: number };
 
   private constructor(
     private readonly stream: LogStream,
@@ -111,38 +116,53 @@ export class StreamLedger implements Ledger, LedgerTail {
 
   async *readAfter(experiment: string, topic: string, position: number, maxBytes: number): AsyncIterable<PlacedRecord> {
     if (!this.topicsOf.get(experiment)?.has(topic)) return;
-    const end = this.lastSequence;
+    const last = this.lastSequence;
     await this.written;
     let parts: Uint8Array[] = [];
     let [previous, bytes] = [0, 0];
-    for await (const { sequence, data } of this.stream.messages(`${PREFIX}.${experiment}.${topic}`, position)) {
+    for await (const { sequence, data } of this.stream.messages(`${PREFIX}.${experiment}.${topic}`, Math.floor(position))) {
       const chunk = Chunk.decode(data);
       if (sequence > (this.nextClaim.get(chunk.term) ?? Infinity)) continue;
       if (chunk.index === 0) parts = [];
       else if (chunk.index !== parts.length || sequence !== previous + 1) continue;
       previous = sequence;
       if (parts.push(chunk.data) < chunk.count) continue;
-      const record = parts.length === 1 ? parts[0] : Buffer.concat(parts);
-      yield { record, end: sequence };
+      const records = [parts.length === 1 ? parts[0] : Buffer.concat(parts), ...chunk.more];
+      for (const [index, record] of records.entries()) {
+        // The records that share a message end at fractions of the way to its sequence number.
+        const end = sequence - 1 + (index + 1) / records.length;
+        if (end <= position) continue;
+        yield { record, end };
+        if ((bytes += record.length) >= maxBytes) return;
+      }
       // Otherwise a reader could chase a busy writer for ever.
-      if (sequence >= end || (bytes += record.length) >= maxBytes) return;
+      if (sequence >= last) return;
     }
   }
 
-  async append(experiment: string, topic: string, record: Uint8Array): Promise<void> {
-    if (this.failure) throw this.failure;
+  append(experiment: string, topic: string, record: Uint8Array): Promise<void> {
+    const { unsent } = this;
+    const subject = `${PREFIX}.${experiment}.${topic}`;
+    if (this.failure) return Promise.reject(this.failure);
+    if (unsent?.subject === subject && (unsent.room -= record.length + FRAME_BYTES) >= 0) {
+      unsent.more.push(record);
+      return this.written;
+    }
     const topics = this.topicsIn(experiment);
     if (!topics.has(topic)) topics.set(topic, []);
-    const chunks = chunksOf(record, Math.min(LARGEST_CHUNK, this.stream.maxMessageBytes - ENVELOPE_BYTES));
-    topics.get(topic)?.push(...chunks.map((_, index) => this.lastSequence + 1 + index));
-    const writes = chunks.map((data, index) =>
-      this.stream.append(
-        `${PREFIX}.${experiment}.${topic}`,
-        Chunk.encode({ term: this.ownClaim, index, count: chunks.length, data }),
-        ++this.lastSequence,
-      ),
-    );
-    await this.inTurn(writes);
+    const size = Math.min(LARGEST_CHUNK, this.stream.maxMessageBytes - ENVELOPE_BYTES);
+    const chunks = chunksOf(record, size);
+    const message = (this.unsent = { subject, more: [], room: size - record.length });
+    const writes = chunks.map(async (data, index) => {
+      const sequence = ++this.lastSequence;
+      topics.get(topic)?.push(sequence);
+      // Every message waits just as long, so they leave in order.
+      await Promise.resolve();
+      if (this.unsent === message) this.unsent = undefined;
+      const chunk = { term: this.ownClaim, index, count: chunks.length, data, more: message.more };
+      await this.stream.append(subject, Chunk.encode(chunk), sequence);
+    });
+    return this.inTurn(writes);
   }
 
   async supersede(experiment: string, topic: string, record: Uint8Array): Promise<void> {
@@ -150,6 +170,7 @@ export class StreamLedger implements Ledger, LedgerTail {
     const [topics, first] = [this.topicsIn(experiment), this.lastSequence + 1];
     const [isNew, earlier] = [!topics.has(topic), topics.get(topic)];
     topics.set(topic, []);
+    this.unsent = undefined;
     await this.append(experiment, topic, record);
     if (!isNew) await this.stream.purge(`${PREFIX}.${experiment}.${topic}`, first, earlier);
   }
@@ -158,6 +179,7 @@ export class StreamLedger implements Ledger, LedgerTail {
     const found = topic === undefined ? this.topicsOf.delete(experiment) : this.topicsOf.get(experiment)?.delete(topic);
     if (!found) return;
     const end = this.lastSequence + 1;
+    this.unsent = undefined;
     // The server cannot refuse a deposed coordinator's purge, so it stops at `end`, before anything a successor writes.
     const purge = this.written
       .then(() => this.confirmClaim())
@@ -180,7 +202,7 @@ export class StreamLedger implements Ledger, LedgerTail {
   }
 
   /** Resolves once these writes and all before them are done, and otherwise rejects with the earliest failure. */
-  private inTurn(writes: Promise<void>[]): Promise<unknown> {
+  private inTurn(writes: Promise<void>[]): Promise<void> {
     for (const write of writes) {
       write.catch((error: unknown) => (this.failure ??= error));
       this.written = this.written.then(() => write);

@@ -1,8 +1,10 @@
+import { crc32 } from "node:zlib";
 import { messageOf } from "../../shared/errors.js";
+import { packResult } from "../../shared/experiment/results/packed-result.js";
 import { checkpointFrom } from "../../shared/experiment/results/precision.js";
-import { CellResult, type Experiment, Layout, type ShardReport, SummaryMessage } from "../../shared/messages.js";
+import { CellResult, type Experiment, Layout, PackedResult, type ShardReport, SummaryMessage } from "../../shared/messages.js";
 import type { Range } from "../../shared/summary/moment-tree.js";
-import { validateLayout, validateResult, validateSummary } from "../../shared/summary/validate.js";
+import { validateLayout, validateSummary } from "../../shared/summary/validate.js";
 
 export class MalformedReport extends Error {
   override name = "MalformedReport";
@@ -35,10 +37,23 @@ export function summaryIn(
   });
 }
 
-/** Decodes and checks the result that a report brings. */
-export function resultIn({ id, result }: ShardReport, experiment: Experiment): CellResult {
+/** A worker of an earlier version sends its rows unpacked. */
+export function packedIn({ result }: ShardReport): PackedResult {
+  const packed = PackedResult.decode(result);
+  if (packed.gzipped.length > 0) return packed;
+  const plain = CellResult.decode(result);
+  if (plain.methods.length === 0) throw new Error("its result has no methods");
+  return packResult(plain);
+}
+
+/** Checks the result that a report brings. Reading its rows would cost more than all else that is done for a cell. */
+export function resultIn(report: ShardReport, experiment: Experiment): PackedResult {
   return blamingReport(() => {
-    const decoded = CellResult.decode(result);
-    return validateResult(decoded, id.cell, checkpointFrom(decoded.replications, experiment));
+    const result = packedIn(report);
+    if (result.cell !== report.id.cell || result.replications !== checkpointFrom(result.replications, experiment))
+      throw new Error("its result is not that of its cell");
+    if (result.checksum !== crc32(result.gzipped) || !(Number.isInteger(result.failures) && result.failures >= 0))
+      throw new Error("its result is damaged");
+    return result;
   });
 }

@@ -1,6 +1,8 @@
 import { crc32 } from "node:zlib";
+import { contentChecksum } from "../../shared/experiment/results/packed-result.js";
 import { type ShardReport, SummaryMessage } from "../../shared/messages.js";
 import { rangesIn } from "../../shared/summary/moment-tree.js";
+import { packedIn } from "./read-report.js";
 
 const REMEMBERED = 50_000;
 
@@ -17,8 +19,8 @@ function keyOf(report: ShardReport): string {
   return `${experiment} ${cell} ${firstPass} ${start} ${end} ${formOf(report)}`;
 }
 
-function checksumOf({ summary, result }: ShardReport): number {
-  return crc32(result.length > 0 ? result : summary);
+function checksumOf(report: ShardReport): number {
+  return report.result.length > 0 ? contentChecksum(packedIn(report)) : crc32(report.summary);
 }
 
 /** Checksums of the latest recorded reports. Two reports of the same replications in the same form must be the same bytes. */
@@ -33,13 +35,12 @@ export class RecentReports {
 
   /** True if the same replications were recorded from a report that differs from this one. */
   contradicts(report: ShardReport): boolean {
-    let key: string;
     try {
-      key = keyOf(report);
+      const key = keyOf(report);
+      const recorded = this.newer.get(key) ?? this.older.get(key);
+      return recorded !== undefined && recorded !== checksumOf(report);
     } catch {
       return false;
     }
-    const recorded = this.newer.get(key) ?? this.older.get(key);
-    return recorded !== undefined && recorded !== checksumOf(report);
   }
 }

@@ -184,6 +184,7 @@ export class CellRun {
       threads: threadsFor(id, this.own(sizing)),
       // Spreading SHARD_DEFAULTS instead took a tenth of a busy coordinator's time.
       wantsResult: false,
+      wantsPacked: false,
       followers: [],
       stopping: null,
     };

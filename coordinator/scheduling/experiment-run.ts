@@ -8,7 +8,7 @@ import {
   type Status,
 } from "../../shared/messages.js";
 import { CellRun, type Recording, type RunContext } from "./cell-run.js";
-import { cellDoneRecord, type Journal } from "../ledger/journal.js";
+import type { Journal } from "../ledger/journal.js";
 import { JOURNAL } from "../ledger/ledger.js";
 import { shardKey } from "./shard-key.js";
 import { placesOf, type Sizing } from "./shard-size.js";
@@ -178,20 +178,19 @@ export class ExperimentRun {
     else this.ready.delete(cell);
   }
 
-  private end(cell: CellRun, record: Partial<JournalRecord>, encodedResult?: Uint8Array): Promise<void> {
+  private end(cell: CellRun, record: Partial<JournalRecord>): Promise<void> {
     this.open.delete(cell.index);
     this.ready.delete(cell);
     this.reused += cell.reused;
-    if (record.cellDone)
-      this.cellReplications += (record.cellDone.replications - this.cellReplications) / CELLS_AVERAGED;
-    return this.write(record, encodedResult);
+    const result = record.cellDone ?? record.cellPacked;
+    if (result) this.cellReplications += (result.replications - this.cellReplications) / CELLS_AVERAGED;
+    return this.write(record);
   }
 
-  write(event: Partial<JournalRecord>, encodedResult?: Uint8Array): Promise<void> {
+  write(event: Partial<JournalRecord>): Promise<void> {
     const record = { ...event, time: Date.now() };
     this.journal.apply(record);
-    const bytes = encodedResult ? cellDoneRecord(record.time, encodedResult) : JournalRecord.encode(record);
-    return this.context.ledger.append(this.journal.id, JOURNAL, bytes);
+    return this.context.ledger.append(this.journal.id, JOURNAL, JournalRecord.encode(record));
   }
 
   /** Merges a report of success, unless it is a duplicate or no longer wanted. */
@@ -208,15 +207,14 @@ export class ExperimentRun {
   }
 
   private acceptResult(cell: CellRun, report: ShardReport): Recording | undefined {
-    const cellDone = wholeCellResult(cell, report);
+    const cellPacked = wholeCellResult(cell, report);
     this.updateReadiness(cell);
-    if (!cellDone) return undefined;
+    if (!cellPacked) return undefined;
     const [latest, average = latest] = [cell.secondsPerReplication, this.secondsPerReplication];
     if (latest && average) this.secondsPerReplication = average + (latest - average) / CELLS_AVERAGED;
-    const estimatorFailures = cellDone.methods.reduce((sum, { failed }) => sum + failed, 0);
-    const stored = this.end(cell, { cellDone }, report.result);
+    const stored = this.end(cell, { cellPacked });
     this.background(stored);
-    return { replications: cellDone.replications, estimatorFailures, resultOnly: true, stored };
+    return { replications: cellPacked.replications, estimatorFailures: cellPacked.failures, resultOnly: true, stored };
   }
 
   /** Call once a message's reports are dealt with. The cells of its batch that had no report are cut again. */

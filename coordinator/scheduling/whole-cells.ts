@@ -1,7 +1,7 @@
 // Whole cells, the coordinator's side. When a grid has more summaries than the coordinator can merge in time, a worker
 // runs a cell from start to finish and reports only its rows. A batch of such cells shares one message: the first is
 // the message's own shard, and the others are in its `followers` field. The other side is worker/compute/whole-cells.ts.
-import type { CellResult, Shard, ShardId, ShardReport } from "../../shared/messages.js";
+import type { PackedResult, Shard, ShardId, ShardReport } from "../../shared/messages.js";
 import { resultIn } from "../reports/read-report.js";
 import type { CellRun } from "./cell-run.js";
 import { OVERRUN, type Sizing, wantedSize } from "./shard-size.js";
@@ -31,6 +31,7 @@ function wholeShard(cell: CellRun, sizing: Sizing): Shard {
   return {
     ...cell.cut({ ...sizing, fixed: Infinity }),
     wantsResult: true,
+    wantsPacked: true,
     stopping: precision.length > 0 ? { replications, precision } : null,
     timeLimit: OVERRUN * Math.max(sizing.shardSeconds, cellSeconds),
   };
@@ -74,7 +75,7 @@ export function restOfBatch(shard: Shard): ShardId[] {
 }
 
 /** The result that a report brings. It is dropped if some of the cell is already recorded. */
-export function wholeCellResult(cell: CellRun, report: ShardReport): CellResult | undefined {
+export function wholeCellResult(cell: CellRun, report: ShardReport): PackedResult | undefined {
   if (!cell.isUnrecorded) {
     cell.release(report.id);
     return undefined;

@@ -8,7 +8,7 @@ import { BLOB_CHUNK_BYTES, type Handlers } from "../../shared/transport/grpc/ser
 import type { Log } from "../../shared/transport/log.js";
 import { pause } from "../../shared/transport/waiting.js";
 import { admit, isHash } from "./admission.js";
-import { submittedExperiment } from "../ledger/journal.js";
+import { plainRecord, submittedExperiment } from "../ledger/journal.js";
 import { JOURNAL } from "../ledger/ledger.js";
 import type { CoordinatorMetrics } from "./metrics.js";
 import { MalformedReport } from "../reports/read-report.js";
@@ -105,7 +105,7 @@ export function handlersFor({ leadership, heartbeatSeconds, metrics, log }: Hand
         const others = only ? [] : await ledger.topics(scheduler.status(id).id);
         for (const topic of [...others.filter((name) => name !== JOURNAL), only || JOURNAL]) {
           for await (const { record, end } of ledger.readAfter(id, topic, position, maxBytes || Infinity)) {
-            const chunks = chunksOf(record, BLOB_CHUNK_BYTES);
+            const chunks = chunksOf(topic === JOURNAL ? plainRecord(record) : record, BLOB_CHUNK_BYTES);
             yield* chunks.map((chunk, index) =>
               index < chunks.length - 1 ? { chunk } : { chunk, topic, position: end },
             );

@@ -1,6 +1,5 @@
 // Reports come over the network, and one that reached the ledger malformed would break every later restart.
 import {
-  type CellResult,
   Formula,
   type Layout,
   type QuantileSampleMessage,
@@ -114,15 +113,4 @@ export function validateSummary(
     );
   }
   return rangesIn(nodes);
-}
-
-/** Checks that a worker's result is that of a whole cell, and returns it. */
-export function validateResult(result: CellResult, cell: number, replications: number): CellResult {
-  demand(result.cell === cell && result.replications === replications, "its result is not that of its cell");
-  demand(result.methods.length > 0, "its result has no methods");
-  demand(
-    result.methods.every(({ failed }) => failed <= replications),
-    "it counts more than its replications",
-  );
-  return result;
 }

@@ -1,8 +1,9 @@
 // Whole cells, the worker's side: it runs a cell from start to finish and reports the cell's rows in place of a summary.
 // The other side, coordinator/scheduling/whole-cells.ts, says when and why.
 import type { PreparedCell } from "../../shared/experiment/plan/prepare-cell.js";
+import { packResult } from "../../shared/experiment/results/packed-result.js";
 import { checkpointFrom, resultIfStopped } from "../../shared/experiment/results/precision.js";
-import { CellResult, type Shard, type ShardReport } from "../../shared/messages.js";
+import { CellResult, PackedResult, type Shard, type ShardReport } from "../../shared/messages.js";
 import type { Summary } from "../../shared/summary/summary.js";
 import { replicate } from "./replicate.js";
 
@@ -25,7 +26,7 @@ export interface ShardRun {
 }
 
 /** Runs on from checkpoint to checkpoint until the cell stops. If time or room runs out, it reports the shard's summary. */
-export function finishWholeCell(cell: PreparedCell, { id, work, stopping }: Shard, run: ShardRun): Report {
+export function finishWholeCell(cell: PreparedCell, { id, work, stopping, wantsPacked }: Shard, run: ShardRun): Report {
   const { summary, stopAt } = run;
   // The coordinator takes no summary past the shard's end, so one that may grow is encoded first.
   const firstCheckpoint = stopping ? run.reportSummary() : undefined;
@@ -33,7 +34,10 @@ export function finishWholeCell(cell: PreparedCell, { id, work, stopping }: Shar
   for (let reached = id.end; summary.replications === reached;) {
     if (reached > work.exactQuantileLimit) summary.useHistograms();
     const result = resultIfStopped(id.cell, summary, rule);
-    if (result) return { id, result: CellResult.encode(result), seconds: run.seconds() };
+    if (result) {
+      const encoded = wantsPacked ? PackedResult.encode(packResult(result)) : CellResult.encode(result);
+      return { id, result: encoded, seconds: run.seconds() };
+    }
     reached = checkpointFrom(reached + 1, rule);
     const histograms = reached > work.exactQuantileLimit;
     if (!histograms && reached * cell.layout.quantileSeries > MAX_DRAWS) break;
