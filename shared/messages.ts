@@ -1,4 +1,5 @@
 // The messages of proto/, as plain types with their codecs.
+import type { Writer } from "protobufjs";
 import { mcgrid } from "./generated/protos.js";
 
 export const { v1 } = mcgrid;
@@ -23,15 +24,26 @@ export interface Codec<Message> {
 }
 
 interface Generated {
-  encode(message: never): { finish(withoutCopying: boolean): Uint8Array };
+  encode(message: never, writer?: Writer): Writer;
   decode(bytes: Uint8Array): unknown;
 }
 
+/** A new writer doubles its buffer again and again, which was most of a busy coordinator's garbage. */
+let spareWriter: Writer | undefined;
+const MAX_SPARE_BYTES = 2 ** 20;
+
+function encoded(type: Generated, message: unknown): Uint8Array {
+  const spare = spareWriter;
+  spareWriter = undefined;
+  const writer = type.encode(message as never, spare);
+  if (writer.len > MAX_SPARE_BYTES) return writer.finish(true);
+  const bytes = writer.finish();
+  spareWriter = writer.reset();
+  return bytes;
+}
+
 export function codecOf<Message>(type: Generated): Codec<Message> {
-  return {
-    encode: (message) => type.encode(message as never).finish(true),
-    decode: (bytes) => type.decode(bytes) as Message,
-  };
+  return { encode: (message) => encoded(type, message), decode: (bytes) => type.decode(bytes) as Message };
 }
 
 export type SummaryMessage = Plain<mcgrid.v1.Summary>;
