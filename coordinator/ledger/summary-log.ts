@@ -31,7 +31,8 @@ export class SummaryLog {
   covered = new RangeSet();
   private storedBytes = 0;
 
-  private constructor(private readonly place: TopicAddress) {}
+  /** For a topic that has no records. */
+  constructor(private readonly place: TopicAddress) {}
 
   static async read(ledger: Pick<LedgerReader, "read">, place: TopicAddress): Promise<SummaryLog> {
     const log = new SummaryLog(place);

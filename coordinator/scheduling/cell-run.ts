@@ -5,6 +5,7 @@ import {
   type CellResult,
   type Experiment,
   type Shard,
+  SHARD_DEFAULTS,
   type ShardId,
   type ShardReport,
 } from "../../shared/messages.js";
@@ -36,6 +37,11 @@ export interface Recording {
   stored: Promise<void>;
 }
 
+/** The seconds that a replication took, if the report says. */
+export function costIn({ seconds }: ShardReport, replications: number): number | undefined {
+  return seconds > 0 && seconds < Infinity ? seconds / replications : undefined;
+}
+
 export function meansOf(summary: Summary): number[] {
   const total = summary.tree.total();
   return Array.from({ length: summary.layout.momentSeries }, (_, series) => momentsOf(total, series).mean);
@@ -47,6 +53,8 @@ export class CellRun {
   quantileSeries?: number;
   /** Replications that came from the ledger, in the units of `done`. */
   reused = 0;
+  /** It has gone out whole before, so it now goes alone, and no other cell is blamed if it kills workers. */
+  sentWhole = false;
   /** The shards that are out with the workers, by their first replication. */
   readonly inFlight = new Map<number, ShardId>();
   readonly uncut = new RangeSet();
@@ -64,6 +72,16 @@ export class CellRun {
     readonly index: number,
   ) {
     this.centring = this.cell.twoPasses;
+  }
+
+  /** An untouched cell that went out whole in another's batch, and gave no result. */
+  static afterBatch(context: RunContext, index: number): CellRun {
+    const cell = new CellRun(context, index);
+    cell.log = new SummaryLog({ experiment: context.id, topic: summaryTopic(index, false) });
+    cell.target = checkpointFrom(0, context.experiment);
+    cell.sentWhole = true;
+    cell.inFlight.set(0, { experiment: context.id, cell: index, firstPass: false, ...cell.wanted, attempt: 0 });
+    return cell;
   }
 
   private get cell(): Cell {
@@ -174,6 +192,7 @@ export class CellRun {
     const { work } = this.context.experiment;
     this.inFlight.set(id.start, id);
     return {
+      ...SHARD_DEFAULTS,
       id,
       work,
       cell: this.cell,
@@ -182,11 +201,6 @@ export class CellRun {
       wantsHistograms: this.usesHistograms && repaysHistograms(id, sizing),
       timeLimit: sizing.fixed > 0 ? 0 : OVERRUN * sizing.shardSeconds,
       threads: threadsFor(id, this.own(sizing)),
-      // Spreading SHARD_DEFAULTS instead took a tenth of a busy coordinator's time.
-      wantsResult: false,
-      wantsPacked: false,
-      followers: [],
-      stopping: null,
     };
   }
 
@@ -224,11 +238,7 @@ export class CellRun {
     this.release(id);
     this.recorded += replications;
     this.quantileSeries = message.samples.length;
-    this.noteCost(report, replications);
+    this.secondsPerReplication = costIn(report, replications) ?? this.secondsPerReplication;
     return { replications, estimatorFailures: message.failures.reduce((sum, { count }) => sum + count, 0), stored };
-  }
-
-  noteCost({ seconds }: ShardReport, replications: number): void {
-    if (seconds > 0 && seconds < Infinity) this.secondsPerReplication = seconds / replications;
   }
 }

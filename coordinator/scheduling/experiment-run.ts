@@ -7,12 +7,13 @@ import {
   State,
   type Status,
 } from "../../shared/messages.js";
-import { CellRun, type Recording, type RunContext } from "./cell-run.js";
+import { CellRun, costIn, type Recording, type RunContext } from "./cell-run.js";
 import type { Journal } from "../ledger/journal.js";
 import { JOURNAL } from "../ledger/ledger.js";
+import { resultIn } from "../reports/read-report.js";
 import { shardKey } from "./shard-key.js";
 import { placesOf, type Sizing } from "./shard-size.js";
-import { restOfBatch, wholeCellResult, WholeCells } from "./whole-cells.js";
+import { batchOf, cellsEachThread } from "./whole-cells.js";
 import type { StoredProgress } from "../ledger/stored-progress.js";
 
 /** Cells kept ready ahead of need, so that reading the ledger holds no worker up. */
@@ -38,9 +39,11 @@ export class ExperimentRun {
   private readonly ready = new Set<CellRun>();
   private readonly retries: Shard[] = [];
   /** The messages that are published and not yet reported, by their shard's key, each with the rest of its batch. */
-  private readonly published = new Map<string, { rest: ShardId[]; places: number }>();
+  private readonly published = new Map<string, { rest: number[]; places: number }>();
   private placesTaken = 0;
-  private readonly wholeCells = new WholeCells();
+  /** The cells that are out in the rest of a batch. Opening them would cost more than storing their results. */
+  private readonly batched = new Set<number>();
+  private lastWrite?: Promise<void>;
   private copying: "due" | "under way" | "done" = "due";
   private quantileSeries = 0;
   /** How many cells, or copies of results, are busy with the ledger. */
@@ -102,7 +105,7 @@ export class ExperimentRun {
     if (!shard) return undefined;
     const key = shardKey(shard.id);
     const { rest = [], places = 0 } = this.published.get(key) ?? {};
-    this.published.set(key, { rest: [...rest, ...restOfBatch(shard)], places: placesOf(shard) });
+    this.published.set(key, { rest: [...rest, ...shard.followers.map(({ id }) => id.cell)], places: placesOf(shard) });
     this.placesTaken += placesOf(shard) - places;
     return shard;
   }
@@ -110,19 +113,26 @@ export class ExperimentRun {
   private cut(pace: Pace): Shard | undefined {
     const [cell] = this.ready;
     if (!cell) return undefined;
-    const { wholeCells, ready } = this;
     const sizing = this.sizing(cell, pace);
-    wholeCells.plan(cell, sizing);
-    // A larger batch needs more cells open.
-    this.openCells();
-    const shard = wholeCells.batchSize > 0 ? wholeCells.cut(ready, sizing, this.advancing > 0) : cell.cut(sizing);
-    for (const candidate of ready) this.updateReadiness(candidate);
+    const batchSize = cell.isUncut ? cellsEachThread(sizing) * sizing.shardThreads : 0;
+    const shard = batchSize > 0 ? this.cutBatch(cell, batchSize, sizing) : cell.cut(sizing);
+    this.updateReadiness(cell);
     return shard;
+  }
+
+  private cutBatch(first: CellRun, size: number, sizing: Sizing): Shard {
+    const others: number[] = [];
+    while (!first.sentWhole && 1 + others.length < size && this.findNextCell() && this.isUntouched(this.nextCell)) {
+      this.batched.add(this.nextCell);
+      others.push(this.nextCell++);
+    }
+    first.sentWhole = true;
+    return batchOf(first, others, size, sizing);
   }
 
   private sizing(cell: CellRun, pace: Pace): Sizing {
     const { cellReplications, secondsPerReplication, quantileSeries } = this;
-    const untouchedCells = this.journal.cellsLeft - this.open.size + Math.max(0, this.ready.size - 1);
+    const untouchedCells = this.journal.cellsLeft - this.open.size - this.batched.size + Math.max(0, this.ready.size - 1);
     const uncut = cell.uncut.size + untouchedCells * cellReplications;
     const fixed = this.context.experiment.shardSize;
     return { ...pace, fixed, secondsPerReplication, cellReplications, quantileSeries, uncut };
@@ -149,11 +159,28 @@ export class ExperimentRun {
     }
   }
 
+  /** Moves `nextCell` on to one that is yet to be begun, if there is any. */
+  private findNextCell(): boolean {
+    for (; this.nextCell < this.context.experiment.cells.length; this.nextCell++) {
+      const cell = this.nextCell;
+      if (!this.journal.hasEnded(cell) && !this.open.has(cell) && !this.batched.has(cell)) return true;
+    }
+    return false;
+  }
+
+  private isUntouched(cell: number): boolean {
+    const planned = this.context.experiment.cells.at(cell);
+    return planned !== undefined && !this.journal.hasEnded(cell) && this.context.reusable.isUntouched(planned);
+  }
+
+  /** An open cell. One from the rest of a batch is opened now. */
+  private cellAt(index: number): CellRun | undefined {
+    if (this.batched.delete(index)) this.open.set(index, CellRun.afterBatch(this.context, index));
+    return this.open.get(index);
+  }
+
   private openCells(): void {
-    const { length } = this.context.experiment.cells;
-    const wanted = CELLS_READY + 2 * this.wholeCells.batchSize;
-    for (; this.nextCell < length && this.ready.size + this.advancing < wanted; this.nextCell++) {
-      if (this.journal.hasEnded(this.nextCell)) continue;
+    while (this.ready.size + this.advancing < CELLS_READY && this.findNextCell()) {
       const cell = new CellRun(this.context, this.nextCell);
       this.open.set(cell.index, cell);
       this.background(this.advance(cell));
@@ -166,7 +193,7 @@ export class ExperimentRun {
       const result = await cell.advance();
       this.stored.forget(cell.index);
       if (!this.running) return;
-      if (result) await this.end(cell, { cellDone: result });
+      if (result) await this.end(cell.index, { cellDone: result });
       else this.updateReadiness(cell);
     } finally {
       this.advancing--;
@@ -178,10 +205,12 @@ export class ExperimentRun {
     else this.ready.delete(cell);
   }
 
-  private end(cell: CellRun, record: Partial<JournalRecord>): Promise<void> {
-    this.open.delete(cell.index);
-    this.ready.delete(cell);
-    this.reused += cell.reused;
+  private end(index: number, record: Partial<JournalRecord>): Promise<void> {
+    const cell = this.open.get(index);
+    if (cell) this.ready.delete(cell);
+    this.open.delete(index);
+    this.batched.delete(index);
+    this.reused += cell?.reused ?? 0;
     const result = record.cellDone ?? record.cellPacked;
     if (result) this.cellReplications += (result.replications - this.cellReplications) / CELLS_AVERAGED;
     return this.write(record);
@@ -195,9 +224,9 @@ export class ExperimentRun {
 
   /** Merges a report of success, unless it is a duplicate or no longer wanted. */
   accept(report: ShardReport): Recording | undefined {
-    const cell = this.open.get(report.id.cell);
+    if (report.result.length > 0) return this.acceptResult(report);
+    const cell = this.cellAt(report.id.cell);
     if (!cell) return undefined;
-    if (report.result.length > 0) return this.acceptResult(cell, report);
     const recording = cell.accept(report);
     this.quantileSeries = cell.quantileSeries ?? this.quantileSeries;
     this.secondsPerReplication = cell.secondsPerReplication ?? this.secondsPerReplication;
@@ -206,32 +235,42 @@ export class ExperimentRun {
     return recording;
   }
 
-  private acceptResult(cell: CellRun, report: ShardReport): Recording | undefined {
-    const cellPacked = wholeCellResult(cell, report);
-    this.updateReadiness(cell);
-    if (!cellPacked) return undefined;
-    const [latest, average = latest] = [cell.secondsPerReplication, this.secondsPerReplication];
+  /** A result is dropped if some of its cell is already recorded. */
+  private acceptResult(report: ShardReport): Recording | undefined {
+    const { id } = report;
+    const cell = this.open.get(id.cell);
+    if (!(cell ? cell.isUnrecorded : this.isUntouched(id.cell))) {
+      cell?.release(id);
+      if (cell) this.updateReadiness(cell);
+      return undefined;
+    }
+    const cellPacked = resultIn(report, this.context.experiment);
+    const { replications, failures } = cellPacked;
+    const [latest, average = latest] = [costIn(report, replications), this.secondsPerReplication];
     if (latest && average) this.secondsPerReplication = average + (latest - average) / CELLS_AVERAGED;
-    const stored = this.end(cell, { cellPacked });
-    this.background(stored);
-    return { replications: cellPacked.replications, estimatorFailures: cellPacked.failures, resultOnly: true, stored };
+    const stored = this.end(id.cell, { cellPacked });
+    // The results of a batch share a few writes.
+    if (stored !== this.lastWrite) this.background((this.lastWrite = stored));
+    return { replications, estimatorFailures: failures, resultOnly: true, stored };
   }
 
   /** Call once a message's reports are dealt with. The cells of its batch that had no report are cut again. */
   settle(id: ShardId): void {
     const { rest = [], places = 0 } = this.published.get(shardKey(id)) ?? {};
     this.placesTaken -= places;
+    // They all have the same range.
     for (const other of rest) {
-      const cell = this.open.get(other.cell);
-      if (!cell || !this.awaits(other)) continue;
-      cell.release(other);
+      const cell = this.cellAt(other);
+      const whole = cell?.sent(id);
+      if (!cell || whole?.attempt !== 0) continue;
+      cell.release(whole);
       this.updateReadiness(cell);
     }
     this.published.delete(shardKey(id));
   }
 
   awaits(id: ShardId): boolean {
-    return this.open.get(id.cell)?.sent(id)?.attempt === id.attempt;
+    return this.cellAt(id.cell)?.sent(id)?.attempt === id.attempt;
   }
 
   /** Sends a failed shard out again, or fails its cell. A failure that has been counted before is ignored. */
@@ -239,7 +278,7 @@ export class ExperimentRun {
     { id, error, errorIsFinal }: Pick<ShardReport, "id" | "error" | "errorIsFinal">,
     pace: Pace,
   ): "retried" | "cell-failed" | "unwanted" {
-    const cell = this.open.get(id.cell);
+    const cell = this.cellAt(id.cell);
     const sent = cell?.sent(id);
     if (!cell || sent?.attempt !== id.attempt) return "unwanted";
     if (!errorIsFinal && sent.attempt + 1 < MAX_ATTEMPTS) {
@@ -248,7 +287,7 @@ export class ExperimentRun {
     }
     const { label } = this.context.experiment.cells[cell.index];
     this.background(
-      this.end(cell, { cellFailed: { cell: cell.index, label, reason: error.slice(0, MAX_REASON_LENGTH) } }),
+      this.end(cell.index, { cellFailed: { cell: cell.index, label, reason: error.slice(0, MAX_REASON_LENGTH) } }),
     );
     return "cell-failed";
   }
@@ -257,6 +296,8 @@ export class ExperimentRun {
   forgetPublished(): void {
     this.retries.length = 0;
     this.published.clear();
+    this.batched.clear();
+    this.nextCell = 0;
     this.placesTaken = 0;
     for (const cell of this.open.values()) {
       for (const id of [...cell.inFlight.values()]) cell.release(id);

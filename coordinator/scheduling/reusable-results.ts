@@ -13,6 +13,8 @@ export class ReusableResults {
   private readonly bySettings = new Map<string, { experiment: string; cell: number; replications: number }[]>();
   /** Earlier experiments with the same replications and precision targets, whose finished rows can be reused. */
   private readonly sameStopping = new Map<string, Cell[]>();
+  /** The settings of the cells that had summaries, here or in another experiment, when this one began. */
+  private readonly begun = new Set<string>();
 
   constructor(private readonly current: Experiment) {}
 
@@ -22,6 +24,16 @@ export class ReusableResults {
     cells.forEach(({ settings }, cell) => {
       this.bySettings.set(settings, [...(this.bySettings.get(settings) ?? []), { experiment, cell, replications }]);
     });
+  }
+
+  noteBegun({ cells }: Experiment, topics: string[]): void {
+    const stored = new Set(topics);
+    cells.forEach(({ settings }, cell) => stored.has(summaryTopic(cell, false)) && this.begun.add(settings));
+  }
+
+  /** There is nothing to read before the cell is run whole. */
+  isUntouched(cell: Cell): boolean {
+    return !cell.twoPasses && !isDivided(this.current, cell) && !this.begun.has(cell.settings);
   }
 
   /** The topics in which other experiments keep summaries of this cell. */

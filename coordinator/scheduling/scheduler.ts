@@ -147,18 +147,31 @@ export class Scheduler extends EventEmitter<SchedulerEvents> {
 
   /** Resolves once the ledger has the report, if it is new. A malformed one counts as a failure of its shard, and rejects. */
   async report(report: ShardReport): Promise<ReportOutcome> {
-    const outcomes = Promise.all(reportsIn(report).map((one) => this.reportOne(one)));
+    if (this.stopped) throw new Error("the scheduler has stopped");
+    this.publishSoon();
+    const [outcomes, errors]: [ReportOutcome[], unknown[]] = [[], []];
+    const recorded = new Map<ShardReport, Recording>();
+    for (const one of reportsIn(report)) {
+      try {
+        const taken = this.take(one);
+        if (typeof taken !== "string") recorded.set(one, taken);
+        outcomes.push(typeof taken === "string" ? this.announce(taken, one) : "recorded");
+      } catch (error) {
+        errors.push(error);
+      }
+    }
     if (report.id) this.runs.get(report.id.experiment)?.settle(report.id);
-    return (await outcomes)[0];
+    await this.guard(Promise.all(new Set([...recorded.values()].map(({ stored }) => stored))));
+    for (const [one, recording] of recorded) this.announce("recorded", one, recording);
+    if (errors.length > 0) throw errors[0];
+    return outcomes[0];
   }
 
-  private async reportOne(report: ShardReport): Promise<ReportOutcome> {
-    if (this.stopped) throw new Error("the scheduler has stopped");
+  /** Deals with the report of one cell, without waiting for the ledger. */
+  private take(report: ShardReport): Recording | ReportOutcome {
     if (!report.id) throw new MalformedReport("the report is malformed: it names no shard");
     const run = this.runs.get(report.id.experiment);
-    this.publishSoon();
-    if (report.error !== "")
-      return this.announce(run?.running ? run.fail(report, this.paceOf(run)) : "unwanted", report);
+    if (report.error !== "") return run?.running ? run.fail(report, this.paceOf(run)) : "unwanted";
     let recording: Recording | undefined;
     try {
       recording = run?.running ? run.accept(report) : undefined;
@@ -168,10 +181,9 @@ export class Scheduler extends EventEmitter<SchedulerEvents> {
       }
       throw error;
     }
-    if (!recording) return this.announce(this.recentReports.contradicts(report) ? "mismatch" : "duplicate", report);
+    if (!recording) return this.recentReports.contradicts(report) ? "mismatch" : "duplicate";
     this.recentReports.remember(report);
-    await this.guard(recording.stored);
-    return this.announce("recorded", report, recording);
+    return recording;
   }
 
   /** Publishes again whatever is not recorded, for when the queue has lost its messages. */
@@ -225,8 +237,11 @@ export class Scheduler extends EventEmitter<SchedulerEvents> {
     const relatives = this.list().filter((other) => other.work === work && other.id !== id);
     for (const relative of relatives.reverse().slice(0, MAX_REUSED_EXPERIMENTS)) {
       const earlier = await submittedExperiment(this.ledger, relative.id);
-      if (earlier) reusable.add(relative.id, earlier);
+      if (!earlier) continue;
+      reusable.add(relative.id, earlier);
+      reusable.noteBegun(earlier, await this.ledger.topics(relative.id));
     }
+    reusable.noteBegun(experiment, await this.ledger.topics(id));
     return new ExperimentRun(journal, stored, { id, experiment, ledger: this.ledger, reusable }, (work) => {
       const watched = this.guard(work).catch(() => {});
       this.pending.add(watched);

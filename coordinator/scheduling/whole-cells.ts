@@ -1,8 +1,7 @@
 // Whole cells, the coordinator's side. When a grid has more summaries than the coordinator can merge in time, a worker
 // runs a cell from start to finish and reports only its rows. A batch of such cells shares one message: the first is
 // the message's own shard, and the others are in its `followers` field. The other side is worker/compute/whole-cells.ts.
-import type { PackedResult, Shard, ShardId, ShardReport } from "../../shared/messages.js";
-import { resultIn } from "../reports/read-report.js";
+import type { Shard, ShardReport } from "../../shared/messages.js";
 import type { CellRun } from "./cell-run.js";
 import { OVERRUN, type Sizing, wantedSize } from "./shard-size.js";
 
@@ -25,64 +24,19 @@ export function cellsEachThread(sizing: Sizing): number {
   return Math.max(1, Math.min(most, Math.round(wantedSize(sizing) / replications)));
 }
 
-function wholeShard(cell: CellRun, sizing: Sizing): Shard {
-  const { replications, precision } = cell.context.experiment;
+/** The whole of `cell`, in a batch with `others`, which are untouched. `size` is that of a full batch. */
+export function batchOf(cell: CellRun, others: number[], size: number, sizing: Sizing): Shard {
+  const { cells, replications, precision } = cell.context.experiment;
   const cellSeconds = sizing.cellReplications * (sizing.secondsPerReplication ?? 0);
-  return {
-    ...cell.cut({ ...sizing, fixed: Infinity }),
+  const first = Object.assign(cell.cut({ ...sizing, fixed: Infinity }), {
     wantsResult: true,
     wantsPacked: true,
     stopping: precision.length > 0 ? { replications, precision } : null,
     timeLimit: OVERRUN * Math.max(sizing.shardSeconds, cellSeconds),
-  };
-}
-
-/** Decides when one experiment's cells go out whole, and which of them share a message. */
-export class WholeCells {
-  /** Zero while cells are cut into ordinary shards. */
-  batchSize = 0;
-  private readonly sentBefore = new WeakSet<CellRun>();
-
-  /** Sets `batchSize` for a message that would begin with `cell`. */
-  plan(cell: CellRun, sizing: Sizing): void {
-    this.batchSize = cell.isUncut ? cellsEachThread(sizing) * sizing.shardThreads : 0;
-  }
-
-  /** Makes a batch of the first `ready` cells. If they are too few and more are coming, it waits and gives nothing. */
-  cut(ready: Iterable<CellRun>, sizing: Sizing, moreComing: boolean): Shard | undefined {
-    const cells = this.choose(ready, moreComing);
-    if (cells.length === 0) return undefined;
-    for (const cell of cells) this.sentBefore.add(cell);
-    const [first, ...others] = cells.map((cell) => wholeShard(cell, sizing));
-    const threads = Math.ceil((sizing.shardThreads * cells.length) / this.batchSize);
-    return { ...first, threads, followers: others.map((other) => ({ ...other, work: null as never })) };
-  }
-
-  private choose(ready: Iterable<CellRun>, moreComing: boolean): CellRun[] {
-    const batch: CellRun[] = [];
-    for (const cell of ready) {
-      // A cell that came back from a batch goes alone, so that no other is blamed if it kills workers.
-      if (this.sentBefore.has(cell) || !cell.isUncut) return batch.length > 0 ? batch : [cell];
-      if (batch.push(cell) === this.batchSize) return batch;
-    }
-    return moreComing ? [] : batch;
-  }
-}
-
-/** The shards that share a message with `shard`. An ordinary one has none. */
-export function restOfBatch(shard: Shard): ShardId[] {
-  return shard.followers.map(({ id }) => id);
-}
-
-/** The result that a report brings. It is dropped if some of the cell is already recorded. */
-export function wholeCellResult(cell: CellRun, report: ShardReport): PackedResult | undefined {
-  if (!cell.isUnrecorded) {
-    cell.release(report.id);
-    return undefined;
-  }
-  const result = resultIn(report, cell.context.experiment);
-  cell.noteCost(report, result.replications);
-  return result;
+  });
+  const usual = { ...first, work: null as never, firstPassMeans: [], wantsLayout: true };
+  const followers = others.map((other) => ({ ...usual, id: { ...first.id, cell: other }, cell: cells[other] }));
+  return { ...first, threads: Math.ceil((sizing.shardThreads * (1 + others.length)) / size), followers };
 }
 
 /** One report for each cell of a batch that was run, or just `report` if it is of an ordinary shard. */

@@ -32,6 +32,34 @@ test("writes keep their order without waiting, whatever their size, and a reader
   expect(await records(await claim(), "e", "t")).toEqual(texts);
 });
 
+test("records that are written together share a message, and a reader can go on from any of them", async (context) => {
+  const { jetStream, claim } = await setUp(context);
+  const ledger = await claim();
+  const texts = Array.from({ length: 14 }, (_, i) => `${i}`.padEnd(100_000));
+  await Promise.all(texts.map((text) => ledger.append("e", "t", bytes(text))));
+  // The claim, and five records to a message.
+  expect((await jetStream.manager.streams.info("MCGRID_LEDGER")).state.messages).toBe(4);
+  const found: string[] = [];
+  for (let [position, before] = [0, -1]; position > before;) {
+    before = position;
+    for await (const { record, end } of ledger.readAfter("e", "t", position, 150_000)) {
+      found.push(Buffer.from(record).toString());
+      position = end;
+    }
+  }
+  expect(found).toEqual(texts);
+});
+
+test("a ledger of format 1 opens, and is carried on", async (context) => {
+  const { jetStream, claim } = await setUp(context);
+  await LogStream.open(jetStream, "MCGRID_LEDGER", "mcgrid.ledger.>", { replicas: 1, maxBytes: 0 });
+  await jetStream.client.publish("mcgrid.ledger.claims", v1.LedgerClaim.encode({ format: 1 }).finish());
+  const chunk = v1.LedgerChunk.encode({ term: 1, count: 1, data: bytes("old") }).finish();
+  await jetStream.client.publish("mcgrid.ledger.e.t", chunk);
+  await (await claim()).append("e", "t", bytes("new"));
+  expect(await records(await claim(), "e", "t")).toEqual(["old", "new"]);
+});
+
 /** Writes a long topic, between the records of one that is superseded again and again. */
 async function longTopic(ledger: StreamLedger) {
   const texts = Array.from({ length: 1000 }, (_, i) => `${i}`.padEnd(i === 500 ? 2 ** 20 : 3000 + i));
@@ -82,8 +110,10 @@ test("superseding and removing spare other topics and later writes", async (cont
     ...["a", "b", "c"].flatMap((topic) =>
       ["e", "f"].map((experiment) => ledger.append(experiment, topic, bytes("old"))),
     ),
+    ledger.append("e", "a", bytes("older")),
     ledger.supersede("e", "a", bytes("snapshot")),
     ledger.append("e", "a", bytes("new")),
+    ledger.append("e", "b", bytes("older")),
     ledger.remove("e", "b"),
     ledger.append("e", "b", bytes("again")),
     ledger.remove("f"),
@@ -112,11 +142,11 @@ test("a deposed writer can neither add nor remove, though its second write names
   const [earliest, old] = [await claim(), await claim()];
   await old.append("e", "t", bytes("kept"));
   const successor = await claim();
-  const late = await Promise.allSettled(["one", "two"].map((text) => old.append("e", "t", bytes(text))));
+  const late = await Promise.allSettled(["other", "t"].map((topic) => old.append("e", topic, bytes("late"))));
   expect(late.map(({ status }) => status)).toEqual(["rejected", "rejected"]);
   await expect(earliest.confirmClaim()).rejects.toThrow(/another coordinator/);
   await expect(successor.confirmClaim()).resolves.toBeUndefined();
-  // Three claims, "kept", and "two", which must count for nothing.
+  // Three claims, "kept", and the second write, which must count for nothing.
   await expect
     .poll(async () => (await jetStream.manager.streams.info("MCGRID_LEDGER")).state.messages, { timeout: 60_000 })
     .toBe(5);
@@ -187,7 +217,7 @@ test("what is superseded or removed no longer counts against the limit", async (
 test("a ledger of a later format is left alone", async (context) => {
   const { jetStream, claim } = await setUp(context);
   await claim();
-  await jetStream.client.publish("mcgrid.ledger.claims", v1.LedgerClaim.encode({ format: 2 }).finish());
-  await expect(claim()).rejects.toThrow(/ledger format 2.*Upgrade/);
+  await jetStream.client.publish("mcgrid.ledger.claims", v1.LedgerClaim.encode({ format: 3 }).finish());
+  await expect(claim()).rejects.toThrow(/ledger format 3.*Upgrade/);
   expect((await jetStream.manager.streams.info("MCGRID_LEDGER")).state.last_seq).toBe(2);
 });

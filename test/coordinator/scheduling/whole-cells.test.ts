@@ -43,6 +43,11 @@ test("batches that are shuffled, repeated, cut short, lost or outlive a restart 
       ...shard,
       followers: shard.followers.map((other) => ({ ...other, timeLimit: 1e-9 })),
     }),
+    "a worker that packs no results": (shard: Shard) => ({
+      ...shard,
+      wantsPacked: false,
+      followers: shard.followers.map((other) => ({ ...other, wantsPacked: false })),
+    }),
     "a worker that knows no batches": (shard: Shard) => ({ ...shard, wantsResult: false, followers: [] }),
   };
   const step = fc.record({
@@ -140,6 +145,25 @@ describe("with a precision target", () => {
   });
 });
 
+test("a new scheduler takes the results of a batch that it never cut, and a lost queue is refilled with batches", async () => {
+  const rig = await busyRig();
+  const experiment = gridOf(cellsFrom(0, 120));
+  const { id } = await rig.scheduler.submit(experiment);
+  await nextBatch(rig);
+  const batch = await nextBatch(rig);
+  await rig.restart();
+  const { cellsDone } = rig.scheduler.status(id);
+  await rig.scheduler.report(await reportOn(batch));
+  expect(rig.scheduler.status(id).cellsDone - cellsDone).toBe(1 + batch.followers.length);
+  rig.loseQueue();
+  const lost = await nextBatch(rig);
+  rig.loseQueue();
+  await rig.settle();
+  expect(rig.queue.flatMap(({ followers }) => followers.map(({ id }) => id))).toContainEqual(lost.followers[0].id);
+  expect(outcome(await rig.work(id))).toEqual(outcome(await fresh(experiment)));
+  expect(rig.computed).toBe(120 * 60);
+});
+
 test("a bug in one cell of a batch fails that cell alone", async () => {
   const cells = cellsFrom(0, 30);
   const experiment = gridOf([...cells.slice(0, 12), { quirk: "bug" }, ...cells.slice(12)], { replications: 100 });
@@ -155,11 +179,12 @@ test("a result that differs is an alarm, and a malformed one spares the rest of 
   const batch = await nextBatch(rig);
   const forged = { ...batch, work: { ...batch.work, seed: "2" } };
   const outcomes = [];
-  for (const shard of [batch, batch, forged]) outcomes.push(await rig.scheduler.report(await reportOn(shard)));
-  expect(outcomes).toEqual(["recorded", "duplicate", "mismatch"]);
+  for (const shard of [batch, batch, { ...batch, wantsPacked: false }, forged]) outcomes.push(await rig.scheduler.report(await reportOn(shard)));
+  expect(outcomes).toEqual(["recorded", "duplicate", "duplicate", "mismatch"]);
 
   for (const damage of [
     (result: Uint8Array) => result.subarray(0, 50),
+    (result: Uint8Array) => result.map((byte, i) => (i === 50 ? ~byte : byte)),
     (result: Uint8Array) => Buffer.concat([result, CellResult.encode({ cell: 1000 })]),
     (result: Uint8Array) => Buffer.concat([result, CellResult.encode({ replications: 59 })]),
   ]) {
