@@ -20,11 +20,11 @@ import { SummaryBank } from "./support/summary-bank.js";
 const WORKERS = 160;
 const THREADS = WORKERS * THREADS_EACH;
 /** `bank` is enough to finish a cell of any of the grids, and `shard` is about the longest that a thread gets. */
-const SECONDS = { bank: 35, shard: 16, settling: 40, measuring: 40 };
+const SECONDS = { bank: 35, shard: 16, settling: 26, measuring: 39 };
 const LONG_CELL = { ...SECONDS, bank: 3 };
-/** These write over 100 MB a second to the ledger. */
+/** These write about 70 MB a second to the ledger. */
 const QUICK_CELLS = { ...SECONDS, settling: 15, measuring: 15 };
-const REPORTS_EACH = 5;
+const REPORTS_EACH = 2;
 const HEARTBEATS_TIMED = 4 * WORKERS;
 /** So that workers that are not driven need not be heard from again. */
 const PATIENT = { MCGRID_WORKER_TIMEOUT: "3000", MCGRID_LEASE: "3000" };

@@ -20,3 +20,11 @@ export function spareMemory(): void {
 export function compileSooner(): void {
   if (process.versions.node.startsWith("20.")) setFlagsFromString("--max-inlined-bytecode-size-cumulative=200");
 }
+
+/**
+ * Buffers that another thread has yet to free count towards a full collection. A coordinator that stores many results
+ * then made one every second, which took more than half of its CPU time.
+ */
+export function freeBuffersAtOnce(): void {
+  setFlagsFromString("--no-concurrent-array-buffer-sweeping");
+}
