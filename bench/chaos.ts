@@ -34,7 +34,8 @@ async function resultOf({ finished }: Command): Promise<Result> {
 function cellsWithSummaries(client: CoordinatorClient, id: string): Promise<number> {
   const count = async (): Promise<number> => {
     const topics = new Set<string>();
-    for await (const { topic } of client.download("ReadLedger", { id, topic: "", position: 0, maxBytes: 0 })) if (topic.startsWith("cell-")) topics.add(topic);
+    for await (const { topic } of client.download("ReadLedger", { id, topic: "", position: 0, maxBytes: 0 }))
+      if (topic.startsWith("cell-")) topics.add(topic);
     return topics.size;
   };
   return client.persist(count, { seconds: FINISH_SECONDS });
@@ -61,7 +62,10 @@ async function runWithKills(
   let most = 0;
   async function recorded(): Promise<number> {
     const { experiments } = await client.persist(() => client.call("List", {}, 5), { seconds: FINISH_SECONDS });
-    return (most = Math.max(most, experiments.reduce((sum, { replicationsDone }) => sum + replicationsDone, 0)));
+    return (most = Math.max(
+      most,
+      experiments.reduce((sum, { replicationsDone }) => sum + replicationsDone, 0),
+    ));
   }
 
   async function keepKilling(): Promise<void> {

@@ -1,7 +1,5 @@
-import { InputError } from "../../shared/errors.js";
-import { filtered, rowsThatFit } from "../../shared/experiment/results/rows.js";
-import type { Provenance, Row, StreamedResult, View } from "../../shared/result.js";
-import { withCommas } from "../../shared/wording.js";
+import { filtered } from "../../shared/experiment/results/rows.js";
+import type { Provenance, StreamedResult, View } from "../../shared/result.js";
 import { isChosen } from "./tables/choice.js";
 import { csvOf, rowFields, wideCsvOf } from "./formats/csv.js";
 import type { Document } from "./tables/document.js";
@@ -10,7 +8,7 @@ import { pageLines } from "./html/page.js";
 import { jsonOf } from "./formats/json.js";
 import { latexLines } from "./formats/latex.js";
 import { markdownLines } from "./formats/markdown.js";
-import { pivot } from "./tables/pivot.js";
+import { streamedPivot } from "./tables/pivot.js";
 import { resultDocument } from "./tables/result-document.js";
 import { withChoice } from "./tables/select.js";
 import { terminalLines } from "./formats/terminal.js";
@@ -28,25 +26,10 @@ export function renderDocument(
   return withLineEnds({ table: terminalLines, markdown: markdownLines, latex: latexLines }[format](document));
 }
 
-/** A wide file is laid out in memory, which takes up to three times as much as its rows do. */
-const MAX_WIDE_FIGURES = Math.floor(rowsThatFit() / 4);
-
-export function refuseTooWide(rows: Iterable<Row>): void {
-  let count = 0;
-  for (const iterator = rows[Symbol.iterator](); !iterator.next().done;) {
-    if (++count <= MAX_WIDE_FIGURES) continue;
-    throw new InputError(
-      `With --rows or --columns, a CSV file holds at most ${withCommas(MAX_WIDE_FIGURES)} figures. Leave them out for ` +
-        "a long file, which has no limit, or choose with --cell, --measures, --quantities and --show-methods.",
-    );
-  }
-}
-
 function resultCsv(result: StreamedResult, choice: View): Iterable<string> {
   const rows = filtered(result.rows, isChosen(choice));
   if (!choice.rows && !choice.columns) return csvOf(rows, rowFields(result));
-  refuseTooWide(rows);
-  return wideCsvOf(pivot([...rows], choice, result.ours), result.kind !== "estimate");
+  return wideCsvOf(streamedPivot(rows, choice, result.ours), result.kind !== "estimate");
 }
 
 export interface Rendering {

@@ -15,7 +15,9 @@ import {
 import { JOURNAL, type LedgerReader } from "./ledger.js";
 
 function unpacked(record: JournalRecord): JournalRecord {
-  return record.cellPacked ? Object.assign(record, { cellDone: unpackResult(record.cellPacked), cellPacked: null }) : record;
+  return record.cellPacked
+    ? Object.assign(record, { cellDone: unpackResult(record.cellPacked), cellPacked: null })
+    : record;
 }
 
 /** A packed result comes as `cellDone`, like any other. */

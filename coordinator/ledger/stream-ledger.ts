@@ -120,7 +120,10 @@ export class StreamLedger implements Ledger, LedgerTail {
     await this.written;
     let parts: Uint8Array[] = [];
     let [previous, bytes] = [0, 0];
-    for await (const { sequence, data } of this.stream.messages(`${PREFIX}.${experiment}.${topic}`, Math.floor(position))) {
+    for await (const { sequence, data } of this.stream.messages(
+      `${PREFIX}.${experiment}.${topic}`,
+      Math.floor(position),
+    )) {
       const chunk = Chunk.decode(data);
       if (sequence > (this.nextClaim.get(chunk.term) ?? Infinity)) continue;
       if (chunk.index === 0) parts = [];

@@ -2,7 +2,14 @@ import { crc32 } from "node:zlib";
 import { messageOf } from "../../shared/errors.js";
 import { packResult } from "../../shared/experiment/results/packed-result.js";
 import { checkpointFrom } from "../../shared/experiment/results/precision.js";
-import { CellResult, type Experiment, Layout, PackedResult, type ShardReport, SummaryMessage } from "../../shared/messages.js";
+import {
+  CellResult,
+  type Experiment,
+  Layout,
+  PackedResult,
+  type ShardReport,
+  SummaryMessage,
+} from "../../shared/messages.js";
 import type { Range } from "../../shared/summary/moment-tree.js";
 import { validateLayout, validateSummary } from "../../shared/summary/validate.js";
 

@@ -132,7 +132,8 @@ export class ExperimentRun {
 
   private sizing(cell: CellRun, pace: Pace): Sizing {
     const { cellReplications, secondsPerReplication, quantileSeries } = this;
-    const untouchedCells = this.journal.cellsLeft - this.open.size - this.batched.size + Math.max(0, this.ready.size - 1);
+    const untouchedCells =
+      this.journal.cellsLeft - this.open.size - this.batched.size + Math.max(0, this.ready.size - 1);
     const uncut = cell.uncut.size + untouchedCells * cellReplications;
     const fixed = this.context.experiment.shardSize;
     return { ...pace, fixed, secondsPerReplication, cellReplications, quantileSeries, uncut };

@@ -1,11 +1,5 @@
 // Reports come over the network, and one that reached the ledger malformed would break every later restart.
-import {
-  Formula,
-  type Layout,
-  type QuantileSampleMessage,
-  type Recipe,
-  type SummaryMessage,
-} from "../messages.js";
+import { Formula, type Layout, type QuantileSampleMessage, type Recipe, type SummaryMessage } from "../messages.js";
 import { doublesOf } from "./doubles.js";
 import { MAX_REASON_LENGTH, MAX_REASONS } from "./failure-tally.js";
 import { drawsInBins, FIXED_DROPPED_BITS, MAX_FINE_BINS } from "./histogram.js";

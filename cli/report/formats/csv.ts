@@ -1,7 +1,7 @@
 import type { Result, Row, Scalar } from "../../../shared/result.js";
 import { parametersOf } from "../tables/dimensions.js";
 import { visible } from "../plain-text.js";
-import type { Pivot } from "../tables/pivot.js";
+import type { StreamedPivot } from "../tables/pivot.js";
 
 type Value = Scalar | null | undefined;
 export type Fields<Item> = Record<string, (item: Item) => Value>;
@@ -57,7 +57,7 @@ export function rowFields({ kind, ours }: Pick<Result, "kind" | "ours">): Fields
 }
 
 /** A pivot at full precision, each figure followed by its MCSE. What the figures share comes first on every line. */
-export function* wideCsvOf({ constants, stub, columns, lines }: Pivot, withErrors: boolean): Iterable<string> {
+export function* wideCsvOf({ constants, stub, columns, lines }: StreamedPivot, withErrors: boolean): Iterable<string> {
   const names = columns.map((headings) => headings.join(" ") || "value");
   yield record([
     ...constants.map(({ name }) => name),

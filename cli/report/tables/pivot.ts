@@ -1,25 +1,41 @@
 // Lays rows out in two dimensions.
+import { InputError } from "../../../shared/errors.js";
+import { RowNames, rowsThatFit } from "../../../shared/experiment/results/rows.js";
 import type { Row, Scalar, View } from "../../../shared/result.js";
+import { withCommas } from "../../../shared/wording.js";
+import { bandsOf } from "./bands.js";
 import { type Constant, describeLevel, type Dimension, dimensionsOf, distinct } from "./dimensions.js";
 import { seriesOf } from "./select.js";
 
 const MAX_AUTOMATIC_COLUMNS = 16;
 /** A layout with more places than this for each figure is nearly all blank, and its size grows as the rows' square. */
 const MAX_PLACES_PER_FIGURE = 20;
+const BAND_SIZE = Math.min(100_000, Math.floor(rowsThatFit() / 10));
+/** A line is laid out whole, which takes up to three times as much memory as its rows do. */
+const MAX_COLUMNS = Math.floor(rowsThatFit() / 4);
 
-export interface Pivot {
+interface Line {
+  levels: Scalar[];
+  rows: (Row | undefined)[];
+}
+
+export interface StreamedPivot {
   /** What all the rows share. */
   constants: Constant[];
   stub: string[];
   columns: string[][];
-  lines: { levels: Scalar[]; rows: (Row | undefined)[] }[];
+  /** They can be read once. */
+  lines: Iterable<Line>;
+}
+
+export interface Pivot extends StreamedPivot {
+  lines: Line[];
   /** The share of its places that hold a figure. */
   density: number;
 }
 
 /** The combinations of some dimensions' levels that occur, in order, and which of them each row has. */
 interface Axis {
-  dimensions: Dimension[];
   /** A row for each combination. */
   examples: Row[];
   positions: Float64Array;
@@ -39,7 +55,7 @@ function axisOf(rows: readonly Row[], dimensions: Dimension[]): Axis {
   const examples: Row[] = [];
   examples.length = positions.reduce((most, position) => Math.max(most, position + 1), 0);
   rows.forEach((row, i) => (examples[positions[i]] = row));
-  return { dimensions, examples, positions };
+  return { examples, positions };
 }
 
 function named(names: readonly string[], dimensions: Dimension[]): Dimension[] {
@@ -73,37 +89,103 @@ function arrange(
   return [[...outer, ...down, ...named(["measure"], unplaced)], across];
 }
 
-/** `ours` are the methods to label as mcgrid's own. */
-export function pivot(rows: readonly Row[], view: View, ours: readonly string[]): Pivot {
-  const dimensions = dimensionsOf(rows, view);
+/** The first row of each cell and of each name, with the rows before them: all that the dimensions depend on. */
+function telling(rows: Iterable<Row>): { sample: Row[]; count: number } {
+  const [sample, names] = [[] as Row[], new RowNames()];
+  let count = 0;
+  let above: Row | undefined;
+  for (const row of rows) {
+    const isNew = names.all.length === names.numberOf(row);
+    if (isNew && above && above !== sample.at(-1)) sample.push(above);
+    if (isNew || row.cell !== above?.cell) sample.push(row);
+    above = row;
+    count++;
+  }
+  return { sample, count };
+}
+
+/** A row for each column, in order. */
+function columnsOf(rows: Iterable<Row>, across: Dimension[], bandSize: number): Row[] {
+  function thinned(some: Row[]): Row[] {
+    const { examples } = axisOf(some, across);
+    if (examples.length <= MAX_COLUMNS) return examples;
+    throw new InputError(
+      `A line would have over ${withCommas(MAX_COLUMNS)} figures. Name more in --rows, or fewer in --columns.`,
+    );
+  }
+  let [examples, limit] = [[] as Row[], bandSize];
+  for (const row of rows) {
+    if (examples.push(row) < limit) continue;
+    examples = thinned(examples);
+    limit = Math.max(bandSize, 2 * examples.length);
+  }
+  return thinned(examples);
+}
+
+/** Throws if the rows would make too many columns. */
+export function refuseTooWide(rows: Iterable<Row>, view: View): void {
+  let count = 0;
+  for (const iterator = rows[Symbol.iterator](); !iterator.next().done;)
+    if (++count > MAX_COLUMNS) return void streamedPivot(rows, view, []);
+}
+
+/** As `pivot`, but only about `bandSize` rows are laid out at a time, while the lines are read. */
+export function streamedPivot(
+  rows: Iterable<Row>,
+  view: View,
+  ours: readonly string[],
+  bandSize: number = BAND_SIZE,
+): StreamedPivot {
+  const { sample, count } = telling(rows);
+  const dimensions = dimensionsOf(sample, view);
   const varying = dimensions.filter(({ levels }) => levels.length > 1);
-  let [down, across] = arrange(rows, varying, view).map((placed) => axisOf(rows, placed));
-  while (down.examples.length * across.examples.length > MAX_PLACES_PER_FIGURE * rows.length) {
-    down = axisOf(rows, [...down.dimensions, across.dimensions[0]]);
-    across = axisOf(rows, across.dimensions.slice(1));
+  const [down, across] = arrange(sample, varying, view);
+  const bands = (): Iterable<Row[]> => (count > bandSize ? bandsOf(rows, down, bandSize) : [[...rows]]);
+  function isSparse(width: number): boolean {
+    let lines = 0;
+    if (width > MAX_PLACES_PER_FIGURE) for (const band of bands()) lines += axisOf(band, down).examples.length;
+    return lines * width > MAX_PLACES_PER_FIGURE * count;
+  }
+  let columns = columnsOf(rows, across, bandSize);
+  while (isSparse(columns.length)) {
+    down.push(...across.splice(0, 1));
+    columns = axisOf(columns, across).examples;
   }
 
   const levelOf = (dimension: Dimension, row: Row): Scalar => levelLabel(dimension, row, ours);
   const heading = (dimension: Dimension, row: Row): string =>
     dimension.isParameter ? describeLevel(dimension, levelOf(dimension, row)) : `${levelOf(dimension, row)}`;
-  const lines = down.examples.map((row) => ({
-    levels: down.dimensions.map((dimension) => levelOf(dimension, row)),
-    rows: new Array<Row | undefined>(across.examples.length).fill(undefined),
-  }));
-  rows.forEach((row, i) => (lines[down.positions[i]].rows[across.positions[i]] = row));
+  function* lines(): Iterable<Line> {
+    for (const band of bands()) {
+      const { examples, positions } = axisOf(band, down);
+      const places = axisOf([...band, ...columns], across).positions;
+      const laidOut = examples.map((row) => ({
+        levels: down.map((dimension) => levelOf(dimension, row)),
+        rows: new Array<Row | undefined>(columns.length).fill(undefined),
+      }));
+      band.forEach((row, i) => (laidOut[positions[i]].rows[places[i]] = row));
+      yield* laidOut;
+    }
+  }
   return {
     constants: dimensions
       .filter(({ levels }) => levels.length === 1)
       .map((dimension) => ({
         name: dimension.name,
-        level: levelOf(dimension, rows[0]),
+        level: levelOf(dimension, sample[0]),
         isParameter: dimension.isParameter,
       })),
-    stub: down.dimensions.map(({ name }) => name),
-    columns: across.examples.map((row) => across.dimensions.map((dimension) => heading(dimension, row))),
-    lines,
-    density: rows.length / (lines.length * across.examples.length),
+    stub: down.map(({ name }) => name),
+    columns: columns.map((row) => across.map((dimension) => heading(dimension, row))),
+    lines: lines(),
   };
+}
+
+/** `ours` are the methods to label as mcgrid's own. */
+export function pivot(rows: readonly Row[], view: View, ours: readonly string[]): Pivot {
+  const streamed = streamedPivot(rows, view, ours, Infinity);
+  const lines = [...streamed.lines];
+  return { ...streamed, lines, density: rows.length / (lines.length * streamed.columns.length) };
 }
 
 export const OURS_LABEL = "[mcgrid]";

@@ -62,6 +62,16 @@ test("CSV and JSON have every row, in order", async () => {
   expect(rows.at(-5)).toMatchObject({ cell: { k: CELLS }, quantity: "q99", measure: "mean", value: 1000 * CELLS + 99 });
 });
 
+test("a wide CSV file has every figure, also in another order than the cells'", async () => {
+  const { stdout, stderr } = await inSmallHeap(`report ${out} --format csv --rows quantity,k --columns measure`);
+  const starts = stdout
+    .split("\n")
+    .slice(1, -1)
+    .map((line) => line.split(",", 4).join());
+  const expected = Array.from({ length: 100 * CELLS }, (_, i) => [Math.floor(i / CELLS), (i % CELLS) + 1]);
+  expect(starts, stderr).toEqual(expected.map(([q, k]) => `m,q${q},${k},${1000 * k + q}`));
+});
+
 test.each(["table", "markdown", "latex", "html"])("a %s is cut, and says so in both places", async (format) => {
   const { status, stdout, stderr } = await inSmallHeap(`report ${out} --measures bias,rmse --format ${format}`);
   for (const text of [stdout, stderr]) expect(text).toContain("cut after 100 of 600 cells");
@@ -97,7 +107,7 @@ test("a run without --out keeps its ledger if its table is cut, and only then", 
 });
 
 test.each([
-  ["--format csv --columns measure", "a CSV file holds at most", inSmallHeap],
+  ["--format csv --columns k,quantity,measure", "A line would have over", inSmallHeap],
   ["--cell k=0", "has k=0. Choose from 1, 2", mcgrid],
   ["--cell k=1 --format json", "prints the whole result", mcgrid],
 ])("%s is refused before any work", async (flags, message, command) => {

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { figureOf, plainNumber } from "../../../cli/report/tables/numbers.js";
-import { pivot } from "../../../cli/report/tables/pivot.js";
+import { pivot, streamedPivot } from "../../../cli/report/tables/pivot.js";
 import { widthOf } from "../../../cli/report/plain-text.js";
 import { resultDocument } from "../../../cli/report/tables/result-document.js";
 import { terminalLines } from "../../../cli/report/formats/terminal.js";
@@ -86,6 +86,19 @@ describe("the pivot", () => {
           }),
         );
         expect(new Set(placed)).toEqual(new Set(some));
+      }),
+    );
+  });
+
+  test("is the same when it is laid out in bands", () => {
+    const { rows } = gridResult();
+    const names = fc.option(fc.shuffledSubarray(["K", "N", "T", "method", "quantity", "measure"]), { nil: undefined });
+    const someRows = fc.oneof(fc.subarray(rows, { minLength: 1 }), fc.shuffledSubarray(rows, { minLength: 1 }));
+    fc.assert(
+      fc.property(someRows, names, names, fc.integer({ min: 1, max: 40 }), (some, down, across, size) => {
+        const view = { rows: down, columns: across };
+        const streamed = streamedPivot(some, view, [], size);
+        expect(pivot(some, view, [])).toMatchObject({ ...streamed, lines: [...streamed.lines] });
       }),
     );
   });

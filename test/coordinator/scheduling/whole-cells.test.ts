@@ -179,7 +179,8 @@ test("a result that differs is an alarm, and a malformed one spares the rest of 
   const batch = await nextBatch(rig);
   const forged = { ...batch, work: { ...batch.work, seed: "2" } };
   const outcomes = [];
-  for (const shard of [batch, batch, { ...batch, wantsPacked: false }, forged]) outcomes.push(await rig.scheduler.report(await reportOn(shard)));
+  for (const shard of [batch, batch, { ...batch, wantsPacked: false }, forged])
+    outcomes.push(await rig.scheduler.report(await reportOn(shard)));
   expect(outcomes).toEqual(["recorded", "duplicate", "duplicate", "mismatch"]);
 
   for (const damage of [
