@@ -1,7 +1,7 @@
 import { heap } from "../numerics/arena.js";
-import { Matrix, type Random } from "../numerics/index.js";
+import { cumulativeSums, Matrix, type Random } from "../numerics/index.js";
 import { KeyedRandom } from "../numerics/random/random.js";
-import { stationaryRows } from "../numerics/series/blocks.js";
+import { stationaryBlocks } from "../numerics/series/blocks.js";
 
 export const RESAMPLING_SCHEMES = ["iid", "block", "stationary"] as const;
 
@@ -11,6 +11,11 @@ export interface Resampling {
   blockLength: number;
 }
 
+/** False for a generator that is watched, or is an author's own, whose methods must be called. */
+function isPlain(random: Random): random is KeyedRandom {
+  return random.constructor === KeyedRandom;
+}
+
 /**
  * Row positions for one bootstrap draw of a time series, for `Matrix.pickRows`. Blocks start at uniform rows and wrap
  * around: every `blockLength` rows (Politis and Romano 1992), or at random, that often on average (1994).
@@ -18,9 +23,8 @@ export interface Resampling {
 export function resampleRows(random: Random, rows: number, { scheme, blockLength }: Resampling): Matrix {
   if (scheme === "iid") return random.integers(rows, rows);
   const isStationary = scheme === "stationary";
-  // Not for a generator that is watched, or an author's own, whose methods must be called.
-  if (isStationary && random.constructor === KeyedRandom)
-    return stationaryRows(random as KeyedRandom, rows, blockLength);
+  if (isStationary && isPlain(random))
+    return stationaryBlocks(random, cumulativeSums(Matrix.ones(rows)).scaled(1, -1), blockLength);
   // Each row's position overwrites its chance of starting a block.
   const positions = isStationary ? random.uniforms(rows).copy() : Matrix.uninitialised(rows, 1);
   for (let t = 0, at = positions.address >> 3, position = 0; t < rows; t++, at++) {
@@ -30,6 +34,13 @@ export function resampleRows(random: Random, rows: number, { scheme, blockLength
     heap.numbers[at] = position;
   }
   return positions;
+}
+
+/** The rows of the data that `resampleRows` picks. */
+export function resampleData(random: Random, data: Matrix, resampling: Resampling): Matrix {
+  if (resampling.scheme === "stationary" && isPlain(random))
+    return stationaryBlocks(random, data, resampling.blockLength);
+  return data.pickRows(resampleRows(random, data.rows, resampling));
 }
 
 export interface ClusterDraw {

@@ -58,7 +58,11 @@ export function distributionOf(all: Float64Array, maxFailures: number, reason: s
   }
   function pValue(statistic: number, tail: BootstrapTail): number {
     if (Number.isNaN(statistic)) return NaN;
-    if (tail === "equal-tailed") return Math.min(1, 2 * pValue(statistic, "upper"), 2 * pValue(statistic, "lower"));
+    if (tail === "equal-tailed") {
+      const upper = pValue(statistic, "upper");
+      // The lower tail has at least the other draws, so it need not be counted if they are the more.
+      return Math.min(1, 2 * upper, upper > 0.5 ? 2 * pValue(statistic, "lower") : 1);
+    }
     const count =
       tail === "symmetric"
         ? countAtLeast(Math.abs(statistic), magnitudes(), 1)

@@ -66,21 +66,24 @@ export function inflatedGroups(
 ): Matrix {
   const scores = Matrix.zeros(basis.columns, members.length);
   const exactParts = Matrix.zeros(basis.columns, basis.columns);
-  const identity = Matrix.identity(basis.columns);
+  const [K, identity, both] = [basis.columns, Matrix.identity(basis.columns), Matrix.beside(basis, residuals)];
   members.forEach((positions, g) =>
     withScratch(() => {
-      const picked = Matrix.vector(positions);
-      const rows = basis.pickRows(picked);
-      // The jackknife needs no eigenvalues if the trace of (I - Z'Z)⁻¹ shows that none is small.
-      const plain = inflation === inverse && rows.rows >= rows.columns && inverseIfPositive(identity.minus(gram(rows)));
-      if (plain && trace(plain) < MAX_TRACE)
-        return scores.setBlock(0, g, multiply(plain, crossProduct(rows, residuals.pickRows(picked))));
+      const picked = both.pickRows(Matrix.vector(positions));
+      if (inflation === inverse && picked.rows >= K) {
+        // The jackknife needs no eigenvalues if the trace of (I - Z'Z)⁻¹ shows that none is small.
+        const products = gram(picked);
+        const plain = inverseIfPositive(identity.minus(products.block(0, 0, K, K)));
+        if (plain && trace(plain) < MAX_TRACE)
+          return scores.setBlock(0, g, multiply(plain, products.block(0, K, K, 1)));
+      }
+      const rows = picked.columnRange(0, K);
       let fitsExactly = false;
       const adjusted = inflated(rows, (remainder) => {
         fitsExactly ||= remainder <= NEGLIGIBLE;
         return inflation(remainder);
       });
-      scores.setBlock(0, g, crossProduct(adjusted, residuals.pickRows(picked)));
+      scores.setBlock(0, g, crossProduct(adjusted, picked.column(K)));
       // CR2 is defined with the pseudo-inverse, but the jackknife needs the estimate without the group.
       if (fitsExactly && inflation === inverse)
         exactParts.setBlock(

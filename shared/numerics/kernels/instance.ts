@@ -58,7 +58,7 @@ interface Kernels {
   riskSets: Kernel;
   tilt: Kernel;
   newtonStep: Kernel<number>;
-  stationaryRows: Kernel;
+  stationaryBlocks: Kernel;
   columnDots: Kernel;
   normalEquations: Kernel<Flag>;
   seedStream: Kernel;

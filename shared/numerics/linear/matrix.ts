@@ -114,7 +114,12 @@ export class Matrix {
   }
 
   static vector(values: Numbers): Matrix {
-    return Matrix.fromColumns([values]);
+    const matrix = Matrix.uninitialised(values.length, 1);
+    const at = matrix.address >> 3;
+    // For a short array, a loop is quicker than a call to `set`.
+    if (values.length > 64) heap.numbers.set(values, at);
+    else for (let i = 0; i < values.length; i++) heap.numbers[at + i] = values[i];
+    return matrix;
   }
 
   static fromColumns(columns: readonly Numbers[]): Matrix {

@@ -3,12 +3,13 @@ import { kernels } from "../kernels/instance.js";
 import { Matrix } from "../linear/matrix.js";
 import type { KeyedRandom } from "../random/random.js";
 
-/** How far the kernel may write beyond the last row. */
-const OVERRUN = 16;
-
-/** The stationary scheme of `resampleRows`, with the same draws, in one call. */
-export function stationaryRows(random: KeyedRandom, rows: number, meanLength: number): Matrix {
-  const positions = Matrix.uninitialised(rows + OVERRUN, 1).rowRange(0, rows);
-  kernels.stationaryRows(random["stream"], positions.address, rows, meanLength, allocate(rows + 1) << 3);
-  return positions;
+/** The rows of X that the stationary scheme of `resampleRows` picks, with the same draws, copied a block at a time. */
+export function stationaryBlocks(random: KeyedRandom, x: Matrix, meanLength: number): Matrix {
+  const { address, stride, rows, columns } = x;
+  const out = Matrix.uninitialised(rows, columns);
+  // The kernel writes up to 16 numbers beyond the last column.
+  const blocks = (allocate(16 + rows + 1) + 16) << 3;
+  if (rows > 0)
+    kernels.stationaryBlocks(random["stream"], out.address, address, stride, rows, columns, meanLength, blocks);
+  return out;
 }

@@ -1,7 +1,7 @@
 // How a short-form bootstrap draws a table's rows: singly, in blocks or in whole clusters.
 import { InputError } from "../../errors.js";
 import { membersOf } from "../../estimators/clusters/labels.js";
-import { resampleClusters, resampleRows, type Resampling, RESAMPLING_SCHEMES } from "../../estimators/resampling.js";
+import { resampleClusters, resampleData, type Resampling, RESAMPLING_SCHEMES } from "../../estimators/resampling.js";
 import { Matrix, type Random, withScratch } from "../../numerics/index.js";
 import { Groups } from "../../numerics/series/groups.js";
 import type { Records } from "../../data/source.js";
@@ -44,7 +44,7 @@ export function clusterResamplingFrom({ numbers, labels }: Records, note: (text:
 }
 
 export function resampled(data: Matrix, random: Random, resampling: RowResampling): Matrix {
-  if (resampling.scheme !== "cluster") return data.pickRows(resampleRows(random, data.rows, resampling));
+  if (resampling.scheme !== "cluster") return resampleData(random, data, resampling);
   const { members, labelColumn } = resampling;
   const { rows, clusters } = resampleClusters(random, members);
   const drawn = data.pickRows(rows);

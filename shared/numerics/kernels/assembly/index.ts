@@ -30,7 +30,7 @@ export { groupDots, mixGroups } from "./fused/groups";
 export { regressColumns, residualSquares } from "./fused/regress";
 export { fitSlope, twoStepSlope } from "./fused/slope";
 export { columnDots, normalEquations } from "./fused/least-squares";
-export { stationaryRows } from "./series/blocks";
+export { stationaryBlocks } from "./series/blocks";
 export { newtonStep, tilt } from "./fused/hazards";
 export { latestFirst, riskSets } from "./series/risk-sets";
 export { countValues, groupSums, numberLabels } from "./series/groups";

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { resampleRows } from "../../../../shared/estimators/resampling.js";
+import { resampleData, resampleRows } from "../../../../shared/estimators/resampling.js";
 import { tilted } from "../../../../shared/numerics/fused/hazards.js";
 import { Matrix, sequence } from "../../../../shared/numerics/index.js";
 import { watchDraws } from "../../../../shared/numerics/random/watch-draws.js";
@@ -16,6 +16,8 @@ describe.each(["xoshiro", "seedrandom"] as const)("with %s", (generator) => {
       for (const blockLength of [1, 2.5, 8, 40, 1e9]) {
         const options = { scheme: "stationary", blockLength } as const;
         expect(resampleRows(quick, rows, options).toArray()).toEqual(resampleRows(watched, rows, options).toArray());
+        const data = Matrix.from(rows + 1, 3, (i, j) => 1000 * j + i).rowRange(1);
+        expect(resampleData(quick, data, options).toRows()).toEqual(resampleData(watched, data, options).toRows());
       }
     }
     expect(seen).toBeGreaterThan(1000);

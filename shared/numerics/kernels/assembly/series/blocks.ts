@@ -1,37 +1,44 @@
-// The rows of a stationary bootstrap. Nothing here branches on where a block starts, which cannot be predicted.
+// A stationary bootstrap. Nothing here branches on where a block starts, which cannot be predicted.
 import { fillUniform, integer } from "../random/draws";
 
-function storeEight(at: usize, pair: v128, two: v128, four: v128): void {
-  const next = f64x2.add(pair, two);
-  v128.store(at, pair);
-  v128.store(at, next, 16);
-  v128.store(at, f64x2.add(pair, four), 32);
-  v128.store(at, f64x2.add(next, four), 48);
+function copyEight(to: usize, from: usize): void {
+  v128.store(to, v128.load(from));
+  v128.store(to, v128.load(from, 16), 16);
+  v128.store(to, v128.load(from, 32), 32);
+  v128.store(to, v128.load(from, 48), 48);
 }
 
 /**
- * Row 0, and each row whose uniform is under 1 / `length`, starts a block at a uniform position, and the block counts up
- * from there, modulo `rows`. `out` has room for 16 more, and `starts` for `rows` + 1 integers.
+ * Row 0, and each row whose uniform is under 1 / `length`, starts a block at a uniform row of A, and the block runs on from
+ * there, and wraps around. `out` lies above A and has room for 16 more numbers, and `blocks` for `rows` + 1.
  */
-export function stationaryRows(stream: usize, out: usize, rows: usize, length: f64, starts: usize): void {
-  fillUniform(stream, out, rows);
-  const end = out + (rows << 3);
-  let last = starts + 4;
-  for (let at = out + 8; at < end; at += 8) {
-    store<usize>(last, at);
-    last += usize(load<f64>(at) * length < 1) << 2;
+// prettier-ignore
+export function stationaryBlocks(
+  stream: usize, out: usize, a: usize, aStride: usize, rows: usize, columns: usize, length: f64, blocks: usize,
+): void {
+  const bytes = rows << 3;
+  // A block is two integers, written over the uniforms that have been read: where it starts in `out`, and in A.
+  fillUniform(stream, blocks, rows);
+  let last = blocks + 8;
+  for (let t: usize = 8; t < bytes; t += 8) {
+    const starts = usize(load<f64>(blocks + t) * length < 1);
+    store<usize>(last, t);
+    last += starts << 3;
   }
-  store<usize>(last, end);
-  const two = f64x2.splat(2),
-    four = f64x2.splat(4);
-  for (let next = starts + 4; out < end; out = load<usize>(next), next += 4) {
-    let position = i32(inline.always(integer(stream, u32(rows))));
-    // Sixteen are written at a time, and the next block overwrites those that are too many.
-    for (let at = out; at < load<usize>(next); at += 128, position += 16) {
-      const pair = f64x2(f64(position), f64(position + 1));
-      inline.always(storeEight(at, pair, two, four));
-      inline.always(storeEight(at + 64, f64x2.add(pair, f64x2.add(four, four)), two, four));
-      for (let i = max(i32(rows) - position, 0); i < 16; i++) store<f64>(at + (i << 3), f64(position + i - i32(rows)));
+  store<usize>(blocks, 0);
+  store<usize>(last, bytes);
+  for (let block = blocks; block < last; block += 8) store<usize>(block, inline.always(integer(stream, u32(rows))) << 3, 4);
+
+  for (let j: usize = 0; j < columns; j++, out += bytes, a += aStride) {
+    for (let block = blocks; block < last; block += 8) {
+      const end = out + load<usize>(block, 8);
+      // Sixteen are copied at a time, and the next block overwrites those that are too many.
+      for (let to = out + load<usize>(block), from = load<usize>(block, 4); to < end; ) {
+        inline.always(copyEight(to, a + from));
+        inline.always(copyEight(to + 64, a + from + 64));
+        if (from + 128 < bytes) { to += 128; from += 128; }
+        else { to += bytes - from; from = 0; }
+      }
     }
   }
 }
