@@ -3,7 +3,7 @@ import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
 import type { Shard } from "../../shared/messages.js";
-import type { Range } from "../../shared/summary/moment-tree.js";
+import type { Range } from "../../shared/summary/moments/moment-tree.js";
 import { CoordinatorClient } from "../../shared/transport/grpc/client.js";
 import { createLog } from "../../shared/transport/log.js";
 import { natsDialler } from "../../shared/transport/nats/connection.js";

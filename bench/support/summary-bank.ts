@@ -12,8 +12,8 @@ import {
   SummaryMessage,
 } from "../../shared/messages.js";
 import { doublesOf } from "../../shared/summary/doubles.js";
-import { NO_HISTOGRAM } from "../../shared/summary/histogram.js";
-import { type Range, rangesIn } from "../../shared/summary/moment-tree.js";
+import { NO_HISTOGRAM } from "../../shared/summary/quantiles/histogram.js";
+import { type Range, rangesIn } from "../../shared/summary/moments/moment-tree.js";
 import { Summary } from "../../shared/summary/summary.js";
 import { roomFor } from "../../worker/compute/run-shard.js";
 import { ThreadPool } from "../../worker/threads/thread-pool.js";

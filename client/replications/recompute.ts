@@ -6,7 +6,7 @@ import { messageOf, RunError } from "../../shared/errors.js";
 import type { Blobs } from "../../shared/experiment/plan/blobs.js";
 import type { Plan } from "../../shared/experiment/plan/plan.js";
 import { type Experiment, Layout, type Shard, SummaryMessage } from "../../shared/messages.js";
-import type { Range } from "../../shared/summary/moment-tree.js";
+import type { Range } from "../../shared/summary/moments/moment-tree.js";
 import { Summary } from "../../shared/summary/summary.js";
 import type { Listing } from "../../worker/compute/list-shard.js";
 import { defaultThreadCount } from "../../worker/threads/thread-count.js";

@@ -1,5 +1,5 @@
 import { type Experiment, type Shard, SHARD_DEFAULTS } from "../../shared/messages.js";
-import type { Range } from "../../shared/summary/moment-tree.js";
+import type { Range } from "../../shared/summary/moments/moment-tree.js";
 
 /** A shard that no scheduler cut, and that no ledger will record. */
 export function shardOf({ work, cells }: Experiment, cell: number, range: Range, centring: boolean = false): Shard {

@@ -1,4 +1,4 @@
-import type { Range } from "../../shared/summary/moment-tree.js";
+import type { Range } from "../../shared/summary/moments/moment-tree.js";
 
 /** A set of replications, as ordered ranges that do not touch. */
 export class RangeSet {

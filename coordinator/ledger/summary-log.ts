@@ -1,5 +1,5 @@
 import { Layout, PassRecord, SummaryMessage } from "../../shared/messages.js";
-import type { Range } from "../../shared/summary/moment-tree.js";
+import type { Range } from "../../shared/summary/moments/moment-tree.js";
 import { Summary } from "../../shared/summary/summary.js";
 import type { Ledger, LedgerReader } from "./ledger.js";
 import { RangeSet } from "./range-set.js";

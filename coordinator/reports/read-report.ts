@@ -10,7 +10,7 @@ import {
   type ShardReport,
   SummaryMessage,
 } from "../../shared/messages.js";
-import type { Range } from "../../shared/summary/moment-tree.js";
+import type { Range } from "../../shared/summary/moments/moment-tree.js";
 import { validateLayout, validateSummary } from "../../shared/summary/validate.js";
 
 export class MalformedReport extends Error {

@@ -1,7 +1,7 @@
 import { crc32 } from "node:zlib";
 import { contentChecksum } from "../../shared/experiment/results/packed-result.js";
 import { type ShardReport, SummaryMessage } from "../../shared/messages.js";
-import { rangesIn } from "../../shared/summary/moment-tree.js";
+import { rangesIn } from "../../shared/summary/moments/moment-tree.js";
 import { packedIn } from "./read-report.js";
 
 const REMEMBERED = 50_000;

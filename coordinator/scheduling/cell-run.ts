@@ -9,8 +9,8 @@ import {
   type ShardId,
   type ShardReport,
 } from "../../shared/messages.js";
-import type { Range } from "../../shared/summary/moment-tree.js";
-import { momentsOf } from "../../shared/summary/moments.js";
+import type { Range } from "../../shared/summary/moments/moment-tree.js";
+import { momentsOf } from "../../shared/summary/moments/moments.js";
 import type { Summary } from "../../shared/summary/summary.js";
 import type { ReusableResults } from "./reusable-results.js";
 import { type Ledger, summaryTopic } from "../ledger/ledger.js";

@@ -1,5 +1,5 @@
 // How many replications go into a shard. No choice made here changes a row.
-import type { Range } from "../../shared/summary/moment-tree.js";
+import type { Range } from "../../shared/summary/moments/moment-tree.js";
 import { CLUSTER_REPORT_COST, costPerThread, type ReportCost } from "./report-cost.js";
 
 export const LOCAL_SHARD_SECONDS = 0.5;

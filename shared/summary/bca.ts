@@ -2,7 +2,7 @@
 import { standardNormal } from "../numerics/distributions.js";
 import { exp } from "../numerics/elementary.js";
 import { type Figure, quantileError } from "./measures.js";
-import { type Ordered, quantile } from "./ordered.js";
+import { type Ordered, quantile } from "./quantiles/ordered.js";
 
 /**
  * The draws' quantile at p = Φ(z₀ + w / (1 - aw)), where w = z₀ + Φ⁻¹(nominal) and Φ(z₀) is the share s of draws that are

@@ -9,20 +9,17 @@ import {
   QuantileSource,
   type Recipe,
 } from "../messages.js";
-import { WARNING } from "../result.js";
-import { interpreterNotes } from "./interpreter-notes.js";
 import { bcaEnd } from "./bca.js";
+import * as notes from "./cell-notes.js";
 import * as measures from "./measures.js";
-import { effectiveDraws, type Moments, momentsOf } from "./moments.js";
-import { countAbove, type Ordered, orderStatistic, quantile } from "./ordered.js";
+import { effectiveDraws, type Moments, momentsOf } from "./moments/moments.js";
+import { countAbove, type Ordered, orderStatistic, quantile } from "./quantiles/ordered.js";
 import * as ratios from "./ratios.js";
 import type { Summary } from "./summary.js";
-import { missingMoment } from "./tails.js";
+import { missingMoment } from "./moments/tails.js";
 
 const PLOTTED_BINS = 60;
 const UNPLOTTED_TAIL = 0.001;
-/** An MCSE that rests on fewer draws than this may easily be half its true size. */
-const FEW_DRAWS = 10;
 
 /** The MCSE of a k-th moment needs the 2k-th. */
 const MOMENT_NEEDED: Partial<Record<Formula, number>> = {
@@ -36,11 +33,8 @@ const MOMENT_NEEDED: Partial<Record<Formula, number>> = {
   [Formula.FORMULA_ROOT_MEAN_SQUARE_OVER_SD]: 4,
 };
 
-const OF_PAIRS = [
-  Formula.FORMULA_PRECISION_RATIO,
-  Formula.FORMULA_MEAN_SQUARE_RATIO,
-  Formula.FORMULA_ROOT_MEAN_SQUARE_OVER_SD,
-];
+/** These read two series that are drawn together. */
+const OF_PAIRS = [...ratios.COMPARISON_FORMULAS, Formula.FORMULA_ROOT_MEAN_SQUARE_OVER_SD];
 
 /** What one method's recipes read. */
 interface Sources {
@@ -65,12 +59,6 @@ function isUnbounded({ formula, source }: Recipe, { good, moments }: Sources): b
 function evaluate(recipe: Recipe, sources: Sources): Evaluation {
   const { formula, source, argument, absolute } = recipe;
   const { good, counters, moments, draws } = sources;
-  const pair = (): ratios.PairMoments => [
-    moments(source),
-    moments(source + 1),
-    moments(source + 2),
-    moments(source + 3),
-  ];
   switch (formula) {
     case Formula.FORMULA_CONSTANT:
       return { value: 0, mcse: 0 };
@@ -85,11 +73,11 @@ function evaluate(recipe: Recipe, sources: Sources): Evaluation {
     case Formula.FORMULA_MEAN_WIDTH:
       return isUnbounded(recipe, sources) ? { value: Infinity, mcse: NaN } : measures.mean(moments(source));
     case Formula.FORMULA_PRECISION_RATIO:
-      return ratios.precisionRatio(pair());
+      return ratios.precisionRatio(ratios.pairAt(moments, source));
     case Formula.FORMULA_MEAN_SQUARE_RATIO:
-      return ratios.meanSquareRatio(pair());
+      return ratios.meanSquareRatio(ratios.pairAt(moments, source));
     case Formula.FORMULA_ROOT_MEAN_SQUARE_OVER_SD:
-      return ratios.rootMeanSquareOverSd(pair());
+      return ratios.rootMeanSquareOverSd(ratios.pairAt(moments, source));
     case Formula.FORMULA_COVERAGE_OF_MEAN:
       return measures.coverageOfMean(draws(source, false), draws(source + 1, false), moments(recipe.secondSource));
     case Formula.FORMULA_SHARE:
@@ -142,41 +130,6 @@ function hasHeavyTails({ formula, source, unstable, momentsKnown }: Recipe, sour
   );
 }
 
-function unboundedNote(method: string): string {
-  return `The mean width is infinite, and shown as n/a, where some intervals of ${method} are unbounded. The measure unbounded gives their share.`;
-}
-
-function heavyTailsOpening(method: string, isCompared: boolean): string {
-  return `${WARNING}the draws of ${method}${isCompared ? " or its baseline" : ""} look heavy-tailed.`;
-}
-
-/** Ledgers and workers' reports hold notes as bare text, so this is how a warning is traced to its method. */
-export function isHeavyTailsWarning(note: string, method: string): boolean {
-  return [false, true].some((isCompared) => note.startsWith(heavyTailsOpening(method, isCompared)));
-}
-
-function heavyTailsWarning(method: string, rows: Recipe[]): string {
-  const names = [...new Set(rows.map(({ measure }) => measure))].join(", ").replace(/, (?=[^,]*$)/, " or ");
-  const isCompared = rows.every(
-    ({ formula }) => formula === Formula.FORMULA_PRECISION_RATIO || formula === Formula.FORMULA_MEAN_SQUARE_RATIO,
-  );
-  return (
-    `${heavyTailsOpening(method, isCompared)} Where its ${names} is marked unstable, the figure may never ` +
-    "settle and its MCSE is too small. Report quantiles instead, such as the median and the decile range."
-  );
-}
-
-function bcaWarnings(method: string, recipes: Recipe[], sources: Sources): string[] {
-  const ends = recipes.filter(({ formula }) => formula === Formula.FORMULA_BCA).map((it) => evaluate(it, sources));
-  const beyond = ends.map(({ probability = NaN }) => sources.good * Math.min(probability, 1 - probability));
-  return [
-    beyond.some(Number.isNaN) &&
-      `${WARNING}a BCa interval of ${method} does not exist, because its draws lie on one side of the estimate or nearly so. Choose another --interval.`,
-    beyond.some((draws) => draws < FEW_DRAWS) &&
-      `${WARNING}fewer than ${FEW_DRAWS} draws lie beyond an end of a BCa interval of ${method}, so that end and its MCSE are unreliable. Raise --reps.`,
-  ].filter((text) => text !== false);
-}
-
 function measure(recipe: Recipe, sources: Sources, exhaustive: boolean): Measurement {
   const { quantity, measure, scale, shift, unstable, level } = recipe;
   const { value, mcse, interval, from, probability = recipe.argument } = evaluate(recipe, sources);
@@ -190,7 +143,7 @@ function measure(recipe: Recipe, sources: Sources, exhaustive: boolean): Measure
     quantiles: from ? source : QuantileSource.QUANTILE_SOURCE_UNSPECIFIED,
     interval: interval && sources.good > 0 && !exhaustive ? interval : [],
     level,
-    fewDraws: !exhaustive && drawsBehind({ ...recipe, argument: probability }, sources, from) < FEW_DRAWS,
+    fewDraws: !exhaustive && drawsBehind({ ...recipe, argument: probability }, sources, from) < measures.FEW_DRAWS,
     baselineFailed: OF_PAIRS.includes(recipe.formula) ? sources.good - sources.moments(recipe.source).count : 0,
   };
 }
@@ -237,9 +190,11 @@ function methodResult(
     measurements: recipes.filter((recipe) => !isShape(recipe)).map(rowOf),
     distributions: sources.good > 1 ? recipes.filter(isShape).map((recipe) => shapeOf(recipe, sources)) : [],
   };
-  const warnings = heavy.size > 0 ? [heavyTailsWarning(name, [...heavy])] : [];
-  if (recipes.some((recipe) => isUnbounded(recipe, sources))) warnings.push(unboundedNote(name));
-  return { result, warnings: [...warnings, ...bcaWarnings(name, recipes, sources)] };
+  const warnings = heavy.size > 0 ? [notes.heavyTailsWarning(name, [...heavy])] : [];
+  if (recipes.some((recipe) => isUnbounded(recipe, sources))) warnings.push(notes.unboundedNote(name));
+  const bcaEnds = recipes.filter(({ formula }) => formula === Formula.FORMULA_BCA);
+  const probabilities = bcaEnds.map((recipe) => evaluate(recipe, sources).probability ?? NaN);
+  return { result, warnings: [...warnings, ...notes.bcaWarnings(name, probabilities, sources.good)] };
 }
 
 export function cellResult(cell: number, summary: Summary): CellResult {
@@ -249,11 +204,13 @@ export function cellResult(cell: number, summary: Summary): CellResult {
     cell,
     replications: summary.replications,
     methods: methods.map(({ result }) => result),
-    notes: [...summary.layout.notes, ...interpreterNotes(summary), ...methods.flatMap(({ warnings }) => warnings)],
+    notes: [
+      ...summary.layout.notes,
+      ...notes.interpreterNotes(summary),
+      ...methods.flatMap(({ warnings }) => warnings),
+    ],
   };
 }
-
-const IN_TURN = `${WARNING}this bootstrap takes every possible draw in turn. Those so far are not a random sample, so its figures have no MCSE and hold only when all the draws are in.`;
 
 /** The rows so far of a cell that is to have `planned` replications, or of a part's share of that cell. */
 export function unfinishedCellResult(cell: number, summary: Summary, planned: number): CellResult {
@@ -261,5 +218,5 @@ export function unfinishedCellResult(cell: number, summary: Summary, planned: nu
   const enumerated = result.methods.filter((_, index) => summary.layout.methods[index].exhaustive);
   if (summary.replications >= planned || enumerated.length === 0) return result;
   for (const row of enumerated.flatMap(({ measurements }) => measurements)) row.mcse = NaN;
-  return { ...result, notes: [...result.notes, IN_TURN] };
+  return { ...result, notes: [...result.notes, notes.UNFINISHED_ENUMERATION] };
 }

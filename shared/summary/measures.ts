@@ -1,7 +1,7 @@
 // Each measure with its Monte Carlo standard error. docs/results.md lists the formulas.
 import { exp, log } from "../numerics/elementary.js";
-import type { Moments } from "./moments.js";
-import { countAbove, type Ordered, quantile } from "./ordered.js";
+import type { Moments } from "./moments/moments.js";
+import { countAbove, type Ordered, quantile } from "./quantiles/ordered.js";
 
 export interface Figure {
   value: number;
@@ -10,6 +10,9 @@ export interface Figure {
 
 /** The standard normal's 97.5% point. */
 export const Z_95 = 1.959963984540054;
+
+/** An MCSE that rests on fewer draws than this may easily be half its true size. */
+export const FEW_DRAWS = 10;
 
 export function mean({ count, mean, m2 }: Moments): Figure {
   return { value: mean, mcse: Math.sqrt(m2 / (count - 1)) };

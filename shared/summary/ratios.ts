@@ -1,11 +1,15 @@
 // Ratios of the second moments of two series that are drawn together, with Monte Carlo errors by the delta method.
+import { Formula } from "../messages.js";
 import { type Figure, meanSquare } from "./measures.js";
-import type { Moments } from "./moments.js";
+import type { Moments } from "./moments/moments.js";
 
 /** The moments of a, b, a + b and a - b. Between them they hold the joint moments of a and b, up to the fourth. */
-export type PairMoments = readonly [a: Moments, b: Moments, sum: Moments, difference: Moments];
+type PairMoments = readonly [a: Moments, b: Moments, sum: Moments, difference: Moments];
 
 export const SERIES_IN_PAIR = 4;
+
+/** Those that compare a method with its baseline. */
+export const COMPARISON_FORMULAS = [Formula.FORMULA_PRECISION_RATIO, Formula.FORMULA_MEAN_SQUARE_RATIO];
 
 /** Writes one replication of a pair's series. */
 export function setPair(series: Float64Array, first: number, a: number, b: number): void {
@@ -13,6 +17,10 @@ export function setPair(series: Float64Array, first: number, a: number, b: numbe
   series[first + 1] = b;
   series[first + 2] = a + b;
   series[first + 3] = a - b;
+}
+
+export function pairAt(moments: (series: number) => Moments, first: number): PairMoments {
+  return [moments(first), moments(first + 1), moments(first + 2), moments(first + 3)];
 }
 
 /** The share of a sum of fourth moments that may be rounding error. */

@@ -1,14 +1,14 @@
 import type { FailureTally, Layout, SummaryMessage } from "../messages.js";
 import { bytesOf, doublesOf } from "./doubles.js";
-import { Extremes } from "./extremes.js";
+import { Extremes } from "./moments/extremes.js";
 import { addFailures } from "./failure-tally.js";
-import { MAX_FINE_BINS } from "./histogram.js";
-import { MomentTree } from "./moment-tree.js";
-import { QuantileSample } from "./quantile-sample.js";
+import { MAX_FINE_BINS } from "./quantiles/histogram.js";
+import { MomentTree } from "./moments/moment-tree.js";
+import { QuantileSample } from "./quantiles/quantile-sample.js";
 
 export const MAX_EXTREMES_A_SIDE = 256;
 /** What all the series of a cell may keep between them, so that a cell of very many still fits in a message. */
-const IN_ALL = { extremesASide: 1 << 19, fineBins: 1 << 21 };
+const MAX_IN_CELL = { extremesASide: 1 << 19, fineBins: 1 << 21 };
 
 /** The sufficient statistics of any set of one cell's replications. Equal sets give equal rows, to the last bit. */
 export class Summary {
@@ -23,8 +23,8 @@ export class Summary {
 
   constructor(readonly layout: Layout) {
     this.tree = new MomentTree(layout.momentSeries);
-    const perSide = Math.min(MAX_EXTREMES_A_SIDE, Math.ceil(IN_ALL.extremesASide / layout.momentSeries));
-    const fineBins = Math.min(MAX_FINE_BINS, Math.ceil(IN_ALL.fineBins / layout.quantileSeries));
+    const perSide = Math.min(MAX_EXTREMES_A_SIDE, Math.ceil(MAX_IN_CELL.extremesASide / layout.momentSeries));
+    const fineBins = Math.min(MAX_FINE_BINS, Math.ceil(MAX_IN_CELL.fineBins / layout.quantileSeries));
     this.extremes = Array.from({ length: layout.momentSeries }, () => new Extremes(perSide));
     this.counters = new Uint32Array(layout.counters);
     this.samples = Array.from({ length: layout.quantileSeries }, () => new QuantileSample(fineBins));

@@ -2,9 +2,9 @@
 import { Formula, type Layout, type QuantileSampleMessage, type Recipe, type SummaryMessage } from "../messages.js";
 import { doublesOf } from "./doubles.js";
 import { MAX_REASON_LENGTH, MAX_REASONS } from "./failure-tally.js";
-import { drawsInBins, FIXED_DROPPED_BITS, MAX_FINE_BINS } from "./histogram.js";
-import { type Range, rangesIn } from "./moment-tree.js";
-import { MOMENT_FIELDS } from "./moments.js";
+import { drawsInBins, FIXED_DROPPED_BITS, MAX_FINE_BINS } from "./quantiles/histogram.js";
+import { type Range, rangesIn } from "./moments/moment-tree.js";
+import { MOMENT_FIELDS } from "./moments/moments.js";
 import { SERIES_IN_PAIR } from "./ratios.js";
 import { MAX_EXTREMES_A_SIDE } from "./summary.js";
 

@@ -4,7 +4,7 @@ import { arenaMark, releaseTo } from "../../shared/numerics/arena.js";
 import { EstimationFailure, isEstimatorFailure } from "../../shared/numerics/failure.js";
 import type { Frame } from "../../shared/study/methods/layout-builder.js";
 import { addFailure } from "../../shared/summary/failure-tally.js";
-import type { Range } from "../../shared/summary/moment-tree.js";
+import type { Range } from "../../shared/summary/moments/moment-tree.js";
 import { Summary } from "../../shared/summary/summary.js";
 
 /** An error in the study's own code, which would be hidden if it were counted as an estimator's failure. */

@@ -8,7 +8,7 @@ import {
   studentT,
 } from "../../../shared/numerics/distributions.js";
 import type { Tail } from "../../../shared/study/methods/types.js";
-import { firstIndex } from "../../../shared/summary/ordered.js";
+import { firstIndex } from "../../../shared/summary/quantiles/ordered.js";
 import type { Extent } from "../drawing/axes.js";
 
 export interface Reference {

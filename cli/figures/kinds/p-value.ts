@@ -1,7 +1,7 @@
 // The p-value plot and the p-value discrepancy plot of Davidson and MacKinnon (1998).
 import * as Plot from "@observablehq/plot";
 import { Z_95 } from "../../../shared/summary/measures.js";
-import { countAbove } from "../../../shared/summary/ordered.js";
+import { countAbove } from "../../../shared/summary/quantiles/ordered.js";
 import { type Draws, isEstimator, ordered, select } from "../data/draws.js";
 import { DISTRIBUTION_EXAMPLES, type Reference, tWith, UNIFORM } from "../data/reference.js";
 import { nullDistribution, referenceLabel, tRatios } from "../data/variable.js";

@@ -4,7 +4,7 @@ import { InputError } from "../../../shared/errors.js";
 import { standardNormal, studentT } from "../../../shared/numerics/distributions.js";
 import { significanceOf } from "../../../shared/study/methods/values.js";
 import { wilsonInterval } from "../../../shared/summary/measures.js";
-import { quantile } from "../../../shared/summary/ordered.js";
+import { quantile } from "../../../shared/summary/quantiles/ordered.js";
 import { distinct } from "../../report/tables/dimensions.js";
 import { type Draws, ordered, select } from "../data/draws.js";
 import { type Cut, cutNotes, iqrOf } from "../data/variable.js";

@@ -2,7 +2,7 @@
 // the parts. Many cells are cut into fewer pieces, or none, and dealt out so that every part gets an even sample of the grid.
 import { InputError } from "../../errors.js";
 import type { Cell, Experiment, Share } from "../../messages.js";
-import type { Range } from "../../summary/moment-tree.js";
+import type { Range } from "../../summary/moments/moment-tree.js";
 import { counted, withCommas } from "../../wording.js";
 import { experimentId } from "../identity/hashing.js";
 

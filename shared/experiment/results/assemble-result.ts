@@ -1,7 +1,7 @@
 // From the parts that a coordinator streams to the result that users get.
 import { type CellResult, type Experiment, type Part, type ResultPart, State, type Status } from "../../messages.js";
 import { type CellLabel, type Note, type Result, type StreamedResult, WARNING } from "../../result.js";
-import { isHeavyTailsWarning } from "../../summary/cell-result.js";
+import { isHeavyTailsWarning } from "../../summary/cell-notes.js";
 import { withCommas } from "../../wording.js";
 import type { Description } from "../plan/plan.js";
 import { isDivided } from "../plan/shares.js";

@@ -1,6 +1,7 @@
 // From one replication's outcome of a method to the method itself.
 import { UsageError } from "../../numerics/failure.js";
-import { outcomeWarnings, settingsCheck } from "../methods/fields.js";
+import { outcomeWarnings } from "../methods/checks/fields.js";
+import { settingsCheck } from "../methods/checks/fixed-settings.js";
 import { levelIn, withoutDust } from "../methods/levels.js";
 import type { Estimator, EstimatorResult, Statistic, StatisticMeasure, Values } from "../methods/types.js";
 import { checkPValue, significanceOf } from "../methods/values.js";

@@ -2,7 +2,7 @@ import seedrandom from "seedrandom";
 import { expect, test } from "vitest";
 import { agreement, fisherExact, isTestable, roundingOf } from "../../../cli/reproduce/agreement.js";
 import { quantileError, wilsonInterval } from "../../../shared/summary/measures.js";
-import { orderedValues, quantile } from "../../../shared/summary/ordered.js";
+import { orderedValues, quantile } from "../../../shared/summary/quantiles/ordered.js";
 import { row } from "../report/fixtures.js";
 
 const ours = (value: number, mcse: number, n: number) => row({}, "ols", "bias", value, { mcse, n });

@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { type Shard, SummaryMessage } from "../../../shared/messages.js";
-import { rangesIn } from "../../../shared/summary/moment-tree.js";
+import { rangesIn } from "../../../shared/summary/moments/moment-tree.js";
 import { compute, experimentOf, fresh, outcome, reportOn, Rig } from "./rig.js";
 
 const rigOfEights = () => Object.assign(new Rig(), { threads: 16, shardThreads: 8 }).restart();

@@ -1,5 +1,5 @@
-import type { QuantileSampleMessage } from "../messages.js";
-import { bytesOf, doublesOf } from "./doubles.js";
+import type { QuantileSampleMessage } from "../../messages.js";
+import { bytesOf, doublesOf } from "../doubles.js";
 import { Histogram, NO_HISTOGRAM } from "./histogram.js";
 import { type Ordered, orderedValues } from "./ordered.js";
 

@@ -1,8 +1,8 @@
 // Judges from a series' extreme draws whether the moments that an MCSE needs exist. The rule is mcgrid's own.
-import { log } from "../numerics/elementary.js";
+import { log } from "../../numerics/elementary.js";
 import type { Extremes } from "./extremes.js";
 import { effectiveDraws, type Moments } from "./moments.js";
-import { firstIndex } from "./ordered.js";
+import { firstIndex } from "../quantiles/ordered.js";
 
 /** Below this no draw stands far enough out to matter, which spares most series the rest of the work. */
 const MIN_KURTOSIS = 4.5;

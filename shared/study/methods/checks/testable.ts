@@ -1,7 +1,7 @@
 // A quantity that has no statistic on the data is left out of a bootstrap, and the other quantities still run.
-import { isRoundingError } from "./bootstrap.js";
-import type { BootstrapCoefficients, BootstrapTest, Method, Methods, Values } from "./types.js";
-import { copyValues, inMethod } from "./values.js";
+import { isRoundingError } from "../bootstrap.js";
+import type { BootstrapCoefficients, BootstrapTest, Method, Methods, Values } from "../types.js";
+import { copyValues, inMethod } from "../values.js";
 
 type Bootstrapped<Sample> = BootstrapTest<Sample> | BootstrapCoefficients<Sample>;
 

@@ -1,6 +1,6 @@
-import type { QuantileSampleMessage } from "../messages.js";
+import type { QuantileSampleMessage } from "../../messages.js";
 import { type Bins, FineBins, orderedBins } from "./bins.js";
-import { bytesOf, doublesOf } from "./doubles.js";
+import { bytesOf, doublesOf } from "../doubles.js";
 import type { Ordered } from "./ordered.js";
 import { MAX_VARINT_LENGTH, VarintReader, writeVarint } from "./varints.js";
 
