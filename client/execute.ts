@@ -1,5 +1,5 @@
 import { InputError } from "../shared/errors.js";
-import { MAX_REPLICATIONS } from "../shared/experiment/spec/limits.js";
+import { REPLICATIONS } from "../shared/experiment/spec/repetition.js";
 import type { Plan } from "../shared/experiment/plan/plan.js";
 import { withCells } from "../shared/experiment/plan/shares.js";
 import { parseSetting } from "../shared/experiment/spec/settings.js";
@@ -10,7 +10,6 @@ import { chosenPart, MAX_PARTS } from "./parts/choose-part.js";
 import type { Submission } from "./slurm/submission.js";
 
 export const THREADS = integer({ min: 1, max: 1024 });
-const SHARD_SIZE = integer({ min: 1, max: MAX_REPLICATIONS });
 const PARTS = integer({ min: 1, max: MAX_PARTS });
 
 type Counts<Value> = { [Name in "threads" | "shardSize" | "slurm"]?: Value };
@@ -19,7 +18,7 @@ type Counts<Value> = { [Name in "threads" | "shardSize" | "slurm"]?: Value };
 export function parsedCounts({ threads, shardSize, slurm }: Counts<number | string>): Counts<number> {
   return {
     threads: threads === undefined ? undefined : parseSetting(THREADS, "--threads", threads),
-    shardSize: shardSize === undefined ? undefined : parseSetting(SHARD_SIZE, "--shard-size", shardSize),
+    shardSize: shardSize === undefined ? undefined : parseSetting(REPLICATIONS, "--shard-size", shardSize),
     slurm: slurm === undefined ? undefined : parseSetting(PARTS, "--slurm", slurm),
   };
 }

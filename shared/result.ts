@@ -135,6 +135,18 @@ export interface StreamedResult extends Omit<Result, "rows"> {
   rows: Iterable<Row>;
 }
 
+/** Of a cell as an experiment stores it. */
+export function labelOf({ label }: { label: string }): CellLabel {
+  return JSON.parse(label) as CellLabel;
+}
+
+/** "T=60,assets=ff25", as --cell takes it. */
+export function cellFlagValue(label: CellLabel): string {
+  return Object.entries(label)
+    .map(([name, value]) => `${name}=${value}`)
+    .join(",");
+}
+
 /** "T=60, assets=ff25". */
 export function describeCell(label: CellLabel): string {
   return (

@@ -66,14 +66,11 @@ export function repetitionFrom(flags: RepetitionFlags): { repetition: Repetition
   const targets = flags.precision
     ?.flatMap((text) => text.split(/\s*,|(?<==\s*[\d.e-]+)\s+(?=\S)/))
     .map((text) => splitAssignment("--precision", text, "coverage=0.002"));
+  const methods = flags.methods === undefined ? undefined : parseSetting(names(), "--methods", flags.methods);
   const fields: [keyof Repetition, string, Repetition[keyof Repetition]][] = [
     ["replications", "--reps", flags.reps],
     ["seed", "--seed", flags.seed],
-    [
-      "methods",
-      "--methods",
-      flags.methods === undefined ? undefined : parseSetting(names(), "--methods", flags.methods),
-    ],
+    ["methods", "--methods", methods],
     ["generator", "--generator", flags.generator as GeneratorName | undefined],
     ["precision", "--precision", targets && Object.fromEntries(targets)],
     ["exactQuantiles", "--exact-quantiles", flags.exactQuantiles],

@@ -53,11 +53,9 @@ export function addServerFlags<Declared extends Parameters>(
     command.addOption(option);
     return (): [string, unknown] => {
       const [typed, inherited] = [command.getOptionValue(option.attributeName()), fromEnvironment(flag)];
-      if (typed !== undefined) return [flag, parseSetting(parameter, `--${flag}`, typed)];
-      return [
-        flag,
-        inherited === undefined ? parameter.default : parseSetting(parameter, variableFor(flag), inherited),
-      ];
+      if (typed === undefined && inherited === undefined) return [flag, parameter.default];
+      const source = typed === undefined ? variableFor(flag) : `--${flag}`;
+      return [flag, parseSetting(parameter, source, typed ?? inherited)];
     };
   });
   command.addHelpText(

@@ -2,7 +2,7 @@
 import { shellQuoted } from "../../client/shell.js";
 import { shareSize } from "../../shared/experiment/plan/shares.js";
 import type { Experiment } from "../../shared/messages.js";
-import { type CellLabel, describeCell } from "../../shared/result.js";
+import { cellFlagValue, type CellLabel, describeCell, labelOf } from "../../shared/result.js";
 import { counted, withCommas } from "../../shared/wording.js";
 import { element, escaped } from "../report/html/markup.js";
 import { CELL_STATES, type GridReader } from "./grid-reader.js";
@@ -23,10 +23,6 @@ export function link(text: string, { page, measure }: Request, attributes: strin
   return element("a", text, `href="?${escaped(String(query))}"${attributes}`);
 }
 
-function labelOf({ cells }: Experiment, cell: number): CellLabel {
-  return JSON.parse(cells[cell].label) as CellLabel;
-}
-
 function changing(labels: CellLabel[]): string[] {
   const names = new Set(labels.flatMap(Object.keys));
   return [...names].filter((name) => labels.some((label) => label[name] !== labels[0][name]));
@@ -36,7 +32,9 @@ function changing(labels: CellLabel[]): string[] {
 export function pageSizeOf(experiment: Experiment): number {
   if (experiment.cells.length <= MAX_PAGE_CELLS) return MAX_PAGE_CELLS;
   const sizes = Array.from({ length: 0.8 * MAX_PAGE_CELLS }, (_, i) => MAX_PAGE_CELLS - i);
-  const changes = sizes.map((size) => changing([labelOf(experiment, size - 1), labelOf(experiment, size)]).length);
+  const changes = sizes.map(
+    (size) => changing([labelOf(experiment.cells[size - 1]), labelOf(experiment.cells[size])]).length,
+  );
   return sizes[changes.indexOf(Math.max(...changes))];
 }
 
@@ -56,7 +54,7 @@ function mapMarkup({ states }: GridReader, experiment: Experiment, request: Requ
     const worst = own.reduce((most, state) => Math.max(most, state));
     const state = CELL_STATES[worst] === "done" && own.includes(0) ? CELL_STATES.indexOf("begun") : worst;
     const cell = block * span + own.indexOf(worst);
-    const title = escaped(`${describeCell(labelOf(experiment, cell))}: ${CELL_STATES[worst]}`);
+    const title = escaped(`${describeCell(labelOf(experiment.cells[cell]))}: ${CELL_STATES[worst]}`);
     return link(
       "",
       to(cell),
@@ -80,7 +78,7 @@ export function cellsMarkup(grid: GridReader, experiment: Experiment, page: numb
   const key = counts.map((count, state) =>
     count > 0 ? element("span", `${withCommas(count)} ${CELL_STATES[state]}`, classOf(state)) : "",
   );
-  const labels = page.map((cell) => labelOf(experiment, cell));
+  const labels = page.map((cell) => labelOf(experiment.cells[cell]));
   const names = changing(labels);
   const shared = Object.entries(labels[0] ?? {}).filter(([name]) => !names.includes(name) && page.length > 1);
   const tiles = page.map((cell, i) => {
@@ -112,9 +110,9 @@ export function troublesMarkup(
   for (const [cell, failed] of grid.failedCells) crashes.addFailedCell(cell, failed);
   const markupOf = ({ text, cells, replication }: Trouble, kind: string): string => {
     const [first] = cells;
-    const label = experiment.work.bootstrap ? {} : labelOf(experiment, first);
-    const settings = Object.entries(label).map(([name, value]) => `${name}=${value}`);
-    const cell = settings.length > 0 ? ["--cell", settings.join(",")] : [];
+    const label = experiment.work.bootstrap ? {} : labelOf(experiment.cells[first]);
+    const settings = cellFlagValue(label);
+    const cell = settings ? ["--cell", settings] : [];
     const command = ["mcgrid", "replay", ...stored, ...cell, "--rep", String(replication)].map(shellQuoted).join(" ");
     const others = cells.size > 1 ? ` (and likewise ${counted(cells.size - 1, "other cell")})` : "";
     const place = experiment.cells.length > 1 ? element("b", `${describeCell(label)}${others}: `) : "";

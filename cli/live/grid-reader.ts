@@ -161,11 +161,8 @@ export class GridReader {
     const open = new Map<number, Piece[]>();
     // While parts are merged, the whole holds copies of their replications, which must not count twice.
     for (const tail of this.tails.length > 1 ? this.tails.slice(1) : this.tails) {
-      for (
-        let [cell, count] = [-1, 0];
-        count < OPEN_CELLS && (cell = tail.ended.indexOf(WAITING, cell + 1)) >= 0;
-        count++
-      )
+      let cell = tail.ended.indexOf(WAITING);
+      for (let count = 0; count < OPEN_CELLS && cell >= 0; count++, cell = tail.ended.indexOf(WAITING, cell + 1))
         open.set(tail.cells[cell], [...(open.get(tail.cells[cell]) ?? []), { tail, cell }]);
     }
     return open;

@@ -4,14 +4,14 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { LRUCache } from "lru-cache";
 import type { Progress } from "../../client/options.js";
 import { messageOf } from "../../shared/errors.js";
-import type { Description } from "../../shared/experiment/plan/plan.js";
+import { descriptionOf } from "../../shared/experiment/plan/plan.js";
 import { element } from "../report/html/markup.js";
 import type { OutputFlags } from "../flags/output-flags.js";
 import { RateMeter } from "../terminal/progress-bar.js";
 import type { Estimates } from "./estimates-markup.js";
 import { cellsMarkup, pageSizeOf, type Request, troublesMarkup } from "./grid-markup.js";
 import { GridReader, type Source } from "./grid-reader.js";
-import { CONTENT_POLICY, pageOf, progressMarkup, type Sections, type Standing } from "./page.js";
+import { CONTENT_POLICY, pageOf, progressMarkup, type Sections, type RunState } from "./page.js";
 
 const TICK_MILLISECONDS = 1000;
 /** The share of the time that drawing may take. It grows with the run's threads, but has a cap, since the scheduler waits meanwhile. */
@@ -53,7 +53,7 @@ function timeOfDay(): string {
 }
 
 export class LivePage {
-  private readonly standing: Standing = {};
+  private readonly state: RunState = {};
   private readonly meter = new RateMeter();
   private readonly viewers = new Map<ServerResponse, Viewer>();
   private readonly drawings = new LRUCache<string, Drawing>({ max: MAX_DRAWINGS });
@@ -70,11 +70,11 @@ export class LivePage {
   ) {}
 
   update(progress: Progress): void {
-    Object.assign(this.standing, { progress, rate: this.meter.rateAt(progress) });
+    Object.assign(this.state, { progress, rate: this.meter.rateAt(progress) });
   }
 
   note(text: string): void {
-    this.standing.note = `At ${timeOfDay()}: ${text}`;
+    this.state.note = `At ${timeOfDay()}: ${text}`;
   }
 
   handle(path: string, query: URLSearchParams, response: ServerResponse): boolean {
@@ -90,10 +90,10 @@ export class LivePage {
   }
 
   /** Tells the viewers how the command ended, after a last look if it has a result. */
-  async end(ending: NonNullable<Standing["ending"]>, hasResult: boolean): Promise<void> {
+  async end(ending: NonNullable<RunState["ending"]>, hasResult: boolean): Promise<void> {
     clearInterval(this.ticker);
     if (hasResult) await this.refresh([...this.viewers.values()].map(({ request }) => request));
-    this.standing.ending = ending;
+    this.state.ending = ending;
     this.broadcast();
     for (const response of this.viewers.keys()) response.end("event: end\ndata:\n\n");
     this.viewers.clear();
@@ -104,7 +104,7 @@ export class LivePage {
   }
 
   private sectionsOf(request: Request): Sections {
-    return { ...this.drawings.get(JSON.stringify(request))?.sections, progress: progressMarkup(this.standing) };
+    return { ...this.drawings.get(JSON.stringify(request))?.sections, progress: progressMarkup(this.state) };
   }
 
   private async sendPage(request: Request, response: ServerResponse): Promise<void> {
@@ -122,7 +122,7 @@ export class LivePage {
   private broadcast(): void {
     for (const [response, viewer] of this.viewers) {
       // A viewer that has stopped reading must not fill the memory.
-      if (response.writableNeedDrain && !this.standing.ending) continue;
+      if (response.writableNeedDrain && !this.state.ending) continue;
       const sections = this.sectionsOf(viewer.request);
       const changed = Object.entries(sections).filter(([id, markup]) => viewer.sent[id as keyof Sections] !== markup);
       if (changed.length > 0) response.write(`data: ${JSON.stringify(Object.fromEntries(changed))}\n\n`);
@@ -152,14 +152,14 @@ export class LivePage {
       const text = `What is below could not be brought up to date: ${messageOf(error)}`;
       drawing.sections.notice = element("p", text, 'class="warning"');
     }
-    const share = Math.min(SHARE.max, SHARE.perThread * Math.max(1, this.standing.progress?.threads ?? 1));
+    const share = Math.min(SHARE.max, SHARE.perThread * Math.max(1, this.state.progress?.threads ?? 1));
     // By the clock, so that the page slows down with the run on a busy machine, and spares a slow link or disk.
     const now = performance.now();
     this.dueAt = Math.max(this.dueAt, now - ADVANCE_MILLISECONDS / share) + (now - began) / share;
   }
 
   private async draw(drawing: Drawing, asked: Request, estimates: Estimates): Promise<void> {
-    const id = this.standing.progress?.id;
+    const id = this.state.progress?.id;
     if (id === undefined) return;
     const grid = (this.grid ??= new GridReader(this.store.sourcesOf(id)));
     await grid.readJournals();
@@ -172,7 +172,7 @@ export class LivePage {
     await grid.readCells(page);
 
     const { sections } = drawing;
-    const { title } = JSON.parse(experiment.description) as Description;
+    const { title } = descriptionOf(experiment);
     const { part } = experiment;
     sections.heading = element("h1", part ? `${title} (part ${part.number} of ${part.count})` : title);
     sections.cells = cellsMarkup(grid, experiment, page, request);

@@ -76,7 +76,7 @@ export function pageOf(sections: Sections): string {
   ].join("\n");
 }
 
-export interface Standing {
+export interface RunState {
   progress?: Progress;
   /** Replications a second. */
   rate?: number;
@@ -93,7 +93,7 @@ function paceOf(progress: Progress, rate?: number): string[] {
   return [`${rate ? `${withCommas(rate)} a second on ` : ""}${counted(threads, "thread")}`, ...left];
 }
 
-export function progressMarkup({ progress, rate, note, ending }: Standing): string {
+export function progressMarkup({ progress, rate, note, ending }: RunState): string {
   const { done = 0, planned = 1 } = progress?.replications ?? {};
   const [counts, unit] = progress?.parts ? [progress.parts, "part"] : [progress?.cells, "cell"];
   const facts = progress &&

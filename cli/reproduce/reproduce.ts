@@ -34,12 +34,8 @@ async function simulate(
   flags: ReproduceFlags,
 ): Promise<Computed | undefined> {
   const { repetition, origins } = repetitionFrom(flags);
-  const experiments = experimentsFor(
-    study,
-    paper,
-    distinct(figures, ({ table }) => table),
-    repetition.replications,
-  );
+  const asked = distinct(figures, ({ table }) => table);
+  const experiments = experimentsFor(study, paper, asked, repetition.replications);
   const runs: TablesResult[] = [];
   for (const { tables, spec } of experiments) {
     const plan = await planSimulation(

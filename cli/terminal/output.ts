@@ -1,9 +1,9 @@
 // Prints a result as the flags ask, and says on standard error what a file or a pipe would hide.
 import { fstatSync } from "node:fs";
 import { InputError } from "../../shared/errors.js";
-import type { Description, Plan } from "../../shared/experiment/plan/plan.js";
+import { descriptionOf, type Plan } from "../../shared/experiment/plan/plan.js";
 import { filtered } from "../../shared/experiment/results/rows.js";
-import type { CellLabel, Result, Row, StreamedResult, View } from "../../shared/result.js";
+import { labelOf, type Result, type Row, type StreamedResult, type View } from "../../shared/result.js";
 import { cellSettings, printedNotes, printNote } from "../flags/flags.js";
 import { chooserFor, formatOf, type OutputFlags } from "../flags/output-flags.js";
 import { inCells, isWantedCell } from "../report/tables/cells.js";
@@ -31,8 +31,8 @@ export function announceShortfall(result: Pick<Result, "status" | "progress" | "
 
 /** Stands for the rows that a plan will give in the wanted cells, as if each had a row of every name. */
 function plannedRows({ experiment, rowNames = [] }: Plan, flags: OutputFlags): Iterable<Row> {
-  const { defaults } = (JSON.parse(experiment.description) as Description).provenance;
-  const labels = experiment.cells.map(({ label }) => JSON.parse(label) as CellLabel);
+  const { defaults } = descriptionOf(experiment).provenance;
+  const labels = experiment.cells.map(labelOf);
   const cells = labels.filter(isWantedCell(cellSettings(flags.cell), labels, defaults));
   return {
     *[Symbol.iterator]() {
@@ -51,7 +51,7 @@ export function checkChoiceFor(plan: Plan, flags: OutputFlags): boolean {
   const format = formatOf(flags);
   if (format === "csv" && (choice.rows || choice.columns)) refuseTooWide(filtered(rows, isChosen(choice)), choice);
   if (format === "csv" || format === "json" || experiment.work.bootstrap) return false;
-  const { view, provenance } = JSON.parse(experiment.description) as Description;
+  const { view, provenance } = descriptionOf(experiment);
   return excerptOf({ kind: "simulation", view, provenance, rows }, choice).cut !== undefined;
 }
 

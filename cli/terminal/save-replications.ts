@@ -1,22 +1,13 @@
 // --save-replications: a line for each cell, replication, method and quantity, in the long layout that rsimsum reads.
-import {
-  accessSync,
-  closeSync,
-  constants,
-  createWriteStream,
-  existsSync,
-  openSync,
-  readSync,
-  realpathSync,
-  rmSync,
-  statSync,
-} from "node:fs";
+import { accessSync, createReadStream, createWriteStream, existsSync, realpathSync, statSync } from "node:fs";
+import { constants, rm } from "node:fs/promises";
 import { dirname } from "node:path";
+import { text } from "node:stream/consumers";
 import { pipeline } from "node:stream/promises";
 import { codeOf, InputError, messageOf, RunError } from "../../shared/errors.js";
-import type { Description, Plan } from "../../shared/experiment/plan/plan.js";
+import { descriptionOf, type Plan } from "../../shared/experiment/plan/plan.js";
 import { renameWithRetries } from "../../shared/rename.js";
-import type { CellLabel, StreamedResult } from "../../shared/result.js";
+import { labelOf, type StreamedResult } from "../../shared/result.js";
 import { LISTED_NUMBERS, OPTIONAL_NUMBERS } from "../../worker/compute/list-shard.js";
 import { printNote } from "../flags/flags.js";
 import { csvField } from "../report/formats/csv.js";
@@ -30,17 +21,14 @@ const ALL_FIELDS = [...FIELDS, ...OPTIONAL_NUMBERS];
 class NeedsAllFields extends Error {}
 
 /** Whether a file is empty, or has the header that is written here. */
-function isReplaceable(file: string): boolean {
-  const start = Buffer.alloc(1 << 16);
-  const descriptor = openSync(file, "r");
-  const length = readSync(descriptor, start);
-  closeSync(descriptor);
-  return length === 0 || [FIELDS, ALL_FIELDS].some((fields) => start.includes(`${fields.join(",")}\n`));
+async function isReplaceable(file: string): Promise<boolean> {
+  const start = await text(createReadStream(file, { end: 1 << 16 }));
+  return start === "" || [FIELDS, ALL_FIELDS].some((fields) => start.includes(`${fields.join(",")}\n`));
 }
 
 /** A mistyped name must not cost anybody their data. */
-function setAsideUnlessReplaceable(file: string): void {
-  if (!existsSync(file) || isReplaceable(file)) return;
+async function setAsideUnlessReplaceable(file: string): Promise<void> {
+  if (!existsSync(file) || (await isReplaceable(file))) return;
   let copy = 1;
   while (existsSync(`${file}.old${copy}`)) copy++;
   renameWithRetries(file, `${file}.old${copy}`);
@@ -60,7 +48,7 @@ export function checkTarget(file: string, { experiment }: Plan): void {
   }
   if (!existsSync(file)) return;
   if (!statSync(file).isFile()) refuse("that is not a plain file");
-  const { files } = (JSON.parse(experiment.description) as Description).provenance;
+  const { files } = descriptionOf(experiment).provenance;
   if (files.some(({ path }) => existsSync(path) && realpathSync(path) === realpathSync(file)))
     refuse("this run reads that file");
 }
@@ -74,7 +62,7 @@ async function* csvText(
   // A precision target stops each cell at a count of its own, and a cell that failed has no rows.
   const counts = new Map<string, number>();
   for (const { cell, n = 0, failed = 0 } of outlineOf(rows)) counts.set(JSON.stringify(cell), n + failed);
-  const labels = experiment.cells.map(({ label }) => JSON.parse(label) as CellLabel);
+  const labels = experiment.cells.map(labelOf);
   const parameters = [...new Set(labels.flatMap(Object.keys))];
   const header = [...parameters.map((name) => (fields.includes(name) ? `cell.${name}` : name)), ...fields];
   yield `${header.map(csvField).join(",")}\n`;
@@ -114,10 +102,10 @@ export async function saveReplications(
       if (error instanceof NeedsAllFields) return write(ALL_FIELDS);
       throw error;
     });
-    setAsideUnlessReplaceable(file);
+    await setAsideUnlessReplaceable(file);
     renameWithRetries(partial, file);
   } catch (error) {
-    rmSync(partial, { force: true });
+    await rm(partial, { force: true });
     signal.throwIfAborted();
     throw new RunError(`Could not write ${file}: ${messageOf(error)}`);
   } finally {

@@ -1,7 +1,7 @@
 // A run on this machine: the cluster's scheduler and thread pool, joined directly, with the ledger in a folder.
 import type { FolderLedger } from "../../coordinator/ledger/folder-ledger.js";
 import { Scheduler } from "../../coordinator/scheduling/scheduler.js";
-import type { Description, Plan } from "../../shared/experiment/plan/plan.js";
+import { descriptionOf, type Plan } from "../../shared/experiment/plan/plan.js";
 import type { Status } from "../../shared/messages.js";
 import { KERNELS_IN_USE } from "../../shared/numerics/kernels/instance.js";
 import type { StreamedResult } from "../../shared/result.js";
@@ -57,7 +57,7 @@ async function runToEnd(
 
 /** A plan does not know where it will run. The description is no part of an experiment's identity. */
 function withKernels(plan: Plan): Plan {
-  const description = JSON.parse(plan.experiment.description) as Description;
+  const description = descriptionOf(plan.experiment);
   description.provenance.kernels = KERNELS_IN_USE;
   return { ...plan, experiment: { ...plan.experiment, description: JSON.stringify(description) } };
 }

@@ -9,7 +9,7 @@ import { experimentId } from "../../shared/experiment/identity/hashing.js";
 import { isDivided, shareOf } from "../../shared/experiment/plan/shares.js";
 import { resultIfStopped } from "../../shared/experiment/results/precision.js";
 import { type Experiment, JournalRecord, Status } from "../../shared/messages.js";
-import { describeCell } from "../../shared/result.js";
+import { describeCell, labelOf } from "../../shared/result.js";
 import { type Listener, progressOf } from "../options.js";
 import type { StoredPart } from "./stored-part.js";
 
@@ -60,7 +60,7 @@ class Joining {
       const planned = journal.experiment.cells[own];
       if (!journal.doneCells.has(own) || log.has(shareOf(experiment, planned))) continue;
       throw new RunError(
-        `Part ${part.number} has lost replications of ${describeCell(JSON.parse(planned.label))}, or they do not fit ` +
+        `Part ${part.number} has lost replications of ${describeCell(labelOf(planned))}, or they do not fit ` +
           `the other parts'. Copy ${ledger.folder} again, or delete it and run that part again.`,
       );
     }

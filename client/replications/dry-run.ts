@@ -2,7 +2,7 @@
 import { InputError } from "../../shared/errors.js";
 import type { Plan } from "../../shared/experiment/plan/plan.js";
 import { SummaryMessage } from "../../shared/messages.js";
-import { type CellLabel, describeCell } from "../../shared/result.js";
+import { type CellLabel, describeCell, labelOf } from "../../shared/result.js";
 import { runShard } from "../../worker/compute/run-shard.js";
 import { shardOf } from "./shard-of.js";
 
@@ -46,7 +46,7 @@ async function secondsPerReplication(
     const { user, system } = process.cpuUsage(before);
     // An interpreter's time is not counted as this process's.
     const processorSeconds = experiment.work.environment ? seconds : (user + system) / 1e6;
-    if (!summary) throw new InputError(`In ${describeCell(JSON.parse(shard.cell.label))}: ${error}`);
+    if (!summary) throw new InputError(`In ${describeCell(labelOf(shard.cell))}: ${error}`);
     const done = SummaryMessage.decode(summary).nodes.reduce((sum, { size }) => sum + size, 0);
     // The clock runs on while a busy machine does other work, and the processor time includes the compiler's threads.
     fastest = Math.min(fastest, Math.min(seconds, processorSeconds || Infinity) / done);
@@ -68,10 +68,7 @@ export async function forecast(plan: Plan): Promise<Forecast> {
   const meanCost = [...costs.values()].reduce((sum, cost) => sum + cost) / costs.size;
   return {
     study: work.study,
-    cells: cells.map(({ label }, cell) => ({
-      cell: JSON.parse(label) as CellLabel,
-      secondsPerReplication: costs.get(cell) ?? null,
-    })),
+    cells: cells.map((cell, index) => ({ cell: labelOf(cell), secondsPerReplication: costs.get(index) ?? null })),
     replications: cells.length * replications,
     coreHours: (meanCost * cells.length * replications) / 3600,
   };

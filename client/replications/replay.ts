@@ -8,7 +8,7 @@ import { prepareCell } from "../../shared/experiment/plan/prepare-cell.js";
 import { parameterNamed, parseSetting, withDefaults } from "../../shared/experiment/spec/settings.js";
 import { environmentIn, shortfall } from "../../shared/languages/environment.js";
 import type { Experiment } from "../../shared/messages.js";
-import { type CellLabel, describeCell } from "../../shared/result.js";
+import { cellFlagValue, type CellLabel, describeCell, labelOf } from "../../shared/result.js";
 import type { Study } from "../../shared/study/study.js";
 import { counted } from "../../shared/wording.js";
 import { type Observation, observerOf } from "../../worker/compute/observe.js";
@@ -40,7 +40,7 @@ function findCell({ parameters }: Study, { work, cells }: Experiment, wanted: [s
   const settings = wanted.map(
     ([name, text]) => [name, parseSetting(parameterNamed(parameters, name, origin), name, text, origin)] as const,
   );
-  const labels = cells.map(({ label }) => JSON.parse(label) as CellLabel);
+  const labels = cells.map(labelOf);
   const matches = labels.filter((label) => {
     const values = { ...withDefaults(parameters, label), ...label };
     return settings.every(([name, value]) => String(values[name]) === String(value));
@@ -50,7 +50,7 @@ function findCell({ parameters }: Study, { work, cells }: Experiment, wanted: [s
   if (matches.length === 1 || exact.length === 1) return labels.indexOf(exact[0] ?? matches[0]);
   const choices = matches.length > 0 ? matches : labels;
   const problem = matches.length > 0 ? `${counted(matches.length, "cell")} could be meant` : "No cell has these values";
-  const lines = choices.slice(0, MAX_CELLS_LISTED).map((it) => `  --cell ${describeCell(it).replaceAll(", ", ",")}`);
+  const lines = choices.slice(0, MAX_CELLS_LISTED).map((it) => `  --cell ${cellFlagValue(it) || describeCell(it)}`);
   const more = choices.length > lines.length ? [`  and ${choices.length - lines.length} more`] : [];
   throw new InputError([`${problem}. Give one of:`, ...lines, ...more].join("\n"));
 }
@@ -90,7 +90,7 @@ export async function replay(plan: Plan, wanted: [string, string][], replication
   }
   // Copied first: the parts of a sample that no method used may still draw.
   const draws = structuredClone(recorded);
-  const label = JSON.parse(cells[index].label) as CellLabel;
+  const label = labelOf(cells[index]);
   return {
     study: work.study,
     seed: work.seed,

@@ -130,12 +130,7 @@ export function names(options: Basics<string[]> = {}): Parameter<string[]> {
 
 /** Yes or no; as a command's flag, it takes no value. */
 export function toggle(options: Basics<boolean> = {}): Parameter<boolean> {
-  const meanings = new Map([
-    ["true", true],
-    ["yes", true],
-    ["false", false],
-    ["no", false],
-  ]);
+  const meanings = new Map(Object.entries({ true: true, yes: true, false: false, no: false }));
   return {
     ...basics({ default: false, ...options }),
     allowed: "true or false",

@@ -58,12 +58,10 @@ function roundTicks([lowest, highest]: Extent, room: number): Tick[] {
   const chosen = choices.at(fitting) ?? choices[0];
   const { step, places } = chosen.places.length < 3 && fitting > 0 ? choices[fitting - 1] : chosen;
   const decimals = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
-  const text = (at: number): string =>
-    decimals <= 5 && Math.abs(at) < 1e6
-      ? at.toFixed(decimals)
-      : at === 0
-        ? "0"
-        : Number(at.toPrecision(12)).toExponential().replace("e+", "e");
+  function text(at: number): string {
+    if (decimals <= 5 && Math.abs(at) < 1e6) return at.toFixed(decimals);
+    return at === 0 ? "0" : Number(at.toPrecision(12)).toExponential().replace("e+", "e");
+  }
   return places.map((at) => ({ at, text: withMinus(text(at)) }));
 }
 

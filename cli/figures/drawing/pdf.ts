@@ -29,7 +29,7 @@ function faceOf(bytes: Buffer): Face {
   }
 }
 
-/** Parts a text into runs, each for the first face that has its characters. A PDF would show an empty box for others. */
+/** Splits a text into runs, each for the first face that has its characters. A PDF would show an empty box for others. */
 function runsOf(text: string, faces: Face[]): { face: number; text: string }[] {
   if (RIGHT_TO_LEFT.test(text))
     throw new InputError(`The PDF would have the letters of "${text}" in the wrong order. Write an SVG instead.`);

@@ -66,7 +66,7 @@ export function band(points: readonly Point[], fill: string, fillOpacity: number
   return Plot.areaY(points, { x: "x", y1: "lower", y2: "upper", fill, fillOpacity });
 }
 
-/** All of a few points, or some of many. Each pen takes other ones, so that curves that coincide both show. */
+/** All of a few points, or some of many. Each pen marks different points, so that curves that coincide both show. */
 export function markedPoints(points: readonly Point[], { colour }: Pen): readonly Point[] {
   if (points.length <= MAX_MARKERS) return points;
   const phase = (0.5 + 0.382 * PENS.findIndex((pen) => pen.colour === colour)) % 1;

@@ -34,17 +34,9 @@ function methodsPanel({ title, estimates, references }: Group, axis: Axis, keys:
       ),
     ];
   });
-  const y = namedAxis(
-    "",
-    present.map(({ label }) => label),
-  );
-  return {
-    title,
-    x: axis,
-    y,
-    height: 8 + 26 * present.length,
-    marks: [Plot.ruleX(references, stroke(REFERENCE)), marks],
-  };
+  const names = present.map(({ label }) => label);
+  const reference = Plot.ruleX(references, stroke(REFERENCE));
+  return { title, x: axis, y: namedAxis("", names), height: 8 + 26 * present.length, marks: [reference, marks] };
 }
 
 export function linePanels(section: Section, keys: Key[]): Panel[] {

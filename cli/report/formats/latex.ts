@@ -69,16 +69,15 @@ function* tabular(table: Table): Iterable<string> {
   yield* ["\\bottomrule", "\\end{tabular}%"];
 }
 
-/** Roughly, in 8-point Computer Modern. */
+/** Roughly, in 8-point Computer Modern. Capitals and other characters are wider. */
+const CHARACTER_POINTS: [RegExp, number][] = [
+  [/[ .,'ijlf]/, 2.6],
+  [/[-()[\]rst]/, 3.3],
+  [/[\da-ln-vx-z]/, 4.4],
+];
+
 function pointsOf(text: string): number {
-  const widthOf = (character: string): number =>
-    /[ .,'ijlf]/.test(character)
-      ? 2.6
-      : /[-()[\]rst]/.test(character)
-        ? 3.3
-        : /[\da-ln-vx-z]/.test(character)
-          ? 4.4
-          : 6.7;
+  const widthOf = (character: string): number => CHARACTER_POINTS.find(([set]) => set.test(character))?.[1] ?? 6.7;
   return total([...text].map(widthOf));
 }
 
@@ -119,12 +118,8 @@ function notesFor({ lines }: Table, notes: readonly string[]): string[] {
 
 /** Made of the caption, so that it outlasts a new seed or more replications. A repeated one gets a number. */
 function labelOf(caption: string, taken: Set<string>): string {
-  const stem = `tab:${
-    caption
-      .toLowerCase()
-      .match(/[a-z\d]+/g)
-      ?.join("-") ?? "mcgrid"
-  }`;
+  const words = caption.toLowerCase().match(/[a-z\d]+/g) ?? ["mcgrid"];
+  const stem = `tab:${words.join("-")}`;
   let label = stem;
   for (let count = 2; taken.has(label); count++) label = `${stem}:${count}`;
   taken.add(label);

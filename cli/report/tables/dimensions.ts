@@ -101,13 +101,8 @@ function parameterDimensions(rows: readonly Row[], { rows: down = [], columns = 
   const settingsOf = (cell: CellLabel): string =>
     merged.flatMap((name) => (Object.hasOwn(cell, name) ? `${name}=${cell[name]}` : [])).join(", ") || UNSET;
   const settings = new Map(cells.map((cell) => [cell, settingsOf(cell)]));
-  const together = dimension(
-    SETTINGS,
-    true,
-    [...new Set(settings.values())],
-    ({ cell }) => settings.get(cell) ?? UNSET,
-  );
-  return [together, ...dimensions];
+  const levels = [...new Set(settings.values())];
+  return [dimension(SETTINGS, true, levels, ({ cell }) => settings.get(cell) ?? UNSET), ...dimensions];
 }
 
 export interface Constant extends Pick<Dimension, "name" | "isParameter"> {

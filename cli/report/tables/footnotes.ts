@@ -1,5 +1,13 @@
 // What a reader must know beside the figures.
-import { type CellLabel, describeCell, type Failure, type Result, type Row, WARNING } from "../../../shared/result.js";
+import {
+  cellFlagValue,
+  type CellLabel,
+  describeCell,
+  type Failure,
+  type Result,
+  type Row,
+  WARNING,
+} from "../../../shared/result.js";
 import { counted, withCommas } from "../../../shared/wording.js";
 import { groupBy } from "./dimensions.js";
 import { isAtBound, MARKS } from "./numbers.js";
@@ -46,8 +54,8 @@ export function failedCellNotes({ failedCells }: Pick<Result, "failedCells">): s
 
 /** The flags of `mcgrid replay` that rerun a failed replication. */
 function replayFlags({ cell, replication }: Failure): string {
-  const settings = Object.entries(cell).map(([name, value]) => `${name}=${value}`);
-  return `${settings.length > 0 ? `--cell ${settings.join(",")} ` : ""}--rep ${replication}`;
+  const settings = cellFlagValue(cell);
+  return `${settings && `--cell ${settings} `}--rep ${replication}`;
 }
 
 export function failureNotes({ failures }: Pick<Result, "failures">): string[] {

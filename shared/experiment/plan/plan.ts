@@ -3,7 +3,7 @@ import { InputError } from "../../errors.js";
 import type { Cell, Experiment, Work } from "../../messages.js";
 import { withScratch } from "../../numerics/arena.js";
 import { EstimationFailure } from "../../numerics/failure.js";
-import { describeCell, type Provenance, type View } from "../../result.js";
+import { describeCell, labelOf, type Provenance, type View } from "../../result.js";
 import { type RowName, RowNames } from "../results/rows.js";
 import type { Study } from "../../study/study.js";
 import { counted, unknownName } from "../../wording.js";
@@ -36,7 +36,11 @@ export interface Description {
   provenance: Provenance;
 }
 
-export interface PlanParts {
+export function descriptionOf({ description }: Experiment): Description {
+  return JSON.parse(description) as Description;
+}
+
+interface PlanParts {
   found: FoundStudy;
   repetition: ResolvedRepetition;
   cells: Omit<Cell, "twoPasses">[];
@@ -61,9 +65,7 @@ function prepareOrRefuse(prepare: () => PreparedCell, work: Work, cell: Cell, or
         ? error.message
         : `${error.message}. Check the ${work.bootstrap ? "data" : "parameters"}.`;
     throw new InputError(
-      cell.label === "{}"
-        ? message
-        : placed(origins.grid, `in the cell ${describeCell(JSON.parse(cell.label))}: ${message}`),
+      cell.label === "{}" ? message : placed(origins.grid, `in the cell ${describeCell(labelOf(cell))}: ${message}`),
     );
   }
 }
@@ -81,12 +83,8 @@ function checkCells(
   let rowCount = 0;
   let withoutMethods: string | undefined;
   for (const cell of cells) {
-    const { layout, methodNames, twoPasses } = prepareOrRefuse(
-      () => prepareCell(study, work, cell, blobs, pass),
-      work,
-      cell,
-      origins,
-    );
+    const prepare = (): PreparedCell => prepareCell(study, work, cell, blobs, pass);
+    const { layout, methodNames, twoPasses } = prepareOrRefuse(prepare, work, cell, origins);
     cell.twoPasses = twoPasses;
     for (const name of methodNames) methods.add(name);
     for (const { name: method, recipes } of layout.methods) {
@@ -96,8 +94,7 @@ function checkCells(
         rowCount++;
       }
     }
-    if (layout.methods.length === 0)
-      withoutMethods ??= `${describeCell(JSON.parse(cell.label))}. ${layout.notes.join(" ")}`;
+    if (layout.methods.length === 0) withoutMethods ??= `${describeCell(labelOf(cell))}. ${layout.notes.join(" ")}`;
   }
   const measures = new Set(rowNames.all.map(({ measure }) => measure));
   const unknownMethod = work.methods.find((name) => !methods.has(name));

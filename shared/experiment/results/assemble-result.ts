@@ -1,6 +1,6 @@
 // From the parts that a coordinator streams to the result that users get.
 import { type CellResult, type Experiment, type Part, type ResultPart, State, type Status } from "../../messages.js";
-import { type CellLabel, type Note, type Result, type StreamedResult, WARNING } from "../../result.js";
+import { type CellLabel, labelOf, type Note, type Result, type StreamedResult, WARNING } from "../../result.js";
 import { isHeavyTailsWarning } from "../../summary/cell-notes.js";
 import { withCommas } from "../../wording.js";
 import type { Description } from "../plan/plan.js";
@@ -105,7 +105,7 @@ export async function assembleResult(
     experiment = part.experiment ?? experiment;
     status = part.status ?? status;
     if (part.cell && experiment) {
-      const label = JSON.parse(experiment.cells[part.cell.cell].label) as CellLabel;
+      const label = labelOf(experiment.cells[part.cell.cell]);
       rows.add(part.cell, label);
       byCell.set(part.cell.cell, [label, cellPart(part.cell, label, experiment.work.bootstrap, intern)]);
     }

@@ -1,6 +1,6 @@
 // The fields of an experiment's status, as results and listings give them.
 import type { Status } from "../../messages.js";
-import type { CellLabel, Result } from "../../result.js";
+import { labelOf, type Result } from "../../result.js";
 
 export function timesOf({ submittedAt, finishedAt }: Status): { submitted?: string; finished?: string } {
   const timeOf = (milliseconds: number): string | undefined =>
@@ -16,5 +16,5 @@ export function countsOf(status: Status): NonNullable<Result["progress"]> {
 }
 
 export function failedCellsOf({ failedCells }: Status): Result["failedCells"] {
-  return failedCells.map(({ label, reason }) => ({ cell: JSON.parse(label) as CellLabel, reason }));
+  return failedCells.map((failed) => ({ cell: labelOf(failed), reason: failed.reason }));
 }

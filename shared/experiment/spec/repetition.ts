@@ -11,6 +11,8 @@ export const DEFAULT_SEED = "1";
 export const DEFAULT_REPLICATIONS = 10_000;
 const DEFAULT_REPLICATIONS_WITH_PRECISION = 1_000_000;
 const DEFAULT_EXACT_QUANTILES = { simulation: 20_000, bootstrap: 1_000_000 };
+const EXACT_QUANTILES = integer({ min: 0, max: MAX_EXACT_QUANTILE_LIMIT });
+export const REPLICATIONS = integer({ min: 1, max: MAX_REPLICATIONS });
 
 export interface ResolvedRepetition {
   seed: string;
@@ -39,20 +41,10 @@ export function resolveRepetition(
   const exactQuantiles = given.exactQuantiles ?? DEFAULT_EXACT_QUANTILES[kind];
   return {
     seed: parseSetting(text(), "seed", given.seed ?? DEFAULT_SEED, origins.seed),
-    replications: parseSetting(
-      integer({ min: 1, max: MAX_REPLICATIONS }),
-      "replications",
-      replications,
-      origins.replications,
-    ),
+    replications: parseSetting(REPLICATIONS, "replications", replications, origins.replications),
     methods: [...new Set(given.methods)].sort(),
     generator: parseSetting(choice(GENERATORS), "generator", given.generator ?? GENERATORS[0], origins.generator),
     precision,
-    exactQuantiles: parseSetting(
-      integer({ min: 0, max: MAX_EXACT_QUANTILE_LIMIT }),
-      "exact-quantiles",
-      exactQuantiles,
-      origins.exactQuantiles,
-    ),
+    exactQuantiles: parseSetting(EXACT_QUANTILES, "exact-quantiles", exactQuantiles, origins.exactQuantiles),
   };
 }

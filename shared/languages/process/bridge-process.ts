@@ -3,16 +3,7 @@
 // A request is a file in that folder, announced by a line on standard input. The reply is a file too, announced by one
 // byte on standard output. So a study may print anything: what it prints is passed on to standard error.
 import { type ChildProcess, spawn } from "node:child_process";
-import {
-  existsSync,
-  mkdirSync,
-  mkdtempSync,
-  readFileSync,
-  rmSync,
-  unlinkSync,
-  writeFileSync,
-  writeSync,
-} from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync, writeSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { codeOf } from "../../errors.js";
@@ -106,7 +97,7 @@ export class BridgeProcess {
     const path = join(this.folder, "reply");
     if (printed.length === chunk.length || !existsSync(path)) return;
     const reply = readFileSync(path);
-    unlinkSync(path);
+    rmSync(path);
     this.answer({ reply });
   }
 
