@@ -1,3 +1,4 @@
+import type { ReturnsSample } from "../../data/source.js";
 import { InputError } from "../../errors.js";
 import { centred } from "../../estimators/regression.js";
 import { columnDots, gram, leastSquares, type Matrix } from "../../numerics/index.js";
@@ -5,23 +6,16 @@ import { refuseCollinear } from "../common/collinearity.js";
 import { defineCalibration } from "../../study/define-study.js";
 import { EXAMPLE_FILES } from "../common/returns-data.js";
 import type { Calibration } from "./calibration.js";
-import {
-  checkedFirstPass,
-  loadObserved,
-  matricesOf,
-  NO_RESIDUALS,
-  type Observed,
-  principalComponents,
-} from "./data.js";
+import { checkedFirstPass, matricesOf, NO_RESIDUALS, principalComponents } from "./data.js";
 
 /** Later digits are rounding error. */
 const rounded = (value: number): number => Number(value.toPrecision(12));
 const entries = (vector: Matrix): number[] => vector.toArray().map(rounded);
 const rows = (matrix: Matrix): number[][] => matrix.toRows().map((row) => row.map(rounded));
 
-function fitCalibration(observed: Observed): Calibration {
-  const { names } = observed.sample.factors;
-  const data = matricesOf(observed.sample);
+function fitCalibration(sample: ReturnsSample): Calibration {
+  const { names } = sample.factors;
+  const data = matricesOf(sample);
   const { rows: T, columns: N } = data.returns;
   const { betas, meanReturns, residuals, factors } = checkedFirstPass(data.returns, data.factors, names);
   refuseCollinear(
@@ -29,7 +23,7 @@ function fitCalibration(observed: Observed): Calibration {
     names.map((name) => `the beta on ${name}`),
     "Use assets whose betas differ more, or fewer factors.",
   );
-  const components = principalComponents(residuals, observed);
+  const components = principalComponents(residuals);
   if (!components)
     throw new InputError(`There are no errors to calibrate: ${NO_RESIDUALS}. Check --returns and --use.`);
   const { variances, loadings } = components;
@@ -55,6 +49,6 @@ export const calibrate = defineCalibration({
   input: "returns",
   options: {},
   example: `${EXAMPLE_FILES} --use Mkt-RF,SMB,HML --out design.json`,
-  load: (_, context) => loadObserved(context),
+  load: (_, { source }) => source.returns(),
   compute: fitCalibration,
 });

@@ -1,24 +1,13 @@
 // What `estimate` and `calibrate` both need of a user's data.
-import type { EigenvalueDecomposition } from "ml-matrix";
-import type { ReturnsRequest, ReturnsSample } from "../../data/source.js";
+import { createRequire } from "node:module";
+import type * as MlMatrix from "ml-matrix";
+import type { ReturnsSample } from "../../data/source.js";
 import { InputError } from "../../errors.js";
 import { type FirstPass, firstPass } from "../../estimators/first-pass.js";
 import { columnDots, dot, gram, Matrix, multiply } from "../../numerics/index.js";
 import { counted } from "../../wording.js";
-import type { LoadContext } from "../../study/study.js";
 import { DROP_A_FACTOR, refuseUnfitFactors } from "../common/returns-data.js";
 import { hasOnlyZeroBetas } from "../common/zero-betas.js";
-
-export interface Observed {
-  sample: ReturnsSample;
-  Eigensystem: typeof EigenvalueDecomposition;
-}
-
-export async function loadObserved({ source }: LoadContext, request?: ReturnsRequest): Promise<Observed> {
-  const sample = await source.returns(request);
-  // Slow to import, and no simulation needs it.
-  return { sample, Eigensystem: (await import("ml-matrix")).EigenvalueDecomposition };
-}
 
 /** Refuses data that the two passes cannot fit. */
 export function matricesOf({ returns, factors }: ReturnsSample): { returns: Matrix; factors: Matrix } {
@@ -59,13 +48,15 @@ export interface PrincipalComponents {
 }
 
 /** Undefined if all the residuals are zero. */
-export function principalComponents(residuals: Matrix, { Eigensystem }: Observed): PrincipalComponents | undefined {
+export function principalComponents(residuals: Matrix): PrincipalComponents | undefined {
   const squares = columnDots(residuals, residuals);
   if (squares.sum() === 0) return undefined;
   // E'E and EE' share their eigenvalues, so thousands of assets cost no more than their periods.
   const wide = residuals.columns > residuals.rows;
   const series = wide ? residuals.transposed() : residuals;
-  const system = new Eigensystem(gram(series, 1 / residuals.rows).toRows(), { assumeSymmetric: true });
+  // It is slow to load, and no simulation needs it. On Node 20, import() has been seen to give no class here.
+  const { EigenvalueDecomposition } = createRequire(import.meta.url)("ml-matrix") as typeof MlMatrix;
+  const system = new EigenvalueDecomposition(gram(series, 1 / residuals.rows).toRows(), { assumeSymmetric: true });
   const leading = Matrix.vector(system.eigenvectorMatrix.getColumn(series.columns - 1));
   const direction = wide ? multiply(series, leading) : leading.timesEach(squares.map(Math.sign));
   const variances = system.realEigenvalues.toReversed();

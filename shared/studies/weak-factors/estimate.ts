@@ -18,14 +18,7 @@ import { coefficientRows, namedRows, testRows, vectorRows } from "../common/esti
 import { requireLagsBelow, whatNeedsConsecutiveDates } from "../common/lags.js";
 import { LeftOut, orReason, type OrReason } from "../common/left-out.js";
 import { DROP_A_FACTOR, EXAMPLE_FILES } from "../common/returns-data.js";
-import {
-  checkedFirstPass,
-  loadObserved,
-  matricesOf,
-  NO_RESIDUALS,
-  type Observed,
-  principalComponents,
-} from "./data.js";
+import { checkedFirstPass, matricesOf, NO_RESIDUALS, principalComponents } from "./data.js";
 import { lags } from "./parameters.js";
 import { NO_SECOND_FACTOR, proxyMatrix, proxyParameter, secondFactorProxy } from "./proxy.js";
 
@@ -36,7 +29,8 @@ const SPECIFICATION_WARNING =
   "Warning: four-split-spec over-rejects unless N is very large (28% at a nominal 5% in the paper's design with 25 " +
   "assets), so its p-value is too small. It applies only to traded factors and excess returns.";
 
-interface Input extends Observed {
+interface Input {
+  sample: ReturnsSample;
   lags: number;
   proxy: string;
 }
@@ -111,18 +105,18 @@ function fourSplitRows(returns: Matrix, factors: Matrix, input: Input, leftOut: 
 }
 
 /** How strong each factor is, and how much of a factor structure the residuals keep: the paper's Tables 2a and 2b. */
-function firstPassRows({ betas, residuals }: FirstPass, observed: Observed, leftOut: LeftOut): EstimateRow[] {
+function firstPassRows({ betas, residuals }: FirstPass, { sample }: Input, leftOut: LeftOut): EstimateRow[] {
   const means = betas.columnMeans();
   const meanSquares = gram(betas, 1 / betas.rows).diagonal();
   const shares = leftOut.attempt("the principal components", undefined, () => {
-    const variances = principalComponents(residuals, observed)?.variances;
+    const variances = principalComponents(residuals)?.variances;
     if (!variances) return NO_RESIDUALS;
     const total = variances.reduce((sum, variance) => sum + variance);
     return Array.from({ length: Math.min(COMPONENTS_SHOWN, betas.rows) }, (_, i) =>
       namedRows("first-pass", `pc-${i + 1}`, { share: (variances[i] ?? 0) / total }),
     ).flat();
   });
-  const { names } = observed.sample.factors;
+  const { names } = sample.factors;
   return [...vectorRows("first-pass", names, { "mean-beta": means, "mean-squared-beta": meanSquares }), ...shares];
 }
 
@@ -159,8 +153,8 @@ export const estimate = defineEstimate({
   example: `${EXAMPLE_FILES} --use Mkt-RF,SMB,HML --lags 4`,
   view: (rows) => ({ methods: mainMethods(rows) }),
   async load({ lags, proxy }, context): Promise<Input> {
-    const observed = await loadObserved(context, { needsConsecutiveDates: whatNeedsConsecutiveDates(lags) });
-    return { ...observed, lags, proxy };
+    const sample = await context.source.returns({ needsConsecutiveDates: whatNeedsConsecutiveDates(lags) });
+    return { sample, lags, proxy };
   },
   compute: estimateRows,
 });

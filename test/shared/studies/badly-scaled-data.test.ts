@@ -1,7 +1,6 @@
 // noisy-factors and weak-factors on data that defeat the normal equations. The right answers follow from those on ordinary
 // data, because a shift or a change of units moves each estimate in a known way.
 import { describe, expect, test } from "vitest";
-import { EigenvalueDecomposition } from "ml-matrix";
 import { centred, ols, withIntercept } from "../../../shared/estimators/regression.js";
 import { addProduct, Matrix, multiply } from "../../../shared/numerics/index.js";
 import { estimate as noisyFactors } from "../../../shared/studies/noisy-factors/estimate.js";
@@ -24,7 +23,7 @@ function columns(prefix: string, matrix: Matrix) {
 
 function observed(r: Matrix, f: Matrix) {
   const sample = { returns: columns("R", r), factors: columns("F", f), dates: Array.from({ length: T }, String) };
-  return { ...sample, sample, priced: [0, 1], lags: 0, proxy: "1:0", Eigensystem: EigenvalueDecomposition };
+  return { ...sample, sample, priced: [0, 1], lags: 0, proxy: "1:0" };
 }
 
 /** Values by "method quantity measure", and the notes. */
