@@ -25,7 +25,7 @@ export interface PickedProducts {
   termGram: Matrix;
 }
 
-/** As STRIDE in kernels/assembly/block.ts. */
+/** As STRIDE in kernels/assembly/linear/block.ts. */
 const BLOCK_ROWS = 504;
 
 function badIndex(rows: number): UsageError {

@@ -1,11 +1,12 @@
 import { createRequire } from "node:module";
 import type seedrandom from "seedrandom";
 import { allocate, current, heap } from "../arena.js";
-import { UsageError } from "../failure.js";
+import { MAX_COUNT, parameterOfEach, positive, wholeBound, wholeTrials, within } from "./draw-parameters.js";
+import { ForkWatch } from "./fork-watch.js";
 import type { GeneratorName } from "./generators.js";
 import { foreignGenerators, kernels } from "../kernels/instance.js";
 import { log } from "../elementary.js";
-import { Matrix, misfit, type Numbers } from "../linear/matrix.js";
+import { Matrix, type Numbers } from "../linear/matrix.js";
 import { withMoments } from "./multivariate-normal.js";
 
 /** Draws from one keyed stream. Plural methods return matrices, filled column by column. */
@@ -49,58 +50,12 @@ export interface Random {
   fork(name: string | number): Random;
 }
 
-// The stream's layout in kernels/assembly/xoshiro.ts, in words.
+// The stream's layout in kernels/assembly/random/xoshiro.ts, in words.
 const STREAM_WORDS = 17;
 const KEY_WORD = 12;
 const FOREIGN_WORD = 16;
-const LARGEST_BOUND = 2 ** 31;
-/** Beyond this, rounding would begin to show in the gamma draws from which large counts are made. */
-const MAX_COUNT = 1e12;
-/** A few methods may mean to share a fork's draws. More starts than this come from a loop. */
-const MAX_FORK_STARTS = 16;
 
 let loadedSeedrandom: typeof seedrandom | undefined;
-
-function positive(name: string, value: number): number {
-  if (!(value > 0 && value < Infinity)) throw new UsageError(`${name} must be a positive number, not ${value}`);
-  return value;
-}
-
-function wholeBound(bound: number): number {
-  if (Number.isInteger(bound) && bound >= 1 && bound <= LARGEST_BOUND) return bound;
-  throw new UsageError(`the bound must be a whole number from 1 to ${LARGEST_BOUND}, not ${bound}`);
-}
-
-/** NaN passes, and gives NaN: it may come from one unlucky sample. */
-function within(name: string, most: number, value: number): number {
-  if (value < 0 || value > most) throw new UsageError(`${name} must be from 0 to ${most}, not ${value}`);
-  return value;
-}
-
-function wholeTrials(trials: number): number {
-  if (Number.isInteger(trials)) return within("the number of trials", MAX_COUNT, trials);
-  throw new UsageError(`the number of trials must be a whole number, not ${trials}`);
-}
-
-/** A new matrix with the parameter of each draw, which is from 0 to `most`. */
-function parameterOfEach(name: string, most: number, given: number | Matrix, rows?: number, columns?: number): Matrix {
-  if (!(given instanceof Matrix)) {
-    if (rows === undefined)
-      throw new UsageError(`give the number of rows to draw, or a matrix with ${name} of each draw`);
-    return Matrix.filled(rows, columns ?? 1, within(name, most, given));
-  }
-  if (!(given.min() >= 0 && given.max() <= most)) for (const value of given.toArray()) within(name, most, value);
-  [rows, columns] = [rows ?? given.rows, columns ?? given.columns];
-  if (rows !== given.rows || (columns !== given.columns && given.columns !== 1))
-    throw misfit(`drawing ${rows}×${columns} numbers`, given);
-  return columns === given.columns ? given.copy() : Matrix.zeros(rows, columns).plus(given);
-}
-
-/** Counts the starts of each fork in a replication, to warn of one that is made anew in a loop. */
-interface ForkWatch {
-  starts: Map<string, number>;
-  warn(text: string): void;
-}
 
 /** The streams of one 32-byte key, one for each replication. Its state lives in the arena, as a matrix's does. */
 export class KeyedRandom implements Random {
@@ -123,7 +78,7 @@ export class KeyedRandom implements Random {
       kernels.copyKey(this.address, key.address);
       return;
     }
-    this.watch = warn && { starts: new Map(), warn };
+    this.watch = warn && new ForkWatch(warn);
     this.keyBytes().set(key);
     heap.numbers[(this.address >> 3) + FOREIGN_WORD] = generator === "xoshiro" ? 0 : 1;
     this.seed();
@@ -135,7 +90,7 @@ export class KeyedRandom implements Random {
 
   /** Moves to the start of a replication's stream, in constant time. */
   startReplication(replication: number): void {
-    this.watch?.starts.clear();
+    this.watch?.startReplication();
     if (this.generator !== "xoshiro") {
       // Forgets the generators of the last replication's forks.
       const free = allocate(0) << 3;
@@ -165,15 +120,7 @@ export class KeyedRandom implements Random {
 
   private startFork(): void {
     this.seed();
-    const { watch, path } = this;
-    if (!watch) return;
-    const starts = (watch.starts.get(path) ?? 0) + 1;
-    watch.starts.set(path, starts);
-    if (starts !== MAX_FORK_STARTS + 1) return;
-    watch.warn(
-      `Warning: ${path} is made more than ${MAX_FORK_STARTS} times in one replication, and gives the same draws each ` +
-        "time. For new draws, fork once before the loop, or use another name each time.",
-    );
+    this.watch?.startFork(this.path);
   }
 
   fork(name: string | number): Random {
