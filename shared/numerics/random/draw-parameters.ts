@@ -28,7 +28,13 @@ export function wholeTrials(trials: number): number {
 }
 
 /** A new matrix with the parameter of each draw, which is from 0 to `most`. */
-export function parameterOfEach(name: string, most: number, given: number | Matrix, rows?: number, columns?: number): Matrix {
+export function parameterOfEach(
+  name: string,
+  most: number,
+  given: number | Matrix,
+  rows?: number,
+  columns?: number,
+): Matrix {
   if (!(given instanceof Matrix)) {
     if (rows === undefined)
       throw new UsageError(`give the number of rows to draw, or a matrix with ${name} of each draw`);
