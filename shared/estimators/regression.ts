@@ -1,4 +1,4 @@
-import { dot, fitLeastSquares, Matrix } from "../numerics/index.js";
+import { columnDots, dot, fitLeastSquares, Matrix } from "../numerics/index.js";
 
 /** [1, X]. */
 export function withIntercept(x: Matrix): Matrix {
@@ -8,6 +8,11 @@ export function withIntercept(x: Matrix): Matrix {
 /** Each column less its mean. */
 export function centred(x: Matrix): Matrix {
   return x.shiftColumns(x.columnMeans(), -1);
+}
+
+/** The length of each column, with its sum of squares multiplied by `scale`. */
+export function columnNorms(x: Matrix, scale: number = 1): Matrix {
+  return columnDots(x, x).scaled(scale).sqrt();
 }
 
 /** √(diag(V) / divisor). */

@@ -6,7 +6,7 @@ import { clusteredByLabels, type ClusteredRegressors } from "./cluster-covarianc
 import { clusterDots, mapClusters } from "./clusters.js";
 import { type FixedFit, variancesOf } from "./fixed-regressors.js";
 
-export interface Cr2Adjustment {
+interface Cr2Adjustment {
   /** n × J: a_g = (I - H_gg)^(-1/2) X_g(X'X)⁻¹, where H is the hat matrix. */
   weights: Matrix;
   /** For each coefficient. NaN if no cluster's residuals say anything about its variance. */

@@ -60,7 +60,7 @@ export function effectiveClusters({ clusters, weights, bread }: ClusteredRegress
 }
 
 /** A factor for a cluster variance, and the degrees of freedom of the t that goes with it. */
-export interface Correction {
+interface Correction {
   factor: number;
   df: number;
 }

@@ -9,7 +9,7 @@ export interface AggregateRegressors extends FixedRegressors {
 }
 
 /** The least share of a combination's variation that must lie between clusters; below it is rounding error. */
-const LEAST_SHARE_BETWEEN = 1e-12;
+const MIN_SHARE_BETWEEN = 1e-12;
 
 /** Undefined if the means are collinear. */
 export function aggregateRegressors(regressors: ClusteredRegressors): AggregateRegressors | undefined {
@@ -18,5 +18,5 @@ export function aggregateRegressors(regressors: ClusteredRegressors): AggregateR
   const meansOf = (columns: Matrix): Matrix => clusterDots(clusters, columns, averaging);
   const means = meansOf(basis);
   const [leastShare] = symmetricEigen(gram(means, basis.rows / clusters.count)).values;
-  return leastShare > LEAST_SHARE_BETWEEN ? { ...fixRegressors(means, contrasts), meansOf } : undefined;
+  return leastShare > MIN_SHARE_BETWEEN ? { ...fixRegressors(means, contrasts), meansOf } : undefined;
 }

@@ -17,7 +17,7 @@ import { clusterDots } from "./clusters.js";
 import { type FixedFit, variancesOf } from "./fixed-regressors.js";
 
 /** A candidate adds nothing if its part orthogonal to the earlier instruments has under this share of its norm. */
-const LEAST_NEW_SHARE = 1e-8;
+const MIN_NEW_SHARE = 1e-8;
 
 export interface ClusterInstruments {
   regressors: ClusteredRegressors;
@@ -34,7 +34,7 @@ export interface ClusterInstruments {
 /** `columns` are Z and then the candidates for further instruments. They are overwritten, since they may be large. */
 export function clusterInstruments(regressors: ClusteredRegressors, columns: Matrix): ClusterInstruments {
   const { clusters, basis: z, weights } = regressors;
-  const { basis, dependent } = orthonormalise(columns, LEAST_NEW_SHARE);
+  const { basis, dependent } = orthonormalise(columns, MIN_NEW_SHARE);
   const extra = basis.columnRange(z.columns);
   const scored = weights.columns + extra.columns;
   const scoreSlopes = Matrix.zeros(clusters.count, z.columns * scored);
@@ -65,7 +65,7 @@ export function firstStep(
   return { fit, scores, targets: Matrix.beside(influences, clusters.ones) };
 }
 
-export interface TwoStepFit {
+interface TwoStepFit {
   estimate: Matrix;
   /** The diagonal of V₂. */
   variance: Matrix;

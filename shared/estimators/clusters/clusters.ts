@@ -64,10 +64,8 @@ function copyRows(
 
 /** For each arranged row, its cluster's entry of a vector. */
 function byCluster({ blocks }: Clusters, values: Matrix): Matrix {
-  const spread = Matrix.uninitialised(
-    blocks.reduce((rows, { count, size }) => rows + count * size, 0),
-    1,
-  );
+  const rows = blocks.reduce((sum, { count, size }) => sum + count * size, 0);
+  const spread = Matrix.uninitialised(rows, 1);
   let [row, first] = [0, 0];
   for (const { count, size } of blocks) {
     for (let member = 0; member < size; member++, row += count) copyRows(spread, row, 1, values, first, 1, count);
@@ -78,10 +76,8 @@ function byCluster({ blocks }: Clusters, values: Matrix): Matrix {
 
 /** Each arranged row's cluster. */
 export function clusterOfRows(clusters: Clusters): Matrix {
-  return byCluster(
-    clusters,
-    Matrix.from(clusters.count, 1, (g) => g),
-  );
+  const numbers = Matrix.from(clusters.count, 1, (g) => g);
+  return byCluster(clusters, numbers);
 }
 
 /** The positions that arrange rows in any order, from each row's cluster. */

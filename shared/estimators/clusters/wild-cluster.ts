@@ -21,14 +21,14 @@ import type { FixedFit } from "./fixed-regressors.js";
 /** Up to this many clusters, a sweep for each cluster beforehand is quicker than a sweep for each draw. */
 const MAX_CLUSTERS_TABULATED = 1000;
 
-export interface WildDraw {
+interface WildDraw {
   /** The estimate less the null value. */
   deviation: number;
   /** CR1. */
   se: number;
 }
 
-export interface WildTest {
+interface WildTest {
   observed: WildDraw;
   refit(clusterWeights: Matrix): WildDraw;
   /** t* for each column of weights, which is infinite where se* is zero. Only for a test without `effects`. */

@@ -9,6 +9,7 @@ import {
   type Matrix,
   solve,
 } from "../../numerics/index.js";
+import { columnNorms } from "../regression.js";
 
 export interface InstrumentalFit {
   estimate: Matrix;
@@ -24,7 +25,13 @@ export const RANK_TOLERANCE = 1e-10;
 /** Weights that magnify a regressor's length by more than this come from dividing by rounding error. */
 const MAX_MAGNIFICATION = 1e12;
 
-const INSTRUMENTS_BY_REGRESSORS = "the product of instruments and regressors";
+// What a failure calls the matrices Z'Z and Z'X.
+export const INSTRUMENTS_CROSS_PRODUCT = "the instruments' cross-product";
+export const INSTRUMENTS_BY_REGRESSORS = "the product of instruments and regressors";
+
+export function requireOrderCondition(x: Matrix, z: Matrix): void {
+  if (z.columns < x.columns) throw new EstimationFailure("there are fewer instruments than regressors");
+}
 
 /** Orthonormal columns that span the same space. If there are too few, the failure says that `name` is singular. */
 export function orthonormalBasis(columns: Matrix, name: string = INSTRUMENTS_BY_REGRESSORS): Matrix {
@@ -48,5 +55,5 @@ export function instrumentalFit(y: Matrix, x: Matrix, instruments: Matrix): Inst
   const estimate = crossProduct(weights, y);
   const residuals = addProduct(y, x, estimate, -1);
   const variance = dot(residuals, residuals) / (x.rows - x.columns);
-  return { estimate, se: columnDots(weights, weights).scaled(variance).sqrt(), residuals, weights };
+  return { estimate, se: columnNorms(weights, variance), residuals, weights };
 }

@@ -18,8 +18,10 @@ import {
   type InstrumentalFit,
   instrumentalFit,
   instrumentalWeights,
+  INSTRUMENTS_CROSS_PRODUCT,
   orthonormalBasis,
   RANK_TOLERANCE,
+  requireOrderCondition,
 } from "./instrumental-variables.js";
 
 export interface Dimensions {
@@ -100,10 +102,10 @@ export function kClass(
   z: Matrix,
   { k }: { k: Exclude<KClassMember, "b2sls-printed"> | number },
 ): KClassFit {
-  if (z.columns < x.columns) throw new EstimationFailure("there are fewer instruments than regressors");
+  requireOrderCondition(x, z);
   if (z.columns >= z.rows) throw new EstimationFailure("there are no more observations than instruments");
   const w = Matrix.beside(x, y);
-  const basis = orthonormalBasis(z, "the instruments' cross-product");
+  const basis = orthonormalBasis(z, INSTRUMENTS_CROSS_PRODUCT);
   const fitted = multiply(basis, crossProduct(basis, w));
   const projection = { fitted, residual: w.minus(fitted) };
   const size: Dimensions = { periods: y.rows, instruments: z.columns, regressors: x.columns, constants: 0 };

@@ -18,7 +18,7 @@ import {
 } from "../../numerics/index.js";
 import { type Dependence, varianceOfSum } from "../covariance/covariance.js";
 import { standardErrors } from "../regression.js";
-import type { InstrumentalFit } from "./instrumental-variables.js";
+import { type InstrumentalFit, INSTRUMENTS_BY_REGRESSORS, INSTRUMENTS_CROSS_PRODUCT, requireOrderCondition } from "./instrumental-variables.js";
 import { twoStageLeastSquares } from "./two-stage-least-squares.js";
 
 export interface GmmOptions extends Dependence {
@@ -45,7 +45,7 @@ type Step = Omit<InstrumentalFit, "se">;
 /** For W = CC', it is least squares of C'Z'y on C'Z'X. */
 function stepWith(y: Matrix, x: Matrix, z: Matrix, c: Matrix): Step & { bread: Matrix; criterion: number } {
   const [slopes, moments] = [x, y].map((columns) => crossProduct(c, crossProduct(z, columns)));
-  const fit = fitLeastSquares(slopes, moments, "the product of instruments and regressors");
+  const fit = fitLeastSquares(slopes, moments, INSTRUMENTS_BY_REGRESSORS);
   const { estimate, bread } = fit;
   const left = fit.residuals();
   const weights = multiply(z, multiply(c, multiply(slopes, bread)));
@@ -57,7 +57,7 @@ export function gmm(y: Matrix, x: Matrix, instruments: Matrix, options: GmmOptio
   const { steps = 2, weight } = options;
   const K = x.columns;
   const df = instruments.columns - K;
-  if (df < 0) throw new EstimationFailure("there are fewer instruments than regressors");
+  requireOrderCondition(x, instruments);
   const fitOf = ({ estimate, residuals, weights }: Step, variance: Matrix): GmmFit => ({
     estimate,
     se: standardErrors(variance),
@@ -75,7 +75,7 @@ export function gmm(y: Matrix, x: Matrix, instruments: Matrix, options: GmmOptio
   if (instruments.columns >= instruments.rows)
     throw new EstimationFailure("there are no more observations than instruments");
   const isWellConditioned = (inverseGram(instruments)?.inflation ?? Infinity) < MAX_INFLATION;
-  const z = isWellConditioned ? instruments : fullRankQr(instruments, "the instruments' cross-product").basis();
+  const z = isWellConditioned ? instruments : fullRankQr(instruments, INSTRUMENTS_CROSS_PRODUCT).basis();
   const root = cholesky(varianceOfSum(z.timesEach(first.residuals), options), "the moments' covariance");
   const second = stepWith(y, x, z, solveLower(root, Matrix.identity(z.columns)).transposed());
 

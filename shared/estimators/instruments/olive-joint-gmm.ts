@@ -1,7 +1,6 @@
 // The joint GMM of Meng, Hu and Bai (2011), eq. 22: all the betas at once, from the moments y_j (y_i - b_i'x) for every i ≠ j.
 import {
   addProductTransposed,
-  columnDots,
   crossProduct,
   EstimationFailure,
   gram,
@@ -14,7 +13,7 @@ import {
 import { orthonormalBasis } from "./instrumental-variables.js";
 import type { EstimatedBetas } from "./instrumented-betas.js";
 import { type FactorStructure, factorStructure, impliedCovariance } from "./olive-gmm.js";
-import { centred } from "../regression.js";
+import { centred, columnNorms } from "../regression.js";
 
 /** The equation of asset i with the return of asset j as its instrument. */
 type Pair = readonly [i: number, j: number];
@@ -86,10 +85,7 @@ export function jointGmmBetas(returns: Matrix, factors: Matrix): EstimatedBetas 
   const residuals = addProductTransposed(y, x, slopes, -1);
   const onSlopes = contributionsOf(residuals);
   const onAlphas = residuals.scaled(1 / T).minus(multiply(onSlopes, blockwise(factorMeans, N)));
-  const seOf = (influence: Matrix): Matrix =>
-    columnDots(influence, influence)
-      .scaled(T / (T - M - 1))
-      .sqrt();
+  const seOf = (influence: Matrix): Matrix => columnNorms(influence, T / (T - M - 1));
   return {
     estimates: Matrix.beside(returns.columnMeans().minus(multiply(slopes, factorMeans)), slopes),
     se: Matrix.beside(seOf(onAlphas), unstacked(seOf(onSlopes), N)),

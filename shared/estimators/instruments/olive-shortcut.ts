@@ -4,7 +4,7 @@
 import { dot, type Matrix, sumsOfSquares, wideCrossProduct, wideProduct } from "../../numerics/index.js";
 
 /** What the OLIVE estimates of N assets share. */
-export interface OliveMoments {
+interface OliveMoments {
   /** Y, T × N. */
   returns: Matrix;
   /** g = Y'x. */
@@ -24,7 +24,7 @@ export function fastOliveInstrument({ returns, comovements, pooled }: OliveMomen
 }
 
 /** y_t = B f_t + e_t, as in `factorStructure`. */
-export interface OneFactorStructure {
+interface OneFactorStructure {
   loadings: Matrix;
   /** Sx, the variance of f_t = B'y_t / B'B, with divisor T. */
   scoreVariance: number;

@@ -1,7 +1,7 @@
 // OLIVE, of Meng, Hu and Bai (2011). Nothing of order K × K is inverted, so the K instruments may outnumber the periods.
-import { crossProduct, EstimationFailure, Matrix, multiply } from "../../numerics/index.js";
+import { crossProduct, Matrix, multiply } from "../../numerics/index.js";
 import { centred } from "../regression.js";
-import { type InstrumentalFit, instrumentalFit, orthonormalBasis } from "./instrumental-variables.js";
+import { type InstrumentalFit, instrumentalFit, orthonormalBasis, requireOrderCondition } from "./instrumental-variables.js";
 
 /** The paper's Y₋ᵢ: the returns of all the other assets, which are this one's instruments. */
 export function otherReturns(returns: Matrix, asset: number): Matrix {
@@ -18,7 +18,7 @@ export function oliveInstruments(x: Matrix, z: Matrix): Matrix {
  * X (T × M) and Z (T × K). No constant is added. The estimate depends on the instruments' units.
  */
 export function olive(y: Matrix, x: Matrix, z: Matrix): InstrumentalFit {
-  if (z.columns < x.columns) throw new EstimationFailure("there are fewer instruments than regressors");
+  requireOrderCondition(x, z);
   return instrumentalFit(y, x, oliveInstruments(x, z));
 }
 

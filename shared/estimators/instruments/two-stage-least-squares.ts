@@ -16,15 +16,14 @@ import {
   solveCholesky,
 } from "../../numerics/index.js";
 import { standardErrors } from "../regression.js";
-import type { InstrumentalFit } from "./instrumental-variables.js";
+import { type InstrumentalFit, INSTRUMENTS_BY_REGRESSORS, INSTRUMENTS_CROSS_PRODUCT, requireOrderCondition } from "./instrumental-variables.js";
 
-const INSTRUMENTS = "the instruments' cross-product";
 /** Fitted values whose sum of squares is under this share of their regressor's are rounding error. */
 const SMALLEST_FIT = 1e-26;
 
 /** PX, where P projects on instruments that are known to be well conditioned. */
 export function firstStage(x: Matrix, instruments: Matrix): Matrix {
-  const root = cholesky(gram(instruments), INSTRUMENTS);
+  const root = cholesky(gram(instruments), INSTRUMENTS_CROSS_PRODUCT);
   return multiply(instruments, solveCholesky(root, crossProduct(instruments, x)));
 }
 
@@ -36,8 +35,8 @@ function bothStages(y: Matrix, x: Matrix, instruments: Matrix): [fitted: Matrix,
     const second = fitByNormalEquations(fitted, y, first.inflation);
     if (second) return [fitted, second];
   }
-  const fitted = fullRankQr(instruments, INSTRUMENTS).fitted(x);
-  return [fitted, fitByQr(fitted, y, "the product of instruments and regressors")];
+  const fitted = fullRankQr(instruments, INSTRUMENTS_CROSS_PRODUCT).fitted(x);
+  return [fitted, fitByQr(fitted, y, INSTRUMENTS_BY_REGRESSORS)];
 }
 
 /**
@@ -45,12 +44,12 @@ function bothStages(y: Matrix, x: Matrix, instruments: Matrix): [fitted: Matrix,
  * instruments too.
  */
 export function twoStageLeastSquares(y: Matrix, x: Matrix, instruments: Matrix): InstrumentalFit {
-  if (instruments.columns < x.columns) throw new EstimationFailure("there are fewer instruments than regressors");
+  requireOrderCondition(x, instruments);
   const [fitted, { estimate, bread }] = bothStages(y, x, instruments);
   const squares = columnDots(x, x);
   for (let j = 0; j < x.columns; j++) {
     if (bread.get(j, j) * squares.get(j) * SMALLEST_FIT > 1)
-      throw new EstimationFailure("the product of instruments and regressors is singular");
+      throw new EstimationFailure(`${INSTRUMENTS_BY_REGRESSORS} is singular`);
   }
   const residuals = addProduct(y, x, estimate, -1);
   const se = standardErrors(bread, (x.rows - x.columns) / dot(residuals, residuals));

@@ -11,7 +11,7 @@ import { sumOverRowBlocks } from "./row-blocks.js";
  * those factors' alphas. Its error is the mean of z_t = e_t w1_t - u_t w2_t, for each model's residuals and intercept
  * weights. That equals c_t U_t + γ'y_t, where U holds the residuals of the joint regression.
  */
-export interface DifferenceTerms {
+interface DifferenceTerms {
   /** c = w1 - w2. */
   contrast: Matrix;
   /** μ. */
@@ -43,14 +43,11 @@ export function alphaDifference(pair: ModelPair, { coefficients, residuals }: Jo
   const { rows: T, columns: N } = residuals;
   const { contrast, alphas, influence } = differenceTerms(pair);
   const slopes = omittedSlopes(pair, coefficients);
-  const z = (cut: (series: Matrix) => Matrix): Matrix =>
+  const z = (cut = (series: Matrix): Matrix => series): Matrix =>
     addProduct(cut(residuals).timesEach(cut(contrast)), cut(influence), slopes);
   const longRun =
     lags === 0
       ? sumOverRowBlocks(T, N, (cut) => gram(z(cut), 1 / T))
-      : longRunCovariance(
-          z((series) => series),
-          lags,
-        );
+      : longRunCovariance(z(), lags);
   return { estimate: crossProduct(slopes, alphas), covariance: longRun.scaled(1 / T) };
 }

@@ -11,7 +11,7 @@ export interface Overlap {
 }
 
 /** One model, and the regression g_t = μ + κ f_t + v_t of the factors that it omits on its own. */
-export interface Restriction {
+interface Restriction {
   /** w_t = 1 - f̄'C⁻¹(f_t - f̄): any series' intercept on this model is the mean of w_t times the series. */
   weights: Matrix;
   /** μ. */

@@ -30,7 +30,7 @@ export interface CompressedPanel {
   longRunCovariance?: Matrix;
 }
 
-export interface CompressedFit extends SplitPanel {
+interface CompressedFit extends SplitPanel {
   /** 4(K + 1) × (K + 1). A row of rotated periods times this is the series' mean, then its K betas. */
   meanAndBetaWeights: Matrix;
 }

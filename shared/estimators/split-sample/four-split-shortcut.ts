@@ -11,7 +11,7 @@ import {
   symmetricCrossProduct,
 } from "../../numerics/index.js";
 import { addScores } from "../../numerics/fused/scores.js";
-import type { FourSplit } from "./four-split.js";
+import { average, type FourSplit } from "./four-split.js";
 import { BLOCKS, type SplitPanel, withFactorMeanError } from "./split-panel.js";
 
 /** What rotation j needs whatever the matrix A. Its regressors combine D = [B_j, B_j+1], and Z = [B_j+2, B_j+3]. */
@@ -85,10 +85,5 @@ export function fastFourSplit(panel: SplitPanel, stages: readonly FirstStage[], 
   );
   const rotations = fits.map(({ theta }) => theta.rowRange(0, K));
   const ivCovariance = gram(influence, 1 / 16);
-  return {
-    estimate: rotations.reduce((sum, premia) => sum.plus(premia)).scaled(1 / 4),
-    rotations,
-    ivCovariance,
-    covariance: withFactorMeanError(ivCovariance, panel),
-  };
+  return { estimate: average(rotations), rotations, ivCovariance, covariance: withFactorMeanError(ivCovariance, panel) };
 }

@@ -15,7 +15,7 @@ export interface FourSplit {
   covariance: Matrix;
 }
 
-function average(matrices: Matrix[]): Matrix {
+export function average(matrices: Matrix[]): Matrix {
   return matrices.reduce((sum, matrix) => sum.plus(matrix)).scaled(1 / matrices.length);
 }
 

@@ -1,5 +1,5 @@
 import { gram, type Matrix, multiply } from "../../numerics/index.js";
-import { firstPass } from "../first-pass.js";
+import { type FirstPass, firstPass } from "../first-pass.js";
 import { longRunCovariance } from "../long-run-covariance.js";
 import { once } from "../once.js";
 
@@ -39,10 +39,10 @@ export interface SplitPanel {
   residualCovarianceOf(portfolios: Matrix): Matrix;
 }
 
-/** From T × N returns and T × K factors. */
-export function splitPanel(returns: Matrix, factorSeries: Matrix, lags: number): SplitPanel {
+/** From T × N returns and T × K factors, and their first pass if it is at hand. */
+export function splitPanel(returns: Matrix, factorSeries: Matrix, lags: number, fit?: FirstPass): SplitPanel {
   const periods = returns.rows;
-  const { meanReturns, betas, residuals, factors } = firstPass(returns, factorSeries);
+  const { meanReturns, betas, residuals, factors } = fit ?? firstPass(returns, factorSeries);
   return {
     periods,
     meanReturns,

@@ -1,5 +1,6 @@
 // mcgrid's own bootstrap, which the paper does not have: whole months are resampled from returns that obey the null.
 import { InputError } from "../../errors.js";
+import { firstPass } from "../../estimators/first-pass.js";
 import { describeResampling, resampleRows, type Resampling } from "../../estimators/resampling.js";
 import { betasOf, pricingErrors } from "../../estimators/risk-premia/two-pass.js";
 import { addProduct, EstimationFailure, type Matrix, type Random } from "../../numerics/index.js";
@@ -112,7 +113,7 @@ function methods({ dimensions, quantities, fits }: BootstrapDesign): Methods<Dra
 function draw(design: BootstrapDesign, random: Random): Draw {
   const { returns, factors, characteristics, lags, resampling, errors, dimensions, moments: observed } = design;
   const months = resampleRows(random, returns.rows, resampling);
-  const moments = observedMoments(returns.pickRows(months), factors.pickRows(months), characteristics, lags);
+  const moments = observedMoments(firstPass(returns.pickRows(months), factors.pickRows(months)), characteristics, lags);
   if (hasVanished(moments.assets.factors.covariance, observed.assets.factors.covariance))
     throw new EstimationFailure("a factor is constant in the draw");
   const drawn = new Uint8Array(months.rows);

@@ -1,6 +1,7 @@
 // A user's returns, factors and characteristics, as `estimate` and `bootstrap` take them.
 import type { Columns, DataSource, NamedRows } from "../../data/source.js";
 import { InputError } from "../../errors.js";
+import { type FirstPass, firstPass } from "../../estimators/first-pass.js";
 import { betasOf } from "../../estimators/risk-premia/two-pass.js";
 import { Matrix } from "../../numerics/index.js";
 import { didYouMean } from "../../wording.js";
@@ -69,6 +70,7 @@ export interface Observed {
   returns: Matrix;
   factors: Matrix;
   characteristics: Matrix;
+  timeSeries: FirstPass;
   moments: Moments;
 }
 
@@ -84,7 +86,8 @@ export function observe(data: PricingData): Observed {
     data.characteristics.names.length,
     (asset, j) => data.characteristics.values[j][asset],
   );
-  const moments = observedMoments(returns, factors, characteristics, data.lags);
+  const timeSeries = firstPass(returns, factors);
+  const moments = observedMoments(timeSeries, characteristics, data.lags);
   if (!identified(dimensions)) {
     const names = [...data.factors.names.map((name) => `The beta on ${name}`), ...data.characteristics.names];
     refuseCollinear(
@@ -93,5 +96,5 @@ export function observe(data: PricingData): Observed {
       "Leave that factor or characteristic out, or use other assets.",
     );
   }
-  return { dimensions, quantities, returns, factors, characteristics, moments };
+  return { dimensions, quantities, returns, factors, characteristics, timeSeries, moments };
 }

@@ -1,4 +1,3 @@
-import { firstPass } from "../../estimators/first-pass.js";
 import { standardErrors } from "../../estimators/regression.js";
 import { betasOf, type CrossSection, crossSectionalR2, whitened } from "../../estimators/risk-premia/two-pass.js";
 import { chiSquare, cholesky, gram, type Matrix, multiply, solveCholesky } from "../../numerics/index.js";
@@ -50,9 +49,8 @@ export const estimate = defineEstimate({
   view: (rows) => ({ methods: mainMethods(rows).filter((method) => method !== GMM1_TEST) }),
   load: (options, { source }) => loadData(options, source),
   compute(data, { note }) {
-    const { dimensions, quantities, returns, factors, moments } = observe(data);
-    const first = firstPass(returns, factors);
-    const observed = { meanReturns: first.meanReturns, deviations: first.residuals };
+    const { dimensions, quantities, returns, timeSeries, moments } = observe(data);
+    const observed = { meanReturns: timeSeries.meanReturns, deviations: timeSeries.residuals };
     const fits = fitsOf(moments, "plain");
     const leftOut = new LeftOut();
     const estimates = ON_REAL_DATA.flatMap((method) => {
@@ -85,7 +83,7 @@ export const estimate = defineEstimate({
       testRows(GMM1_TEST, fits.gmm1Statistic(), chiSquare(dimensions.N - dimensions.P)),
     );
     leftOut.report(note);
-    const assets = timeSeriesRows(data.returns.names, data.factors.names, returns, first);
+    const assets = timeSeriesRows(data.returns.names, data.factors.names, returns, timeSeries);
     return [...estimates, ...factorMeans, ...tests, ...gmm1Test, ...assets];
   },
 });

@@ -17,7 +17,7 @@ export interface Coefficients {
 
 export type Estimation = (fits: Fits) => Coefficients;
 
-export interface PremiaEstimator {
+interface PremiaEstimator {
   requires: Requirement;
   compute: Estimation;
   /** The same estimate with other standard errors. */

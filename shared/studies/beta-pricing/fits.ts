@@ -1,5 +1,5 @@
 // Every estimator on one sample, each computed on first use. Simulation, bootstrap and real data all go through here.
-import { firstPass } from "../../estimators/first-pass.js";
+import type { FirstPass } from "../../estimators/first-pass.js";
 import { once } from "../../estimators/once.js";
 import { centred, withIntercept } from "../../estimators/regression.js";
 import {
@@ -92,15 +92,15 @@ function uncentringOf(characteristics: Matrix, order: number): Matrix {
 }
 
 /** Characteristics are centred, since one with a large mean, such as a year, would make X'WX nearly singular. */
-export function observedMoments(returns: Matrix, factorSeries: Matrix, characteristics: Matrix, lags: number): Moments {
-  const { factors, betas, meanReturns, residuals } = firstPass(returns, factorSeries);
+export function observedMoments(fit: FirstPass, characteristics: Matrix, lags: number): Moments {
+  const { factors, betas, meanReturns, residuals } = fit;
   const hasCharacteristics = characteristics.columns > 0;
   const regressors = regressorsOf(betas, hasCharacteristics ? centred(characteristics) : characteristics);
   const assets = { factors, regressors, meanReturns };
-  const residualCovariance = once(() => gram(residuals, 1 / returns.rows));
+  const residualCovariance = once(() => gram(residuals, 1 / residuals.rows));
   const portfolioRoot = once(() => residualRoot(residualCovariance()));
   return {
-    T: returns.rows,
+    T: residuals.rows,
     assets,
     uncentring: hasCharacteristics ? uncentringOf(characteristics, regressors.columns) : undefined,
     residualCovariance,

@@ -27,7 +27,7 @@ import { type Moments, residualRoot } from "./fits.js";
 const SPARE_MONTHS = 10;
 
 /** The first pass of pure noise on factors of mean zero. */
-export interface Noise extends Required<Pick<Moments, "periods">> {
+interface Noise extends Required<Pick<Moments, "periods">> {
   factors: CrossSection["factors"];
   /** [R̄, β]. */
   coefficients: Matrix;
@@ -59,12 +59,8 @@ function noiseOfMonths(design: Design, factorRoot: Matrix, random: Random): Nois
   let shocks = random.normals(T, K + N);
   if (settings.distribution === "student-t") {
     // One chi-square for each month, scaled so that the covariances stay as they are.
-    shocks = shocks.overEach(
-      random
-        .chiSquares(settings.df, T)
-        .scaled(1 / (settings.df - 2))
-        .sqrt(),
-    );
+    const precisions = random.chiSquares(settings.df, T).scaled(1 / (settings.df - 2));
+    shocks = shocks.overEach(precisions.sqrt());
   }
   const factors = factorMoments(correlate(shocks.columnRange(0, K), factorRoot));
   const series = shocks.columnRange(K);

@@ -13,7 +13,7 @@ import { noteRegression, whyUntested } from "./notes.js";
 import { type PanelRegression, panelRegression } from "./regression.js";
 
 /** With fewer clusters, signs alone give too few different draws. */
-const FEWEST_FOR_SIGNS = 10;
+const MIN_CLUSTERS_FOR_SIGNS = 10;
 
 const SHOWN = ["estimate", "t", "q90", "q95", "q99", "bootstrap-p-value"] as const;
 const NOT_A_STANDARD_ERROR =
@@ -95,7 +95,7 @@ export const bootstrap = defineBootstrap({
     ...recordOptions,
     null: real({ description: "the value that each coefficient is tested against", default: 0 }),
     weights: choice(["auto", ...WILD_SCHEMES], {
-      description: `the clusters' multipliers; auto is webb with under ${FEWEST_FOR_SIGNS} clusters, else rademacher`,
+      description: `the clusters' multipliers; auto is webb with under ${MIN_CLUSTERS_FOR_SIGNS} clusters, else rademacher`,
     }),
   },
   example: "--data examples/data/panel.csv --y y --x x1,x2 --cluster industry --reps 9999",
@@ -104,7 +104,7 @@ export const bootstrap = defineBootstrap({
     const panel = await loadPanel(options, context);
     withScratch(() => checkRegression(panel, context.note));
     const clusters = panel.sizes.length;
-    const automatic = clusters < FEWEST_FOR_SIGNS ? "webb" : "rademacher";
+    const automatic = clusters < MIN_CLUSTERS_FOR_SIGNS ? "webb" : "rademacher";
     const scheme = options.weights === "auto" ? automatic : options.weights;
     const signVectors = pow(2, clusters);
     const exhaustive = scheme === "rademacher" && signVectors <= context.replications;

@@ -25,14 +25,14 @@ interface Inference {
   df?: number;
 }
 
-/** The asymptotic variances that the tables divide by. */
-type Bases = [name: string, variance: number][];
+/** The asymptotic variances that the paper's tables divide by. */
+type Benchmarks = [name: string, variance: number][];
 
-function slopeMethod(bases: Bases, { error, asymptoticVariance }: Slope, inference: Inference): Method<Sample> {
+function slopeMethod(benchmarks: Benchmarks, { error, asymptoticVariance }: Slope, inference: Inference): Method<Sample> {
   const { variance, factor = 1, df } = inference;
   const constants = [
     { measure: "asymptotic-variance", value: asymptoticVariance },
-    ...bases.map(([name, over]) => ({ measure: `asymptotic-vs-${name}`, value: asymptoticVariance / over })),
+    ...benchmarks.map(([name, over]) => ({ measure: `asymptotic-vs-${name}`, value: asymptoticVariance / over })),
   ];
   return {
     kind: "estimator",
@@ -41,7 +41,7 @@ function slopeMethod(bases: Bases, { error, asymptoticVariance }: Slope, inferen
     measures: ["truth", "mean", "bias", "sd", "rmse", "mean-se", "mean-variance", "coverage"],
     criticalValue: (df === undefined ? standardNormal : studentT(df)).criticalValue(0.05),
     level: 0.05,
-    ratios: bases.flatMap(([name, over]) => [
+    ratios: benchmarks.flatMap(([name, over]) => [
       { measure: `simple-vs-${name}`, of: "mse", over },
       { measure: `estimated-vs-${name}`, of: "mean-variance", over },
     ]),
@@ -68,9 +68,9 @@ function rowWeights({ panel: { clusters, x } }: Design, { weights }: AggregateRe
   return arrangeRows(clusters, listed).timesEach(averagingWeights(clusters));
 }
 
-function olsMethods({ regressors }: Design, bases: Bases, asymptoticVariance: number): Methods<Sample> {
+function olsMethods({ regressors }: Design, benchmarks: Benchmarks, asymptoticVariance: number): Methods<Sample> {
   const slope: Slope = { error: (sample) => sample.ols().estimate, asymptoticVariance };
-  const method = (inference: Inference): Method<Sample> => slopeMethod(bases, slope, inference);
+  const method = (inference: Inference): Method<Sample> => slopeMethod(benchmarks, slope, inference);
   const clustered = (sample: Sample): number => sample.ols().clusterVariance;
   const { rows, columns } = regressors.basis;
   const cr2 = cr2Adjustment(regressors);
@@ -86,25 +86,25 @@ function olsMethods({ regressors }: Design, bases: Bases, asymptoticVariance: nu
   };
 }
 
-function aggregateMethods(means: OrReason<AggregateRegressors>, bases: Bases, variance: number): Methods<Sample> {
+function aggregateMethods(means: OrReason<AggregateRegressors>, benchmarks: Benchmarks, variance: number): Methods<Sample> {
   if (typeof means === "string") return infeasible(means, "aggregate", "aggregate-white");
   const slope: Slope = { error: (sample) => sample.aggregate(means).estimate, asymptoticVariance: variance };
   return {
-    aggregate: slopeMethod(bases, slope, {
+    aggregate: slopeMethod(benchmarks, slope, {
       variance: (sample) => sample.aggregate(means).classicalVariance,
       df: means.basis.rows - means.basis.columns,
     }),
-    "aggregate-white": slopeMethod(bases, slope, { variance: (sample) => sample.aggregate(means).whiteVariance }),
+    "aggregate-white": slopeMethod(benchmarks, slope, { variance: (sample) => sample.aggregate(means).whiteVariance }),
   };
 }
 
-function glsMethod(design: Design, bases: Bases): Method<Sample> {
+function glsMethod(design: Design, benchmarks: Benchmarks): Method<Sample> {
   const asymptoticVariance = exactVariance(design, design.glsWeights);
   const error = ({ errors }: Sample): number => dot(design.glsWeights, errors);
-  return slopeMethod(bases, { error, asymptoticVariance }, { variance: () => asymptoticVariance });
+  return slopeMethod(benchmarks, { error, asymptoticVariance }, { variance: () => asymptoticVariance });
 }
 
-function twoStepMethods(design: Design, bases: Bases, family: TwoStepFamily): Methods<Sample> {
+function twoStepMethods(design: Design, benchmarks: Benchmarks, family: TwoStepFamily): Methods<Sample> {
   const instruments = design.instruments[family];
   if (typeof instruments === "string") return infeasible(instruments, family, `${family}-df`, `${family}-windmeijer`);
   const slope: Slope = {
@@ -115,9 +115,9 @@ function twoStepMethods(design: Design, bases: Bases, family: TwoStepFamily): Me
   const corrected = (sample: Sample): number => sample.twoStep(instruments).windmeijerVariance;
   const correction = dfCorrection(design.regressors);
   return {
-    [family]: slopeMethod(bases, slope, { variance: plain }),
-    [`${family}-df`]: slopeMethod(bases, slope, { variance: plain, ...correction }),
-    [`${family}-windmeijer`]: slopeMethod(bases, slope, { variance: corrected, ...correction }),
+    [family]: slopeMethod(benchmarks, slope, { variance: plain }),
+    [`${family}-df`]: slopeMethod(benchmarks, slope, { variance: plain, ...correction }),
+    [`${family}-windmeijer`]: slopeMethod(benchmarks, slope, { variance: corrected, ...correction }),
   };
 }
 
@@ -125,12 +125,12 @@ export function methods(design: Design): Methods<Sample> {
   const { regressors, aggregate } = design;
   const olsVariance = exactVariance(design, regressors.weights);
   const aggregateVariance = typeof aggregate === "string" ? NaN : exactVariance(design, rowWeights(design, aggregate));
-  const bases: Bases = [["ols", olsVariance]];
-  if (typeof aggregate !== "string") bases.unshift(["aggregate", aggregateVariance]);
+  const benchmarks: Benchmarks = [["ols", olsVariance]];
+  if (typeof aggregate !== "string") benchmarks.unshift(["aggregate", aggregateVariance]);
   return Object.assign(
-    olsMethods(design, bases, olsVariance),
-    aggregateMethods(aggregate, bases, aggregateVariance),
-    { gls: glsMethod(design, bases) },
-    ...TWO_STEP_FAMILIES.map((family) => twoStepMethods(design, bases, family)),
+    olsMethods(design, benchmarks, olsVariance),
+    aggregateMethods(aggregate, benchmarks, aggregateVariance),
+    { gls: glsMethod(design, benchmarks) },
+    ...TWO_STEP_FAMILIES.map((family) => twoStepMethods(design, benchmarks, family)),
   );
 }

@@ -6,13 +6,13 @@ import type { PanelData } from "./data.js";
 import type { PanelRegression } from "./regression.js";
 
 /** With fewer clusters in the whole panel, every coefficient is warned of. */
-const FEWEST_CLUSTERS = 5;
+const MIN_CLUSTERS = 5;
 /** Four, with room for rounding. */
-const FEWEST_EFFECTIVE = 3.95;
+const MIN_EFFECTIVE_CLUSTERS = 3.95;
 
 /** A small panel of like clusters can fall short of four by chance, so they must also be under half of those involved. */
 function areTooFew({ involved, effective }: EffectiveClusters): boolean {
-  return involved < FEWEST_EFFECTIVE || effective < Math.min(FEWEST_EFFECTIVE, involved / 2);
+  return involved < MIN_EFFECTIVE_CLUSTERS || effective < Math.min(MIN_EFFECTIVE_CLUSTERS, involved / 2);
 }
 
 /** Lists columns of x, with several dummies of one column of words as one item. */
@@ -53,7 +53,7 @@ function noteFewClusters(data: PanelData, { regressors, firstSlope }: PanelRegre
   }
   const counts = effectiveClusters(regressors).slice(firstSlope);
   const weak = counts.flatMap((count, j) =>
-    (data.sizes.length < FEWEST_CLUSTERS || areTooFew(count)) && !controls.includes(j) ? [j] : [],
+    (data.sizes.length < MIN_CLUSTERS || areTooFew(count)) && !controls.includes(j) ? [j] : [],
   );
   if (weak.length === 0) return;
   const effective = weak.map((j) => counts[j].effective);

@@ -20,7 +20,7 @@ import { fillShifted } from "./origins.js";
 export const CONSTANT = "constant";
 const MAX_FURTHER_LEVELS = 3000;
 /** The effects absorb a regressor if they leave under this share of its sum of squares. It is the rule of R's lm. */
-const LEAST_SHARE_LEFT = 1e-14;
+const MIN_SHARE_LEFT = 1e-14;
 
 export interface PanelRegression {
   /** The reported coefficients: the constant, unless effects are absorbed, then each column of x. */
@@ -57,7 +57,7 @@ function sweptRegressors(data: PanelData, effects: readonly Effect[], x: Matrix)
   const deviations = centred(x);
   const swept = sweep(effects, deviations);
   const sharesLeft = columnDots(swept, swept).overEach(columnDots(deviations, deviations));
-  const lost = data.x.names.filter((_, j) => !(sharesLeft.get(j) > LEAST_SHARE_LEFT));
+  const lost = data.x.names.filter((_, j) => !(sharesLeft.get(j) > MIN_SHARE_LEFT));
   const theEffects = `fixed effects of ${listed(data.absorbed?.names ?? [])}`;
   if (lost.length > 0) {
     const them = lost.length > 1 ? "them" : "it";

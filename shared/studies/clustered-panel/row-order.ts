@@ -45,11 +45,8 @@ function compareRows(numbers: readonly number[][], a: number, b: number): number
 
 function sortRows(order: Int32Array, start: number, end: number, numbers: readonly number[][]): void {
   if (end - start > MAX_INSERTED) {
-    order.set(
-      Array.from(order.subarray(start, end)).sort((a, b) => compareRows(numbers, a, b)),
-      start,
-    );
-    return;
+    const rows = Array.from(order.subarray(start, end)).sort((a, b) => compareRows(numbers, a, b));
+    return order.set(rows, start);
   }
   const first = numbers[0];
   for (let next = start + 1; next < end; next++) {

@@ -29,7 +29,7 @@ export class Sample {
     return (this.#ols ??= fitSlope(regressors, this.errors, regressors.clusters.count));
   }
 
-  /** For the same reason, the means of the OLS residuals give the aggregate slope less that of OLS. */
+  /** The aggregate slope is linear in y, so it is that of OLS plus its fit to the cluster means of the OLS residuals. */
   aggregate(means: AggregateRegressors): AggregateFit {
     if (this.#aggregate) return this.#aggregate;
     const { estimate, scores } = this.ols();

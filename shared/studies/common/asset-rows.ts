@@ -1,5 +1,6 @@
 // What `estimate` reports for each asset. Its default table leaves these rows out.
 import type { FirstPass } from "../../estimators/first-pass.js";
+import { columnNorms } from "../../estimators/regression.js";
 import { addProductTransposed, columnDots, Matrix, multiply, solveLower, studentT } from "../../numerics/index.js";
 import type { EstimateRow } from "../../study/study.js";
 import { namedRows, tTest, vectorRows } from "./estimate-rows.js";
@@ -42,7 +43,7 @@ export function timeSeriesRows(
 }
 
 /** A second pass whose estimate is A R̄. */
-export interface LinearSecondPass {
+interface LinearSecondPass {
   /** X, N × P. */
   regressors: Matrix;
   /** A', N × P. */
@@ -63,11 +64,9 @@ export function pricingErrorRows(
 ): EstimateRow[] {
   if (regressors.rows <= regressors.columns) return [];
   const unpriced = (rows: Matrix): Matrix => addProductTransposed(rows, multiply(rows, portfolios), regressors, -1);
-  const [T, byPeriod] = [deviations.rows, unpriced(deviations)];
+  const T = deviations.rows;
   return vectorRows(PRICING_ERROR + method, assets, {
     estimate: unpriced(meanReturns.transposed()).transposed(),
-    se: columnDots(byPeriod, byPeriod)
-      .scaled(correction / (T * T))
-      .sqrt(),
+    se: columnNorms(unpriced(deviations), correction / (T * T)),
   });
 }

@@ -4,7 +4,7 @@ import { cholesky, Matrix, withScratch } from "../../numerics/index.js";
 import { orReason } from "./left-out.js";
 
 /** Reads the fields of a file written by `mcgrid calibrate`, refusing one that is missing or of the wrong shape. */
-export interface CalibrationFile {
+interface CalibrationFile {
   names(field: string): string[];
   number(field: string): number;
   vector(field: string, length: number): number[];

@@ -43,8 +43,8 @@ export function testRows(
   method: string,
   statistic: number,
   distribution: Distribution,
-  quantity: string = "model",
+  pValue: number = distribution.pValue(statistic),
 ): EstimateRow[] {
   const { df, df2 } = distribution;
-  return namedRows(method, quantity, { statistic, df, df2, "p-value": distribution.pValue(statistic) });
+  return namedRows(method, "model", { statistic, df, df2, "p-value": pValue });
 }

@@ -47,7 +47,7 @@ interface Statistics {
 
 interface Draw extends DrawnRows {
   difference(): Difference;
-  /** Kept for the second method. */
+  /** Set by the first method that needs them, so that the other does not refit the draw. */
   statistics?: Statistics;
 }
 
@@ -110,7 +110,7 @@ function methods({ data, population, difference }: Design, centre?: Matrix): Met
   const joint = orReason(() => jointStatistic(difference));
   const hasJoint = typeof joint === "number";
   /** Both at once, so that a draw with a singular covariance is dropped from both, unless the data's is singular too. */
-  function of(draw: Draw): Statistics {
+  function statisticsOf(draw: Draw): Statistics {
     if (draw.statistics) return draw.statistics;
     requireFullRank(population, draw);
     const drawn = draw.difference();
@@ -122,12 +122,12 @@ function methods({ data, population, difference }: Design, centre?: Matrix): Met
   }
   return {
     [`joint${suffix}`]: hasJoint
-      ? { kind: "bootstrap-test", observed: joint, compute: (draw) => of(draw).joint }
+      ? { kind: "bootstrap-test", observed: joint, compute: (draw) => statisticsOf(draw).joint }
       : { kind: "infeasible", reason: `on the data itself, ${joint}` },
     [`max-individual${suffix}`]: {
       kind: "bootstrap-test",
       observed: largestIndividualStatistic(difference),
-      compute: (draw) => of(draw).maxIndividual,
+      compute: (draw) => statisticsOf(draw).maxIndividual,
     },
   };
 }

@@ -41,8 +41,7 @@ const NEGLIGIBLE = 1e-9;
 
 function rowsOfTest<Sample>(method: string, test: Test<Sample>, sample: Sample): EstimateRow[] {
   const statistic = test.statistic(sample);
-  const { df, df2 } = test.distribution;
-  return namedRows(method, "model", { statistic, df, df2, "p-value": pValueOf(test, statistic) });
+  return testRows(method, statistic, test.distribution, pValueOf(test, statistic));
 }
 
 function differenceRows(observed: Observed, comparison: GeneralComparison, note: Note): EstimateRow[] {
@@ -143,12 +142,8 @@ function otherAssetsRows(observed: Observed, difference: Difference, note: Note)
 
 function generalRows(observed: Observed, weighting: Weighting, note: Note): EstimateRow[] {
   const { returns, factors, overlap, lags } = observed;
-  const fits = priceBothModels(
-    Matrix.fromColumns(returns.values),
-    Matrix.fromColumns(factors.values),
-    overlap,
-    weighting,
-  );
+  const [r, f] = [Matrix.fromColumns(returns.values), Matrix.fromColumns(factors.values)];
+  const fits = priceBothModels(r, f, overlap, weighting);
   const difference = pricingErrorDifference(fits.first, fits.second, lags);
   const tested = withoutExactTies(observed, difference, note);
   const { joint } = generalComparison(() => difference, observed);

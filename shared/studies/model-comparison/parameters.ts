@@ -8,7 +8,7 @@ export const general = choice(["none", "ols", "gls"], {
     "treat the factors as general, with premia from an OLS or GLS cross-section; none takes them as excess returns",
 });
 
-const LARGEST = { min: -1000, max: 1000 };
+const BOUNDS = { min: -1000, max: 1000 };
 
 export const parameters = {
   T: integer({ description: "periods", default: 250, min: 1, max: 1_000_000 }),
@@ -19,14 +19,14 @@ export const parameters = {
   mu: real({
     description: "the extra factors' intercept on the first factor",
     derivedDefault: { text: "0.3, but 0 in version 2", from: ({ version }) => (version === 2 ? 0 : 0.3) },
-    ...LARGEST,
+    ...BOUNDS,
   }),
   loadings: real({
     description: "multiplies the calibrated loadings on the extra factors",
     derivedDefault: { text: "1, but 0 in version 1", from: ({ version }) => (version === 1 ? 0 : 1) },
-    ...LARGEST,
+    ...BOUNDS,
   }),
-  kappa: real({ description: "each extra factor's slope on the first factor", default: 0.7, ...LARGEST }),
+  kappa: real({ description: "each extra factor's slope on the first factor", default: 0.7, ...BOUNDS }),
   lags,
   models: choice(["nested", "non-nested"], {
     description: "nested is (f) against (f, g1, g2); non-nested is (f, g1) against (f, g2)",

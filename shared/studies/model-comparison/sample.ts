@@ -30,7 +30,7 @@ export interface Design extends Shape {
   standardisedCoefficients: Matrix;
 }
 
-export interface Shocks {
+interface Shocks {
   /** T × 3: f, μ₁ + v₁ and μ₂ + v₂. */
   factors: Matrix;
   /** T × N: u over its standard deviations. */
@@ -58,6 +58,7 @@ export function prepare({ T, N, version, mu, loadings, kappa, lags, models, gene
   );
   const residualSds = Matrix.vector(assets["residual-variance"]).sqrt();
   const none = Matrix.zeros(N);
+  const standardised = Matrix.beside(none, gamma.overEach(residualSds));
   return {
     T,
     N,
@@ -68,11 +69,7 @@ export function prepare({ T, N, version, mu, loadings, kappa, lags, models, gene
     mu: Matrix.vector([mu, version === 3 ? 0 : mu]),
     loadings: Matrix.beside(Matrix.vector(assets.beta), gamma),
     residualSds,
-    standardisedCoefficients: arranged(
-      Matrix.beside(none, gamma.overEach(residualSds)),
-      { overlap },
-      none,
-    ).transposed(),
+    standardisedCoefficients: arranged(standardised, { overlap }, none).transposed(),
   };
 }
 

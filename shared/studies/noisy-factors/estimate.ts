@@ -41,11 +41,8 @@ function firstPassRows(method: string, { returns, factors }: Data, { estimates, 
   return returns.names.flatMap((asset, i) =>
     [ALPHA, ...factors.names].flatMap((name, j) => {
       const values = { estimate: estimates.get(i, j), se: se.get(i, j) };
-      return namedRows(
-        method,
-        `${asset}:${name}`,
-        j === 0 ? { ...values, ...tTest(values.estimate, values.se) } : values,
-      );
+      const testOfAlpha = j === 0 && tTest(values.estimate, values.se);
+      return namedRows(method, `${asset}:${name}`, { ...values, ...testOfAlpha });
     }),
   );
 }
@@ -86,8 +83,8 @@ function compute(data: Data, { note }: { note: Note }): EstimateRow[] {
     );
   }
   function bothPasses(method: string, betas: EstimatedBetas): EstimateRow[] {
+    const isZero = hasOnlyZeroBetas(returns, factors, betas.estimates.columnRange(1));
     function secondPass(): OrReason<EstimateRow[]> {
-      const isZero = hasOnlyZeroBetas(returns, factors, betas.estimates.columnRange(1));
       const unrelated = data.priced.find((position) => isZero[position]);
       if (unrelated !== undefined) return `every asset's beta on ${data.factors.names[unrelated]} is zero`;
       const premia = instrumentedPremia(returns, factors, betas, data.priced);
@@ -100,7 +97,7 @@ function compute(data: Data, { note }: { note: Note }): EstimateRow[] {
     }
     const premia = hasSecondPass ? leftOut.attempt(`the second pass of ${method}`, undefined, secondPass) : [];
     const trueFactors = (): OrReason<EstimateRow[]> =>
-      hasOnlyZeroBetas(returns, factors, betas.estimates.columnRange(1)).includes(true)
+      isZero.includes(true)
         ? "every asset's beta on a factor is zero"
         : trueFactorRows(data, recoveredFactors(returns, betas));
     const recovered = method === "olive" ? leftOut.attempt(TRUE_FACTOR, undefined, trueFactors) : [];

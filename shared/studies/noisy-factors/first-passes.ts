@@ -6,6 +6,7 @@ import {
   K_CLASS,
   K_CLASS_MEMBERS,
   kClassInstruments,
+  type KClassMember,
   limlRoot,
   projectionsOnOthers,
 } from "../../estimators/instruments/k-class.js";
@@ -30,22 +31,17 @@ export function firstPasses(
   const x = orthonormalBasis(centred(factors), FACTORS_COVARIANCE);
   const fit = (instrumentsOf: (asset: number) => Matrix): EstimatedBetas =>
     instrumentedBetas(returns, factors, (asset) => withIntercept(instrumentsOf(asset)));
-  const kClass = K_CLASS_MEMBERS.map((member) => [
-    member,
-    () => {
-      const projectionOf = projectionsOnOthers(y, x);
-      return fit((asset) => {
-        const projection = projectionOf(asset);
-        return kClassInstruments(
-          projection,
-          K_CLASS[member](size, () => limlRoot(projection)),
-        );
-      });
-    },
-  ]);
+  function kClass(member: KClassMember): EstimatedBetas {
+    const projectionOf = projectionsOnOthers(y, x);
+    return fit((asset) => {
+      const projection = projectionOf(asset);
+      const l = K_CLASS[member](size, () => limlRoot(projection));
+      return kClassInstruments(projection, l);
+    });
+  }
   return {
     ols: () => fit(() => x),
-    ...Object.fromEntries(kClass),
+    ...Object.fromEntries(K_CLASS_MEMBERS.map((member) => [member, () => kClass(member)])),
     olive: () =>
       instrumentConstant === undefined
         ? fit((asset) => oliveInstruments(x, otherReturns(y, asset)))

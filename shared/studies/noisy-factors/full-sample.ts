@@ -24,16 +24,8 @@ export function drawBetas(design: Design, random: Random): Matrix {
 function chainAcrossAssets(shocks: Matrix, random: Random): void {
   const shares = random.uniforms(shocks.rows).scaled(1, -0.5);
   for (let asset = 1; asset < shocks.columns; asset++) {
-    withScratch(() =>
-      shocks.setBlock(
-        0,
-        asset,
-        shocks
-          .column(asset - 1)
-          .timesEach(shares)
-          .plus(shocks.column(asset)),
-      ),
-    );
+    const previous = shocks.column(asset - 1);
+    withScratch(() => shocks.setBlock(0, asset, previous.timesEach(shares).plus(shocks.column(asset))));
   }
 }
 

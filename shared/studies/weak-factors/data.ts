@@ -4,6 +4,7 @@ import type * as MlMatrix from "ml-matrix";
 import type { ReturnsSample } from "../../data/source.js";
 import { InputError } from "../../errors.js";
 import { type FirstPass, firstPass } from "../../estimators/first-pass.js";
+import { columnNorms } from "../../estimators/regression.js";
 import { columnDots, dot, gram, Matrix, multiply } from "../../numerics/index.js";
 import { counted } from "../../wording.js";
 import { DROP_A_FACTOR, refuseUnfitFactors } from "../common/returns-data.js";
@@ -33,14 +34,12 @@ export function checkedFirstPass(returns: Matrix, factors: Matrix, names: readon
   if (unrelated >= 0) {
     throw new InputError(`Every asset's beta on ${names[unrelated]} is zero, so it has no premium. ${DROP_A_FACTOR}`);
   }
-  const sizes = columnDots(returns, returns).sqrt();
-  const isReal = columnDots(fit.residuals, fit.residuals)
-    .sqrt()
-    .map((size, asset) => Number(size > ROUNDING * sizes.get(asset)));
+  const sizes = columnNorms(returns);
+  const isReal = columnNorms(fit.residuals).map((size, asset) => Number(size > ROUNDING * sizes.get(asset)));
   return { ...fit, residuals: fit.residuals.scaleColumns(isReal) };
 }
 
-export interface PrincipalComponents {
+interface PrincipalComponents {
   /** The eigenvalues of the residuals' covariance, largest first: min(N, T) of them, the rest being zero. */
   variances: number[];
   /** The first one's eigenvector, of unit length and with a sum of at most zero. */

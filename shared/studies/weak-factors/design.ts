@@ -15,7 +15,7 @@ import { proxyMatrix, secondFactorProxy } from "./proxy.js";
 const MAX_RETURNS = 30_000_000;
 
 /** The assets' exposures [β, μ] are `means` plus a row of standard normals times `spread`. */
-export interface Exposures {
+interface Exposures {
   /** N × (K + 1). */
   means: Matrix;
   spread: Matrix;

@@ -19,7 +19,7 @@ import {
 } from "../../numerics/index.js";
 import type { Design } from "./design.js";
 
-export interface DrawnPanel {
+interface DrawnPanel {
   panel: SplitPanel;
   /** A row: the missing factor's mean, then its slopes on the factors. */
   missingFactorFit: Matrix;

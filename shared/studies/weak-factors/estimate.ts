@@ -7,7 +7,7 @@ import {
 } from "../../estimators/split-sample/four-split.js";
 import { standardErrors } from "../../estimators/regression.js";
 import { blockSpans, type SplitPanel, splitPanel } from "../../estimators/split-sample/split-panel.js";
-import { shankenCovariance, twoPass, whiteCovariance } from "../../estimators/split-sample/two-pass-through-origin.js";
+import { shankenCovariance, type TwoPass, twoPass, whiteCovariance } from "../../estimators/split-sample/two-pass-through-origin.js";
 import type { ReturnsSample } from "../../data/source.js";
 import { chiSquare, gram, inverseQuadraticForm, type Matrix } from "../../numerics/index.js";
 import { mainMethods, pricingErrorRows, timeSeriesRows } from "../common/asset-rows.js";
@@ -55,8 +55,7 @@ function waldRows(method: string, { estimate, covariance }: Premia): EstimateRow
   return testRows(method, statistic, chiSquare(estimate.rows));
 }
 
-function twoPassRows(panel: SplitPanel, names: readonly string[], leftOut: LeftOut): EstimateRow[] {
-  const fit = twoPass(panel);
+function twoPassRows(fit: TwoPass, panel: SplitPanel, names: readonly string[], leftOut: LeftOut): EstimateRow[] {
   const premia = { ...fit, covariance: shankenCovariance(fit, panel) };
   const white = standardErrors(whiteCovariance(fit, panel));
   return [
@@ -127,10 +126,12 @@ function estimateRows(input: Input, { note }: { note: Note }): EstimateRow[] {
   requireLagsBelow(returns.rows, lags);
   const leftOut = new LeftOut();
   const fit = checkedFirstPass(returns, factors, names);
-  const panel = splitPanel(returns, factors, lags);
+  const panel = splitPanel(returns, factors, lags, fit);
+  const secondPass = { ...twoPass(panel), regressors: fit.betas };
+  const observed = { meanReturns: fit.meanReturns, deviations: fit.residuals };
   const meanCovariance = panel.longRunCovariance().scaled(1 / panel.periods);
   const rows = [
-    ...twoPassRows(panel, names, leftOut),
+    ...twoPassRows(secondPass, panel, names, leftOut),
     ...fourSplitRows(returns, factors, input, leftOut),
     ...premiumRows("factor-mean", names, { estimate: panel.factorMeans, covariance: meanCovariance }),
     ...firstPassRows(fit, input, leftOut),
@@ -138,8 +139,7 @@ function estimateRows(input: Input, { note }: { note: Note }): EstimateRow[] {
     ...pricingErrorRows(
       "two-pass",
       sample.returns.names,
-      { meanReturns: fit.meanReturns, deviations: fit.residuals },
-      { ...twoPass(panel), regressors: fit.betas },
+observed, secondPass
     ),
   ];
   leftOut.report(note);

@@ -41,9 +41,9 @@ function isUnnamed(quantities: readonly string[]): boolean {
 /** The comparisons of one cell. */
 export class Baselines {
   private readonly errors = new Map<string, Slots>();
-  /** By the later of the two methods, since both have had their turn once it has. */
+  /** Keyed by whichever of the two methods runs later, since both errors are known once that one has run. */
   private readonly pairs = new Map<string, Pair[]>();
-  /** The methods that each note is about, by the rest of its text. */
+  /** For the text of each note, the methods that it is about. Their names take the place of the \0 in it. */
   private readonly remarks = new Map<string, Set<string>>();
 
   constructor(
@@ -101,7 +101,7 @@ export class Baselines {
     };
   }
 
-  /** A method's `record`, followed by the comparisons that it completes. It is for use once every row is laid out. */
+  /** A method's `record`, followed by the comparisons that it completes. Call it only once every row is laid out. */
   after<Sample>(name: string, record: (sample: Sample, frame: Frame) => void): typeof record {
     const pairs = this.pairs.get(name);
     if (!pairs) return record;

@@ -4,7 +4,7 @@ import { standardNormal, studentT } from "../../numerics/distributions.js";
 import { EstimationFailure, UsageError } from "../../numerics/failure.js";
 import { Z_95 } from "../../summary/measures.js";
 import type { Frame, LayoutBuilder, RowFormula, Slots } from "./layout-builder.js";
-import { givenCriticalValue, isOwnLevel, levelIn, noCriticalValue, tabulatedLevels, withoutDust } from "./levels.js";
+import { givenCriticalValue, isOwnLevel, levelIn, noCriticalValue, tabulatedLevels, roundLevel } from "./levels.js";
 import type { Estimator, EstimatorResult, Values } from "./types.js";
 import { copyValues, perQuantity, significanceOf } from "./values.js";
 
@@ -19,7 +19,7 @@ interface Level {
 }
 
 /** Stands for the lower end of an empty interval among draws, which must be finite. */
-const ABOVE_ALL = 1e300;
+const EMPTY_LOWER_END = 1e300;
 
 function twoSidedValue(size: number, df: number): number {
   if (df < Infinity) return studentT(df).criticalValue(size);
@@ -53,7 +53,7 @@ export class Intervals {
   /** For each quantity, how far the lower end is above the truth, and then how far the upper end is below it. */
   private readonly ends: Slots;
 
-  // Of the replication at hand.
+  // The rest describe the replication at hand. `isGiven` says that the study returned an interval of its own.
   private isGiven = false;
   private testsBySe = false;
   private readonly lower: Float64Array;
@@ -73,6 +73,7 @@ export class Intervals {
     this.unbounded = builder.slots("counters", count);
     this.ends = builder.slots("quantiles", 2 * count);
     [this.lower, this.upper, this.df] = [0, 1, 2].map(() => new Float64Array(count));
+    // Refuses malformed criticalValues, even if no row uses them.
     tabulatedLevels(method);
   }
 
@@ -105,15 +106,15 @@ export class Intervals {
     const { level, criticalValue, knownFields } = this.method;
     const [size, confidence] = [levelIn(measure, "rejection"), levelIn(measure, "coverage")];
     // A critical value or an interval of the study's own may be for any level.
-    const nominal = (isStudys: boolean): number | undefined =>
-      significanceOf(level) ?? (isStudys || criticalValue !== undefined ? undefined : 0.05);
+    const nominal = (isFromStudy: boolean): number | undefined =>
+      significanceOf(level) ?? (isFromStudy || criticalValue !== undefined ? undefined : 0.05);
 
     if (measure === "rejection" || size !== undefined) {
-      const isStudys = knownFields?.interval === true && !knownFields.se;
-      if (isStudys && size !== undefined && !isOwnLevel(this.method, size)) throw onlyAtItsLevel(measure);
+      const isFromStudy = knownFields?.interval === true && !knownFields.se;
+      if (isFromStudy && size !== undefined && !isOwnLevel(this.method, size)) throw onlyAtItsLevel(measure);
       const { rejected } = this.levelOf(measure, size);
       this.usesTests = true;
-      return (q) => ({ formula: Formula.FORMULA_SHARE, source: rejected.of(q), level: size ?? nominal(isStudys) ?? 0 });
+      return (q) => ({ formula: Formula.FORMULA_SHARE, source: rejected.of(q), level: size ?? nominal(isFromStudy) ?? 0 });
     }
     const ownConfidence = 1 - (nominal(knownFields?.interval === true) ?? 1);
     const formulas: Record<string, (at: Level, q: number) => RowFormula> = {
@@ -133,11 +134,11 @@ export class Intervals {
     };
     const name = confidence === undefined ? measure : "coverage";
     if (!Object.hasOwn(formulas, name)) return undefined;
-    if (confidence !== undefined && withoutDust(ownConfidence) !== confidence) {
+    if (confidence !== undefined && roundLevel(ownConfidence) !== confidence) {
       if (knownFields?.interval) throw onlyAtItsLevel(measure);
       this.coverageAtOtherLevel = measure;
     }
-    const at = this.levelOf(measure, confidence && withoutDust(1 - confidence));
+    const at = this.levelOf(measure, confidence && roundLevel(1 - confidence));
     this.usesEnds = true;
     return (q) => formulas[name](at, q);
   }
@@ -188,10 +189,13 @@ export class Intervals {
     return needsSe;
   }
 
+  private keepsEnds(): boolean {
+    return this.widths.first >= 0 || this.unbounded.first >= 0 || this.ends.first >= 0;
+  }
+
   /** The method's one level, if the last outcome had no interval and nothing is recorded but coverage and rejection. */
   loneLevel(): Level | undefined {
-    const keepsEnds = this.widths.first >= 0 || this.unbounded.first >= 0 || this.ends.first >= 0;
-    return this.levels.length === 1 && !this.isGiven && !keepsEnds ? this.levels[0] : undefined;
+    return this.levels.length === 1 && !this.isGiven && !this.keepsEnds() ? this.levels[0] : undefined;
   }
 
   record(estimate: Float64Array, se: Float64Array, frame: Frame): void {
@@ -210,7 +214,7 @@ export class Intervals {
         if (rejects && rejected.first >= 0) counters[rejected.first + q]++;
       }
     }
-    if (this.own && (this.widths.first >= 0 || this.unbounded.first >= 0 || this.ends.first >= 0))
+    if (this.own && this.keepsEnds())
       this.recordEnds(this.own, estimate, se, frame);
   }
 
@@ -224,7 +228,7 @@ export class Intervals {
       if (widths.first >= 0 && width < Infinity) frame.moments[widths.first + q] = width;
       if (unbounded.first >= 0 && width === Infinity) frame.counters[unbounded.first + q]++;
       if (ends.first < 0) continue;
-      if (lower > -Infinity) frame.quantiles[ends.first + 2 * q] = Math.min(ABOVE_ALL, lower - truth[q]);
+      if (lower > -Infinity) frame.quantiles[ends.first + 2 * q] = Math.min(EMPTY_LOWER_END, lower - truth[q]);
       if (Number.isFinite(upper)) frame.quantiles[ends.first + 2 * q + 1] = truth[q] - upper;
     }
   }

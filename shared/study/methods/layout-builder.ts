@@ -66,7 +66,7 @@ export function constant(value: number): RowFormula {
   return { formula: Formula.FORMULA_CONSTANT, shift: value };
 }
 
-/** 0.95 for "q95". Any other measure than a quantile is unknown by the time that it gets here. */
+/** 0.95 for "q95". Callers try their other measures first, so one that is no quantile is refused. */
 export function probabilityOf(measure: string): number {
   const percent = /^q\d+(\.\d+)?$/.test(measure) ? Number(measure.slice(1)) : NaN;
   if (!(percent > 0 && percent < 100)) throw new UsageError(`"${measure}" is not a measure of this kind of method`);

@@ -160,7 +160,7 @@ export interface BootstrapCoefficients<Sample> extends BootstrapCommon {
   measures?: readonly CoefficientMeasure[];
   /** bootstrap-se is the draws' sd (the default), or their root mean square about the centre. */
   spread?: "sd" | "about-centre";
-  /** @internal The standard errors are ones that stand in for none, which makes this the basic bootstrap. */
+  /** @internal The study gave no standard errors, so each is taken as 1, which makes this the basic bootstrap. */
   basic?: boolean;
   /** @internal Another interval than the percentile-t, for ci-lower and ci-upper. */
   ciRule?: { kind: "basic" | "percentile" } | { kind: "bca"; acceleration: Values };

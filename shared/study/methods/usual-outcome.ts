@@ -7,7 +7,7 @@ import type { EstimatorResult } from "./types.js";
 import { isLiveVector } from "./values.js";
 
 /** The first quantity's place in the frame for each kind of series, or -1 if no row uses it. */
-export interface UsualSeries {
+interface UsualSeries {
   errors: number;
   absoluteErrors: number;
   standardErrors: number;

@@ -2,7 +2,7 @@
 import { UsageError } from "../../numerics/failure.js";
 import { outcomeWarnings } from "../methods/checks/fields.js";
 import { settingsCheck } from "../methods/checks/fixed-settings.js";
-import { levelIn, withoutDust } from "../methods/levels.js";
+import { levelIn, roundLevel } from "../methods/levels.js";
 import type { Estimator, EstimatorResult, Statistic, StatisticMeasure, Values } from "../methods/types.js";
 import { checkPValue, significanceOf } from "../methods/values.js";
 import {
@@ -166,7 +166,7 @@ function pValue(name: string, first: Fields): Adapted {
     kind: "statistic",
     quantities,
     criticalValue: justAbove(level),
-    criticalValues: Object.fromEntries(otherLevels.map((size) => [withoutDust(100 * size), justAbove(size)])),
+    criticalValues: Object.fromEntries(otherLevels.map((size) => [roundLevel(100 * size), justAbove(size)])),
     tail: "lower",
     // A level above a half would be taken for an interval's.
     level: level <= 0.5 ? level : undefined,

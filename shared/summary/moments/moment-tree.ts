@@ -6,7 +6,7 @@ export interface Range {
   end: number;
 }
 
-export interface MomentNode {
+interface MomentNode {
   start: number;
   size: number;
   moments: Float64Array;

@@ -128,7 +128,7 @@ export function reportingFields<Sample>(
   if (!isFullForm || !("compute" in method)) return method;
   function warningsOn(outcome: EstimatorResult): string[] {
     const used = ["estimate", "se"];
-    // These four are held to the method's own settings.
+    // compute may repeat the last four, since settingsCheck compares them with the method's own.
     if (method.kind === "estimator") used.push("df", "truth", "nullValue", "level", "criticalValue");
     if (method.kind === "estimator" && outcome.lower !== undefined && outcome.upper !== undefined)
       used.push("lower", "upper");

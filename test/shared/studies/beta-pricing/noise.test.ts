@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { firstPass } from "../../../../shared/estimators/first-pass.js";
 import { whitened } from "../../../../shared/estimators/risk-premia/two-pass.js";
 import { withDefaults } from "../../../../shared/experiment/spec/settings.js";
 import {
@@ -56,7 +57,7 @@ test.each([0, 2])("with %i lags, GMM is distributed as on returns that are simul
     const series = correlate(random.normals(T), factors.root).shiftColumns(factors.means);
     const noise = correlate(random.normals(T, N), residualRoot).scaled(1, design.settings["zero-beta"]);
     const returns = addProductTransposed(noise, series, regressors.column(1));
-    return observedMoments(returns, series, Matrix.zeros(N, 0), lags);
+    return observedMoments(firstPass(returns, series), Matrix.zeros(N, 0), lags);
   }
   const [expected, found] = [byMonths, () => drawMoments(design, population, random)].map((draw) =>
     Array.from({ length: 10_000 }, () =>
