@@ -13,7 +13,7 @@ import { bcaEnd } from "./bca.js";
 import * as notes from "./cell-notes.js";
 import * as measures from "./measures.js";
 import { effectiveDraws, type Moments, momentsOf } from "./moments/moments.js";
-import { countAbove, type Ordered, orderStatistic, quantile } from "./quantiles/ordered.js";
+import { countAbove, firstIndex, type Ordered, orderStatistic, quantile } from "./quantiles/ordered.js";
 import * as ratios from "./ratios.js";
 import type { Summary } from "./summary.js";
 import { missingMoment } from "./moments/tails.js";
@@ -151,7 +151,11 @@ function measure(recipe: Recipe, sources: Sources, exhaustive: boolean): Measure
 function shapeOf({ quantity, source, absolute, argument }: Recipe, sources: Sources): DistributionShape {
   const draws = sources.draws(source, absolute);
   const [lower, upper] = [quantile(draws, UNPLOTTED_TAIL), quantile(draws, 1 - UNPLOTTED_TAIL)];
-  const above = (edge: number): number => countAbove(draws, lower + ((upper - lower) * edge) / PLOTTED_BINS);
+  // Both ends are inside, since many discrete draws may equal either.
+  function above(edge: number): number {
+    if (edge === 0) return draws.count - firstIndex(draws.count, (rank) => draws.at(rank) >= lower);
+    return countAbove(draws, edge === PLOTTED_BINS ? upper : lower + ((upper - lower) * edge) / PLOTTED_BINS);
+  }
   const counts = Array.from({ length: PLOTTED_BINS }, (_, bin) => above(bin) - above(bin + 1));
   return { quantity, observed: argument, lower, upper, counts };
 }

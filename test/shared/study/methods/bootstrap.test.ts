@@ -103,3 +103,15 @@ test.each([
     expect(notes).toEqual(warns ? [expect.stringMatching(/too long.*--block-length/)] : []);
   }
 });
+
+test("the plotted distribution of a discrete statistic holds the draws at both of its ends", async () => {
+  // In floating point, 0.2 + (0.9 - 0.2) falls short of 0.9.
+  const { method, values } = await run(
+    `resample: (y, random) => y.pickRows(random.integers(2, 1)),
+    statistic: (y) => ({ m: { statistic: y.max() } })`,
+    [0.2, 0.9],
+  );
+  const [{ lower, upper, counts }] = method("m").distributions;
+  const atUpper = Math.round(1001 * values("m", "bootstrap-p-value")[0]) - 1;
+  expect([lower, upper, counts[0], counts.at(-1)]).toEqual([0.2, 0.9, 1000 - atUpper, atUpper]);
+});
