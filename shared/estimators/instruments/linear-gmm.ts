@@ -18,7 +18,12 @@ import {
 } from "../../numerics/index.js";
 import { type Dependence, varianceOfSum } from "../covariance/covariance.js";
 import { standardErrors } from "../regression.js";
-import { type InstrumentalFit, INSTRUMENTS_BY_REGRESSORS, INSTRUMENTS_CROSS_PRODUCT, requireOrderCondition } from "./instrumental-variables.js";
+import {
+  type InstrumentalFit,
+  INSTRUMENTS_BY_REGRESSORS,
+  INSTRUMENTS_CROSS_PRODUCT,
+  requireOrderCondition,
+} from "./instrumental-variables.js";
 import { twoStageLeastSquares } from "./two-stage-least-squares.js";
 
 export interface GmmOptions extends Dependence {

@@ -1,7 +1,12 @@
 // OLIVE, of Meng, Hu and Bai (2011). Nothing of order K × K is inverted, so the K instruments may outnumber the periods.
 import { crossProduct, Matrix, multiply } from "../../numerics/index.js";
 import { centred } from "../regression.js";
-import { type InstrumentalFit, instrumentalFit, orthonormalBasis, requireOrderCondition } from "./instrumental-variables.js";
+import {
+  type InstrumentalFit,
+  instrumentalFit,
+  orthonormalBasis,
+  requireOrderCondition,
+} from "./instrumental-variables.js";
 
 /** The paper's Y₋ᵢ: the returns of all the other assets, which are this one's instruments. */
 export function otherReturns(returns: Matrix, asset: number): Matrix {

@@ -16,7 +16,12 @@ import {
   solveCholesky,
 } from "../../numerics/index.js";
 import { standardErrors } from "../regression.js";
-import { type InstrumentalFit, INSTRUMENTS_BY_REGRESSORS, INSTRUMENTS_CROSS_PRODUCT, requireOrderCondition } from "./instrumental-variables.js";
+import {
+  type InstrumentalFit,
+  INSTRUMENTS_BY_REGRESSORS,
+  INSTRUMENTS_CROSS_PRODUCT,
+  requireOrderCondition,
+} from "./instrumental-variables.js";
 
 /** Fitted values whose sum of squares is under this share of their regressor's are rounding error. */
 const SMALLEST_FIT = 1e-26;

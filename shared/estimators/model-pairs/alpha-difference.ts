@@ -45,9 +45,6 @@ export function alphaDifference(pair: ModelPair, { coefficients, residuals }: Jo
   const slopes = omittedSlopes(pair, coefficients);
   const z = (cut = (series: Matrix): Matrix => series): Matrix =>
     addProduct(cut(residuals).timesEach(cut(contrast)), cut(influence), slopes);
-  const longRun =
-    lags === 0
-      ? sumOverRowBlocks(T, N, (cut) => gram(z(cut), 1 / T))
-      : longRunCovariance(z(), lags);
+  const longRun = lags === 0 ? sumOverRowBlocks(T, N, (cut) => gram(z(cut), 1 / T)) : longRunCovariance(z(), lags);
   return { estimate: crossProduct(slopes, alphas), covariance: longRun.scaled(1 / T) };
 }

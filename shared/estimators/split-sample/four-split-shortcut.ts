@@ -85,5 +85,10 @@ export function fastFourSplit(panel: SplitPanel, stages: readonly FirstStage[], 
   );
   const rotations = fits.map(({ theta }) => theta.rowRange(0, K));
   const ivCovariance = gram(influence, 1 / 16);
-  return { estimate: average(rotations), rotations, ivCovariance, covariance: withFactorMeanError(ivCovariance, panel) };
+  return {
+    estimate: average(rotations),
+    rotations,
+    ivCovariance,
+    covariance: withFactorMeanError(ivCovariance, panel),
+  };
 }

@@ -28,7 +28,11 @@ interface Inference {
 /** The asymptotic variances that the paper's tables divide by. */
 type Benchmarks = [name: string, variance: number][];
 
-function slopeMethod(benchmarks: Benchmarks, { error, asymptoticVariance }: Slope, inference: Inference): Method<Sample> {
+function slopeMethod(
+  benchmarks: Benchmarks,
+  { error, asymptoticVariance }: Slope,
+  inference: Inference,
+): Method<Sample> {
   const { variance, factor = 1, df } = inference;
   const constants = [
     { measure: "asymptotic-variance", value: asymptoticVariance },
@@ -86,7 +90,11 @@ function olsMethods({ regressors }: Design, benchmarks: Benchmarks, asymptoticVa
   };
 }
 
-function aggregateMethods(means: OrReason<AggregateRegressors>, benchmarks: Benchmarks, variance: number): Methods<Sample> {
+function aggregateMethods(
+  means: OrReason<AggregateRegressors>,
+  benchmarks: Benchmarks,
+  variance: number,
+): Methods<Sample> {
   if (typeof means === "string") return infeasible(means, "aggregate", "aggregate-white");
   const slope: Slope = { error: (sample) => sample.aggregate(means).estimate, asymptoticVariance: variance };
   return {

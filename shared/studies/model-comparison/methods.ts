@@ -28,7 +28,8 @@ function simulated(
     quantities: [quantity],
     compute: statistic,
     criticalValue,
-    level,
+    // That of the whole test. With Bonferroni's bound, nominal-level is that of each asset's.
+    level: LEVEL,
     constants: isChiSquare ? Object.entries(constants).map(([measure, value]) => ({ quantity, measure, value })) : [],
   };
 }

@@ -7,7 +7,12 @@ import {
 } from "../../estimators/split-sample/four-split.js";
 import { standardErrors } from "../../estimators/regression.js";
 import { blockSpans, type SplitPanel, splitPanel } from "../../estimators/split-sample/split-panel.js";
-import { shankenCovariance, type TwoPass, twoPass, whiteCovariance } from "../../estimators/split-sample/two-pass-through-origin.js";
+import {
+  shankenCovariance,
+  type TwoPass,
+  twoPass,
+  whiteCovariance,
+} from "../../estimators/split-sample/two-pass-through-origin.js";
 import type { ReturnsSample } from "../../data/source.js";
 import { chiSquare, gram, inverseQuadraticForm, type Matrix } from "../../numerics/index.js";
 import { mainMethods, pricingErrorRows, timeSeriesRows } from "../common/asset-rows.js";
@@ -136,11 +141,7 @@ function estimateRows(input: Input, { note }: { note: Note }): EstimateRow[] {
     ...premiumRows("factor-mean", names, { estimate: panel.factorMeans, covariance: meanCovariance }),
     ...firstPassRows(fit, input, leftOut),
     ...timeSeriesRows(sample.returns.names, names, returns, fit),
-    ...pricingErrorRows(
-      "two-pass",
-      sample.returns.names,
-observed, secondPass
-    ),
+    ...pricingErrorRows("two-pass", sample.returns.names, observed, secondPass),
   ];
   leftOut.report(note);
   if (!leftOut.reasonFor("four-split-spec")) note(SPECIFICATION_WARNING);

@@ -114,7 +114,11 @@ export class Intervals {
       if (isFromStudy && size !== undefined && !isOwnLevel(this.method, size)) throw onlyAtItsLevel(measure);
       const { rejected } = this.levelOf(measure, size);
       this.usesTests = true;
-      return (q) => ({ formula: Formula.FORMULA_SHARE, source: rejected.of(q), level: size ?? nominal(isFromStudy) ?? 0 });
+      return (q) => ({
+        formula: Formula.FORMULA_SHARE,
+        source: rejected.of(q),
+        level: size ?? nominal(isFromStudy) ?? 0,
+      });
     }
     const ownConfidence = 1 - (nominal(knownFields?.interval === true) ?? 1);
     const formulas: Record<string, (at: Level, q: number) => RowFormula> = {
@@ -214,8 +218,7 @@ export class Intervals {
         if (rejects && rejected.first >= 0) counters[rejected.first + q]++;
       }
     }
-    if (this.own && this.keepsEnds())
-      this.recordEnds(this.own, estimate, se, frame);
+    if (this.own && this.keepsEnds()) this.recordEnds(this.own, estimate, se, frame);
   }
 
   private recordEnds({ critical }: Level, estimate: Float64Array, se: Float64Array, frame: Frame): void {

@@ -5,6 +5,7 @@ import { expandGrid } from "../../../../shared/experiment/spec/grid.js";
 import { withDefaults } from "../../../../shared/experiment/spec/settings.js";
 import { tradedComparison } from "../../../../shared/studies/model-comparison/comparison.js";
 import study from "../../../../shared/studies/model-comparison/index.js";
+import { methods } from "../../../../shared/studies/model-comparison/methods.js";
 import type { Settings } from "../../../../shared/studies/model-comparison/parameters.js";
 import { draw, observables, prepare } from "../../../../shared/studies/model-comparison/sample.js";
 import { rowOf } from "../../../support/cli.js";
@@ -87,4 +88,10 @@ test("every published figure belongs to its preset, and the constants are as pri
     if (measure === "q95") continue;
     expect(rowOf(simulate(study, label, 1), method, quantity, measure).value).toBeCloseTo(Number(published), 2);
   }
+});
+
+test("max-individual is a test at 5%, though each asset is tested at 5% / N", () => {
+  const design = prepare(withDefaults(study.parameters, { N: 5 }) as Settings);
+  // R: qchisq(0.99, 1)
+  expect(methods(design)["max-individual"]).toMatchObject({ level: 0.05, criticalValue: expect.closeTo(6.634897, 5) });
 });
