@@ -81,12 +81,10 @@ function evaluate(recipe: Recipe, sources: Sources): Evaluation {
     case Formula.FORMULA_COVERAGE_OF_MEAN:
       return measures.coverageOfMean(draws(source, false), draws(source + 1, false), moments(recipe.secondSource));
     case Formula.FORMULA_SHARE:
-      return { ...measures.share(counters[source], good), interval: measures.wilsonInterval(counters[source], good) };
-    case Formula.FORMULA_BOOTSTRAP_P_VALUE:
-      return {
-        ...measures.bootstrapPValue(counters[source], good),
-        interval: measures.wilsonInterval(counters[source], good),
-      };
+    case Formula.FORMULA_BOOTSTRAP_P_VALUE: {
+      const figureOf = formula === Formula.FORMULA_SHARE ? measures.share : measures.bootstrapPValue;
+      return { ...figureOf(counters[source], good), interval: measures.wilsonInterval(counters[source], good) };
+    }
     case Formula.FORMULA_QUANTILE:
     case Formula.FORMULA_ORDER_STATISTIC: {
       const from = draws(source, absolute);

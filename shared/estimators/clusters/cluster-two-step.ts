@@ -48,21 +48,10 @@ export function clusterInstruments(regressors: ClusteredRegressors, columns: Mat
   return { regressors, count: basis.columns, dropped, extra, scoreSlopes };
 }
 
-/** What every set of instruments takes from OLS. */
-export interface FirstStep {
+/** OLS, with the scores S of Z and the influences S₁ = SL. */
+interface FirstStep {
   fit: FixedFit;
-  /** S, the scores of Z. */
-  scores: Matrix;
-  /** [S₁, 1], where S₁ = SL are the influences. */
-  targets: Matrix;
-}
-
-export function firstStep(
-  { clusters }: ClusteredRegressors,
-  fit: FixedFit,
-  { scores, influences }: ClusterScores,
-): FirstStep {
-  return { fit, scores, targets: Matrix.beside(influences, clusters.ones) };
+  scores: ClusterScores;
 }
 
 interface TwoStepFit {
@@ -76,9 +65,10 @@ interface TwoStepFit {
  * Regresses [S₁, 1] on S₂, the scores of E. The coefficients are [Γ, m], with W(Q'y - Ab₂) = [0; m], and the residuals
  * [U, v]. Then V₂ = U'U and b₂ = b + U'v.
  */
-export function clusterTwoStep({ regressors, extra }: ClusterInstruments, { fit, targets }: FirstStep): TwoStepFit {
+export function clusterTwoStep({ regressors, extra }: ClusterInstruments, { fit, scores }: FirstStep): TwoStepFit {
   const reported = fit.estimate.rows;
   const extraScores = clusterDots(regressors.clusters, extra, fit.residuals);
+  const targets = Matrix.beside(scores.influences, regressors.clusters.ones);
   const secondStep = regressColumns(targets, extraScores, "the instruments' cluster covariance");
   return {
     estimate: fit.estimate.plus(secondStep.moments.block(0, reported, reported, 1)),
@@ -104,7 +94,7 @@ export function windmeijerVariance(instruments: ClusterInstruments, first: First
       entry += products.get(row, last) * coefficients.get(e, j) + products.get(row, j) * coefficients.get(e, last);
     return entry;
   });
-  return variancesOf(addProduct(residuals.columnRange(0, last), first.scores, derivative));
+  return variancesOf(addProduct(residuals.columnRange(0, last), first.scores.scores, derivative));
 }
 
 /** The diagonal of (A'(Q'ΩQ)⁻¹A)⁻¹, given the product with a root of the errors' true covariance Ω. */

@@ -3,7 +3,7 @@
 import { addProduct, crossProduct, gram, Matrix } from "../../numerics/index.js";
 import type { Difference } from "./difference-tests.js";
 import { longRunCovariance } from "../long-run-covariance.js";
-import { type JointFit, type ModelPair, slopesOmittedByFirst, slopesOmittedBySecond } from "./model-pair.js";
+import { type JointFit, type ModelPair, slopesOmittedByFirst } from "./model-pair.js";
 import { sumOverRowBlocks } from "./row-blocks.js";
 
 /**
@@ -35,7 +35,7 @@ export function differenceTerms({ first, second, overlap }: ModelPair): Differen
 export function omittedSlopes(pair: ModelPair, coefficients: Matrix): Matrix {
   const slopes = slopesOmittedByFirst(pair, coefficients);
   if (pair.overlap.onlyFirst === 0) return slopes;
-  return Matrix.stacked(slopes, slopesOmittedBySecond(pair, coefficients).scaled(-1));
+  return Matrix.stacked(slopes, coefficients.rowRange(0, pair.overlap.onlyFirst).scaled(-1));
 }
 
 /** α - δ, whose covariance is the long-run covariance of z over T. */

@@ -94,7 +94,3 @@ export function fitJointly({ regressors, precision }: ModelPair, noise: Matrix, 
 export function slopesOmittedByFirst({ overlap }: ModelPair, coefficients: Matrix): Matrix {
   return coefficients.rowRange(coefficients.rows - overlap.onlySecond);
 }
-
-export function slopesOmittedBySecond({ overlap }: ModelPair, coefficients: Matrix): Matrix {
-  return coefficients.rowRange(0, overlap.onlyFirst);
-}

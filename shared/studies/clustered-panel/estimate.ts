@@ -5,8 +5,6 @@ import type { AggregateRegressors } from "../../estimators/clusters/cluster-mean
 import {
   type ClusterInstruments,
   clusterTwoStep,
-  type FirstStep,
-  firstStep,
   windmeijerVariance,
 } from "../../estimators/clusters/cluster-two-step.js";
 import { withCrossingEffects } from "../../estimators/clusters/crossing-effects.js";
@@ -83,16 +81,12 @@ function fittedAggregate(means: OrReason<AggregateRegressors>, y: Matrix): OrRea
   return { estimate: fit.estimate, variances, tested, df: () => means.basis.rows - means.basis.columns };
 }
 
-function fittedTwoStep(
-  regression: PanelRegression,
-  instruments: OrReason<ClusterInstruments>,
-  first: FirstStep,
-): OrReason<Fitted> {
+function fittedTwoStep(regression: PanelRegression, instruments: OrReason<ClusterInstruments>): OrReason<Fitted> {
   if (typeof instruments === "string") return instruments;
-  const second = clusterTwoStep(instruments, first);
+  const second = clusterTwoStep(instruments, regression);
   const { estimate, variance } = second;
   const { factor, df } = dfCorrection(instruments.regressors);
-  const tested = windmeijerVariance(instruments, first, second).scaled(factor);
+  const tested = windmeijerVariance(instruments, regression, second).scaled(factor);
   const variances = { se: variance, "se-df": variance.scaled(factor), "se-windmeijer": tested };
   return { estimate, ...clusterInference(regression, variances, tested, () => df) };
 }
@@ -107,7 +101,7 @@ type Data = PanelData & { degree: number };
 
 /** The rows of the methods besides ols. */
 function otherRows(data: Data, regression: PanelRegression, leftOut: LeftOut, note: Note): EstimateRow[] {
-  const { y, effects, regressors, fit, scores } = regression;
+  const { y, effects, regressors } = regression;
   function rowsOf(method: string, needsDummies: string, compute: () => OrReason<Fitted>): EstimateRow[] {
     const rowsOrReason = (): OrReason<EstimateRow[]> => {
       const fitted = compute();
@@ -125,9 +119,8 @@ function otherRows(data: Data, regression: PanelRegression, leftOut: LeftOut, no
       note(`Dropped from --instruments, as collinear with the regressors and earlier instruments: ${listed(dropped)}.`);
     return instruments;
   }
-  const first = firstStep(regressors, fit, scores);
   const twoStepRows = (method: string, instruments: () => OrReason<ClusterInstruments>): EstimateRow[] =>
-    rowsOf(method, "the second step's instruments must include", () => fittedTwoStep(regression, instruments(), first));
+    rowsOf(method, "the second step's instruments must include", () => fittedTwoStep(regression, instruments()));
   return [
     ...rowsOf("aggregate", "it needs the cluster means of", () => fittedAggregate(feasibleAggregate(regressors), y)),
     // Products of the basis span what products of x do, and stay apart when x holds a year and its square.

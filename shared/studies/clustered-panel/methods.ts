@@ -26,17 +26,13 @@ interface Inference {
 }
 
 /** The asymptotic variances that the paper's tables divide by. */
-type Benchmarks = [name: string, variance: number][];
+type Divisors = [name: string, variance: number][];
 
-function slopeMethod(
-  benchmarks: Benchmarks,
-  { error, asymptoticVariance }: Slope,
-  inference: Inference,
-): Method<Sample> {
+function slopeMethod(divisors: Divisors, { error, asymptoticVariance }: Slope, inference: Inference): Method<Sample> {
   const { variance, factor = 1, df } = inference;
   const constants = [
     { measure: "asymptotic-variance", value: asymptoticVariance },
-    ...benchmarks.map(([name, over]) => ({ measure: `asymptotic-vs-${name}`, value: asymptoticVariance / over })),
+    ...divisors.map(([name, over]) => ({ measure: `asymptotic-vs-${name}`, value: asymptoticVariance / over })),
   ];
   return {
     kind: "estimator",
@@ -45,7 +41,7 @@ function slopeMethod(
     measures: ["truth", "mean", "bias", "sd", "rmse", "mean-se", "mean-variance", "coverage"],
     criticalValue: (df === undefined ? standardNormal : studentT(df)).criticalValue(0.05),
     level: 0.05,
-    ratios: benchmarks.flatMap(([name, over]) => [
+    ratios: divisors.flatMap(([name, over]) => [
       { measure: `simple-vs-${name}`, of: "mse", over },
       { measure: `estimated-vs-${name}`, of: "mean-variance", over },
     ]),
@@ -72,9 +68,9 @@ function rowWeights({ panel: { clusters, x } }: Design, { weights }: AggregateRe
   return arrangeRows(clusters, listed).timesEach(averagingWeights(clusters));
 }
 
-function olsMethods({ regressors }: Design, benchmarks: Benchmarks, asymptoticVariance: number): Methods<Sample> {
+function olsMethods({ regressors }: Design, divisors: Divisors, asymptoticVariance: number): Methods<Sample> {
   const slope: Slope = { error: (sample) => sample.ols().estimate, asymptoticVariance };
-  const method = (inference: Inference): Method<Sample> => slopeMethod(benchmarks, slope, inference);
+  const method = (inference: Inference): Method<Sample> => slopeMethod(divisors, slope, inference);
   const clustered = (sample: Sample): number => sample.ols().clusterVariance;
   const { rows, columns } = regressors.basis;
   const cr2 = cr2Adjustment(regressors);
@@ -90,29 +86,25 @@ function olsMethods({ regressors }: Design, benchmarks: Benchmarks, asymptoticVa
   };
 }
 
-function aggregateMethods(
-  means: OrReason<AggregateRegressors>,
-  benchmarks: Benchmarks,
-  variance: number,
-): Methods<Sample> {
+function aggregateMethods(means: OrReason<AggregateRegressors>, divisors: Divisors, variance: number): Methods<Sample> {
   if (typeof means === "string") return infeasible(means, "aggregate", "aggregate-white");
   const slope: Slope = { error: (sample) => sample.aggregate(means).estimate, asymptoticVariance: variance };
   return {
-    aggregate: slopeMethod(benchmarks, slope, {
+    aggregate: slopeMethod(divisors, slope, {
       variance: (sample) => sample.aggregate(means).classicalVariance,
       df: means.basis.rows - means.basis.columns,
     }),
-    "aggregate-white": slopeMethod(benchmarks, slope, { variance: (sample) => sample.aggregate(means).whiteVariance }),
+    "aggregate-white": slopeMethod(divisors, slope, { variance: (sample) => sample.aggregate(means).whiteVariance }),
   };
 }
 
-function glsMethod(design: Design, benchmarks: Benchmarks): Method<Sample> {
+function glsMethod(design: Design, divisors: Divisors): Method<Sample> {
   const asymptoticVariance = exactVariance(design, design.glsWeights);
   const error = ({ errors }: Sample): number => dot(design.glsWeights, errors);
-  return slopeMethod(benchmarks, { error, asymptoticVariance }, { variance: () => asymptoticVariance });
+  return slopeMethod(divisors, { error, asymptoticVariance }, { variance: () => asymptoticVariance });
 }
 
-function twoStepMethods(design: Design, benchmarks: Benchmarks, family: TwoStepFamily): Methods<Sample> {
+function twoStepMethods(design: Design, divisors: Divisors, family: TwoStepFamily): Methods<Sample> {
   const instruments = design.instruments[family];
   if (typeof instruments === "string") return infeasible(instruments, family, `${family}-df`, `${family}-windmeijer`);
   const slope: Slope = {
@@ -123,9 +115,9 @@ function twoStepMethods(design: Design, benchmarks: Benchmarks, family: TwoStepF
   const corrected = (sample: Sample): number => sample.twoStep(instruments).windmeijerVariance;
   const correction = dfCorrection(design.regressors);
   return {
-    [family]: slopeMethod(benchmarks, slope, { variance: plain }),
-    [`${family}-df`]: slopeMethod(benchmarks, slope, { variance: plain, ...correction }),
-    [`${family}-windmeijer`]: slopeMethod(benchmarks, slope, { variance: corrected, ...correction }),
+    [family]: slopeMethod(divisors, slope, { variance: plain }),
+    [`${family}-df`]: slopeMethod(divisors, slope, { variance: plain, ...correction }),
+    [`${family}-windmeijer`]: slopeMethod(divisors, slope, { variance: corrected, ...correction }),
   };
 }
 
@@ -133,12 +125,12 @@ export function methods(design: Design): Methods<Sample> {
   const { regressors, aggregate } = design;
   const olsVariance = exactVariance(design, regressors.weights);
   const aggregateVariance = typeof aggregate === "string" ? NaN : exactVariance(design, rowWeights(design, aggregate));
-  const benchmarks: Benchmarks = [["ols", olsVariance]];
-  if (typeof aggregate !== "string") benchmarks.unshift(["aggregate", aggregateVariance]);
+  const divisors: Divisors = [["ols", olsVariance]];
+  if (typeof aggregate !== "string") divisors.unshift(["aggregate", aggregateVariance]);
   return Object.assign(
-    olsMethods(design, benchmarks, olsVariance),
-    aggregateMethods(aggregate, benchmarks, aggregateVariance),
-    { gls: glsMethod(design, benchmarks) },
-    ...TWO_STEP_FAMILIES.map((family) => twoStepMethods(design, benchmarks, family)),
+    olsMethods(design, divisors, olsVariance),
+    aggregateMethods(aggregate, divisors, aggregateVariance),
+    { gls: glsMethod(design, divisors) },
+    ...TWO_STEP_FAMILIES.map((family) => twoStepMethods(design, divisors, family)),
   );
 }

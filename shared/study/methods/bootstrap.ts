@@ -1,19 +1,19 @@
 import { once } from "../../estimators/once.js";
 import { tieThreshold } from "../../estimators/ties.js";
-import { Formula } from "../../messages.js";
+import { Formula, type Recipe } from "../../messages.js";
 import { withScratch } from "../../numerics/arena.js";
 import { EstimationFailure } from "../../numerics/failure.js";
 import {
   constant,
   type LayoutBuilder,
-  probabilityOf,
+  quantileRow,
   recipe,
   type Recorder,
   type RowFormula,
   tailQuantiles,
   towardsRejection,
 } from "./layout-builder.js";
-import type { BootstrapCoefficients, BootstrapTest, CoefficientMeasure } from "./types.js";
+import type { BootstrapCoefficients, BootstrapCommon, BootstrapTest, CoefficientMeasure } from "./types.js";
 import { perQuantity, readValues, significanceOf } from "./values.js";
 
 export const COEFFICIENT_MEASURES: readonly CoefficientMeasure[] = [
@@ -30,9 +30,7 @@ export const COEFFICIENT_MEASURES: readonly CoefficientMeasure[] = [
 /** How many draws a method sees beforehand, to learn the scale on which its ties are judged. */
 const PILOT_DRAWS = 16;
 
-/**
- * Shows a bootstrap's methods the first draws. Every thread does so for itself, and so finds the same ties.
- */
+/** Shows a bootstrap's methods the first draws. Every thread does so for itself, and so finds the same ties. */
 export function showPilotDraws<Sample>(recorders: Recorder<Sample>[], draw: (replication: number) => Sample): void {
   const previews = recorders.flatMap(({ preview }) => preview ?? []);
   for (let replication = 0; replication < PILOT_DRAWS && previews.length > 0; replication++) {
@@ -85,14 +83,16 @@ function zeroStandardError(quantity: string): EstimationFailure {
   );
 }
 
-function formulasFor({ quantileRule, exhaustive }: BootstrapTest<never> | BootstrapCoefficients<never>): {
-  quantile: Formula;
-  pValue: Formula;
-} {
+function formulasFor({ quantileRule, exhaustive }: BootstrapCommon): { quantile: Formula; pValue: Formula } {
   return {
     quantile: quantileRule === "order-statistic" ? Formula.FORMULA_ORDER_STATISTIC : Formula.FORMULA_QUANTILE,
     pValue: exhaustive ? Formula.FORMULA_SHARE : Formula.FORMULA_BOOTSTRAP_P_VALUE,
   };
+}
+
+function histogramOf(quantity: string, source: number, observed: number, absolute: boolean): Recipe {
+  const argument = absolute ? Math.abs(observed) : observed;
+  return recipe(quantity, "", { formula: Formula.FORMULA_DISTRIBUTION, source, argument, absolute });
 }
 
 export function bootstrapTestRecorder<Sample>(method: BootstrapTest<Sample>, builder: LayoutBuilder): Recorder<Sample> {
@@ -106,15 +106,10 @@ export function bootstrapTestRecorder<Sample>(method: BootstrapTest<Sample>, bui
   const recipes = quantities.flatMap((quantity, q) => [
     recipe(quantity, "statistic", constant(observed[q])),
     ...tailQuantiles(tail).map((measure) =>
-      recipe(quantity, measure, { formula: quantile, source: draws.of(q), argument: probabilityOf(measure), absolute }),
+      recipe(quantity, measure, quantileRow(quantile, measure, draws.of(q), absolute)),
     ),
     recipe(quantity, "bootstrap-p-value", { formula: pValue, source: exceedances.of(q) }),
-    recipe(quantity, "", {
-      formula: Formula.FORMULA_DISTRIBUTION,
-      source: draws.of(q),
-      argument: absolute ? Math.abs(observed[q]) : observed[q],
-      absolute,
-    }),
+    histogramOf(quantity, draws.of(q), observed[q], absolute),
   ]);
 
   const thresholds = new Thresholds(observed.map((value) => towardsRejection(value, tail)));
@@ -177,20 +172,10 @@ export function bootstrapCoefficientsRecorder<Sample>(
     "bootstrap-se": (q) => ({ formula: spread, source: deviations.of(q) }),
   };
   const formulaOf = (measure: CoefficientMeasure, q: number): RowFormula =>
-    formulas[measure]?.(q) ?? {
-      formula: quantile,
-      source: draws.of(q),
-      argument: probabilityOf(measure),
-      absolute: true,
-    };
+    formulas[measure]?.(q) ?? quantileRow(quantile, measure, draws.of(q), true);
   const recipes = quantities.flatMap((quantity, q) => [
     ...measures.map((measure) => recipe(quantity, measure, formulaOf(measure, q))),
-    recipe(quantity, "", {
-      formula: Formula.FORMULA_DISTRIBUTION,
-      source: draws.of(q),
-      argument: Math.abs(observedT[q]),
-      absolute: true,
-    }),
+    histogramOf(quantity, draws.of(q), observedT[q], true),
   ]);
 
   const thresholds = new Thresholds(

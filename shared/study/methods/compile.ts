@@ -63,11 +63,8 @@ export function compileMethods<Sample>(methods: Methods<Sample>, notes: readonly
         recipe(quantity, measure, constant(value)),
       );
       recorders.push(recorder);
-      layouts.push({
-        name,
-        recipes: [...recorder.recipes, ...constants],
-        exhaustive: "exhaustive" in method && method.exhaustive === true,
-      });
+      const exhaustive = "exhaustive" in method && method.exhaustive === true;
+      layouts.push({ name, recipes: [...recorder.recipes, ...constants], exhaustive });
     } catch (error) {
       if (error instanceof Error) error.message = `method ${name}: ${error.message}`;
       throw error;

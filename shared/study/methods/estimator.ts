@@ -30,6 +30,8 @@ const POINT_MEASURES: readonly EstimatorMeasure[] = [
   "decile-range",
 ];
 const INTERVAL_MEASURES = ["coverage", "rejection", "bias-eliminated-coverage", "interval-width", "unbounded"];
+/** At 5%, whatever the method's own level. */
+const ADJUSTED_POWER = { formula: Formula.FORMULA_ADJUSTED_POWER, argument: 0.95, level: 0.05 };
 
 function defaultMeasures(method: Estimator<never>): EstimatorMeasure[] {
   const { estimate, se, interval } = method.knownFields ?? { estimate: true, se: true, interval: false };
@@ -118,16 +120,7 @@ export function estimatorRecorder<Sample>(
     ...ratios.map(({ measure, of, over }) =>
       recipe(quantity, measure, { ...formulas[of](q), scale: 1 / perQuantity(over, count, "ratio's divisor")[q] }),
     ),
-    ...(q === powered
-      ? [
-          recipe(quantity, "size-adjusted-power", {
-            formula: Formula.FORMULA_ADJUSTED_POWER,
-            source: squaredT.of(0),
-            argument: 0.95,
-            level: 0.05,
-          }),
-        ]
-      : []),
+    ...(q === powered ? [recipe(quantity, "size-adjusted-power", { ...ADJUSTED_POWER, source: squaredT.of(0) })] : []),
   ]);
 
   const needsSe = [standardErrors, seAndError, squaredT].some((slots) => slots.first >= 0);

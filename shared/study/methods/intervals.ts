@@ -106,19 +106,15 @@ export class Intervals {
     const { level, criticalValue, knownFields } = this.method;
     const [size, confidence] = [levelIn(measure, "rejection"), levelIn(measure, "coverage")];
     // A critical value or an interval of the study's own may be for any level.
-    const nominal = (isFromStudy: boolean): number | undefined =>
-      significanceOf(level) ?? (isFromStudy || criticalValue !== undefined ? undefined : 0.05);
+    const nominal = (isGiven: boolean): number | undefined =>
+      significanceOf(level) ?? (isGiven || criticalValue !== undefined ? undefined : 0.05);
 
     if (measure === "rejection" || size !== undefined) {
-      const isFromStudy = knownFields?.interval === true && !knownFields.se;
-      if (isFromStudy && size !== undefined && !isOwnLevel(this.method, size)) throw onlyAtItsLevel(measure);
+      const isGiven = knownFields?.interval === true && !knownFields.se;
+      if (isGiven && size !== undefined && !isOwnLevel(this.method, size)) throw onlyAtItsLevel(measure);
       const { rejected } = this.levelOf(measure, size);
       this.usesTests = true;
-      return (q) => ({
-        formula: Formula.FORMULA_SHARE,
-        source: rejected.of(q),
-        level: size ?? nominal(isFromStudy) ?? 0,
-      });
+      return (q) => ({ formula: Formula.FORMULA_SHARE, source: rejected.of(q), level: size ?? nominal(isGiven) ?? 0 });
     }
     const ownConfidence = 1 - (nominal(knownFields?.interval === true) ?? 1);
     const formulas: Record<string, (at: Level, q: number) => RowFormula> = {

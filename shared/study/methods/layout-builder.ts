@@ -66,11 +66,11 @@ export function constant(value: number): RowFormula {
   return { formula: Formula.FORMULA_CONSTANT, shift: value };
 }
 
-/** 0.95 for "q95". Callers try their other measures first, so one that is no quantile is refused. */
-export function probabilityOf(measure: string): number {
+/** The row of a measure such as "q95". Callers try their other measures first, so one that is no quantile is refused. */
+export function quantileRow(formula: Formula, measure: string, source: number, absolute: boolean): RowFormula {
   const percent = /^q\d+(\.\d+)?$/.test(measure) ? Number(measure.slice(1)) : NaN;
   if (!(percent > 0 && percent < 100)) throw new UsageError(`"${measure}" is not a measure of this kind of method`);
-  return percent / 100;
+  return { formula, source, argument: percent / 100, absolute };
 }
 
 /** What a study's count of finite moments, if it gives one, means for a row whose MCSE needs `needed` of them. */

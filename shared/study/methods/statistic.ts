@@ -2,7 +2,7 @@ import { Formula } from "../../messages.js";
 import {
   type LayoutBuilder,
   needing,
-  probabilityOf,
+  quantileRow,
   recipe,
   type Recorder,
   type RowFormula,
@@ -46,12 +46,7 @@ export function statisticRecorder<Sample>(method: Statistic<Sample>, builder: La
     formulas[measure] = (q) => ({ formula: Formula.FORMULA_SHARE, source: rejected.of(q), level });
   }
   const formulaOf = (measure: StatisticMeasure, q: number): RowFormula =>
-    formulas[measure]?.(q) ?? {
-      formula: Formula.FORMULA_QUANTILE,
-      source: draws.of(q),
-      argument: probabilityOf(measure),
-      absolute: tail === "both",
-    };
+    formulas[measure]?.(q) ?? quantileRow(Formula.FORMULA_QUANTILE, measure, draws.of(q), tail === "both");
   const recipes = quantities.flatMap((quantity, q) =>
     measures.map((measure) => recipe(quantity, measure, formulaOf(measure, q))),
   );

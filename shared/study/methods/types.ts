@@ -123,7 +123,7 @@ export interface Statistic<Sample> extends Common, Tested {
 
 export type Tail = "upper" | "lower" | "both";
 
-interface BootstrapCommon extends Common {
+export interface BootstrapCommon extends Common {
   /** "interpolated" is R's type 7, the default; "order-statistic" is the ceil(q B)-th smallest draw. */
   quantileRule?: "interpolated" | "order-statistic";
   /** The replications are all the possible draws, so that the p-value is a plain share and no row has an MCSE. */

@@ -2,11 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { cr2Adjustment, cr2Variance } from "../../../../shared/estimators/clusters/bell-mccaffrey.js";
 import { clusterScores, cr1Correction } from "../../../../shared/estimators/clusters/cluster-covariance.js";
-import {
-  clusterInstruments,
-  clusterTwoStep,
-  firstStep,
-} from "../../../../shared/estimators/clusters/cluster-two-step.js";
+import { clusterInstruments, clusterTwoStep } from "../../../../shared/estimators/clusters/cluster-two-step.js";
 import { arrangeRows, clustersOf } from "../../../../shared/estimators/clusters/clusters.js";
 import { fitFixed, fixRegressors } from "../../../../shared/estimators/clusters/fixed-regressors.js";
 import { polynomialTermCount, withPolynomialTerms } from "../../../../shared/estimators/clusters/polynomial-terms.js";
@@ -81,10 +77,7 @@ test("the two-step variance is at most Froot's, and only the instruments' span m
     const z = random.normals(x.rows, 2);
     const mixed = Matrix.beside(z.column(1).plus(x.column(1), 3), z.column(0).minus(z.column(1)), z.column(0));
     const [plain, other] = [z, mixed].map((candidates) =>
-      clusterTwoStep(
-        clusterInstruments(regressors, Matrix.beside(regressors.basis, candidates)),
-        firstStep(regressors, fit, scores),
-      ),
+      clusterTwoStep(clusterInstruments(regressors, Matrix.beside(regressors.basis, candidates)), { fit, scores }),
     );
     expectMatrix(other.estimate, plain.estimate, 1e-9);
     expectMatrix(other.variance, plain.variance, 1e-9);

@@ -1,10 +1,6 @@
 import { expect, test } from "vitest";
 import { clusterScores } from "../../../../shared/estimators/clusters/cluster-covariance.js";
-import {
-  clusterTwoStep,
-  firstStep,
-  windmeijerVariance,
-} from "../../../../shared/estimators/clusters/cluster-two-step.js";
+import { clusterTwoStep, windmeijerVariance } from "../../../../shared/estimators/clusters/cluster-two-step.js";
 import { fitFixed } from "../../../../shared/estimators/clusters/fixed-regressors.js";
 import { withDefaults } from "../../../../shared/experiment/spec/settings.js";
 import { type Matrix, withScratch } from "../../../../shared/numerics/index.js";
@@ -45,7 +41,7 @@ test.for([
     }
     expectSame(sample.ols().clusterVariance, scores.variance);
 
-    const first = firstStep(regressors, fit, scores);
+    const first = { fit, scores };
     for (const instruments of Object.values(design.instruments)) {
       if (typeof instruments === "string") throw new Error(instruments);
       const [fast, literal] = [sample.twoStep(instruments), clusterTwoStep(instruments, first)];
