@@ -110,8 +110,9 @@ function evaluate(recipe: Recipe, sources: Sources): Evaluation {
 }
 
 /** The draws that a row's MCSE rests on. A share has its Wilson interval, which holds however few they are. */
-function drawsBehind({ formula, source, argument }: Recipe, sources: Sources, from?: Ordered): number {
-  if (from) return from.count * Math.min(argument, 1 - argument);
+function drawsBehind({ formula, source, argument }: Recipe, sources: Sources, evaluation: Evaluation): number {
+  const { from, probability = argument } = evaluation;
+  if (from) return from.count * Math.min(probability, 1 - probability);
   if (OF_PAIRS.includes(formula)) {
     // One of the two may well be a constant, such as a known standard error.
     const varying = [source, source + 1].map(sources.moments).filter(({ m2 }) => m2 > 0);
@@ -130,7 +131,8 @@ function hasHeavyTails({ formula, source, unstable, momentsKnown }: Recipe, sour
 
 function measure(recipe: Recipe, sources: Sources, exhaustive: boolean): Measurement {
   const { quantity, measure, scale, shift, unstable, level } = recipe;
-  const { value, mcse, interval, from, probability = recipe.argument } = evaluate(recipe, sources);
+  const evaluation = evaluate(recipe, sources);
+  const { value, mcse, interval, from } = evaluation;
   const source = from?.exact ? QuantileSource.QUANTILE_SOURCE_EXACT : QuantileSource.QUANTILE_SOURCE_HISTOGRAM;
   return {
     quantity,
@@ -141,7 +143,7 @@ function measure(recipe: Recipe, sources: Sources, exhaustive: boolean): Measure
     quantiles: from ? source : QuantileSource.QUANTILE_SOURCE_UNSPECIFIED,
     interval: interval && sources.good > 0 && !exhaustive ? interval : [],
     level,
-    fewDraws: !exhaustive && drawsBehind({ ...recipe, argument: probability }, sources, from) < measures.FEW_DRAWS,
+    fewDraws: !exhaustive && drawsBehind(recipe, sources, evaluation) < measures.FEW_DRAWS,
     baselineFailed: OF_PAIRS.includes(recipe.formula) ? sources.good - sources.moments(recipe.source).count : 0,
   };
 }

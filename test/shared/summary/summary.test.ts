@@ -1,6 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { type Layout, SummaryMessage } from "../../../shared/messages.js";
+import { Formula, Layout, SummaryMessage } from "../../../shared/messages.js";
+import { recipe } from "../../../shared/study/methods/layout-builder.js";
+import { cellResult } from "../../../shared/summary/cell-result.js";
 import { addFailure, addFailures, MAX_REASONS } from "../../../shared/summary/failure-tally.js";
 import { drawsInBins, Histogram } from "../../../shared/summary/quantiles/histogram.js";
 import { bootstrapPValue, quantileError, wilsonInterval } from "../../../shared/summary/measures.js";
@@ -228,4 +230,17 @@ test("failure reasons are bounded, and their counts do not depend on the shards"
   expect(merged).toEqual(tallyOf(0, 200));
   expect(merged.reasons).toHaveLength(MAX_REASONS);
   expect(merged.reasons[0]).toEqual({ reason: "reason 0", count: 5, firstReplication: 0 });
+});
+
+test("a ratio rests on few draws if either series does, also when its layout has been stored", () => {
+  const recipes = [recipe("x", "mse-ratio", { formula: Formula.FORMULA_MEAN_SQUARE_RATIO, source: 0 })];
+  const layout = { ...LAYOUT, momentSeries: 4, methods: [{ name: "m", recipes, exhaustive: false }] };
+  for (const given of [layout, Layout.decode(Layout.encode(layout))]) {
+    const summary = new Summary(given);
+    for (let r = 0; r < 200; r++) {
+      const [a, b] = [Math.sin(r), Number(r < 3)];
+      summary.append(r, Float64Array.of(a, b, a + b, a - b), Float64Array.of(NaN));
+    }
+    expect(cellResult(0, summary).methods[0].measurements[0].fewDraws).toBe(true);
+  }
 });
