@@ -1,7 +1,8 @@
 // A scheduler that cannot take in every summary has workers finish whole cells, several to a message.
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { CellResult, type Shard } from "../../../shared/messages.js";
+import { plainRecord } from "../../../coordinator/ledger/journal.js";
+import { CellResult, JournalRecord, type Shard } from "../../../shared/messages.js";
 import type { Result } from "../../../shared/result.js";
 import { experimentOf, fresh, outcome, reportOn, Rig } from "./rig.js";
 
@@ -162,6 +163,16 @@ test("a new scheduler takes the results of a batch that it never cut, and a lost
   expect(rig.queue.flatMap(({ followers }) => followers.map(({ id }) => id))).toContainEqual(lost.followers[0].id);
   expect(outcome(await rig.work(id))).toEqual(outcome(await fresh(experiment)));
   expect(rig.computed).toBe(120 * 60);
+});
+
+test("a copy of the journal has the rows of packed results as a folder holds them", async () => {
+  const rig = await busyRig();
+  const { provenance } = await rig.run(gridOf(cellsFrom(0, 30)));
+  const stored: Uint8Array[] = [];
+  for await (const record of rig.ledger.read(provenance.id!, "journal")) stored.push(record);
+  expect(stored.filter((record) => JournalRecord.decode(record).cellPacked).length).toBeGreaterThan(20);
+  const copied = stored.slice(1).map((record) => JournalRecord.decode(plainRecord(record)).cellDone);
+  expect(copied.map((result) => result?.methods.length)).toEqual(new Array(30).fill(2));
 });
 
 test("a bug in one cell of a batch fails that cell alone", async () => {
