@@ -25,7 +25,9 @@ export default defineStudy({
   },
 
   replicate({ T, rho, terms, criticalValues }, random) {
-    const y = arFilter(random.normals(T), rho);
+    // random.normals(T) is quicker, but gives other draws than the results that were made with this file.
+    const shocks = Matrix.from(T, 1, () => random.normal());
+    const y = arFilter(shocks, rho);
     const lagged = lag(y, 1, 0);
     const [change, regressors] = [y.minus(lagged), Matrix.beside(lagged, terms)];
 

@@ -1,7 +1,7 @@
 // Returns regressed on a persistent predictor: r_t = beta x_(t-1) + u_t, with x_t = rho x_(t-1) + v_t.
 // To order 1/T the bias of the estimated rho is -(1 + 3 rho)/T (Kendall 1954), and that of beta is the same times
 // cov(u, v)/var(v) (Stambaugh 1999).
-import { arFilter, defineStudy, lag, ols, parameter, withIntercept } from "mcgrid";
+import { arFilter, defineStudy, lag, Matrix, ols, parameter, withIntercept } from "mcgrid";
 
 export default defineStudy({
   name: "stambaugh",
@@ -16,8 +16,10 @@ export default defineStudy({
 
   replicate({ T, rho, correlation, beta }, random) {
     const start = random.normal() / Math.sqrt(1 - rho * rho);
-    const v = random.normals(T);
-    const u = v.scaled(correlation).plus(random.normals(T), Math.sqrt(1 - correlation * correlation));
+    // random.normals(T, 2) is quicker, but gives other draws than the results that were made with this file.
+    const shocks = Matrix.from(2, T, () => random.normal()).transposed();
+    const v = shocks.column(0);
+    const u = v.scaled(correlation).plus(shocks.column(1), Math.sqrt(1 - correlation * correlation));
     const x = arFilter(v, rho, start);
     const lagged = lag(x, 1, start);
 

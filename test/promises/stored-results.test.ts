@@ -1,7 +1,7 @@
 // fixtures/ledger-format-1 was written by engine 1 with RUN --reps 40 --out, and its rows beside it with --format json.
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { FolderLedger } from "../../coordinator/ledger/folder-ledger.js";
 import { journalRecords } from "../../coordinator/ledger/journal.js";
 import { JOURNAL } from "../../coordinator/ledger/ledger.js";
@@ -87,16 +87,16 @@ test.each(Object.entries(COMMANDS))("engine 3's draws and this engine's bits are
 });
 
 // The fixture has the files that engine 3 came with, and the values that it gave for these commands.
-test.each([
-  ["dickey-fuller", "run"],
-  ["stambaugh", "run"],
-  ["sharpe-ratio", "bootstrap"],
-] as const)("the released example %s keeps its draws", async (name, command) => {
-  const data = command === "bootstrap" ? " --data examples/data/factors.csv --variables Mkt-RF" : "";
-  const { rows } = await resultOf(
-    `${command} test/promises/fixtures/release-examples/${name}.ts${data} --reps 200 --threads 1`,
-  );
-  expect(Object.fromEntries(rows.map(({ method, measure, value }) => [`${method} ${measure}`, value]))).toMatchObject(
-    Object.fromEntries(Object.entries(released[name]).map(([row, value]) => [row, expect.closeTo(value, 9)])),
-  );
+describe.each(["test/promises/fixtures/release-examples", "examples"])("in %s", (folder) => {
+  test.each([
+    ["dickey-fuller", "run"],
+    ["stambaugh", "run"],
+    ["sharpe-ratio", "bootstrap"],
+  ] as const)("the released example %s keeps its draws", async (name, command) => {
+    const data = command === "bootstrap" ? " --data examples/data/factors.csv --variables Mkt-RF" : "";
+    const { rows } = await resultOf(`${command} ${folder}/${name}.ts${data} --reps 200 --threads 1`);
+    expect(Object.fromEntries(rows.map(({ method, measure, value }) => [`${method} ${measure}`, value]))).toMatchObject(
+      Object.fromEntries(Object.entries(released[name]).map(([row, value]) => [row, expect.closeTo(value, 9)])),
+    );
+  });
 });
