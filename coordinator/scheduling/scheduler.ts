@@ -10,6 +10,7 @@ import {
   type Work,
 } from "../../shared/messages.js";
 import type { Recording } from "./cell-run.js";
+import { withPackedCells } from "./packed-cells.js";
 import { ReusableResults } from "./reusable-results.js";
 import { ExperimentRun, type Pace } from "./experiment-run.js";
 import { fillWindow } from "./fill-window.js";
@@ -74,14 +75,16 @@ export class Scheduler extends EventEmitter<SchedulerEvents> {
       if (!journal) continue;
       const stored = await StoredProgress.read(this.ledger, journal);
       this.ended.set(id, journal.status(stored.total));
-      if (resume) unfinished.push([journal, stored]);
+      if (!resume) continue;
+      journal.experiment = withPackedCells(journal.experiment);
+      unfinished.push([journal, stored]);
     }
     for (const [journal, stored] of unfinished) this.begin(await this.runOf(journal, stored));
   }
 
   /** Starts an experiment, or resumes it if the ledger knows it. Its blobs must be in the ledger. */
-  submit(experiment: Experiment): Promise<Status> {
-    const id = experimentId(experiment);
+  submit(submitted: Experiment): Promise<Status> {
+    const [id, experiment] = [experimentId(submitted), withPackedCells(submitted)];
     return this.command(async () => {
       if (this.runs.get(id)?.running) return this.status(id);
       await this.retire(id);
