@@ -5,7 +5,8 @@ const codec = codecOf<Cell>(v1.Cell);
 /** A read-only array that decodes each cell when it is read. */
 function cellsIn(bytes: Uint8Array, starts: Uint32Array): Cell[] {
   const length = starts.length - 1;
-  const isIndex = (key: string | symbol): key is string => typeof key === "string" && /^\d+$/.test(key) && +key < length;
+  const isIndex = (key: string | symbol): key is string =>
+    typeof key === "string" && /^\d+$/.test(key) && +key < length;
   return new Proxy(new Array<Cell>(length), {
     has: (array, key) => isIndex(key) || key in array,
     get: (array, key) =>
