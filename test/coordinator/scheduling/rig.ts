@@ -17,6 +17,9 @@ import { runShard } from "../../../worker/compute/run-shard.js";
 import { scratchFolder } from "../../support/cli.js";
 import { cellOf, workOf } from "../../support/in-process.js";
 
+// Made once, since a stack trace costs as much as twenty replications.
+const TOO_LOW = new EstimationFailure("too low");
+
 const study = defineStudy({
   name: "toy",
   parameters: { mu: real({ default: 0 }), quirk: choice(["none", "centred", "bug"]) },
@@ -35,7 +38,7 @@ const study = defineStudy({
       measures: ["mean", "q90"],
       finiteMoments: 1,
       compute(x) {
-        if (x < mu - 1) throw new EstimationFailure("too low");
+        if (x < mu - 1) throw TOO_LOW;
         return x;
       },
     },
