@@ -23,8 +23,10 @@ export function compileSooner(): void {
 
 /**
  * Buffers that another thread has yet to free count towards a full collection. A coordinator that stores many results
- * then made one every second, which took more than half of its CPU time.
+ * then made one every second, which took more than half of its CPU time. A result of a few KiB is also too large for
+ * Node's usual pool of buffers, so each would be allocated and swept by itself.
  */
-export function freeBuffersAtOnce(): void {
+export function cheapenBuffers(): void {
   setFlagsFromString("--no-concurrent-array-buffer-sweeping");
+  Buffer.poolSize = 2 ** 18;
 }

@@ -15,7 +15,7 @@ import {
 } from "../flags/server-flags.js";
 import { withExamples } from "../flags/flags.js";
 import { Interrupted } from "../terminal/interrupted.js";
-import { freeBuffersAtOnce } from "../v8-settings.js";
+import { cheapenBuffers } from "../v8-settings.js";
 
 export const FLAGS = {
   listen: text({ description: "HOST:PORT for gRPC", default: DEFAULT_COORDINATOR }),
@@ -51,7 +51,7 @@ export function register(command: Command): void {
       lease: flags.lease,
       workerTimeout: flags["worker-timeout"],
     };
-    freeBuffersAtOnce();
+    cheapenBuffers();
     const coordinator = new Coordinator(settings, createLog("coordinator", flags["log-level"]));
     await Interrupted.during("", (signal) => coordinator.run(signal));
   });

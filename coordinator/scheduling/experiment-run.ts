@@ -13,7 +13,7 @@ import { JOURNAL } from "../ledger/ledger.js";
 import { resultIn } from "../reports/read-report.js";
 import { shardKey } from "./shard-key.js";
 import { placesOf, type Sizing } from "./shard-size.js";
-import { batchOf, cellsEachThread } from "./whole-cells.js";
+import { Batches, cellsEachThread } from "./whole-cells.js";
 import type { StoredProgress } from "../ledger/stored-progress.js";
 
 /** Cells kept ready ahead of need, so that reading the ledger holds no worker up. */
@@ -37,12 +37,13 @@ export class ExperimentRun {
   private readonly open = new Map<number, CellRun>();
   /** The open cells that have replications left to cut. */
   private readonly ready = new Set<CellRun>();
+  /** The open cells that were cut before any shard had been measured, and have had no summary since. */
+  private readonly probed = new Set<CellRun>();
   private readonly retries: Shard[] = [];
-  /** The messages that are published and not yet reported, by their shard's key, each with the rest of its batch. */
-  private readonly published = new Map<string, { rest: number[]; places: number }>();
+  /** The places of the messages that are published and not yet reported, by their shard's key. */
+  private readonly published = new Map<string, number>();
   private placesTaken = 0;
-  /** The cells that are out in the rest of a batch. Opening them would cost more than storing their results. */
-  private readonly batched = new Set<number>();
+  private readonly batches = new Batches();
   private lastWrite?: Promise<void>;
   private copying: "due" | "under way" | "done" = "due";
   private quantileSeries = 0;
@@ -104,9 +105,8 @@ export class ExperimentRun {
     const shard = this.retries.shift() ?? this.cut(pace);
     if (!shard) return undefined;
     const key = shardKey(shard.id);
-    const { rest = [], places = 0 } = this.published.get(key) ?? {};
-    this.published.set(key, { rest: [...rest, ...shard.followers.map(({ id }) => id.cell)], places: placesOf(shard) });
-    this.placesTaken += placesOf(shard) - places;
+    this.placesTaken += placesOf(shard) - (this.published.get(key) ?? 0);
+    this.published.set(key, placesOf(shard));
     return shard;
   }
 
@@ -114,27 +114,18 @@ export class ExperimentRun {
     const [cell] = this.ready;
     if (!cell) return undefined;
     const sizing = this.sizing(cell, pace);
-    const batchSize = cell.isUncut ? cellsEachThread(sizing) * sizing.shardThreads : 0;
-    const shard = batchSize > 0 ? this.cutBatch(cell, batchSize, sizing) : cell.cut(sizing);
+    const shard = this.batches.cut(cell, sizing, () => this.nextUntouched()) ?? cell.cut(sizing);
+    if (this.secondsPerReplication === undefined) this.probed.add(cell);
+    else this.probed.delete(cell);
     this.updateReadiness(cell);
     return shard;
   }
 
-  private cutBatch(first: CellRun, size: number, sizing: Sizing): Shard {
-    const others: number[] = [];
-    while (!first.sentWhole && 1 + others.length < size && this.findNextCell() && this.isUntouched(this.nextCell)) {
-      this.batched.add(this.nextCell);
-      others.push(this.nextCell++);
-    }
-    first.sentWhole = true;
-    return batchOf(first, others, size, sizing);
-  }
-
   private sizing(cell: CellRun, pace: Pace): Sizing {
     const { cellReplications, secondsPerReplication, quantileSeries } = this;
-    const untouchedCells =
-      this.journal.cellsLeft - this.open.size - this.batched.size + Math.max(0, this.ready.size - 1);
-    const uncut = cell.uncut.size + untouchedCells * cellReplications;
+    const unopened = this.journal.cellsLeft - this.open.size - this.batches.size;
+    const barelyBegun = this.probed.size + Math.max(0, this.ready.size - 1);
+    const uncut = cell.uncut.size + (unopened + barelyBegun) * cellReplications;
     const fixed = this.context.experiment.shardSize;
     return { ...pace, fixed, secondsPerReplication, cellReplications, quantileSeries, uncut };
   }
@@ -164,9 +155,13 @@ export class ExperimentRun {
   private findNextCell(): boolean {
     for (; this.nextCell < this.context.experiment.cells.length; this.nextCell++) {
       const cell = this.nextCell;
-      if (!this.journal.hasEnded(cell) && !this.open.has(cell) && !this.batched.has(cell)) return true;
+      if (!this.journal.hasEnded(cell) && !this.open.has(cell) && !this.batches.has(cell)) return true;
     }
     return false;
+  }
+
+  private nextUntouched(): number | undefined {
+    return this.findNextCell() && this.isUntouched(this.nextCell) ? this.nextCell++ : undefined;
   }
 
   private isUntouched(cell: number): boolean {
@@ -176,7 +171,7 @@ export class ExperimentRun {
 
   /** An open cell. One from the rest of a batch is opened now. */
   private cellAt(index: number): CellRun | undefined {
-    if (this.batched.delete(index)) this.open.set(index, CellRun.afterBatch(this.context, index));
+    if (this.batches.takeOut(index)) this.open.set(index, CellRun.afterBatch(this.context, index));
     return this.open.get(index);
   }
 
@@ -208,9 +203,9 @@ export class ExperimentRun {
 
   private end(index: number, record: Partial<JournalRecord>): Promise<void> {
     const cell = this.open.get(index);
-    if (cell) this.ready.delete(cell);
+    if (cell) for (const cells of [this.ready, this.probed]) cells.delete(cell);
     this.open.delete(index);
-    this.batched.delete(index);
+    this.batches.takeOut(index);
     this.reused += cell?.reused ?? 0;
     const result = record.cellDone ?? record.cellPacked;
     if (result) this.cellReplications += (result.replications - this.cellReplications) / CELLS_AVERAGED;
@@ -218,16 +213,22 @@ export class ExperimentRun {
   }
 
   write(event: Partial<JournalRecord>): Promise<void> {
-    const record = { ...event, time: Date.now() };
+    const record = { time: Date.now(), ...event };
     this.journal.apply(record);
     return this.context.ledger.append(this.journal.id, JOURNAL, JournalRecord.encode(record));
   }
 
-  /** Merges a report of success, unless it is a duplicate or no longer wanted. */
-  accept(report: ShardReport): Recording | undefined {
-    if (report.result.length > 0) return this.acceptResult(report);
+  /** Merges a report's summary, unless it is a duplicate, no longer wanted, or of a cell that had better run whole. */
+  acceptSummary(report: ShardReport, pace: Pace): Recording | undefined {
     const cell = this.cellAt(report.id.cell);
     if (!cell) return undefined;
+    // A large cluster begins hundreds of cells before it knows their cost. Merging the rest of them could take minutes.
+    if (this.probed.has(cell) && cell.isUnrecorded && cellsEachThread(this.sizing(cell, pace)) > 0) {
+      cell.release(report.id);
+      if (cell.inFlight.size === 0) this.updateReadiness(cell);
+      return undefined;
+    }
+    this.probed.delete(cell);
     const recording = cell.accept(report);
     this.quantileSeries = cell.quantileSeries ?? this.quantileSeries;
     this.secondsPerReplication = cell.secondsPerReplication ?? this.secondsPerReplication;
@@ -237,7 +238,7 @@ export class ExperimentRun {
   }
 
   /** A result is dropped if some of its cell is already recorded. */
-  private acceptResult(report: ShardReport): Recording | undefined {
+  acceptResult(report: ShardReport): Recording | undefined {
     const { id } = report;
     const cell = this.open.get(id.cell);
     if (!(cell ? cell.isUnrecorded : this.isUntouched(id.cell))) {
@@ -257,10 +258,9 @@ export class ExperimentRun {
 
   /** Call once a message's reports are dealt with. The cells of its batch that had no report are cut again. */
   settle(id: ShardId): void {
-    const { rest = [], places = 0 } = this.published.get(shardKey(id)) ?? {};
-    this.placesTaken -= places;
+    this.placesTaken -= this.published.get(shardKey(id)) ?? 0;
     // They all have the same range.
-    for (const other of rest) {
+    for (const other of this.batches.settle(id)) {
       const cell = this.cellAt(other);
       const whole = cell?.sent(id);
       if (!cell || whole?.attempt !== 0) continue;
@@ -297,7 +297,7 @@ export class ExperimentRun {
   forgetPublished(): void {
     this.retries.length = 0;
     this.published.clear();
-    this.batched.clear();
+    this.batches.clear();
     this.nextCell = 0;
     this.placesTaken = 0;
     for (const cell of this.open.values()) {

@@ -7,10 +7,16 @@ function cellsIn(bytes: Uint8Array, starts: Uint32Array): Cell[] {
   const length = starts.length - 1;
   const isIndex = (key: string | symbol): key is string =>
     typeof key === "string" && /^\d+$/.test(key) && +key < length;
+  // A cell is mostly read several times in a row.
+  let latest: { index: number; cell: Cell } | undefined;
+  const cellAt = (index: number): Cell => {
+    if (latest?.index !== index) latest = { index, cell: codec.decode(bytes.subarray(starts[index], starts[index + 1])) };
+    return latest.cell;
+  };
   return new Proxy(new Array<Cell>(length), {
     has: (array, key) => isIndex(key) || key in array,
     get: (array, key) =>
-      isIndex(key) ? codec.decode(bytes.subarray(starts[+key], starts[+key + 1])) : Reflect.get(array, key),
+      isIndex(key) ? cellAt(+key) : Reflect.get(array, key),
     set: () => false,
   });
 }

@@ -84,10 +84,11 @@ export class Scheduler extends EventEmitter<SchedulerEvents> {
 
   /** Starts an experiment, or resumes it if the ledger knows it. Its blobs must be in the ledger. */
   submit(submitted: Experiment): Promise<Status> {
-    const [id, experiment] = [experimentId(submitted), withPackedCells(submitted)];
+    const id = experimentId(submitted);
     return this.command(async () => {
       if (this.runs.get(id)?.running) return this.status(id);
       await this.retire(id);
+      const experiment = withPackedCells(submitted);
       const journal = (await Journal.read(this.ledger, id)) ?? new Journal(id, experiment);
       journal.experiment = experiment;
       const run = await this.runOf(journal, await StoredProgress.read(this.ledger, journal));
@@ -177,7 +178,8 @@ export class Scheduler extends EventEmitter<SchedulerEvents> {
     if (report.error !== "") return run?.running ? run.fail(report, this.paceOf(run)) : "unwanted";
     let recording: Recording | undefined;
     try {
-      recording = run?.running ? run.accept(report) : undefined;
+      if (run?.running)
+        recording = report.result.length > 0 ? run.acceptResult(report) : run.acceptSummary(report, this.paceOf(run));
     } catch (error) {
       if (run && error instanceof MalformedReport) {
         this.announce(run.fail({ id: report.id, error: error.message, errorIsFinal: false }, this.paceOf(run)), report);

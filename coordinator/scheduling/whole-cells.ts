@@ -1,8 +1,9 @@
 // Whole cells, the coordinator's side. When a grid has more summaries than the coordinator can merge in time, a worker
 // runs a cell from start to finish and reports only its rows. A batch of such cells shares one message: the first is
 // the message's own shard, and the others are in its `followers` field. The other side is worker/compute/whole-cells.ts.
-import type { Shard, ShardReport } from "../../shared/messages.js";
+import type { Shard, ShardId, ShardReport } from "../../shared/messages.js";
 import type { CellRun } from "./cell-run.js";
+import { shardKey } from "./shard-key.js";
 import { OVERRUN, type Sizing, wantedSize } from "./shard-size.js";
 
 /** A cell that takes longer is too much to lose with its worker. */
@@ -25,7 +26,7 @@ export function cellsEachThread(sizing: Sizing): number {
 }
 
 /** The whole of `cell`, in a batch with `others`, which are untouched. `size` is that of a full batch. */
-export function batchOf(cell: CellRun, others: number[], size: number, sizing: Sizing): Shard {
+function batchOf(cell: CellRun, others: number[], size: number, sizing: Sizing): Shard {
   const { cells, replications, precision } = cell.context.experiment;
   const cellSeconds = sizing.cellReplications * (sizing.secondsPerReplication ?? 0);
   const first = Object.assign(cell.cut({ ...sizing, fixed: Infinity }), {
@@ -37,6 +38,55 @@ export function batchOf(cell: CellRun, others: number[], size: number, sizing: S
   const usual = { ...first, work: null as never, firstPassMeans: [], wantsLayout: true };
   const followers = others.map((other) => ({ ...usual, id: { ...first.id, cell: other }, cell: cells[other] }));
   return { ...first, threads: Math.ceil((sizing.shardThreads * (1 + others.length)) / size), followers };
+}
+
+/** An experiment's cells that are out in batches, behind the first. Opening them would cost more than storing their results. */
+export class Batches {
+  private readonly unopened = new Set<number>();
+  /** The other cells of each batch that is not yet reported, by the key of its first shard. */
+  private readonly others = new Map<string, number[]>();
+
+  get size(): number {
+    return this.unopened.size;
+  }
+
+  has(cell: number): boolean {
+    return this.unopened.has(cell);
+  }
+
+  /** For a cell that has ended or must be opened. False if it was not here. */
+  takeOut(cell: number): boolean {
+    return this.unopened.delete(cell);
+  }
+
+  /** A batch that begins with `first`, unless that should go out in ordinary shards. */
+  cut(first: CellRun, sizing: Sizing, nextUntouched: () => number | undefined): Shard | undefined {
+    const size = first.isUncut ? cellsEachThread(sizing) * sizing.shardThreads : 0;
+    if (size === 0) return undefined;
+    const others: number[] = [];
+    while (!first.sentWhole && 1 + others.length < size) {
+      const cell = nextUntouched();
+      if (cell === undefined) break;
+      this.unopened.add(cell);
+      others.push(cell);
+    }
+    first.sentWhole = true;
+    const batch = batchOf(first, others, size, sizing);
+    this.others.set(shardKey(batch.id), [...this.settle(batch.id), ...others]);
+    return batch;
+  }
+
+  /** Forgets a message, and gives the other cells of its batch. */
+  settle(id: ShardId): number[] {
+    const others = this.others.get(shardKey(id)) ?? [];
+    this.others.delete(shardKey(id));
+    return others;
+  }
+
+  clear(): void {
+    this.unopened.clear();
+    this.others.clear();
+  }
 }
 
 /** One report for each cell of a batch that was run, or just `report` if it is of an ordinary shard. */

@@ -79,6 +79,19 @@ test("batches that are shuffled, repeated, cut short, lost or outlive a restart 
   );
 });
 
+test.each([1, 8])(
+  "cells that a large cluster began before their cost was known go out again whole, with shards for %i threads",
+  async (shardThreads) => {
+    const rig = Object.assign(await busyRig(shardThreads), { threads: 64 });
+    const experiment = gridOf(cellsFrom(0, 80), { replications: 100 });
+    const { id } = await rig.scheduler.submit(experiment);
+    for (let turn = 0; turn < 10; turn++) await rig.settle();
+    expect(new Set(rig.queue.map(({ id }) => id.cell)).size).toBeGreaterThan(20);
+    expect(outcome(await rig.work(id))).toEqual(outcome(await fresh(experiment)));
+    expect(await cellsWithSummaries(rig, id)).toBeLessThan(4);
+  },
+);
+
 test("more cells reuse the results, and more replications compute those cells afresh", async () => {
   const rig = await busyRig();
   const first = await rig.run(gridOf(cellsFrom(0, 30)));
