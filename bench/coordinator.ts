@@ -4,6 +4,8 @@
 // so the shards and reports are those of the whole cluster, and come less often.
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
+import { cheapenBuffers } from "../cli/v8-settings.js";
+import { withPackedCells } from "../coordinator/scheduling/packed-cells.js";
 import { canonicalJson } from "../shared/experiment/identity/hashing.js";
 import { MAX_CELLS } from "../shared/experiment/spec/limits.js";
 import { planBootstrap } from "../shared/experiment/plan/plan-bootstrap.js";
@@ -40,7 +42,7 @@ async function gridOver(parameter: string, spec: ExperimentSpec): Promise<Plan> 
     const varied = (json: string): string => canonicalJson({ ...JSON.parse(json), [parameter]: index / MAX_CELLS });
     return { ...cell, label: varied(cell.label), settings: varied(cell.settings) };
   });
-  return { ...plan, experiment: { ...plan.experiment, cells } };
+  return { ...plan, experiment: withPackedCells({ ...plan.experiment, cells }) };
 }
 
 interface Workload {
@@ -124,7 +126,7 @@ async function announce(servers: Servers, client: CoordinatorClient): Promise<nu
   return ((await metric(servers, "process_cpu_seconds_total")) - before) / HEARTBEATS_TIMED;
 }
 
-/** What happened in a second, on average over the window. `busy` and `held` are plain averages. */
+/** What happened in a second, on average over the window. `held` is a plain average. */
 async function observe(
   servers: Servers,
   workers: SimulatedWorkers,
@@ -134,16 +136,17 @@ async function observe(
     cpu: await metric(servers, "process_cpu_seconds_total"),
     replications: await metric(servers, "replications_merged_total"),
     seconds: performance.now() / 1000,
+    busy: workers.busySeconds,
     reports: workers.reports,
     bytes: workers.reportedBytes,
   });
   const before = await totals();
-  let [busy, held, ticks] = [0, 0, 0];
+  let [held, ticks] = [0, 0];
   for (; !isOver(performance.now() / 1000 - before.seconds); await sleep(100))
-    [busy, held, ticks] = [busy + workers.busy, held + workers.held, ticks + 1];
+    [held, ticks] = [held + workers.held, ticks + 1];
   const after = await totals();
   const rates = Object.keys(after).map((key) => [key, (after[key] - before[key]) / (after.seconds - before.seconds)]);
-  return { ...Object.fromEntries(rates), busy: busy / ticks, held: held / ticks };
+  return { ...Object.fromEntries(rates), held: held / ticks };
 }
 
 function describe(rates: Record<string, number>, bank: SummaryBank, driven: number, eachHeartbeat: number): string[] {
@@ -201,6 +204,8 @@ async function drive(
 
 /** `lines` count from 1. */
 export async function* measure(driven: number = WORKERS, lines: number[] = []): AsyncIterable<string> {
+  // The simulated workers pass as many buffers through this one process as the coordinator does.
+  cheapenBuffers();
   for (const [index, { name, seconds = SECONDS, plan: makePlan }] of WORKLOADS.entries()) {
     if (lines.length > 0 && !lines.includes(index + 1)) continue;
     const plan = await makePlan();

@@ -44,10 +44,12 @@ class SimulatedRunner extends ShardRunner {
   protected override async compute(shard: Shard): Promise<Report> {
     const { bank } = this.workers;
     const seconds = bank.secondsFor(shard);
-    this.workers.busy++;
+    const work = { began: performance.now() / 1000, seconds };
+    this.workers.working.add(work);
     // Without a signal, whose thousands of listeners would cost as much as the coordinator does.
     await sleep(1000 * seconds, undefined, { ref: false });
-    this.workers.busy--;
+    this.workers.working.delete(work);
+    this.workers.finishedSeconds += seconds;
     const isPiece = shard.threads > 1 && !shard.wantsResult;
     return isPiece ? { id: { ...shard.id, ...bank.rangeOf(shard) }, seconds } : bank.reportOn(shard);
   }
@@ -61,8 +63,9 @@ class SimulatedRunner extends ShardRunner {
 }
 
 export class SimulatedWorkers {
-  /** Threads that are "computing" at this moment. */
-  busy = 0;
+  /** What the threads are "computing" at this moment, and the seconds of all that they have finished. */
+  readonly working = new Set<{ began: number; seconds: number }>();
+  finishedSeconds = 0;
   /** Messages that are being kept alive. */
   held = 0;
   reports = 0;
@@ -76,6 +79,15 @@ export class SimulatedWorkers {
     private readonly signal: AbortSignal,
   ) {
     setMaxListeners(0, signal);
+  }
+
+  /** Thread-seconds so far. A thread that this busy process wakes late is idle meanwhile. */
+  get busySeconds(): number {
+    const now = performance.now() / 1000;
+    return [...this.working].reduce(
+      (sum, { began, seconds }) => sum + Math.min(seconds, now - began),
+      this.finishedSeconds,
+    );
   }
 
   /** Resolves once the signal has stopped them all. */

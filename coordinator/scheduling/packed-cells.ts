@@ -10,13 +10,13 @@ function cellsIn(bytes: Uint8Array, starts: Uint32Array): Cell[] {
   // A cell is mostly read several times in a row.
   let latest: { index: number; cell: Cell } | undefined;
   const cellAt = (index: number): Cell => {
-    if (latest?.index !== index) latest = { index, cell: codec.decode(bytes.subarray(starts[index], starts[index + 1])) };
+    if (latest?.index !== index)
+      latest = { index, cell: codec.decode(bytes.subarray(starts[index], starts[index + 1])) };
     return latest.cell;
   };
   return new Proxy(new Array<Cell>(length), {
     has: (array, key) => isIndex(key) || key in array,
-    get: (array, key) =>
-      isIndex(key) ? cellAt(+key) : Reflect.get(array, key),
+    get: (array, key) => (isIndex(key) ? cellAt(+key) : Reflect.get(array, key)),
     set: () => false,
   });
 }
