@@ -28,10 +28,15 @@ export function compileKernels(): void {
   generateIfStale(source, target, () => {
     const binary = join(target, "kernels.wasm");
     // Warning 112 is about passing vectors to the host, which no kernel does.
-    const options = "-O3 --noAssert --runtime stub --enable simd --use abort= --disableWarning 112".split(" ");
+    const options =
+      "-O3 --noAssert --runtime stub --enable simd --use abort= --disableWarning 112 --bindings raw".split(" ");
     runTool("node_modules/assemblyscript/bin/asc.js", [join(source, "index.ts"), "-o", binary, ...options]);
     const base64 = readFileSync(binary).toString("base64");
     writeFileSync(join(target, "binary.ts"), `export const kernelsBase64: string = "${base64}";\n`);
+    // asc declares the functions of a wrapper that converts booleans. We call the bare ones, which take 0 or 1.
+    const declared = readFileSync(join(target, "kernels.d.ts"), "utf8").replaceAll("boolean", "0 | 1");
+    const members = declared.match(/(?<=export function ).*/g)?.join("\n");
+    writeFileSync(join(target, "signatures.ts"), `export interface Signatures {\n${members}\n}\n`);
   });
 }
 
