@@ -3,6 +3,7 @@ export * from "./distributions.js";
 export * from "./elementary.js";
 export { EstimationFailure } from "./failure.js";
 export * from "./fused/groups.js";
+export * from "./linear/entries.js";
 export { Matrix, type Numbers } from "./linear/matrix.js";
 export * from "./linear/products.js";
 export type { Random } from "./random/random.js";

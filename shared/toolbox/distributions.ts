@@ -20,7 +20,7 @@ function withChecks(distribution: bare.Distribution): bare.Distribution {
   return {
     ...distribution,
     pValue: checkPValue(pValue),
-    criticalValue: checkCriticalValue(criticalValue),
+    criticalValue: checkCriticalValue((level: number) => criticalValue(Number(level))),
     cdf: checkCdf((x: number) => cdf(Number(x))),
     quantile: checkQuantile((p: number) => quantile(Number(p))),
   };

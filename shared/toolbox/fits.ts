@@ -72,7 +72,10 @@ export const restrictions: Kind = (value) => (value instanceof Matrix ? matrix(v
 export function waldFault(tested: TestedFit, given: Numbers | Matrix, settings: WaldOptions = {}): string | undefined {
   const { covariance = tested.covariance, nullValue = 0 } = settings;
   const K = tested.estimate.rows;
-  if (covariance === undefined && fit(tested)) return "the fit has no covariance. Give one, as { covariance }.";
+  // Only for a likelihood is the bread a covariance.
+  const hasOnlyScores = "scores" in tested && !("logLikelihood" in tested);
+  if (covariance === undefined && (fit(tested) || hasOnlyScores))
+    return "the fit has no covariance. Give one, as { covariance }.";
   if (covariance !== undefined && (matrix(covariance) || covariance.rows !== K || covariance.columns !== K))
     return `covariance must be a ${K}×${K} matrix, with a row and a column for each coefficient.`;
   if (given instanceof Matrix && given.columns !== K)

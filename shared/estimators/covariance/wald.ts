@@ -1,4 +1,5 @@
 import {
+  asMatrix,
   chiSquare,
   fisherF,
   inverseQuadraticForm,
@@ -38,12 +39,10 @@ export function waldTest(fit: TestedFit, restrictions: Numbers | Matrix, options
     const positions = Matrix.vector(restrictions);
     [tested, variance] = [tested.pickRows(positions), variance.pickRows(positions).transposed().pickRows(positions)];
   }
-  const gaps =
-    typeof nullValue === "number"
-      ? tested.scaled(1, -nullValue)
-      : tested.minus(nullValue instanceof Matrix ? nullValue : Matrix.vector(nullValue));
+  const gaps = tested.minus(asMatrix(nullValue, tested.rows));
   const q = gaps.rows;
   const statistic = inverseQuadraticForm(variance, gaps, "the covariance of the restrictions");
   const F = statistic / q;
-  return { statistic, F, pValue: df === undefined ? chiSquare(q).pValue(statistic) : fisherF(q, df).pValue(F) };
+  // The toolbox lets text such as "27" stand for a number.
+  return { statistic, F, pValue: df === undefined ? chiSquare(q).pValue(statistic) : fisherF(q, Number(df)).pValue(F) };
 }

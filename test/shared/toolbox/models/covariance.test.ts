@@ -92,6 +92,7 @@ describe("a Wald test", () => {
 
   test.each([
     ["F", "F", waldTest(fit, [1, 2], { df: 87 })],
+    ["F", "F", waldTest(fit, [1, 2], { df: "87" as never })],
     ["clustered", "statistic", waldTest(fit, [2, 1], { covariance: covarianceOf(fit, { clusters: firm }) })],
     ["logit", "statistic", waldTest(glm(columns("binary"), x, { family: "logit" }), [1, 2])],
     ["general", "F", waldTest(fit, sumAndConstant, { nullValue: [0.1, 1], df: 87 })],

@@ -39,6 +39,7 @@ test.each([
   ["proportionalHazards(time, event, y.rowRange(1), { model: 'cox' })", "90 rows in one argument and 89"],
   ["waldTest(fit.estimate, [1])", "the result of an estimator"],
   ["waldTest({ estimate: fit.estimate }, [1])", "has no covariance"],
+  ["waldTest({ estimate: fit.estimate, scores: x, bread: fit.bread }, [1])", "has no covariance"],
   ["waldTest(fit, [1, 2, 3])", "positions from 0 to 2"],
   ["waldTest(fit, [0, 1, 1])", "pass Matrix.fromRows"],
   ["waldTest(fit, [])", "is empty"],
