@@ -63,11 +63,16 @@ export function resampleClusters(random: Random, members: readonly (readonly num
   return { rows: Matrix.vector(rows), clusters: Matrix.vector(clusters) };
 }
 
-/** Whether a draw holds more than `count` different rows. It stops looking as soon as it does. */
-export function hasMoreDistinctRows(positions: Matrix, count: number): boolean {
-  const seen = new Set<number>();
-  for (let t = 0; t < positions.rows && seen.size <= count; t++) seen.add(positions.get(t));
-  return seen.size > count;
+/** How many different rows a draw of `resampleRows` holds. */
+export function distinctRows(positions: Matrix): number {
+  const seen = new Uint8Array(positions.rows);
+  let distinct = 0;
+  for (let t = 0; t < positions.rows; t++) {
+    const row = positions.get(t);
+    distinct += 1 - seen[row];
+    seen[row] = 1;
+  }
+  return distinct;
 }
 
 export function describeResampling({ scheme, blockLength }: Resampling): string {

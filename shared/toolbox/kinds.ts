@@ -1,6 +1,7 @@
 // The kinds of argument that the toolbox's functions take.
 // A NaN in place of a number passes: it may come from one unlucky sample, and is then counted as that method's failure.
 import { heap } from "../numerics/arena.js";
+import { largestMagnitude } from "../numerics/linear/entries.js";
 import { Matrix } from "../numerics/linear/matrix.js";
 import { KeyedRandom } from "../numerics/random/random.js";
 import { describeValue } from "../study/short-form/outcomes.js";
@@ -114,7 +115,7 @@ function strayAboveDiagonal(a: Matrix, mirrored: boolean): [row: number, column:
     for (let i = 0; i < j && i < a.rows; i++) {
       const gap = Math.abs(mirrored ? at(i, j) - at(j, i) : at(i, j));
       if (!(gap > 0) || (mirrored && gap <= ROUNDED_ASYMMETRY * Math.sqrt(Math.abs(at(i, i) * at(j, j))))) continue;
-      floor ??= ROUNDED_ZERO * a.toArray().reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+      floor ??= ROUNDED_ZERO * largestMagnitude(a);
       if (gap > floor) return [i, j];
     }
   }

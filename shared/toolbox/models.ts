@@ -77,7 +77,7 @@ export const kClass = checked(
   "kClass",
   kClasses.kClass,
   { ...INSTRUMENTED, options: options({ k }) },
-  { together: (y, x, instruments) => equallyLong(y, x, instruments) },
+  { together: equallyLong },
 );
 
 export const olive = checked("olive", manyInstruments.olive, INSTRUMENTED, { together: equallyLong });
@@ -119,7 +119,7 @@ export const proportionalHazards = checked(
     x: matrix,
     options: options({ model: oneOf(hazards.HAZARD_MODELS), ties: optional(oneOf(TIE_RULES)) }),
   },
-  { together: (time, event, x) => equallyLong(time, event, x) },
+  { together: equallyLong },
 );
 
 const numberList = listOf(number);

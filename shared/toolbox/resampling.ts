@@ -76,12 +76,9 @@ const checkCriticalValue = checker("criticalValue", {
 });
 
 function withChecks(distribution: inner.BootstrapDistribution): inner.BootstrapDistribution {
-  const { values, failures, mean, sd, pValue, criticalValue, quantile } = distribution;
+  const { pValue, criticalValue, quantile } = distribution;
   return {
-    values,
-    failures,
-    mean,
-    sd,
+    ...distribution,
     pValue: checkPValue((statistic: number, side: inner.BootstrapTail) => pValue(Number(statistic), side)),
     criticalValue: checkCriticalValue(criticalValue),
     quantile: checkQuantile(quantile),

@@ -2,9 +2,8 @@
 // A_g = Z_g'Z_g and s_g = Z_g'e_g, a draw that holds cluster g c_g times has
 //   d = (Σ c_g A_g)⁻¹ Σ c_g s_g,   h = (Σ c_g A_g)⁻¹ L,   b* - b = L'd,   se*² = CR1's factor × Σ c_g (h's_g - h'A_g d)²,
 // where L picks the coefficient. So a draw costs O(GK² + K³), whatever n is.
-import { Matrix, multiply, multiplyTransposed, rowDots, withScratch } from "../../numerics/index.js";
+import { Matrix, multiply, multiplyTransposed, rowDots, vectorEntries, withScratch } from "../../numerics/index.js";
 import { kernels } from "../../numerics/kernels/instance.js";
-import { vectorEntries } from "../../numerics/linear/entries.js";
 import { type ClusteredRegressors, NEGLIGIBLE_VARIANCE, studentised } from "../clusters/cluster-covariance.js";
 import { clusterDots } from "../clusters/clusters.js";
 import type { FixedFit } from "../clusters/fixed-regressors.js";

@@ -63,7 +63,7 @@ function copyRows(
 }
 
 /** For each arranged row, its cluster's entry of a vector. */
-function byCluster({ blocks }: Clusters, values: Matrix): Matrix {
+export function byCluster({ blocks }: Clusters, values: Matrix): Matrix {
   const rows = blocks.reduce((sum, { count, size }) => sum + count * size, 0);
   const spread = Matrix.uninitialised(rows, 1);
   let [row, first] = [0, 0];

@@ -1,7 +1,6 @@
 // Clusters that are given by a label for each row, in any order.
 import { UsageError } from "../../numerics/failure.js";
-import { EstimationFailure } from "../../numerics/index.js";
-import { vectorEntries } from "../../numerics/linear/entries.js";
+import { EstimationFailure, vectorEntries } from "../../numerics/index.js";
 import { Groups, type Labels } from "../../numerics/series/groups.js";
 
 /** At least two clusters of these many rows. */

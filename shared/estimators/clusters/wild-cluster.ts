@@ -1,7 +1,6 @@
 // The wild cluster bootstrap with the null imposed (Cameron, Gelbach and Miller 2008). A draw costs O(GK), whatever n
 // is, unless there are absorbed effects that the basis leaves out.
 import { heap } from "../../numerics/arena.js";
-import { vectorEntries } from "../../numerics/linear/entries.js";
 import {
   addProduct,
   addProductTransposed,
@@ -11,6 +10,7 @@ import {
   Matrix,
   multiply,
   rowDots,
+  vectorEntries,
   withScratch,
 } from "../../numerics/index.js";
 import { type ClusteredRegressors, cr1Correction, NEGLIGIBLE_VARIANCE, studentised } from "./cluster-covariance.js";

@@ -58,8 +58,7 @@ function blockwise(vector: Matrix, blocks: number): Matrix {
 
 /** N blocks, stacked in a vector, as the rows of a matrix. */
 function unstacked(vector: Matrix, blocks: number): Matrix {
-  const size = vector.rows / blocks;
-  return Matrix.from(blocks, size, (block, entry) => vector.get(block * size + entry));
+  return vector.reshaped(vector.rows / blocks, blocks).transposed();
 }
 
 /** The paper inverts U, which is singular once N > M + 1; the pseudo-inverse and the standard errors are ours. */

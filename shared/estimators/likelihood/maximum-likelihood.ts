@@ -1,7 +1,6 @@
 // Newton's method with numerical derivatives. Each iteration takes its differences along the axes of the last Hessian,
 // where the next Hessian is nearly the identity, so badly scaled and correlated parameters cost no digits.
 import { UsageError } from "../../numerics/failure.js";
-import { vectorEntries } from "../../numerics/linear/entries.js";
 import {
   crossProduct,
   dot,
@@ -14,6 +13,7 @@ import {
   sandwich,
   solve,
   symmetricEigen,
+  vectorEntries,
   withScratch,
 } from "../../numerics/index.js";
 import { standardErrors } from "../regression.js";

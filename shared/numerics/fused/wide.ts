@@ -1,25 +1,20 @@
-// For a matrix of many short columns, such as the returns of hundreds of assets, against a few vectors.
+// For a matrix of many short columns, such as the returns of hundreds of assets, against one vector.
 import { kernels } from "../kernels/instance.js";
 import { Matrix, misfit } from "../linear/matrix.js";
 
-/** A'B. */
-export function wideCrossProduct(a: Matrix, b: Matrix): Matrix {
-  if (a.rows !== b.rows) throw misfit("wideCrossProduct", a, b);
-  const out = Matrix.uninitialised(a.columns, b.columns);
-  for (let j = 0; j < b.columns; j++) {
-    kernels.wideDots(out.address + j * out.stride, a.address, a.stride, a.rows, a.columns, b.address + j * b.stride);
-  }
+/** A'v. */
+export function wideCrossProduct(a: Matrix, v: Matrix): Matrix {
+  if (a.rows !== v.rows || v.columns !== 1) throw misfit("wideCrossProduct", a, v);
+  const out = Matrix.uninitialised(a.columns, 1);
+  kernels.wideDots(out.address, a.address, a.stride, a.rows, a.columns, v.address);
   return out;
 }
 
-/** AB. */
-export function wideProduct(a: Matrix, b: Matrix): Matrix {
-  if (a.columns !== b.rows) throw misfit("wideProduct", a, b);
-  const out = Matrix.uninitialised(a.rows, b.columns);
-  for (let j = 0; j < b.columns; j++) {
-    const [target, weights] = [out.address + j * out.stride, b.address + j * b.stride];
-    kernels.wideCombination(target, a.address, a.stride, a.rows, a.columns, weights);
-  }
+/** Av. */
+export function wideProduct(a: Matrix, v: Matrix): Matrix {
+  if (a.columns !== v.rows || v.columns !== 1) throw misfit("wideProduct", a, v);
+  const out = Matrix.uninitialised(a.rows, 1);
+  kernels.wideCombination(out.address, a.address, a.stride, a.rows, a.columns, v.address);
   return out;
 }
 

@@ -1,6 +1,7 @@
 import { EstimationFailure } from "../failure.js";
 import { kernels } from "../kernels/instance.js";
 import { log } from "../elementary.js";
+import { largestMagnitude } from "./entries.js";
 import { Matrix, misfit } from "./matrix.js";
 import { columnDots, crossProduct } from "./products.js";
 import { Householder } from "./qr.js";
@@ -8,10 +9,6 @@ import { cholesky, type Eigensystem, solveLower, solveLowerTransposed, symmetric
 
 /** In a matrix whose largest entry is 1, a column whose squares sum to less than this counts as zero. */
 const NEGLIGIBLE = 1e-200;
-
-function largestMagnitude(a: Matrix): number {
-  return Math.max(a.max(), -a.min(), 0);
-}
 
 /** What to divide A by, so that its squares neither overflow nor vanish. */
 function scaleOf(a: Matrix): number {

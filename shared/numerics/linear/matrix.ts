@@ -117,7 +117,7 @@ export class Matrix {
     const matrix = Matrix.uninitialised(values.length, 1);
     const at = matrix.address >> 3;
     // For a short array, a loop is quicker than a call to `set`.
-    if (values.length > 64) heap.numbers.set(values, at);
+    if (values.length > 16) heap.numbers.set(values, at);
     else for (let i = 0; i < values.length; i++) heap.numbers[at + i] = values[i];
     return matrix;
   }

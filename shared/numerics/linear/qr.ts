@@ -13,7 +13,7 @@ export class Householder {
   readonly lower: Matrix;
   private readonly reflectors: Matrix;
 
-  constructor(x: Matrix, tolerance: number = RANK_TOLERANCE) {
+  constructor(x: Matrix) {
     const { rows, columns } = x;
     const reflectors = Matrix.uninitialised(rows, columns);
     const upper = Matrix.uninitialised(columns, columns);
@@ -26,7 +26,7 @@ export class Householder {
       x.stride,
       rows,
       columns,
-      tolerance,
+      RANK_TOLERANCE,
     );
     this.independent = kept.rowRange(0, rank).toArray();
     this.lower = upper.block(0, 0, rank, rank).transposed();

@@ -1,5 +1,6 @@
 import { EstimationFailure, UsageError } from "../failure.js";
 import { kernels } from "../kernels/instance.js";
+import { asMatrix } from "../linear/entries.js";
 import { Matrix, type Numbers } from "../linear/matrix.js";
 import { correlate, multiplyTransposed } from "../linear/products.js";
 import { symmetricEigen } from "../linear/solve.js";
@@ -19,8 +20,7 @@ function singularRoot(covariance: Matrix): Matrix {
 /** Turns rows of independent standard normals into rows with this mean and covariance. */
 export function withMoments(normals: Matrix, mean: number | Numbers | Matrix, covariance: Matrix): Matrix {
   const order = covariance.rows;
-  const means =
-    typeof mean === "number" ? Matrix.filled(order, 1, mean) : mean instanceof Matrix ? mean : Matrix.vector(mean);
+  const means = asMatrix(mean, order);
   if (means.rows !== order || means.columns !== 1)
     throw new UsageError(
       `the covariance is ${order}×${order}, so the mean must be one number, or a vector of ${order}.`,

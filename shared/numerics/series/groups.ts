@@ -2,6 +2,7 @@
 import { allocate } from "../arena.js";
 import { UsageError } from "../failure.js";
 import { kernels } from "../kernels/instance.js";
+import { asMatrix } from "../linear/entries.js";
 import { Matrix, misfit, type Numbers } from "../linear/matrix.js";
 
 /** A label for each row: all numbers, or all words. */
@@ -15,7 +16,7 @@ export class Groups {
 
   constructor(labels: Labels) {
     const isWords = !(labels instanceof Matrix) && typeof labels[0] === "string";
-    const numbers = isWords ? undefined : labels instanceof Matrix ? labels : Matrix.vector(labels as Numbers);
+    const numbers = isWords ? undefined : asMatrix(labels as Matrix | Numbers);
     if (numbers) {
       if (numbers.columns !== 1) throw misfit("grouping", numbers);
       const slots = 4 * numbers.rows;

@@ -1,10 +1,7 @@
 import { allocate, heap, withScratch } from "../arena.js";
 import { kernels } from "../kernels/instance.js";
+import { asMatrix } from "../linear/entries.js";
 import { Matrix, misfit, type Numbers } from "../linear/matrix.js";
-
-function asMatrix(x: Matrix | Numbers): Matrix {
-  return x instanceof Matrix ? x : Matrix.vector(x);
-}
 
 /** Each column in ascending order, with NaN last. */
 export function sorted(x: Matrix | Numbers): Matrix {

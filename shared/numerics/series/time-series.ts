@@ -3,6 +3,7 @@
 import { heap } from "../arena.js";
 import { UsageError } from "../failure.js";
 import { kernels } from "../kernels/instance.js";
+import { asMatrix } from "../linear/entries.js";
 import { Matrix, misfit, type Numbers } from "../linear/matrix.js";
 
 /** A number for each lag, which all columns share, or a matrix with a row for each lag and a column for each series. */
@@ -118,12 +119,7 @@ export function arFilter(shocks: Matrix, coefficients: ByLag | readonly Matrix[]
         "For separate autoregressions, filter each column alone.",
     );
   }
-  const phi =
-    typeof coefficients === "number"
-      ? Matrix.filled(1, 1, coefficients)
-      : coefficients instanceof Matrix
-        ? coefficients
-        : Matrix.vector(coefficients);
+  const phi = asMatrix(coefficients);
   const before = rowsBefore(shocks, phi.rows, start);
   const out = Matrix.uninitialised(rows, columns);
   // prettier-ignore

@@ -1,7 +1,7 @@
 // mcgrid's own bootstrap, which the paper does not have: whole months are resampled from returns that obey the null.
 import { InputError } from "../../errors.js";
 import { firstPass } from "../../estimators/first-pass.js";
-import { describeResampling, resampleRows, type Resampling } from "../../estimators/resampling.js";
+import { describeResampling, distinctRows, resampleRows, type Resampling } from "../../estimators/resampling.js";
 import { betasOf, pricingErrors } from "../../estimators/risk-premia/two-pass.js";
 import { addProduct, EstimationFailure, type Matrix, type Random } from "../../numerics/index.js";
 import { defineBootstrap } from "../../study/define-study.js";
@@ -116,15 +116,8 @@ function draw(design: BootstrapDesign, random: Random): Draw {
   const moments = observedMoments(firstPass(returns.pickRows(months), factors.pickRows(months)), characteristics, lags);
   if (hasVanished(moments.assets.factors.covariance, observed.assets.factors.covariance))
     throw new EstimationFailure("a factor is constant in the draw");
-  const drawn = new Uint8Array(months.rows);
-  let different = 0;
-  for (let t = 0; t < months.rows; t++) {
-    const month = months.get(t);
-    different += 1 - drawn[month];
-    drawn[month] = 1;
-  }
   return {
-    dimensions: { ...dimensions, T: different },
+    dimensions: { ...dimensions, T: distinctRows(months) },
     fitsAnAssetExactly: hasVanished(moments.residualCovariance(), observed.residualCovariance()),
     linear: fitsWithout(errors.linear, moments),
     "zero-alphas": fitsWithout(errors["zero-alphas"], moments),

@@ -2,9 +2,9 @@ import { cr2Adjustment, cr2Variance } from "../../estimators/clusters/bell-mccaf
 import { cr1Correction, dfCorrection } from "../../estimators/clusters/cluster-covariance.js";
 import type { AggregateRegressors } from "../../estimators/clusters/cluster-means.js";
 import { twoStepAsymptoticVariance } from "../../estimators/clusters/cluster-two-step.js";
-import { averagingWeights, arrangeRows } from "../../estimators/clusters/clusters.js";
+import { averagingWeights, byCluster } from "../../estimators/clusters/clusters.js";
 import { variancesOf } from "../../estimators/clusters/fixed-regressors.js";
-import { dot, Matrix, standardNormal, studentT } from "../../numerics/index.js";
+import { dot, type Matrix, standardNormal, studentT } from "../../numerics/index.js";
 import type { OrReason } from "../common/left-out.js";
 import type { Method, Methods } from "../../study/methods/types.js";
 import { type Design, TWO_STEP_FAMILIES, type TwoStepFamily } from "./design.js";
@@ -63,9 +63,8 @@ function exactVariance({ panel }: Design, weights: Matrix): number {
 }
 
 /** The aggregate slope's weight on each row: its cluster's, shared equally. */
-function rowWeights({ panel: { clusters, x } }: Design, { weights }: AggregateRegressors): Matrix {
-  const listed = Matrix.from(x.rows, 1, (row) => weights.get(Math.floor(row / clusters.sizes[0])));
-  return arrangeRows(clusters, listed).timesEach(averagingWeights(clusters));
+function rowWeights({ panel: { clusters } }: Design, { weights }: AggregateRegressors): Matrix {
+  return byCluster(clusters, weights).timesEach(averagingWeights(clusters));
 }
 
 function olsMethods({ regressors }: Design, divisors: Divisors, asymptoticVariance: number): Methods<Sample> {

@@ -2,7 +2,7 @@
 import type { Columns } from "../../data/source.js";
 import { arrangeRows, type Clusters } from "../../estimators/clusters/clusters.js";
 import { heap } from "../../numerics/arena.js";
-import { cumulativeSums, Matrix, withScratch } from "../../numerics/index.js";
+import { cumulativeSums, largestMagnitude, Matrix, withScratch } from "../../numerics/index.js";
 
 /**
  * Subtracts origin / scale as a decimal, into `out`: 100000001.349 less 100000000 is then 1.349, and not 1.34900000691.
@@ -20,7 +20,7 @@ function subtractDecimal(out: Matrix, column: Matrix, origin: number, scale: num
 }
 
 function lessOrigin(column: Matrix): { origin: number; shifted: Matrix } {
-  const largest = Math.max(column.max(), -column.min());
+  const largest = largestMagnitude(column);
   // Summed in the order of the rows, which `mean` does not keep to.
   const mean = withScratch(() => cumulativeSums(column).get(column.rows - 1)) / column.rows;
   const shifted = Matrix.uninitialised(column.rows, 1);

@@ -1,7 +1,6 @@
 import type { DataSource } from "../../data/source.js";
 import { InputError } from "../../errors.js";
-import { cholesky, Matrix, withScratch } from "../../numerics/index.js";
-import { orReason } from "./left-out.js";
+import { inverseIfPositive, Matrix, withScratch } from "../../numerics/index.js";
 
 /** Reads the fields of a file written by `mcgrid calibrate`, refusing one that is missing or of the wrong shape. */
 interface CalibrationFile {
@@ -31,7 +30,7 @@ function isSymmetric(rows: number[][]): boolean {
 }
 
 function isPositiveDefinite(rows: number[][]): boolean {
-  return withScratch(() => typeof orReason(() => cholesky(Matrix.fromRows(rows))) !== "string");
+  return withScratch(() => inverseIfPositive(Matrix.fromRows(rows)) !== undefined);
 }
 
 function isNames(value: unknown): boolean {

@@ -7,7 +7,7 @@ import {
   differenceWithoutLoadings,
   resampledAlphaDifference,
 } from "../../estimators/model-pairs/resampled-difference.js";
-import { hasMoreDistinctRows, resampleRows, type Resampling } from "../../estimators/resampling.js";
+import { distinctRows, resampleRows, type Resampling } from "../../estimators/resampling.js";
 import { EstimationFailure, Matrix, type Random } from "../../numerics/index.js";
 import { pickTransposed } from "../../numerics/fused/picked-products.js";
 import type { Shape } from "./comparison.js";
@@ -79,7 +79,7 @@ export function drawRows(random: Random, T: number, resampling: Resampling): Dra
 /** Too few leave a matrix singular, which rounding error can hide from its factorisation. */
 function requireMorePeriods(rows: Matrix, count: number): void {
   // A long draw next to never repeats itself that much, so it is spared the count.
-  if (rows.rows >= 4 * count + 8 || hasMoreDistinctRows(rows, count)) return;
+  if (rows.rows >= 4 * count + 8 || distinctRows(rows) > count) return;
   throw new EstimationFailure("the draw has too few different periods");
 }
 

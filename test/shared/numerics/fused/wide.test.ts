@@ -19,9 +19,9 @@ const gap = (ours: Matrix, theirs: Reference) => slow(ours).sub(theirs).norm();
 
 test("the products agree with ml-matrix on views of every shape", () => {
   fc.assert(
-    fc.property(size(19), size(19), size(3), (rows, columns, vectors) => {
+    fc.property(size(19), size(19), (rows, columns) => {
       const view = (r: number, c: number) => random.normals(r + 3, c + 1).block(1, 1, r, c);
-      const [a, left, right] = [view(rows, columns), view(rows, vectors), view(columns, vectors)];
+      const [a, left, right] = [view(rows, columns), view(rows, 1), view(columns, 1)];
       const transposed = slow(a).transpose();
       expect(gap(wideCrossProduct(a, left), transposed.mmul(slow(left)))).toBeLessThan(1e-12);
       expect(gap(wideProduct(a, right), slow(a).mmul(slow(right)))).toBeLessThan(1e-12);

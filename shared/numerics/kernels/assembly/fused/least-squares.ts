@@ -7,6 +7,7 @@ import { inverseForm } from "../linear/solve";
 // prettier-ignore
 export function columnDots(out: usize, a: usize, aStride: usize, b: usize, bStride: usize, rows: usize, columns: usize): void {
   for (const end = out + (columns << 3); out < end; out += 8, a += aStride, b += bStride) {
+    // For a short column, the call to crossProduct would double the time.
     if (rows <= 64) store<f64>(out, inline.always(dot(a, b, rows << 3)));
     else crossProduct(out, a, 0, 1, b, 0, 1, rows, 1, false);
   }

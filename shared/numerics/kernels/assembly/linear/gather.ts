@@ -1,7 +1,7 @@
 // Rows picked by index, as a bootstrap picks them.
 
 /** Adding this leaves a whole number below 2³² in a double's low bits. */
-const TWO_TO_52: f64 = 4503599627370496;
+export const TWO_TO_52: f64 = 4503599627370496;
 
 /** `last` is the last row plus `shift`. A lane of the result is set if its index is not a row. */
 function readTwo(out: usize, indices: v128, last: v128, shift: v128, steps: v128): v128 {

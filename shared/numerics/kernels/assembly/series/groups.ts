@@ -1,4 +1,5 @@
 import { fill } from "../linear/elementwise";
+import { TWO_TO_52 } from "../linear/gather";
 
 /**
  * Numbers the different labels from 0, in ascending order, and returns how many there are. Returns -1 unless they are
@@ -54,8 +55,7 @@ export function countValues(out: usize, a: usize, rows: usize, columns: usize): 
       let counts = first,
         value = row;
       do {
-        // Adding 2⁵² leaves a whole number in the low bits.
-        const count = counts + usize(reinterpret<u64>(load<f64>(value) + 4503599627370496)) * bytes;
+        const count = counts + usize(reinterpret<u64>(load<f64>(value) + TWO_TO_52)) * bytes;
         store<f64>(count, load<f64>(count) + 1);
         value += stride;
       } while ((counts += 8) < end);
