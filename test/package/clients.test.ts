@@ -31,7 +31,7 @@ test("the Python package installs with pip, and passes its tests", (context) => 
     ..."-m pip install --no-index --no-deps --no-build-isolation --target site ./source".split(" "),
   );
   const tests = join(import.meta.dirname, "python");
-  expect(succeeds(cwd, python(), "-B", "-m", "pytest", "-q", "-p", "no:cacheprovider", tests)).toMatch(/8 passed/);
+  expect(succeeds(cwd, python(), "-B", "-m", "pytest", "-q", "-p", "no:cacheprovider", tests)).toMatch(/9 passed/);
 });
 
 test("the R package passes R CMD check, which runs its tests", (context) => {

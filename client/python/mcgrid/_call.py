@@ -40,6 +40,18 @@ def find_command() -> str:
     return found
 
 
+def write_table(table: pd.DataFrame, name: str, folder: Path) -> Path:
+    """Several cells may each give a parameter a table, so the second that differs goes to NAME-2.csv."""
+    # An index of unnamed integers only counts the rows.
+    content = table.to_csv(index=any(table.index.names) or table.index.dtype.kind != "i").encode()
+    path, copy = folder / f"{name}.csv", 1
+    while path.exists() and path.read_bytes() != content:
+        copy += 1
+        path = folder / f"{name}-{copy}.csv"
+    path.write_bytes(content)
+    return path
+
+
 def plain(value: Any, name: str, folder: Path) -> Any:
     """The value as JSON can hold it, with each table written to a file that is named after its argument."""
     if isinstance(value, pd.DataFrame) and name in ("cells", "exclude"):
@@ -47,10 +59,7 @@ def plain(value: Any, name: str, folder: Path) -> Any:
     if isinstance(value, pd.Series) and name in ("data", "returns", "factors"):
         value = value.to_frame()
     if isinstance(value, pd.DataFrame):
-        path = folder / f"{name}.csv"
-        # An index of unnamed integers only counts the rows.
-        path.write_text(value.to_csv(index=any(value.index.names) or value.index.dtype.kind != "i"), "utf-8")
-        return str(path)
+        return str(write_table(value, name, folder))
     if isinstance(value, (os.PathLike, datetime.date, pd.Period)):
         return str(value).removesuffix(" 00:00:00")
     if isinstance(value, Mapping):

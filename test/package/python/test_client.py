@@ -59,6 +59,15 @@ def test_frames_with_dates_as_their_index_equal_their_files():
     pd.testing.assert_frame_equal(rows, files, check_exact=True)
 
 
+def test_each_cell_gets_its_own_frame(tmp_path):
+    study = tmp_path / "study.py"
+    study.write_text('parameters = {"k": 1, "firms": {"table": None}}\ndef replicate(p): return {"x": p.firms.x[0]}\n')
+    cells = [{"k": k, "firms": pd.DataFrame({"x": [x, 0.5]})} for k, x in enumerate([1.5, 7.5, 1.5])]
+    rows = mcgrid.run(study, cells=cells, replications=2, threads=1).query("measure == 'mean'")
+    assert list(rows.value) == [1.5, 7.5, 1.5]
+    assert rows.firms.nunique() == 2
+
+
 def test_a_bootstrap_takes_the_options_of_its_study():
     panel = pd.read_csv(DATA / "panel.csv", comment="#")
     rows = mcgrid.bootstrap("clustered-panel", data=panel, y="y", x=["x1", "x2"], cluster="firm", replications=99)
