@@ -2,6 +2,7 @@
 import { EstimationFailure, UsageError } from "../numerics/failure.js";
 import { table } from "../study/parameters.js";
 import type { Fields } from "../study/short-form/outcomes.js";
+import { listed } from "../wording.js";
 import type { Named, Raised, Value } from "./process/requests.js";
 
 const NOT_FINITE = { nan: NaN, inf: Infinity, "-inf": -Infinity };
@@ -95,11 +96,16 @@ function quantitiesIn(value: Value): string[] | undefined {
   return value.names.every(Boolean) && new Set(value.names).size === value.names.length ? value.names : undefined;
 }
 
-/** Puts named numbers in the order of the quantities, if they have the same names. */
-function aligned(value: Value, quantities: string[] | undefined): Value {
+/** Puts named numbers in the order of the quantities, if they have the same names. Otherwise their own order counts. */
+function aligned(field: string, value: Value, quantities: string[] | undefined): Value {
   if (!quantities || !isNamed(value) || value.names.length !== quantities.length) return value;
   const positions = quantities.map((name) => value.names.indexOf(name));
-  return positions.includes(-1) ? value : positions.map((position) => value.values[position]);
+  if (!positions.includes(-1)) return positions.map((position) => value.values[position]);
+  if (positions.every((position, q) => position === q || position === -1)) return value;
+  throw new UsageError(
+    `${field} is named ${listed(value.names)}, which does not line up with the quantities ${listed(quantities)}. ` +
+      "Give it their names, or their order",
+  );
 }
 
 /** Levels may be written "5%", as statsmodels does. */
@@ -120,7 +126,7 @@ function outcomeOf(entry: Value): unknown {
   const outcome = objectOf(names, (index) => {
     if (values[index] === null && !COMPUTED.has(names[index])) return names[index] === "nullValue" ? null : undefined;
     if (names[index] === "criticalValues") return byLevel(values[index]);
-    const value = numbersOf(aligned(values[index], quantities));
+    const value = numbersOf(aligned(names[index], values[index], quantities));
     return LISTS.has(names[index]) ? [value].flat().map(String) : value;
   });
   if (quantities) outcome.quantities ??= quantities;

@@ -162,6 +162,11 @@ test.for([
   ["study.R", "x <- 1\ny <- (2 3)\n", /study.R:2.*unexpected numeric/],
   ["study.R", "\nlibrary(notInstalled)", /study.R:2: there is no package called .notInstalled.*MCGRID_RSCRIPT/],
   ["study.R", 'study <- list(replicate = function(p) list(x = list(estimate = factor("a"), truth = 0)))', /number/],
+  [
+    "study.R",
+    "study <- list(replicate = function(p) list(ols = list(estimate = c(a = 0, x = 1), truth = c(x = 1, b = 0))))",
+    /truth is named x, b, which does not line up with the quantities a, x/,
+  ],
   ["study.py", 'def replicate(p):\n    return {"x": lambda: p.typo}', /study.py:2: .*AttributeError.*typo/],
   ["study.py", "\nimport not_installed", /study.py:2: .*No module named 'not_installed'.*MCGRID_PYTHON/],
   ["study.py", "def replicate(p):\n    return 1.5", /such as \{"ols": \{"estimate"/],
