@@ -33,7 +33,7 @@ function positive(name: string, { pValue, criticalValue }: Distribution): Refere
     name,
     support: [0, Infinity],
     quantile: (p) => criticalValue(1 - p),
-    pValue: (x, tail) => (tail === "lower" ? 1 - pValue(x) : pValue(Math.abs(x))),
+    pValue: (x, tail) => (tail === "lower" ? 1 - pValue(x) : pValue(tail === "both" ? Math.abs(x) : x)),
   };
 }
 

@@ -52,6 +52,7 @@ test.each([
   ["varying", "t with each sample's df"],
   ["failing", "N(0, 1)"],
   ["wald", "χ²(1)"],
+  ["hausman", "χ²(1)"],
   ["left", "N(0, 1)"],
   ["discrete", "uniform"],
 ])("the p-value plot of %s passes through its rejection rate", (method, name) => {
