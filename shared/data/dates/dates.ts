@@ -11,6 +11,8 @@ export interface DateColumn {
   cells: readonly string[];
   placeOf: (index: number) => string;
   readings: readonly DateReading[];
+  /** The values of --from and --to, where they are given. */
+  bounds: readonly string[];
   note: (text: string) => void;
 }
 
@@ -96,6 +98,18 @@ function fromDaysAndMonths(dates: Spelt<"day-and-month">[], column: DateColumn):
   return { days: rivals[order] };
 }
 
+/** In --from and --to, 1964:3 is always March, even where a file means the third quarter by it. */
+function warnOfNumberedBounds({ bounds, note }: DateColumn): void {
+  for (const bound of bounds) {
+    const date = spellDate(bound);
+    if (date?.kind !== "numbered" || date.number === 1 || date.number > 4) continue;
+    note(
+      `Warning: the dates are quarters, but ${bound} in --from or --to is read as a month. ` +
+        `For quarter ${date.number}, write ${date.year}Q${date.number}.`,
+    );
+  }
+}
+
 function fromNumbered(dates: { year: number; number: number }[], column: DateColumn): Days {
   const months: Days = { days: dates.map(({ year, number }) => dayNumber(year, number, 1)) };
   const numbers = new Set(dates.map(({ number }) => number));
@@ -110,6 +124,7 @@ function fromNumbered(dates: { year: number; number: number }[], column: DateCol
     frequency: "quarterly",
   };
   noteReading(column, quarters, "no date goes past 4, so they are quarters (--dates months says otherwise)");
+  warnOfNumberedBounds(column);
   return quarters;
 }
 

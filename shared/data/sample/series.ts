@@ -72,7 +72,7 @@ interface RowDates {
   positions: number[];
 }
 
-export function readRowDates(table: DatedTable, { dates: readings, note }: Options): RowDates {
+export function readRowDates(table: DatedTable, { dates: readings, from, to, note }: Options): RowDates {
   const { dateAt, spellingAt } = table.dates;
   const firstRows: number[] = [];
   const indexOfSpelling: number[] = [];
@@ -83,7 +83,9 @@ export function readRowDates(table: DatedTable, { dates: readings, note }: Optio
     cells: firstRows.map((row) => dateAt(table.rows[row])),
     placeOf: (index) => placeOf(table, firstRows[index], table.dates.columns[0]),
     readings,
-    note: (text) => note(`${table.sheet.where}: ${text}`),
+    bounds: [from, to].filter((bound) => bound !== undefined),
+    // A warning is known by its first word.
+    note: (text) => note(text.replace(/^(Warning: )?/, (start) => `${start}${table.sheet.where}: `)),
   });
   const distinct = distinctInOrder(periods);
   const positionOf = new Map(distinct.map((period, position) => [period, position]));

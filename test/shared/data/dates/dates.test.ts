@@ -79,6 +79,15 @@ describe("spellings of a quarter", () => {
     const dates = await datesOf(quarters.map(([year, quarter]) => write(year, quarter)));
     expect(dates).toEqual(["1952-03", "1952-06", "1952-09", "1952-12", "1953-03"]);
   });
+
+  test("--from is a month, with a warning if the file writes its quarters in that way", async () => {
+    const notesOn = async (from: string, step: number) => {
+      const file = dated(quarters.map(([year, quarter]) => `${year}:${step * quarter}`));
+      return (await read(file, file, { returnUnits: "percent", from })).notes;
+    };
+    expect(await notesOn("1952:3", 1)).toMatch(/^Warning: r.csv: .*1952:3 .* is read as a month.*write 1952Q3/m);
+    expect((await notesOn("1952Q3", 1)) + (await notesOn("1952:3", 3))).not.toContain("read as a month");
+  });
 });
 
 describe("ambiguous dates are refused until a flag settles them", () => {
