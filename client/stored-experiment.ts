@@ -9,6 +9,7 @@ import type { Plan } from "../shared/experiment/plan/plan.js";
 import { assembleResult } from "../shared/experiment/results/assemble-result.js";
 import { Status } from "../shared/messages.js";
 import type { StreamedResult } from "../shared/result.js";
+import { shellQuoted } from "../shared/wording.js";
 
 export interface StoredPlan extends Plan {
   /** The ledger that it was read from, if any. */
@@ -42,7 +43,9 @@ export async function experimentInFolder(folder: string, known?: string): Promis
   const ledger = new FolderReader(folder);
   const id = known ?? (await latestExperiment(ledger));
   if (id === undefined) {
-    throw new InputError(`${folder} holds no experiment yet. Start one with: mcgrid run STUDY --out ${folder}`);
+    throw new InputError(
+      `${folder} holds no experiment yet. Start one with: mcgrid run STUDY --out ${shellQuoted(folder)}`,
+    );
   }
   return { ledger, id };
 }

@@ -17,6 +17,11 @@ export function listed(names: readonly string[]): string {
   return names.slice(0, MAX_NAMES_LISTED).join(", ") + (spare > 0 ? ` and ${withCommas(spare)} more` : "");
 }
 
+/** One word for a POSIX shell. */
+export function shellQuoted(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
+}
+
 /** "risk-free" as a field's name: "riskFree". */
 export function camelCase(name: string): string {
   return name.replace(/-(\w)/g, (_, letter: string) => letter.toUpperCase());

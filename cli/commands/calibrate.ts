@@ -3,6 +3,7 @@ import { type Command, Option } from "commander";
 import { InputError, messageOf } from "../../shared/errors.js";
 import { calibrateToData } from "../../shared/experiment/plan/analyse.js";
 import { EXAMPLE_FILES } from "../../shared/studies/common/returns-data.js";
+import { shellQuoted } from "../../shared/wording.js";
 import { addDataFlags } from "../flags/data-flags.js";
 import { printNote } from "../flags/flags.js";
 import { writeAll } from "../report/write.js";
@@ -38,6 +39,8 @@ export async function register(command: Command, words: readonly string[]): Prom
     await writeFile(out, json).catch((error: unknown) => {
       throw new InputError(`Cannot write ${out} (${messageOf(error)}). Choose another file.`);
     });
-    printNote(`${verb} ${out}. Simulate from it with: mcgrid run ${study} --set calibration=${out}`);
+    printNote(
+      `${verb} ${out}. Simulate from it with: mcgrid run ${shellQuoted(study)} --set calibration=${shellQuoted(out)}`,
+    );
   });
 }

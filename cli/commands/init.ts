@@ -4,6 +4,7 @@ import type { Command } from "commander";
 import { codeOf, InputError, messageOf } from "../../shared/errors.js";
 import { isStudyPath } from "../../shared/experiment/plan/find-study.js";
 import { makeFolder } from "../../shared/make-folder.js";
+import { shellQuoted } from "../../shared/wording.js";
 import { printNote, withExamples } from "../flags/flags.js";
 import { templateFor } from "../study-templates.js";
 
@@ -23,6 +24,6 @@ export function register(command: Command): void {
       const problem = exists ? `${file} exists, and is left as it is` : `Cannot write ${file} (${messageOf(error)})`;
       throw new InputError(`${problem}. Choose another name.`);
     }
-    printNote(`Wrote ${file}. Run it with: mcgrid run ${file} --set T=50,100,200`);
+    printNote(`Wrote ${file}. Run it with: mcgrid run ${shellQuoted(file)} --set T=50,100,200`);
   });
 }

@@ -6,7 +6,7 @@ import type { Plan } from "../../shared/experiment/plan/plan.js";
 import { parseSetting } from "../../shared/experiment/spec/settings.js";
 import type { Result } from "../../shared/result.js";
 import { integer, real } from "../../shared/study/parameters.js";
-import { counted, unknownName } from "../../shared/wording.js";
+import { counted, shellQuoted, unknownName } from "../../shared/wording.js";
 import { fixedNotes, toDraw, tooManyPanels } from "../figures/data/cells.js";
 import type { Draws } from "../figures/data/draws.js";
 import { DISTRIBUTION_EXAMPLES, referenceNamed } from "../figures/data/reference.js";
@@ -102,7 +102,7 @@ async function plot(place: string, flags: Flags): Promise<void> {
   const wanted = cellSettings(flags.cell);
   const { result: whole, plan } = await sourceAt(place, wanted, flags);
   if (outlineOf(whole.rows).length === 0)
-    throw new InputError(`${place} has no results to draw yet. See: mcgrid report ${place}`);
+    throw new InputError(`${place} has no results to draw yet. See: mcgrid report ${shellQuoted(place)}`);
   const inWanted = inCells(whole, wanted);
   const { choice, refusals } = choose(outlineOf(inWanted.rows));
   if (refusals.length > 0) throw new InputError(refusals.map(visible).join("\n"));

@@ -6,6 +6,7 @@ import { isExperimentId } from "../../shared/experiment/identity/hashing.js";
 import { ENGINE_VERSION } from "../../shared/experiment/identity/versions.js";
 import type { Plan } from "../../shared/experiment/plan/plan.js";
 import { DEFAULT_COORDINATOR } from "../../shared/transport/address.js";
+import { shellQuoted } from "../../shared/wording.js";
 import { printNote } from "./flags.js";
 import { fromEnvironment } from "../../client/cluster/environment.js";
 import type { RemoteCluster } from "../../client/cluster/remote-cluster.js";
@@ -48,7 +49,7 @@ export async function requireSlurmRun(folder: string): Promise<Submission> {
   const submission = (await import("../../client/slurm/submission.js")).submissionIn(folder);
   if (submission) return submission;
   throw new InputError(
-    `${folder} was not submitted with --slurm, so it has no jobs. Ctrl-C stops a local run, and \`mcgrid report ${folder}\` shows what it holds.`,
+    `${folder} was not submitted with --slurm, so it has no jobs. Ctrl-C stops a local run, and \`mcgrid report ${shellQuoted(folder)}\` shows what it holds.`,
   );
 }
 

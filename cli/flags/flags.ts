@@ -1,6 +1,6 @@
 import type { Command, Option } from "commander";
-import { shellQuoted } from "../../client/shell.js";
 import { InputError } from "../../shared/errors.js";
+import { shellQuoted } from "../../shared/wording.js";
 
 /** For a flag that may be repeated. */
 export function collect(value: string, earlier: string[] = []): string[] {

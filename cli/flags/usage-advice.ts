@@ -2,6 +2,7 @@
 import type { Command } from "commander";
 import { DATA_COMMANDS } from "../../shared/data/flags.js";
 import { BUILT_IN_STUDIES } from "../../shared/studies/registry.js";
+import { shellQuoted } from "../../shared/wording.js";
 
 function readsData(name: string): boolean {
   return DATA_COMMANDS.some((command) => command === name);
@@ -57,5 +58,5 @@ export function withOrderAdvice(args: readonly string[], commands: readonly stri
   const later = args.find((word) => commands.includes(word));
   const isExperiment = /[./]/.test(args[0]) || BUILT_IN_STUDIES.some(({ name }) => name === args[0]);
   if (later) return `${message}The command comes first, as in: mcgrid ${later} ...\n`;
-  return `${message}${isExperiment ? `To run it, write: mcgrid run ${args[0]}` : "See: mcgrid --help"}\n`;
+  return `${message}${isExperiment ? `To run it, write: mcgrid run ${shellQuoted(args[0])}` : "See: mcgrid --help"}\n`;
 }

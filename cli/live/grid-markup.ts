@@ -1,9 +1,8 @@
 // The cells by state, and what has gone wrong in them. A large grid is shown a page at a time, under a map of the whole.
-import { shellQuoted } from "../../client/shell.js";
 import { shareSize } from "../../shared/experiment/plan/shares.js";
 import type { Experiment } from "../../shared/messages.js";
 import { cellFlagValue, type CellLabel, describeCell, labelOf } from "../../shared/result.js";
-import { counted, withCommas } from "../../shared/wording.js";
+import { counted, shellQuoted, withCommas } from "../../shared/wording.js";
 import { element, escaped } from "../report/html/markup.js";
 import { CELL_STATES, type GridReader } from "./grid-reader.js";
 import { type Trouble, Troubles } from "./troubles.js";

@@ -10,7 +10,7 @@ import { environmentIn, shortfall } from "../../shared/languages/environment.js"
 import type { Experiment } from "../../shared/messages.js";
 import { cellFlagValue, type CellLabel, describeCell, labelOf } from "../../shared/result.js";
 import type { Study } from "../../shared/study/study.js";
-import { counted } from "../../shared/wording.js";
+import { counted, shellQuoted } from "../../shared/wording.js";
 import { type Observation, observerOf } from "../../worker/compute/observe.js";
 import { type Draw, recording, snapshot } from "./snapshot.js";
 
@@ -50,7 +50,10 @@ function findCell({ parameters }: Study, { work, cells }: Experiment, wanted: [s
   if (matches.length === 1 || exact.length === 1) return labels.indexOf(exact[0] ?? matches[0]);
   const choices = matches.length > 0 ? matches : labels;
   const problem = matches.length > 0 ? `${counted(matches.length, "cell")} could be meant` : "No cell has these values";
-  const lines = choices.slice(0, MAX_CELLS_LISTED).map((it) => `  --cell ${cellFlagValue(it) || describeCell(it)}`);
+  const lines = choices
+    .slice(0, MAX_CELLS_LISTED)
+    .map(cellFlagValue)
+    .map((settings) => `  --cell ${settings ? shellQuoted(settings) : describeCell({})}`);
   const more = choices.length > lines.length ? [`  and ${choices.length - lines.length} more`] : [];
   throw new InputError([`${problem}. Give one of:`, ...lines, ...more].join("\n"));
 }

@@ -1,5 +1,5 @@
 // Slurm's reasons for which a job does not start, however long it waits for its turn.
-import { shellQuoted } from "../shell.js";
+import { shellQuoted } from "../../shared/wording.js";
 import type { Job } from "./slurm-commands.js";
 
 const CAUSES: [reason: RegExp, cause: string][] = [

@@ -5,8 +5,8 @@ import { dirname, join } from "node:path";
 import { replaceFile } from "../../coordinator/ledger/folder-ledger.js";
 import { InputError } from "../../shared/errors.js";
 import { sha256 } from "../../shared/experiment/identity/hashing.js";
+import { shellQuoted } from "../../shared/wording.js";
 import type { RunOptions } from "../options.js";
-import { shellQuoted } from "../shell.js";
 import { partFolderName, SCRIPTS, slurmPath, type Submission } from "./submission.js";
 
 /** With any of these, mcgrid would not find or not get the jobs that it asked for. */

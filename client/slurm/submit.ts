@@ -9,11 +9,11 @@ import { experimentId } from "../../shared/experiment/identity/hashing.js";
 import type { Plan } from "../../shared/experiment/plan/plan.js";
 import { divide } from "../../shared/experiment/plan/shares.js";
 import { JournalRecord, State } from "../../shared/messages.js";
+import { shellQuoted } from "../../shared/wording.js";
 import { refuseOtherExperiment, withLedger } from "../local/folder-guard.js";
 import type { RunOptions } from "../options.js";
 import { checkDivision } from "../parts/choose-part.js";
 import { asRanges, namedParts } from "../parts/stored-part.js";
-import { shellQuoted } from "../shell.js";
 import { checkScriptable, sbatchWords, writeScripts } from "./job-scripts.js";
 import { idsOf, type Job, jobsOf, sbatch, scancel } from "./slurm-commands.js";
 import { slurmStatus } from "./slurm-run.js";
@@ -28,7 +28,7 @@ async function freeze(plan: Plan, id: string, options: SlurmOptions): Promise<vo
   if (earlier && (await jobsOf(earlier.folder)).length > 0) {
     if (earlier.id === id && earlier.parts.length === options.slurm) return;
     throw new InputError(
-      `${options.out} has jobs in the queue for other replications, cells or parts. Wait for them, or stop them with: mcgrid cancel ${options.out}`,
+      `${options.out} has jobs in the queue for other replications, cells or parts. Wait for them, or stop them with: mcgrid cancel ${shellQuoted(options.out)}`,
     );
   }
   await withLedger(plan, options, (ledger) =>

@@ -2,7 +2,7 @@
 import { InputError } from "../../../shared/errors.js";
 import { atMost } from "../../../shared/experiment/results/rows.js";
 import { describeCell, type Result, type Scalar, type StreamedResult } from "../../../shared/result.js";
-import { listed, withCommas } from "../../../shared/wording.js";
+import { listed, shellQuoted, withCommas } from "../../../shared/wording.js";
 import { valuesOf } from "../../report/tables/cells.js";
 import { distinct } from "../../report/tables/dimensions.js";
 import { MAX_ROWS_HELD, neededRows } from "../../report/tables/excerpt.js";
@@ -30,7 +30,7 @@ function tooLarge(fault: string, result: StreamedResult, request: Request): Inpu
   ];
   const lines = choices
     .filter(([, values]) => values.length > 1)
-    .map(([flag, [first, ...rest]]) => `  ${flag}${first}   (or ${listed(rest.map(String))})`);
+    .map(([flag, [first, ...rest]]) => `  ${flag}${shellQuoted(String(first))}   (or ${listed(rest.map(String))})`);
   return new InputError([`The figure would ${fault}. Narrow it with any of:`, ...lines].join("\n"));
 }
 

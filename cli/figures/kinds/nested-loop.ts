@@ -2,7 +2,7 @@
 import * as Plot from "@observablehq/plot";
 import { InputError } from "../../../shared/errors.js";
 import type { Result, Row } from "../../../shared/result.js";
-import { withCommas } from "../../../shared/wording.js";
+import { shellQuoted, withCommas } from "../../../shared/wording.js";
 import { type Dimension, groupBy } from "../../report/tables/dimensions.js";
 import { type Estimate, figureOf, type Section, sectionsFor, valueAxis } from "../data/curves.js";
 import { curveMarks, type Key, markedPoints, type Point, REFERENCE, stroke } from "../drawing/pens.js";
@@ -50,7 +50,7 @@ function loopPanels(section: Section, keys: Key[]): Panel[] {
     if (cells.length > MAX_CELLS) {
       throw new InputError(
         `${withCommas(cells.length)} cells are more than the ${withCommas(MAX_CELLS)} that a figure can show. ` +
-          `Fix a parameter, as in --cell ${parameters[0].name}=${parameters[0].levels[0]}.`,
+          `Fix a parameter, as in --cell ${parameters[0].name}=${shellQuoted(String(parameters[0].levels[0]))}.`,
       );
     }
     const curves = keys.map((pen) => {

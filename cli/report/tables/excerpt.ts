@@ -1,7 +1,7 @@
 // The rows that tables and figures are made from, which are the only ones that they hold in memory.
 import { filtered, RowNames } from "../../../shared/experiment/results/rows.js";
 import type { Row, StreamedResult, View } from "../../../shared/result.js";
-import { counted, withCommas } from "../../../shared/wording.js";
+import { counted, shellQuoted, withCommas } from "../../../shared/wording.js";
 import { cellsOf, valuesOf } from "./cells.js";
 import { isChosen } from "./choice.js";
 import { outlineOf } from "./outline.js";
@@ -43,7 +43,7 @@ function cutNote(result: Source, firstLeftOut: Row): string {
   );
   return (
     `Too large to read, so it is cut after ${withCommas(cells.indexOf(firstLeftOut.cell))} of ${counted(cells.length, "cell")}. ` +
-    `Choose cells with --cell, as in --cell ${name}=${values.at(-1)}, or fewer figures with --measures, --quantities ` +
+    `Choose cells with --cell, as in --cell ${name}=${shellQuoted(String(values.at(-1)))}, or fewer figures with --measures, --quantities ` +
     "and --show-methods. --format csv is never cut."
   );
 }

@@ -8,7 +8,7 @@ import {
   type Row,
   WARNING,
 } from "../../../shared/result.js";
-import { counted, withCommas } from "../../../shared/wording.js";
+import { counted, shellQuoted, withCommas } from "../../../shared/wording.js";
 import { groupBy } from "./dimensions.js";
 import { isAtBound, MARKS } from "./numbers.js";
 import { OURS_LABEL } from "./pivot.js";
@@ -55,7 +55,7 @@ export function failedCellNotes({ failedCells }: Pick<Result, "failedCells">): s
 /** The flags of `mcgrid replay` that rerun a failed replication. */
 function replayFlags({ cell, replication }: Failure): string {
   const settings = cellFlagValue(cell);
-  return `${settings && `--cell ${settings} `}--rep ${replication}`;
+  return `${settings && `--cell ${shellQuoted(settings)} `}--rep ${replication}`;
 }
 
 export function failureNotes({ failures }: Pick<Result, "failures">): string[] {

@@ -1,5 +1,5 @@
 import { InputError } from "../../errors.js";
-import { counted, listed, unknownName, withCommas } from "../../wording.js";
+import { counted, listed, shellQuoted, unknownName, withCommas } from "../../wording.js";
 import { type Frequency, isoDate } from "../dates/calendar.js";
 import type { Sheet } from "../files/sheet.js";
 import { isExcessFactorName, isRiskFreeName } from "../layout/known-names.js";
@@ -157,7 +157,8 @@ function describeSample({ dates, frequency, units, returns, factors }: ReturnsSa
 /** French's portfolios are raw returns, and his factors excess ones: alphas are then wrong by the rate. */
 function noteUnusedRate(factorFiles: readonly Series[], { note }: Options): void {
   const rate = factorFiles.flatMap(({ names }) => names).find(isRiskFreeName);
-  if (rate) note(`${rate} is not subtracted. Unless the returns are excess returns, add --risk-free ${rate}.`);
+  if (rate)
+    note(`${rate} is not subtracted. Unless the returns are excess returns, add --risk-free ${shellQuoted(rate)}.`);
 }
 
 /** Whether the rate is to be subtracted from an asset. A factor may be a test asset too, and is often an excess return. */

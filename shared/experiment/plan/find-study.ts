@@ -5,7 +5,7 @@ import type { Work } from "../../messages.js";
 import type { Environment, Provenance } from "../../result.js";
 import type { Paper, Study } from "../../study/study.js";
 import { BUILT_IN_STUDIES } from "../../studies/registry.js";
-import { unknownName } from "../../wording.js";
+import { shellQuoted, unknownName } from "../../wording.js";
 import { type Blobs, blobText } from "./blobs.js";
 import { type ExperimentSpec, type Origin, placed } from "../spec/spec.js";
 
@@ -35,7 +35,7 @@ async function builtInStudy(name: string, origin?: Origin): Promise<Study> {
   if (/\.(csv|tsv|txt|xlsx?|dta|parquet|zip|gz)$/i.test(name)) {
     throw new InputError(
       placed(origin, `${name} is data, not a study. Name one of ${known.join(", ")}, and give the file to a flag, `) +
-        `as in: mcgrid estimate ${known[0]} --returns ${name} --factors FILE`,
+        `as in: mcgrid estimate ${known[0]} --returns ${shellQuoted(name)} --factors FILE`,
     );
   }
   const { message } = unknownName("study", name, known, origin?.place);

@@ -4,6 +4,7 @@ import { realpathSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { codeOf, InputError, messageOf } from "../../errors.js";
 import type { Provenance } from "../../result.js";
+import { shellQuoted } from "../../wording.js";
 
 export interface Bundle {
   /** It is the same from any working directory, and if the study's folder moves. */
@@ -18,7 +19,9 @@ export function realFile(path: string): string {
   } catch (error) {
     if (codeOf(error) !== "ENOENT") throw new InputError(`Cannot read ${path} (${messageOf(error)}).`);
   }
-  throw new InputError(`There is no file ${path}. Check the path, or start a study with: mcgrid init ${path}`);
+  throw new InputError(
+    `There is no file ${path}. Check the path, or start a study with: mcgrid init ${shellQuoted(path)}`,
+  );
 }
 
 /** `name` is the file's path from the folder of the study. */

@@ -216,6 +216,12 @@ describe("footnotes", () => {
     expect(text).toMatch(/0\.100‡[^]*‡ gls failed in 3 replications.*singular.*--cell T=60 --rep 41/);
     expect(text).toContain("Failed: T=5: it hung.\nT=60: Left out ml.");
   });
+
+  test("the flags that replay a failure can be pasted into a shell", () => {
+    const failure = { cell: { errors: "t(5)" }, method: "gls", reason: "singular", count: 1, replication: 4 };
+    const result = resultWith([row(failure.cell, "gls", "bias", 0.1)], { failures: [failure] });
+    expect(resultDocument(result).footnotes.join()).toContain("--cell 'errors=t(5)' --rep 4");
+  });
 });
 
 test("names cannot move the cursor, and wide characters keep the columns straight", () => {
