@@ -6,7 +6,7 @@ import { readFileSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import seedrandom from "seedrandom";
 import { dayNumber, isoDate, isWeekday } from "../shared/data/dates/calendar.js";
-import { indices } from "../shared/data/lists.js";
+import { indices } from "../shared/lists.js";
 import { BIN, neutralEnvironment, ROOT } from "../test/support/program.js";
 import { inScratchFolder } from "./support/command.js";
 

@@ -1,6 +1,6 @@
 // The kinds of figure. A new one is a file in kinds/, a line here, and a section of docs/figures.md.
+import { distinct } from "../../shared/lists.js";
 import type { Result } from "../../shared/result.js";
-import { distinct } from "../report/tables/dimensions.js";
 import type { Draws } from "./data/draws.js";
 import type { Figure, Request } from "./figure.js";
 import { density } from "./kinds/density.js";

@@ -1,4 +1,5 @@
 import { eastAsianWidth } from "get-east-asian-width";
+import { largest } from "../../shared/lists.js";
 
 const INVISIBLE = /[\p{Cc}\u2028\u2029\u202a-\u202e\u2066-\u2069]/gu;
 
@@ -24,7 +25,7 @@ export function padded(text: string, width: number, side: "left" | "right" = "le
 /** Rows of texts, in columns that are flush left. */
 export function alignedLines(rows: readonly (readonly string[])[], indent: string = ""): string[] {
   const shown = rows.map((row) => row.map(visible));
-  const widths = shown[0]?.map((_, column) => shown.reduce((most, row) => Math.max(most, widthOf(row[column])), 0));
+  const widths = shown[0]?.map((_, column) => largest(shown, (row) => widthOf(row[column])));
   return shown.map((row) => `${indent}${row.map((text, column) => padded(text, widths[column])).join("  ")}`.trimEnd());
 }
 

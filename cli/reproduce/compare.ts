@@ -1,4 +1,5 @@
 // Sets each published figure beside ours, and gives the verdicts.
+import { total } from "../../shared/lists.js";
 import type { Provenance, Result, Row } from "../../shared/result.js";
 import { agreement, isNear, isTestable } from "./agreement.js";
 import type { PublishedFigure, Status } from "./published.js";
@@ -46,9 +47,7 @@ export interface Computed extends Pick<Result, "notes"> {
 
 function sumOf<Counts extends object>(counts: Counts[]): Counts {
   const names = Object.keys(counts[0]) as (keyof Counts)[];
-  return Object.fromEntries(
-    names.map((name) => [name, counts.reduce((sum, each) => sum + Number(each[name]), 0)]),
-  ) as Counts;
+  return Object.fromEntries(names.map((name) => [name, total(counts.map((each) => Number(each[name])))])) as Counts;
 }
 
 function judge(figure: PublishedFigure, computed: Row | undefined, level: number): Comparison {

@@ -3,10 +3,10 @@ import { expandGrid } from "../../shared/experiment/spec/grid.js";
 import { canonicalJson } from "../../shared/experiment/identity/hashing.js";
 import { withDefaults, withoutDefaults } from "../../shared/experiment/spec/settings.js";
 import type { ExperimentSpec } from "../../shared/experiment/spec/spec.js";
+import { groupBy } from "../../shared/lists.js";
 import type { CellLabel, Result, Row } from "../../shared/result.js";
 import type { Paper, Study } from "../../shared/study/study.js";
 import type { Parameters } from "../../shared/study/parameters.js";
-import { groupBy } from "../report/tables/dimensions.js";
 import type { PublishedFigure } from "./published.js";
 
 export interface TablesExperiment {

@@ -1,5 +1,5 @@
 // The notes on a paper's figures, arranged so that no wording is printed twice.
-import { distinct, groupBy } from "../report/tables/dimensions.js";
+import { distinct, groupBy } from "../../shared/lists.js";
 
 /** Such as "depends on the draw: 99% of draws give 0.114 to 0.974". */
 const ENDS_IN_FIGURES = /^(?:(?<remark>.+): )?(?<heading>[^:]+?) (?<figures>\d[\d.e-]*(?: to \d[\d.e-]*)?)$/;

@@ -1,8 +1,8 @@
 // A paper's printed figures, as its study lists them.
 import { parse } from "csv-parse/sync";
+import { distinct } from "../../shared/lists.js";
 import type { CellLabel } from "../../shared/result.js";
 import { unknownName } from "../../shared/wording.js";
-import { distinct } from "../report/tables/dimensions.js";
 
 const STATUSES = ["exact", "calibrated", "unstable", "misprint", "unreproduced"] as const;
 export type Status = (typeof STATUSES)[number];

@@ -1,9 +1,10 @@
 // A reproduction in each output format.
+import { groupBy } from "../../shared/lists.js";
 import type { View } from "../../shared/result.js";
 import { counted, withCommas } from "../../shared/wording.js";
 import { isChosen } from "../report/tables/choice.js";
 import { csvOf, type Fields, rowFields } from "../report/formats/csv.js";
-import { describeConstants, dimensionsOf, groupBy } from "../report/tables/dimensions.js";
+import { describeConstants, dimensionsOf } from "../report/tables/dimensions.js";
 import type { Column, Document, Entry, Table } from "../report/tables/document.js";
 import { figureOf, marksOf } from "../report/tables/numbers.js";
 import { failedCellNotes, failureNotes, legend, studyNotes, warningOf } from "../report/tables/footnotes.js";

@@ -1,11 +1,11 @@
 // What `mcgrid studies` prints.
 import { DATA_COMMANDS } from "../../shared/data/flags.js";
 import { expandGrid } from "../../shared/experiment/spec/grid.js";
+import { largest } from "../../shared/lists.js";
 import type { Study } from "../../shared/study/study.js";
 import type { Parameter, Parameters } from "../../shared/study/parameters.js";
 import { BUILT_IN_STUDIES } from "../../shared/studies/registry.js";
 import { counted, withCommas } from "../../shared/wording.js";
-import { largest } from "../report/tables/document.js";
 import { methodLabel, OURS_LABEL } from "../report/tables/pivot.js";
 import { padded, visible, widthOf, wrapped } from "../report/plain-text.js";
 

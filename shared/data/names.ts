@@ -1,4 +1,5 @@
 import { InputError } from "../errors.js";
+import { groupBy } from "../lists.js";
 import { unknownName } from "../wording.js";
 
 /** Most names and labels are like this, and need no tidying. */
@@ -32,11 +33,8 @@ function withoutRemark(name: string): string {
 /** Finds the positions of a name among `names`: those of the closest kind of match that there is. */
 export function nameFinder(names: readonly string[]): (wanted: string) => number[] {
   const lookups = [(name: string) => name.trim(), folded, lettersAndDigits, withoutRemark].map((simplify) => {
-    const positions = new Map<string, number[]>();
-    names.forEach((name, position) => {
-      const key = simplify(name);
-      if (key !== "" && !positions.get(key)?.push(position)) positions.set(key, [position]);
-    });
+    const positions = groupBy(names.keys(), (position) => simplify(names[position]));
+    positions.delete("");
     return (wanted: string) => positions.get(simplify === withoutRemark ? folded(wanted) : simplify(wanted));
   });
   return (wanted) => lookups.map((lookup) => lookup(wanted)).find(Boolean) ?? [];

@@ -1,4 +1,5 @@
 // From the values that R and Python return to those that a study in TypeScript would.
+import { remembered } from "../lists.js";
 import { EstimationFailure, UsageError } from "../numerics/failure.js";
 import { table } from "../study/parameters.js";
 import type { Fields } from "../study/short-form/outcomes.js";
@@ -76,19 +77,13 @@ function numbersOf(value: Value): unknown {
   return items.length === 0 ? NaN : items.length === 1 ? items[0] : items;
 }
 
-const fieldNames = new Map<string, string>();
-
 /** p_value and p.value are pValue. */
-function fieldName(name: string): string {
-  let field = fieldNames.get(name);
-  if (field === undefined) {
-    field = String(name)
-      .replace(INHERITED_NAME, "$1")
-      .replace(/(?<=[a-z])[._]([a-z])/g, (_, letter: string) => letter.toUpperCase());
-    fieldNames.set(name, (field = field === "pvalue" ? "pValue" : field));
-  }
-  return field;
-}
+const fieldName = remembered((name: string): string => {
+  const field = String(name)
+    .replace(INHERITED_NAME, "$1")
+    .replace(/(?<=[a-z])[._]([a-z])/g, (_, letter: string) => letter.toUpperCase());
+  return field === "pvalue" ? "pValue" : field;
+});
 
 /** Several numbers with names, such as a fit's coefficients. The name of a lone number is mostly an accident. */
 function quantitiesIn(value: Value): string[] | undefined {

@@ -1,10 +1,10 @@
 // What a figure says of --cell, and the advice for one that would be too large.
 import { InputError } from "../../../shared/errors.js";
 import { atMost } from "../../../shared/experiment/results/rows.js";
+import { distinct } from "../../../shared/lists.js";
 import { describeCell, type Result, type Scalar, type StreamedResult } from "../../../shared/result.js";
 import { listed, shellQuoted, withCommas } from "../../../shared/wording.js";
 import { valuesOf } from "../../report/tables/cells.js";
-import { distinct } from "../../report/tables/dimensions.js";
 import { MAX_ROWS_HELD, neededRows } from "../../report/tables/excerpt.js";
 import { outlineOf } from "../../report/tables/outline.js";
 import { MAX_PANELS, type Request } from "../figure.js";

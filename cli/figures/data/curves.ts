@@ -1,10 +1,11 @@
 // Which rows of a simulation are drawn, and in which panels.
 import { InputError } from "../../../shared/errors.js";
+import { distinct, groupBy } from "../../../shared/lists.js";
 import { describeCell, type Result, type Row } from "../../../shared/result.js";
 import { Z_95 } from "../../../shared/summary/measures.js";
 import { listed, unknownName } from "../../../shared/wording.js";
 import { isChosen } from "../../report/tables/choice.js";
-import { describeLevel, type Dimension, dimensionsOf, distinct, groupBy } from "../../report/tables/dimensions.js";
+import { describeLevel, type Dimension, dimensionsOf } from "../../report/tables/dimensions.js";
 import { isAtBound } from "../../report/tables/numbers.js";
 import { methodLabel } from "../../report/tables/pivot.js";
 import { selected, seriesOf, shownRows, withDefaults } from "../../report/tables/select.js";

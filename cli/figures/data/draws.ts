@@ -1,9 +1,9 @@
 // Single replications, for the kinds that need more than a result's rows, and which of them a figure shows.
 import { InputError } from "../../../shared/errors.js";
+import { distinct, groupBy } from "../../../shared/lists.js";
 import type { Ordered } from "../../../shared/summary/quantiles/ordered.js";
 import { listed, withCommas } from "../../../shared/wording.js";
 import type { Label } from "../../../worker/compute/labels.js";
-import { distinct, groupBy } from "../../report/tables/dimensions.js";
 import { percent } from "../drawing/axes.js";
 import { type Key, keysOf, PENS } from "../drawing/pens.js";
 import type { Request } from "../figure.js";

@@ -1,11 +1,11 @@
 // A ledger keeps summaries only, so the draws of a figure are computed again from their seeds.
 import type { Recomputation } from "../../../client/replications/recompute.js";
 import type { Plan } from "../../../shared/experiment/plan/plan.js";
+import { groupBy, largest } from "../../../shared/lists.js";
 import { type CellLabel, describeCell, type Result } from "../../../shared/result.js";
 import { LISTED_NUMBERS, OPTIONAL_NUMBERS } from "../../../worker/compute/list-shard.js";
 import { valuesOf } from "../../report/tables/cells.js";
 import { isChosen } from "../../report/tables/choice.js";
-import { groupBy } from "../../report/tables/dimensions.js";
 import { methodLabel } from "../../report/tables/pivot.js";
 import type { Request } from "../figure.js";
 import type { Draws } from "./draws.js";
@@ -27,7 +27,7 @@ export function cellsToDraw({ experiment }: Plan, result: Result, limit: number)
   return [...groupBy(result.rows, ({ cell }) => cell)].map(([cell, rows]) => {
     const settings: CellLabel = { ...result.provenance.defaults, ...cell };
     const own = varying.filter((name) => name in settings).map((name) => [name, settings[name]]);
-    const done = rows.reduce((most, { n = 0, failed = 0 }) => Math.max(most, n + failed), 0);
+    const done = largest(rows, ({ n = 0, failed = 0 }) => n + failed);
     return {
       index: indices.get(JSON.stringify(cell)) ?? 0,
       title: varying.length > 0 ? describeCell(Object.fromEntries(own)) : "",

@@ -3,11 +3,11 @@ import { existsSync } from "node:fs";
 import { resultInFolder } from "../../../client/stored-experiment.js";
 import type { Plan } from "../../../shared/experiment/plan/plan.js";
 import { type ExperimentSpec, type Origins, withSetting } from "../../../shared/experiment/spec/spec.js";
+import { groupBy } from "../../../shared/lists.js";
 import type { StreamedResult } from "../../../shared/result.js";
 import { BUILT_IN_STUDIES } from "../../../shared/studies/registry.js";
 import { type CoordinatorFlag, isOnCluster, planAt, withCluster } from "../../flags/client-flags.js";
 import { printNote } from "../../flags/flags.js";
-import { groupBy } from "../../report/tables/dimensions.js";
 
 export interface Source {
   result: StreamedResult;

@@ -1,7 +1,7 @@
 // The number whose distribution a figure shows, and the distribution that it should have.
+import { distinct, groupBy } from "../../../shared/lists.js";
 import { significanceOf } from "../../../shared/study/methods/values.js";
 import { type Ordered, orderStatistic, quantile } from "../../../shared/summary/quantiles/ordered.js";
-import { distinct, groupBy } from "../../report/tables/dimensions.js";
 import { type Extent, extentOf, percent } from "../drawing/axes.js";
 import type { Request } from "../figure.js";
 import { type Draws, isEstimator, ordered } from "./draws.js";

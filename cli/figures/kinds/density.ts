@@ -1,7 +1,7 @@
 // Kernel densities of the draws, beside the distribution that they should have.
 import * as Plot from "@observablehq/plot";
+import { distinct } from "../../../shared/lists.js";
 import { Z_95 } from "../../../shared/summary/measures.js";
-import { distinct } from "../../report/tables/dimensions.js";
 import { type Draws, ordered, select } from "../data/draws.js";
 import { bulkOf, type Cut, cutNotes, cutOf, iqrOf, referenceLabel, sdOf, variableOf } from "../data/variable.js";
 import { evenlySpaced, type Extent, extentOf, within } from "../drawing/axes.js";

@@ -1,8 +1,8 @@
 // A bootstrap's draws as its result holds them, with the critical values and the observed statistic.
 import * as Plot from "@observablehq/plot";
 import { InputError } from "../../../shared/errors.js";
+import { groupBy } from "../../../shared/lists.js";
 import type { BootstrapDistribution, Result, Row } from "../../../shared/result.js";
-import { groupBy } from "../../report/tables/dimensions.js";
 import { plainNumber } from "../../report/tables/numbers.js";
 import { methodLabel } from "../../report/tables/pivot.js";
 import { seriesOf } from "../../report/tables/select.js";

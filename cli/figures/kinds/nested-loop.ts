@@ -1,9 +1,10 @@
 // The nested loop plot of Rücker and Schwarzer (2014): all the cells in a row, with the parameters as steps beneath.
 import * as Plot from "@observablehq/plot";
 import { InputError } from "../../../shared/errors.js";
+import { groupBy } from "../../../shared/lists.js";
 import type { Result, Row } from "../../../shared/result.js";
 import { shellQuoted, withCommas } from "../../../shared/wording.js";
-import { type Dimension, groupBy } from "../../report/tables/dimensions.js";
+import type { Dimension } from "../../report/tables/dimensions.js";
 import { type Estimate, figureOf, type Section, sectionsFor, valueAxis } from "../data/curves.js";
 import { curveMarks, type Key, markedPoints, type Point, REFERENCE, stroke } from "../drawing/pens.js";
 import { linesOf, NOTE_SIZE } from "../drawing/text.js";

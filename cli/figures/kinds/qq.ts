@@ -1,8 +1,8 @@
 // The quantiles of the draws against those of the distribution that they should have.
 import * as Plot from "@observablehq/plot";
+import { distinct } from "../../../shared/lists.js";
 import { Z_95 } from "../../../shared/summary/measures.js";
 import { quantile } from "../../../shared/summary/quantiles/ordered.js";
-import { distinct } from "../../report/tables/dimensions.js";
 import { type Draws, isEstimator, select } from "../data/draws.js";
 import { NORMAL } from "../data/reference.js";
 import {

@@ -1,11 +1,11 @@
 // The zip plot of Morris, White and Crowther (2019): intervals, ranked by how strongly they reject the truth.
 import * as Plot from "@observablehq/plot";
 import { InputError } from "../../../shared/errors.js";
+import { distinct } from "../../../shared/lists.js";
 import { standardNormal, studentT } from "../../../shared/numerics/distributions.js";
 import { significanceOf } from "../../../shared/study/methods/values.js";
 import { wilsonInterval } from "../../../shared/summary/measures.js";
 import { quantile } from "../../../shared/summary/quantiles/ordered.js";
-import { distinct } from "../../report/tables/dimensions.js";
 import { type Draws, ordered, select } from "../data/draws.js";
 import { type Cut, cutNotes, iqrOf } from "../data/variable.js";
 import { type Extent, extentOf, percent, within } from "../drawing/axes.js";

@@ -1,16 +1,15 @@
 // Tables to \input into a paper, with each MCSE beneath its figure. They need only the booktabs package.
+import { largest, total } from "../../../shared/lists.js";
 import {
   beginsBlock,
   type Document,
   type Entry,
+  fitHeadings,
   freshLabels,
   headOf,
-  largest,
   type Line,
   panelsOf,
-  fitHeadings,
   stubWidthsOf,
-  total,
   type Table,
 } from "../tables/document.js";
 import { MARKS } from "../tables/numbers.js";

@@ -1,16 +1,15 @@
 // Tables for a terminal. MCSEs stand beside their figures if there is room, else beneath; wider tables are folded or split.
-import { describeLevel, distinct, isParameterName } from "../tables/dimensions.js";
+import { distinct, largest, total } from "../../../shared/lists.js";
+import { describeLevel, isParameterName } from "../tables/dimensions.js";
 import {
   beginsBlock,
   type Document,
   type Entry,
+  fitHeadings,
   freshLabels,
   headOf,
-  largest,
   panelsOf,
-  fitHeadings,
   stubWidthsOf,
-  total,
   type Table,
 } from "../tables/document.js";
 import { padded, visible, widthOf, wrapped } from "../plain-text.js";

@@ -1,9 +1,9 @@
 // --cell, which keeps some of an experiment's cells.
 import { InputError } from "../../../shared/errors.js";
 import { filtered } from "../../../shared/experiment/results/rows.js";
+import { distinct, groupBy } from "../../../shared/lists.js";
 import type { CellLabel, Scalar, StreamedResult } from "../../../shared/result.js";
 import { listed, unknownName } from "../../../shared/wording.js";
-import { distinct, groupBy } from "./dimensions.js";
 import { outlineOf } from "./outline.js";
 
 export type CellSettings = [name: string, text: string][];

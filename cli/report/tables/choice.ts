@@ -1,8 +1,9 @@
 // The flags that choose what a table shows, checked against the names in a result.
 import { InputError } from "../../../shared/errors.js";
+import { distinct } from "../../../shared/lists.js";
 import type { Row, View } from "../../../shared/result.js";
 import { spacedItems, unknownName } from "../../../shared/wording.js";
-import { distinct, FIELD_NAMES, FIELDS, parameterDimension, parametersOf } from "./dimensions.js";
+import { FIELD_NAMES, FIELDS, parameterDimension, parametersOf } from "./dimensions.js";
 
 export const CHOICE_FLAGS = {
   methods: "--show-methods",

@@ -1,4 +1,5 @@
 // The axes along which rows differ: each parameter, the method, the quantity and the measure.
+import { distinct } from "../../../shared/lists.js";
 import type { CellLabel, Row, Scalar, View } from "../../../shared/result.js";
 
 export const FIELDS = { method: "methods", quantity: "quantities", measure: "measures" } as const;
@@ -33,23 +34,6 @@ export function parametersOf(items: Iterable<Pick<Row, "cell">>): string[] {
 /** A parameter may be called "method" too. */
 export function parameterDimension(name: string): string {
   return Object.hasOwn(FIELDS, name) ? `cell.${name}` : name;
-}
-
-export function distinct<Item, Value>(items: readonly Item[], valueOf: (item: Item) => Value): Value[] {
-  const values = new Set<Value>();
-  for (const item of items) values.add(valueOf(item));
-  return [...values];
-}
-
-export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
-  const groups = new Map<Key, Item[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
 }
 
 /** Numbers ascend, unless they were given in descending order. An exclusion can make the smallest appear last. */

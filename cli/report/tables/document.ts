@@ -1,4 +1,5 @@
 // What the terminal, Markdown, LaTeX and HTML formats all draw. Every string is plain text, for each format to escape.
+import { largest, total } from "../../../shared/lists.js";
 
 export interface Entry {
   text: string;
@@ -120,10 +121,6 @@ export function panelsOf(table: Table, widths: readonly number[], room: number):
   });
 }
 
-export function total(sizes: readonly number[]): number {
-  return sizes.reduce((sum, size) => sum + size, 0);
-}
-
 /** Widens columns until each heading fits over those that it spans. */
 export function fitHeadings(columns: readonly Column[], widths: number[], widthOf: (text: string) => number): number[] {
   for (const { text, start, count } of headOf(columns).reverse().flat()) {
@@ -136,9 +133,4 @@ export function fitHeadings(columns: readonly Column[], widths: number[], widthO
 export function stubWidthsOf({ stub, lines }: Table, widthOf: (text: string) => number): number[] {
   const widest = (i: number): number => largest(lines, ({ labels }) => widthOf(labels[i]));
   return stub.map((name, i) => Math.max(widthOf(name), widest(i)));
-}
-
-/** Math.max without spreading, which overflows the stack on long lists. */
-export function largest<Item>(items: readonly Item[], size: (item: Item) => number): number {
-  return items.reduce((most, item) => Math.max(most, size(item)), 0);
 }

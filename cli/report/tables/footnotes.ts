@@ -1,4 +1,5 @@
 // What a reader must know beside the figures.
+import { groupBy } from "../../../shared/lists.js";
 import {
   cellFlagValue,
   type CellLabel,
@@ -9,7 +10,6 @@ import {
   WARNING,
 } from "../../../shared/result.js";
 import { counted, shellQuoted, withCommas } from "../../../shared/wording.js";
-import { groupBy } from "./dimensions.js";
 import { isAtBound, MARKS } from "./numbers.js";
 import { OURS_LABEL } from "./pivot.js";
 

@@ -1,6 +1,6 @@
 // Numbers as tables print them: with as many digits as their Monte Carlo errors warrant.
+import { groupBy } from "../../../shared/lists.js";
 import type { Row } from "../../../shared/result.js";
-import { groupBy } from "./dimensions.js";
 import type { Entry } from "./document.js";
 
 export const MARKS = { unstable: "†", failures: "‡", histogram: "§" };

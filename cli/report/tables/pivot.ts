@@ -1,10 +1,11 @@
 // Lays rows out in two dimensions.
 import { InputError } from "../../../shared/errors.js";
 import { RowNames, rowsThatFit } from "../../../shared/experiment/results/rows.js";
+import { distinct } from "../../../shared/lists.js";
 import type { Row, Scalar, View } from "../../../shared/result.js";
 import { withCommas } from "../../../shared/wording.js";
 import { bandsOf } from "./bands.js";
-import { type Constant, describeLevel, type Dimension, dimensionsOf, distinct } from "./dimensions.js";
+import { type Constant, describeLevel, type Dimension, dimensionsOf } from "./dimensions.js";
 import { seriesOf } from "./select.js";
 
 const MAX_AUTOMATIC_COLUMNS = 16;

@@ -1,8 +1,9 @@
 // From a result to the tables and notes that a reader sees.
+import { distinct } from "../../../shared/lists.js";
 import type { Note, Row, StreamedResult, View } from "../../../shared/result.js";
 import { counted, listed, withCommas } from "../../../shared/wording.js";
 import { CHOICE_FLAGS } from "./choice.js";
-import { describeConstants, distinct, FIELD_NAMES, FIELDS } from "./dimensions.js";
+import { describeConstants, FIELD_NAMES, FIELDS } from "./dimensions.js";
 import type { Document, Table } from "./document.js";
 import { type Excerpt, excerptOf } from "./excerpt.js";
 import { entryMaker } from "./numbers.js";

@@ -1,6 +1,7 @@
 // Which rows a table shows, and which of them belong in one table.
+import { distinct, groupBy } from "../../../shared/lists.js";
 import type { CellLabel, Panel, Result, Row, View } from "../../../shared/result.js";
-import { distinct, FIELD_NAMES, FIELDS, groupBy } from "./dimensions.js";
+import { FIELD_NAMES, FIELDS } from "./dimensions.js";
 
 /** An estimator with a bias and an RMSE is shown without these, unless they are asked for. */
 const SECONDARY_MEASURES = new Set(["mean", "mae", "median-bias", "iqr", "decile-range"]);

@@ -1,8 +1,8 @@
 // Days count from 1970-01-01, and months from January of year 0. A period is a whole number:
 // the day itself (daily and weekly), or the count of months, quarters or years.
 
+import { steps } from "../../lists.js";
 import { counted } from "../../wording.js";
-import { steps } from "../lists.js";
 
 export const FREQUENCIES = ["daily", "weekly", "monthly", "quarterly", "annual"] as const;
 export type Frequency = (typeof FREQUENCIES)[number];

@@ -1,5 +1,5 @@
+import { indices, remembered } from "../../lists.js";
 import { spellDate } from "./date-spelling.js";
-import { indices, remembered } from "../lists.js";
 import { folded } from "../names.js";
 import { isNumber } from "../values/number-spelling.js";
 import type { Sheet } from "../files/sheet.js";

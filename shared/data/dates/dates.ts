@@ -1,8 +1,8 @@
 // Turns a column of spelt dates into periods. The column as a whole settles what a single cell leaves open.
 import { InputError } from "../../errors.js";
+import { commonest, distinctInOrder, median, steps } from "../../lists.js";
 import { dayNumber, firstDay, type Frequency, isoDate, isRealDate, isWeekday, periodOf } from "./calendar.js";
 import { type SpeltDate, spellDate, withoutGroups } from "./date-spelling.js";
-import { commonest, distinctInOrder, median, steps } from "../lists.js";
 import { quoted } from "../names.js";
 import type { DateReading } from "../options.js";
 

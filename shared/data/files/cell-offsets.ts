@@ -1,6 +1,6 @@
 // Keeps cells as offsets into their text. A string for each of millions of cells would take most of a reading's time.
 import { InputError } from "../../errors.js";
-import { unfilledNumbers } from "../lists.js";
+import { unfilledNumbers } from "../../lists.js";
 import type { DecimalMark } from "../options.js";
 import { isAsciiSpace, plainDecimal } from "../values/number-spelling.js";
 import { nextOffset } from "./lines.js";

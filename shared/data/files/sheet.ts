@@ -1,8 +1,8 @@
 import { InputError } from "../../errors.js";
+import { indices } from "../../lists.js";
 import { withCommas } from "../../wording.js";
 import { CellOffsets } from "./cell-offsets.js";
 import { linesOf } from "./lines.js";
-import { indices } from "../lists.js";
 import type { DecimalMark } from "../options.js";
 import { detectSeparator, type Separator } from "./separator.js";
 

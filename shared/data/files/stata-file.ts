@@ -1,7 +1,7 @@
 // The parts of a .dta file, as Stata's "help dta" lays them out. Every count is checked against the bytes that remain
 // before anything is made of that size.
 import { InputError } from "../../errors.js";
-import { indices } from "../lists.js";
+import { indices } from "../../lists.js";
 import { damaged } from "./read-text.js";
 import { MAX_COLUMNS, MAX_ROWS, tooMany } from "./sheet.js";
 

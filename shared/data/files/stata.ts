@@ -1,6 +1,6 @@
 // A Stata data set as cells: its numbers, missing codes, dates, text and value labels.
+import { groupBy, indices, remembered, unfilledNumbers } from "../../lists.js";
 import { MILLISECONDS_A_DAY } from "../dates/calendar.js";
-import { indices, remembered, unfilledNumbers } from "../lists.js";
 import { quoted, tidyLabel } from "../names.js";
 import type { Options } from "../options.js";
 import { isMissingLabel, isNumber } from "../values/number-spelling.js";
@@ -76,9 +76,8 @@ function storedNumbers(layout: NumberLayout, sheetRows: readonly number[]): numb
 /** The labels of the cells that have one. Different numbers stay different, and none becomes a missing value. */
 function labelsOfCells(cells: readonly string[], labelOf: (value: number) => string): Map<string, string> {
   const texts = [...new Set(cells)].filter(Boolean).map((cell) => [cell, tidyLabel(labelOf(Number(cell))) || cell]);
-  const uses = new Map<string, number>();
-  for (const [, text] of texts) uses.set(text, (uses.get(text) ?? 0) + 1);
-  const isClear = (text: string): boolean => uses.get(text) === 1 && !isMissingLabel(text);
+  const uses = groupBy(texts, ([, text]) => text);
+  const isClear = (text: string): boolean => uses.get(text)?.length === 1 && !isMissingLabel(text);
   const labelled = texts.filter(([cell, text]) => text !== cell);
   return new Map(labelled.map(([cell, text]) => [cell, isClear(text) ? text : `${text} (${cell})`]));
 }

@@ -1,11 +1,11 @@
 // What the columns of a dated table are for, besides the dates.
 import { InputError } from "../../errors.js";
+import { indices, steps } from "../../lists.js";
 import type { Frequency } from "../dates/calendar.js";
 import { isDateName, isDatePartName } from "../dates/date-column.js";
 import { spellDate } from "../dates/date-spelling.js";
 import type { DatedTable } from "./dated-tables.js";
 import { ASSET_NAMES, isRiskFreeName, isTradedFactorName, PRICE_NAMES, RETURN_NAMES } from "./known-names.js";
-import { indices, steps } from "../lists.js";
 import { folded, quoted } from "../names.js";
 import { hasOnlyWords, isMissingNumber, isNumber, isWholeNumber } from "../values/number-spelling.js";
 import type { Options } from "../options.js";

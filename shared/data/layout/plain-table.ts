@@ -1,7 +1,7 @@
 // Finds the one table of an undated sheet.
 import { InputError } from "../../errors.js";
+import { commonest, indices, remembered } from "../../lists.js";
 import { counted } from "../../wording.js";
-import { commonest, indices, remembered } from "../lists.js";
 import { categoricalName, nameFinder, quoted } from "../names.js";
 import { isNumber } from "../values/number-spelling.js";
 import type { Options } from "../options.js";

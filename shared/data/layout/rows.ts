@@ -1,6 +1,6 @@
 // What the cells of rows say of them, in dated and undated tables alike.
+import { commonest } from "../../lists.js";
 import type { Sheet } from "../files/sheet.js";
-import { commonest } from "../lists.js";
 
 export const ROWS_SAMPLED = 50;
 

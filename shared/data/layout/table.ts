@@ -1,6 +1,6 @@
 import { InputError } from "../../errors.js";
+import { remembered } from "../../lists.js";
 import { counted, listed } from "../../wording.js";
-import { remembered } from "../lists.js";
 import { folded, quoted, tidyLabel } from "../names.js";
 import type { Sheet } from "../files/sheet.js";
 import { filledLength } from "./rows.js";

@@ -1,8 +1,8 @@
 // Tells a column of categories from a column of numbers that are badly written.
 import { InputError } from "../../errors.js";
+import { remembered } from "../../lists.js";
 import { withCommas } from "../../wording.js";
 import { columnsOf, placeOf, type Table } from "../layout/table.js";
-import { remembered } from "../lists.js";
 import { quoted } from "../names.js";
 import { isMissingNumber, isNumber } from "../values/number-spelling.js";
 

@@ -1,4 +1,5 @@
 import { InputError } from "../../errors.js";
+import { groupBy, indices, steps } from "../../lists.js";
 import { counted } from "../../wording.js";
 import {
   describeGaps,
@@ -12,7 +13,6 @@ import {
   PERIOD_NOUN,
   periodOf,
 } from "../dates/calendar.js";
-import { indices, steps } from "../lists.js";
 import type { Options, Units } from "../options.js";
 import type { Series } from "./series.js";
 import { isInWindow, type Window } from "./window.js";
@@ -66,11 +66,7 @@ function isWhole({ frequency, periods }: Series, rows: number[], period: number,
 /** The file's rows in the window, by period of the target frequency. Periods that are not whole are left out. */
 export function groupRows(series: Series, target: Frequency, window: Window, { note }: Options): RowsByPeriod {
   const { where, frequency, periods } = series;
-  const groups: RowsByPeriod = new Map();
-  periods.forEach((period, row) => {
-    const key = periodOf(firstDay(period, frequency), target);
-    if (!groups.get(key)?.push(row)) groups.set(key, [row]);
-  });
+  const groups = groupBy(periods.keys(), (row) => periodOf(firstDay(periods[row], frequency), target));
   const partial: number[] = [];
   for (const [period, rows] of groups) {
     const inside = rows.filter((row) => isInWindow(periods[row], frequency, window)).length;

@@ -1,9 +1,9 @@
 // Which dates and assets make up the sample, and why the others do not.
 import { InputError } from "../../errors.js";
+import { distinctInOrder, indices } from "../../lists.js";
 import { counted, listed } from "../../wording.js";
 import { describeGaps, describeRuns, describeSpan, type Frequency, PERIOD_NOUN } from "../dates/calendar.js";
 import type { RowsByPeriod } from "./compound.js";
-import { distinctInOrder, indices } from "../lists.js";
 import type { MissingRule, Options } from "../options.js";
 import type { Series } from "./series.js";
 

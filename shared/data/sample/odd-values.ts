@@ -1,9 +1,9 @@
 // Values that cannot be returns: codes for a missing value, losses of more than everything, and levels.
 import { InputError } from "../../errors.js";
+import { indices, median } from "../../lists.js";
 import { counted, listed } from "../../wording.js";
 import { MONTHS_IN } from "../dates/calendar.js";
 import { isLevelName, isMarketName, isReturnName, isTradedFactorName } from "../layout/known-names.js";
-import { indices, median } from "../lists.js";
 import { nameFinder } from "../names.js";
 import type { Options, Units } from "../options.js";
 import type { Columns } from "../source.js";

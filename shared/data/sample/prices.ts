@@ -1,9 +1,9 @@
 // Turns the prices or index levels of a file into simple returns, in percent.
 import { InputError } from "../../errors.js";
+import { indices, median, steps } from "../../lists.js";
 import { listed } from "../../wording.js";
 import { firstDay, type Frequency, isoDate, LONGEST_STEP, periodOf } from "../dates/calendar.js";
 import { isRiskFreeName, isYieldName } from "../layout/known-names.js";
-import { indices, median, steps } from "../lists.js";
 import type { Options } from "../options.js";
 import { isRoundCode } from "../values/number-spelling.js";
 import { isPersistent, isSmooth } from "../values/shape.js";

@@ -1,7 +1,7 @@
 // Undated tables: a panel's rows, or characteristics by asset.
 import { InputError } from "../../errors.js";
+import { indices, subset } from "../../lists.js";
 import { counted, listed } from "../../wording.js";
-import { indices, subset } from "../lists.js";
 import { categoricalName, columnFinder, folded, quoted } from "../names.js";
 import { hasOnlyWords, isMissingLabel, isMissingNumber, isNumber, isWholeNumber } from "../values/number-spelling.js";
 import { readNumbers } from "../values/numbers.js";

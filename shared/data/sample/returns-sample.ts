@@ -1,9 +1,9 @@
 import { InputError } from "../../errors.js";
+import { subset } from "../../lists.js";
 import { counted, listed, shellQuoted, unknownName, withCommas } from "../../wording.js";
 import { type Frequency, isoDate } from "../dates/calendar.js";
 import type { Sheet } from "../files/sheet.js";
 import { isExcessFactorName, isRiskFreeName } from "../layout/known-names.js";
-import { subset } from "../lists.js";
 import { nameFinder } from "../names.js";
 import type { FileUnits, Options, Units } from "../options.js";
 import type { ReturnsRequest, ReturnsSample } from "../source.js";

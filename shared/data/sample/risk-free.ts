@@ -1,7 +1,7 @@
 // The risk-free rate must be a return for one period, but most sources quote it as a yield per year.
+import { median } from "../../lists.js";
 import { type Frequency, MONTHS_IN, PERIOD_NOUN } from "../dates/calendar.js";
 import { isRiskFreeName, isYieldName } from "../layout/known-names.js";
-import { median } from "../lists.js";
 import type { Options, Units } from "../options.js";
 import { mean, present } from "../values/shape.js";
 import type { Series, UsedColumn, UsedColumns } from "./series.js";

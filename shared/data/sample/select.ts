@@ -1,8 +1,8 @@
 // Which table of a file, and which of its columns, the flags ask for.
 import { InputError } from "../../errors.js";
+import { indices } from "../../lists.js";
 import { listed, unknownName } from "../../wording.js";
 import { type DatedTable, findDatedTables } from "../layout/dated-tables.js";
-import { indices } from "../lists.js";
 import { columnFinder, nameFinder } from "../names.js";
 import type { FileUnits, Options } from "../options.js";
 import { fingerprintOf, readRowDates, readSeries, type Series } from "./series.js";

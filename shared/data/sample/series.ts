@@ -1,12 +1,12 @@
 // A dated table, wide or long, as named series in date order.
 import { InputError } from "../../errors.js";
+import { distinctInOrder, indices, steps } from "../../lists.js";
 import { listed } from "../../wording.js";
 import { type Frequency, isoDate } from "../dates/calendar.js";
 import { dataColumns, longColumns, withoutRemarks } from "../layout/column-roles.js";
 import { spellDate } from "../dates/date-spelling.js";
 import type { DatedTable } from "../layout/dated-tables.js";
 import { readDates } from "../dates/dates.js";
-import { distinctInOrder, indices, steps } from "../lists.js";
 import { columnFinder } from "../names.js";
 import { type NumberColumn, readNumbers } from "../values/numbers.js";
 import type { Options, Units } from "../options.js";

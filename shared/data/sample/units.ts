@@ -1,9 +1,9 @@
 // Percent or decimals? Returns differ a hundredfold between the two, which their size shows. A factor that is
 // not a return, such as cay or consumption growth, may have any size, so it is no evidence either way.
 import { InputError } from "../../errors.js";
+import { median } from "../../lists.js";
 import { type Frequency, MONTHS_IN } from "../dates/calendar.js";
 import { isRiskFreeName, isTradedFactorName } from "../layout/known-names.js";
-import { median } from "../lists.js";
 import type { FileUnits, Options, Units } from "../options.js";
 import { isRoundCode } from "../values/number-spelling.js";
 import { isPersistent, present, volatility } from "../values/shape.js";

@@ -1,5 +1,5 @@
 import { InputError } from "../../errors.js";
-import { indices } from "../lists.js";
+import { indices } from "../../lists.js";
 import { quoted } from "../names.js";
 import {
   isLetterCode,

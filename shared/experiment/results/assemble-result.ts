@@ -1,4 +1,5 @@
 // From the parts that a coordinator streams to the result that users get.
+import { remembered } from "../../lists.js";
 import { type CellResult, type Experiment, type Part, type ResultPart, State, type Status } from "../../messages.js";
 import { type CellLabel, labelOf, type Note, type Result, type StreamedResult, WARNING } from "../../result.js";
 import { isHeavyTailsWarning } from "../../summary/cell-notes.js";
@@ -18,12 +19,6 @@ const STATUS_NAMES: Partial<Record<State, Result["status"]>> = {
 
 /** The share of failures that earns a warning. A bootstrap's is lower, since failed draws tend to be the extreme ones. */
 const NOTICEABLE_FAILURES = { bootstrap: 0.01, simulation: 0.05 };
-
-/** Decoding makes a new string each time, which in a large grid would fill the memory with the same notes. */
-function interner(): (text: string) => string {
-  const known = new Map<string, string>();
-  return (text) => known.get(text) ?? (known.set(text, text), text);
-}
 
 function failureWarnings({ replications, methods }: CellResult, bootstrap: boolean): string[] {
   const share = NOTICEABLE_FAILURES[bootstrap ? "bootstrap" : "simulation"];
@@ -96,7 +91,8 @@ export async function assembleResult(
   stream: AsyncIterable<Partial<ResultPart>>,
   description?: string,
 ): Promise<StreamedResult> {
-  const intern = interner();
+  // Decoding makes a new string each time, which in a large grid would fill the memory with the same notes.
+  const intern = remembered((text: string) => text);
   const rows = new RowFile();
   const byCell = new Map<number, [CellLabel, CellPart]>();
   let experiment: Experiment | undefined;

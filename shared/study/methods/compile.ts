@@ -1,3 +1,4 @@
+import { groupBy } from "../../lists.js";
 import type { Layout, MethodLayout } from "../../messages.js";
 import { UsageError } from "../../numerics/failure.js";
 import { MAX_SERIES } from "../../summary/validate.js";
@@ -40,9 +41,9 @@ function recorderOf<Sample>(
 
 /** One note for each reason, naming the methods that it rules out. */
 export function infeasibilityNotes(reasons: Iterable<readonly [method: string, reason: string]>): string[] {
-  const methodsByReason = new Map<string, string[]>();
-  for (const [method, reason] of reasons) methodsByReason.set(reason, [...(methodsByReason.get(reason) ?? []), method]);
-  return [...methodsByReason].map(([reason, methods]) => `Left out ${methods.join(", ")}: ${reason}.`);
+  return [...groupBy(reasons, ([, reason]) => reason)].map(
+    ([reason, alike]) => `Left out ${alike.map(([method]) => method).join(", ")}: ${reason}.`,
+  );
 }
 
 /** Lays out the series and rows that a cell's methods need. */

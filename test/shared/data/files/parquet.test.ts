@@ -1,7 +1,7 @@
 // The fixtures are written by DuckDB and Apache Arrow, with the scripts beside them.
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { indices } from "../../../../shared/data/lists.js";
+import { indices } from "../../../../shared/lists.js";
 import { open, read, refusal, zip } from "../support.js";
 import { columnsIn, fixture, peakMebibytes, refusalsOfDamaged, SIX_FACTORS, SIX_MONTHS } from "./support.js";
 

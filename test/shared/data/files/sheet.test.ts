@@ -2,10 +2,10 @@ import { parse } from "csv-parse/sync";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { linesOf } from "../../../../shared/data/files/lines.js";
-import { indices } from "../../../../shared/data/lists.js";
 import { textSheet } from "../../../../shared/data/files/sheet.js";
 import { floatAsDecimal } from "../../../../shared/data/files/variables.js";
 import { parseNumber } from "../../../../shared/data/values/number-spelling.js";
+import { indices } from "../../../../shared/lists.js";
 
 const textOf = (...characters: string[]) => fc.string({ unit: fc.constantFrom(...characters) });
 

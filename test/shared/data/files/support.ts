@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import seedrandom from "seedrandom";
 import { unpack } from "../../../../shared/data/files/unpack.js";
-import { indices } from "../../../../shared/data/lists.js";
 import { checkFlags } from "../../../../shared/data/options.js";
 import { InputError } from "../../../../shared/errors.js";
+import { indices } from "../../../../shared/lists.js";
 
 export const fixture = (name: string) => readFileSync(new URL(`fixtures/${name}`, import.meta.url));
 

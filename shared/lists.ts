@@ -31,6 +31,32 @@ export function remembered<Key, Value>(compute: (key: Key) => Value): (key: Key)
   };
 }
 
+export function distinct<Item, Value>(items: readonly Item[], valueOf: (item: Item) => Value): Value[] {
+  const values = new Set<Value>();
+  for (const item of items) values.add(valueOf(item));
+  return [...values];
+}
+
+export function groupBy<Item, Key>(items: Iterable<Item>, keyOf: (item: Item) => Key): Map<Key, Item[]> {
+  const groups = new Map<Key, Item[]>();
+  for (const item of items) {
+    const key = keyOf(item);
+    const group = groups.get(key);
+    if (group) group.push(item);
+    else groups.set(key, [item]);
+  }
+  return groups;
+}
+
+export function total(values: readonly number[]): number {
+  return values.reduce((sum, value) => sum + value, 0);
+}
+
+/** Math.max without spreading, which overflows the stack on long lists. */
+export function largest<Item>(items: readonly Item[], size: (item: Item) => number): number {
+  return items.reduce((most, item) => Math.max(most, size(item)), 0);
+}
+
 export function distinctInOrder(values: Iterable<number>): number[] {
   return [...new Set(values)].sort((a, b) => a - b);
 }
