@@ -2,7 +2,7 @@
 import { z } from "zod";
 import { DATA_FLAGS } from "../shared/data/flags.js";
 import { InputError } from "../shared/errors.js";
-import { experimentSchema, viewSchema } from "../shared/experiment/spec/spec-schema.js";
+import { experimentSchema, mainIssue, viewSchema } from "../shared/experiment/spec/spec-schema.js";
 import { describeValue } from "../shared/study/short-form/outcomes.js";
 import { camelCase, unknownName } from "../shared/wording.js";
 import type { RunOptions, Streaming } from "./options.js";
@@ -77,12 +77,11 @@ export const FIELD_NAMES = Object.fromEntries(
 );
 
 function check(schema: z.ZodObject, given: unknown, caller: string, whole: string): void {
-  const issues = schema.safeParse(given, { reportInput: true }).error?.issues ?? [];
-  // A misspelt field also shows up as a missing one; the spelling is the cause.
-  const issue = issues.find(({ code }) => code === "unrecognized_keys") ?? issues.at(0);
-  if (issue?.code === "unrecognized_keys")
+  const { error } = schema.safeParse(given, { reportInput: true });
+  if (!error) return;
+  const issue = mainIssue(error);
+  if (issue.code === "unrecognized_keys")
     throw unknownName("field", issue.keys[0], Object.keys((issue.path.length > 0 ? viewSchema : schema).shape), caller);
-  if (!issue) return;
   const found = issue.input === undefined ? "missing" : describeValue(issue.input);
   throw new InputError(`${caller}: ${issue.path.join(".") || whole} is ${found}; it must be ${issue.message}.`);
 }

@@ -11,7 +11,7 @@ import { fixedNotes, toDraw, tooManyPanels } from "../figures/data/cells.js";
 import type { Draws } from "../figures/data/draws.js";
 import { DISTRIBUTION_EXAMPLES, referenceNamed } from "../figures/data/reference.js";
 import { sourceAt } from "../figures/data/source.js";
-import { COLUMN_CM, svgOf } from "../figures/drawing/svg.js";
+import { svgOf } from "../figures/drawing/svg.js";
 import { type Figure, MAX_PANELS, type Request } from "../figures/figure.js";
 import { defaultKind, KINDS } from "../figures/kinds.js";
 import { addCoordinatorFlag, type CoordinatorFlag, STORED_ARGUMENT } from "../flags/client-flags.js";
@@ -24,6 +24,7 @@ import { addCellFlag, addChoiceFlags, chooserFor, type OutputFlags } from "../fl
 
 const DEFAULT_DRAWS = 10_000;
 const MAX_DRAWS = 100_000;
+const COLUMN_CM = 8.5;
 
 interface Flags extends CoordinatorFlag, OutputFlags, Omit<Request, "methods"> {
   out: string;

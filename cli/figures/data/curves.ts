@@ -232,10 +232,6 @@ export function figureOf(
   const all = (field: "methods" | "referenceLabels" | "notes" | "hints"): string[] => [
     ...new Set(sections.flatMap((section) => section[field])),
   ];
-  if (all("methods").length > PENS.length)
-    throw new InputError(
-      `A figure holds ${PENS.length} methods. Choose with --show-methods from ${listed(all("methods"))}.`,
-    );
   const keys = keysOf(all("methods"), everywhere);
   const references = all("referenceLabels").join(", ");
   return {

@@ -5,7 +5,7 @@ import type { Ordered } from "../../../shared/summary/quantiles/ordered.js";
 import { listed, withCommas } from "../../../shared/wording.js";
 import type { Label } from "../../../worker/compute/labels.js";
 import { percent } from "../drawing/axes.js";
-import { type Key, keysOf, PENS } from "../drawing/pens.js";
+import { type Key, keysOf } from "../drawing/pens.js";
 import type { Request } from "../figure.js";
 import { titleOf } from "./curves.js";
 
@@ -98,8 +98,6 @@ export function select<Item extends object>(all: Draws[], request: Request, need
     kept.toSorted((a, b) => rank(a) - rank(b)),
     ({ draws }) => draws.name,
   );
-  if (names.length > PENS.length)
-    throw new InputError(`A figure holds ${PENS.length} methods. Choose with --show-methods from ${listed(names)}.`);
   const legend = keysOf(names);
   const keyed = legend.flatMap((key) =>
     kept.filter(({ draws }) => draws.name === key.label).map((it) => ({ ...it, key })),

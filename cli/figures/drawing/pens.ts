@@ -1,4 +1,6 @@
 // How a method is drawn. Each has a dash and a marker of its own, so that colour is never needed to tell them apart.
+import { InputError } from "../../../shared/errors.js";
+import { listed } from "../../../shared/wording.js";
 import * as Plot from "@observablehq/plot";
 
 export interface Pen {
@@ -37,6 +39,8 @@ const MARKERS_ON_A_CURVE = 6;
 
 /** Each method keeps its pen from figure to figure, as far as the pens go round. */
 export function keysOf(methods: readonly string[], everywhere: readonly string[] = methods): Key[] {
+  if (methods.length > PENS.length)
+    throw new InputError(`A figure holds ${PENS.length} methods. Choose with --show-methods from ${listed(methods)}.`);
   const own = methods.map((method) => PENS.at(everywhere.indexOf(method)));
   const spare = PENS.filter((pen) => !own.includes(pen));
   return own.map((pen, i) => ({ ...(pen ?? spare.pop() ?? PENS[0]), label: methods[i] }));

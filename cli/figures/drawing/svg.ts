@@ -7,7 +7,6 @@ import { type Key, markers, stroke } from "./pens.js";
 import { FONT_SIZE, LEADING, linesOf, NOTE_SIZE, textMarkup, textWidth } from "./text.js";
 
 const PIXELS_PER_CM = 96 / 2.54;
-export const COLUMN_CM = 8.5;
 
 const LINE = FONT_SIZE * LEADING;
 const GAP = 6;
@@ -184,7 +183,7 @@ function notesBlock(notes: string[], width: number): Block {
 }
 
 /** The same figure and width, in centimetres, always give the same text. It has no ids, so a page can hold many. */
-export function svgOf(figure: Figure, centimetres: number = COLUMN_CM): string {
+export function svgOf(figure: Figure, centimetres: number): string {
   const width = centimetres * PIXELS_PER_CM;
   const { markup, height } = stacked([
     ...panelRows(figure, width),

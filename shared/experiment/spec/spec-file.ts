@@ -5,16 +5,12 @@ import type { z } from "zod";
 import { decodeText, readBytes } from "../../data/files/read-text.js";
 import { InputError } from "../../errors.js";
 import { camelCase, unknownName } from "../../wording.js";
-import { experimentSchema, viewSchema } from "./spec-schema.js";
+import { experimentSchema, mainIssue, viewSchema } from "./spec-schema.js";
 import type { ExperimentSpec, LocatedSpec, Origins } from "./spec.js";
 
 type Path = readonly PropertyKey[];
 
-function valueAt(root: unknown, path: Path): unknown {
-  return path.reduce((value, key) => (value as Record<PropertyKey, unknown> | undefined)?.[key], root);
-}
-
-function refusal(issue: z.core.$ZodIssue, content: unknown, placeOf: (path: Path) => string): InputError {
+function refusal(issue: z.core.$ZodIssue, placeOf: (path: Path) => string): InputError {
   if (issue.code === "unrecognized_keys") {
     const known = Object.keys((issue.path.length === 0 ? experimentSchema : viewSchema).shape).filter(
       (key) => key !== "$schema",
@@ -22,7 +18,7 @@ function refusal(issue: z.core.$ZodIssue, content: unknown, placeOf: (path: Path
     return unknownName("field", issue.keys[0], known, placeOf([...issue.path, issue.keys[0]]));
   }
   const field = issue.path.join(".") || "the file";
-  const value = valueAt(content, issue.path);
+  const value = issue.input;
   const found =
     value === undefined ? "is missing" : value === null ? "is empty" : `is ${JSON.stringify(value).slice(0, 60)}`;
   const remedy =
@@ -68,12 +64,8 @@ export async function readSpecFile(path: string, note: (text: string) => void): 
   } catch (error) {
     throw new InputError(`${path}: ${(error as Error).message}. Write the values out instead of using aliases.`);
   }
-  const parsed = experimentSchema.safeParse(content);
-  if (!parsed.success) {
-    // A misspelt field also shows up as a missing one; the spelling is the cause.
-    const { issues } = parsed.error;
-    throw refusal(issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0], content, placeOf);
-  }
+  const parsed = experimentSchema.safeParse(content, { reportInput: true });
+  if (!parsed.success) throw refusal(mainIssue(parsed.error), placeOf);
 
   const { "exact-quantiles": exactQuantiles, "common-draws": commonDraws, grid = {}, ...fields } = parsed.data;
   const axes = Object.fromEntries(Object.entries(grid).map(([name, values]) => [name, [values].flat()]));

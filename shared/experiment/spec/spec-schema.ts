@@ -44,3 +44,8 @@ export const experimentSchema = z.strictObject(
   },
   "a mapping with at least a study, such as { study: beta-pricing }",
 );
+
+/** The issue to report. A misspelt field also shows up as a missing one, and then the spelling is the cause. */
+export function mainIssue({ issues }: z.ZodError): z.core.$ZodIssue {
+  return issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
+}
