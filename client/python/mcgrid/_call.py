@@ -6,6 +6,7 @@ import codecs
 import datetime
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -19,6 +20,7 @@ import pandas as pd
 
 SECONDS_TO_STOP = 10
 NUMBER_COLUMNS = ["value", "mcse", "interval_lower", "interval_upper"]
+COMPACT_DATE = re.compile(r"[12]\d{3}(0[1-9]|1[0-2])(\d\d)?")
 
 
 class InputError(ValueError):
@@ -40,10 +42,15 @@ def find_command() -> str:
     return found
 
 
+def counts_rows(index: pd.Index) -> bool:
+    """Unnamed integers do, unless they are dates such as the 196401 of French's files."""
+    is_unnamed_integers = not any(index.names) and index.dtype.kind == "i"
+    return is_unnamed_integers and not all(COMPACT_DATE.fullmatch(str(label)) for label in index)
+
+
 def write_table(table: pd.DataFrame, name: str, folder: Path) -> Path:
     """Several cells may each give a parameter a table, so the second that differs goes to NAME-2.csv."""
-    # An index of unnamed integers only counts the rows.
-    content = table.to_csv(index=any(table.index.names) or table.index.dtype.kind != "i").encode()
+    content = table.to_csv(index=not counts_rows(table.index)).encode()
     path, copy = folder / f"{name}.csv", 1
     while path.exists() and path.read_bytes() != content:
         copy += 1

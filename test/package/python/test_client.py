@@ -47,11 +47,12 @@ def test_a_study_in_python_runs_and_bootstraps(tmp_path, monkeypatch):
 def test_frames_with_dates_as_their_index_equal_their_files():
     def frame(name):
         lines = [line for line in (DATA / name).read_text().splitlines() if line.count(",") > 2]
-        table = pd.read_csv(io.StringIO("\n".join(lines)), index_col=0)
-        return table.set_index(pd.to_datetime(table.index.astype(str), format="%Y%m").rename(None))
+        return pd.read_csv(io.StringIO("\n".join(lines)), index_col=0).rename_axis(None)
 
     common = dict(use="Mkt-RF", risk_free="RF", from_="1990-01")
+    # The returns keep their dates as integers such as 199001.
     factors = frame("factors.csv")
+    factors.index = pd.to_datetime(factors.index.astype(str), format="%Y%m")
     rows = mcgrid.estimate(
         "beta-pricing", returns=frame("portfolios.csv"), factors=[factors[["Mkt-RF"]], factors[["RF"]]], **common
     )
