@@ -5,7 +5,7 @@ import { describeCell, type Result, type Row } from "../../../shared/result.js";
 import { Z_95 } from "../../../shared/summary/measures.js";
 import { listed, unknownName } from "../../../shared/wording.js";
 import { isChosen } from "../../report/tables/choice.js";
-import { describeLevel, type Dimension, dimensionsOf } from "../../report/tables/dimensions.js";
+import { describeLevel, type Dimension, dimensionsOf, isParameter } from "../../report/tables/dimensions.js";
 import { isAtBound } from "../../report/tables/numbers.js";
 import { methodLabel } from "../../report/tables/pivot.js";
 import { selected, seriesOf, shownRows, withDefaults } from "../../report/tables/select.js";
@@ -111,7 +111,7 @@ export function sectionOf(measure: string, result: Result, request: Request, lay
   const rows = stable.filter(({ method }) => methods.includes(method));
 
   const varying = dimensionsOf(rows, { rows: request.along ? [request.along] : [] }).filter(
-    ({ isParameter, levels }) => isParameter && levels.length > 1,
+    (dimension) => isParameter(dimension) && dimension.levels.length > 1,
   );
   const names = varying.map(({ name }) => name);
   if (request.along !== undefined && rows.length > 0 && !names.includes(request.along))
@@ -135,7 +135,7 @@ export function sectionOf(measure: string, result: Result, request: Request, lay
     return { row, place: along?.rankOf(row) ?? 0, method: methodLabel(row.method, result.ours), value, lower, upper };
   };
   const settingsOf = (row: Row): string[] =>
-    nested ? [] : outer.map((parameter) => describeLevel(parameter, parameter.levels[parameter.rankOf(row)]));
+    nested ? [] : outer.map(({ name, levels, rankOf }) => describeLevel({ name, level: levels[rankOf(row)] }));
   const groups = [...groupBy(rows, ({ quantity }) => quantity)].flatMap(([quantity, all]) => {
     const panels = [...groupBy(all, (row) => titleOf(quantity, settingsOf(row)))].map(([name, members]) => ({
       title: name,

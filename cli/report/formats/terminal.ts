@@ -1,6 +1,6 @@
 // Tables for a terminal. MCSEs stand beside their figures if there is room, else beneath; wider tables are folded or split.
 import { distinct, largest, total } from "../../../shared/lists.js";
-import { describeLevel, isParameterName } from "../tables/dimensions.js";
+import { describeLevel } from "../tables/dimensions.js";
 import {
   beginsBlock,
   type Document,
@@ -115,7 +115,7 @@ function* foldings(table: Table): Iterable<Table> {
     const folded = lines.map(({ labels, entries }) => ({
       section: stub
         .slice(0, depth)
-        .map((name, i) => describeLevel({ name, isParameter: isParameterName(name) }, labels[i]))
+        .map((name, i) => describeLevel({ name, level: labels[i] }))
         .join(", "),
       labels: labels.slice(depth),
       entries,

@@ -14,7 +14,6 @@ const WHOLE_MODEL = "model";
 
 export interface Dimension {
   name: string;
-  isParameter: boolean;
   /** The values that it takes, in the order to show them. */
   levels: Scalar[];
   /** The position of a row's value among `levels`. */
@@ -62,9 +61,9 @@ function inMergedOrder(rows: readonly Row[], field: Field): string[] {
   return names;
 }
 
-function dimension(name: string, isParameter: boolean, levels: Scalar[], valueOf: (row: Row) => Scalar): Dimension {
+function dimension(name: string, levels: Scalar[], valueOf: (row: Row) => Scalar): Dimension {
   const ranks = new Map(levels.map((level, rank) => [level, rank]));
-  return { name, isParameter, levels, rankOf: (row) => ranks.get(valueOf(row)) ?? 0 };
+  return { name, levels, rankOf: (row) => ranks.get(valueOf(row)) ?? 0 };
 }
 
 /** Parameters that only some cells set make one dimension between them, in place of several columns of "default". */
@@ -79,35 +78,35 @@ function parameterDimensions(rows: readonly Row[], { rows: down = [], columns = 
     .filter((name) => !merged.includes(name))
     .map((name) => {
       const valueOf = ({ cell }: Row): Scalar => cell[name] ?? UNSET;
-      return dimension(parameterDimension(name), true, inNaturalOrder(distinct(rows, valueOf)), valueOf);
+      return dimension(parameterDimension(name), inNaturalOrder(distinct(rows, valueOf)), valueOf);
     });
   if (merged.length === 0) return dimensions;
   const settingsOf = (cell: CellLabel): string =>
     merged.flatMap((name) => (Object.hasOwn(cell, name) ? `${name}=${cell[name]}` : [])).join(", ") || UNSET;
   const settings = new Map(cells.map((cell) => [cell, settingsOf(cell)]));
   const levels = [...new Set(settings.values())];
-  return [dimension(SETTINGS, true, levels, ({ cell }) => settings.get(cell) ?? UNSET), ...dimensions];
+  return [dimension(SETTINGS, levels, ({ cell }) => settings.get(cell) ?? UNSET), ...dimensions];
 }
 
-export interface Constant extends Pick<Dimension, "name" | "isParameter"> {
+export interface Constant {
+  name: string;
   level: Scalar;
 }
 
-export function isParameterName(name: string): boolean {
+export function isParameter({ name }: Pick<Dimension, "name">): boolean {
   return !Object.hasOwn(FIELDS, name);
 }
 
 /** "T=60", or a method's, quantity's or measure's own name. */
-export function describeLevel({ name, isParameter }: Omit<Constant, "level">, level: Scalar): string {
-  return isParameter && name !== SETTINGS ? `${name}=${level}` : String(level);
+export function describeLevel({ name, level }: Constant): string {
+  return isParameter({ name }) && name !== SETTINGS ? `${name}=${level}` : String(level);
 }
 
 /** "T=60, rmse of slope, by ols". */
 export function describeConstants(constants: readonly Constant[]): string {
   const [method, quantity, measure] = FIELD_NAMES.map((field) => constants.find(({ name }) => name === field)?.level);
   const subject = [measure, quantity].filter((name) => name !== undefined && name !== WHOLE_MODEL).join(" of ");
-  const settings = constants.filter(({ isParameter }) => isParameter);
-  return [...settings.map((setting) => describeLevel(setting, setting.level)), subject]
+  return [...constants.filter(isParameter).map(describeLevel), subject]
     .concat(method === undefined ? [] : `${subject && "by "}${method}`)
     .filter(Boolean)
     .join(", ");
@@ -118,7 +117,7 @@ export function dimensionsOf(rows: readonly Row[], view: View): Dimension[] {
     const valueOf = (row: Row): string => row[field];
     const present = new Set(inMergedOrder(rows, field));
     const preferred = (view[FIELDS[field]] ?? []).filter((name) => present.has(name));
-    return dimension(field, false, [...new Set([...preferred, ...present])], valueOf);
+    return dimension(field, [...new Set([...preferred, ...present])], valueOf);
   });
   return [...parameterDimensions(rows, view), ...fields];
 }

@@ -5,7 +5,7 @@ import { distinct } from "../../../shared/lists.js";
 import type { Row, Scalar, View } from "../../../shared/result.js";
 import { withCommas } from "../../../shared/wording.js";
 import { bandsOf } from "./bands.js";
-import { type Constant, describeLevel, type Dimension, dimensionsOf } from "./dimensions.js";
+import { type Constant, describeLevel, type Dimension, dimensionsOf, isParameter } from "./dimensions.js";
 import { seriesOf } from "./select.js";
 
 const MAX_AUTOMATIC_COLUMNS = 16;
@@ -65,7 +65,7 @@ function named(names: readonly string[], dimensions: Dimension[]): Dimension[] {
 
 /** The measures go across if there are several, else the methods, else a parameter. */
 function automaticColumns(varying: Dimension[]): Dimension[] {
-  const parameters = varying.filter(({ isParameter }) => isParameter).reverse();
+  const parameters = varying.filter(isParameter).reverse();
   const candidates = [...named(["measure", "method"], varying), ...parameters, ...named(["quantity"], varying)];
   const fitting = candidates.filter(({ levels }) => levels.length <= MAX_AUTOMATIC_COLUMNS);
   return fitting.slice(0, 1).filter(({ name }) => varying.length > 1 || name === "measure");
@@ -153,15 +153,16 @@ export function streamedPivot(
     columns = axisOf(columns, across).examples;
   }
 
-  const levelOf = (dimension: Dimension, row: Row): Scalar => levelLabel(dimension, row, ours);
-  const heading = (dimension: Dimension, row: Row): string =>
-    dimension.isParameter ? describeLevel(dimension, levelOf(dimension, row)) : `${levelOf(dimension, row)}`;
+  const settingOf = (dimension: Dimension, row: Row): Constant => ({
+    name: dimension.name,
+    level: levelLabel(dimension, row, ours),
+  });
   function* lines(): Iterable<Line> {
     for (const band of bands()) {
       const { examples, positions } = axisOf(band, down);
       const places = axisOf([...band, ...columns], across).positions;
       const laidOut = examples.map((row) => ({
-        levels: down.map((dimension) => levelOf(dimension, row)),
+        levels: down.map((dimension) => levelLabel(dimension, row, ours)),
         rows: new Array<Row | undefined>(columns.length).fill(undefined),
       }));
       band.forEach((row, i) => (laidOut[positions[i]].rows[places[i]] = row));
@@ -169,15 +170,9 @@ export function streamedPivot(
     }
   }
   return {
-    constants: dimensions
-      .filter(({ levels }) => levels.length === 1)
-      .map((dimension) => ({
-        name: dimension.name,
-        level: levelOf(dimension, sample[0]),
-        isParameter: dimension.isParameter,
-      })),
+    constants: dimensions.filter(({ levels }) => levels.length === 1).map((it) => settingOf(it, sample[0])),
     stub: down.map(({ name }) => name),
-    columns: columns.map((row) => across.map((dimension) => heading(dimension, row))),
+    columns: columns.map((row) => across.map((dimension) => describeLevel(settingOf(dimension, row)))),
     lines: lines(),
   };
 }

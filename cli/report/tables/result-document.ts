@@ -3,7 +3,7 @@ import { distinct } from "../../../shared/lists.js";
 import type { Note, Row, StreamedResult, View } from "../../../shared/result.js";
 import { counted, listed, withCommas } from "../../../shared/wording.js";
 import { CHOICE_FLAGS } from "./choice.js";
-import { describeConstants, FIELD_NAMES, FIELDS } from "./dimensions.js";
+import { type Constant, describeConstants, FIELD_NAMES, FIELDS, isParameter } from "./dimensions.js";
 import type { Document, Table } from "./document.js";
 import { type Excerpt, excerptOf } from "./excerpt.js";
 import { entryMaker } from "./numbers.js";
@@ -109,11 +109,9 @@ export function resultDocument(
   );
   const pivots = titled.map(({ laidOut }) => laidOut);
 
-  const shared = (pivots[0]?.constants ?? []).filter(
-    ({ name, level, isParameter }) =>
-      isParameter &&
-      pivots.every(({ constants }) => constants.some((other) => other.name === name && other.level === level)),
-  );
+  const isInAll = ({ name, level }: Constant): boolean =>
+    pivots.every(({ constants }) => constants.some((other) => other.name === name && other.level === level));
+  const shared = (pivots[0]?.constants ?? []).filter(isParameter).filter(isInAll);
   const inHeading = new Set(shared.map(({ name }) => name));
   return {
     title: result.title,
