@@ -36,7 +36,7 @@ export interface EngineLink {
   /** From the study: the warnings of the replication that was drawn last. */
   warnings: readonly string[];
   /** From the study: the packages, with their versions, that were loaded too late to be in its environment. */
-  latePackages: readonly string[];
+  latePackages: Iterable<string>;
 }
 
 /** What is repeated. A bootstrap is a simulation whose input is a data set instead of a cell's parameters. */

@@ -52,7 +52,7 @@ export async function lackOf(wanted: Environment, signal: AbortSignal): Promise<
 
 export class Interpreter {
   /** Those that a replication loaded although the source does not name them, so that they are not in `environment`. */
-  readonly latePackages: string[] = [];
+  readonly latePackages = new Set<string>();
   /** As it was when the study was first loaded. */
   readonly environment: Environment;
   readonly loaded: Reply;
@@ -107,11 +107,6 @@ export class Interpreter {
     throw new StudyMistake(reply.mistake);
   }
 
-  private noteLate(packages: Environment["packages"]): void {
-    for (const entry of Object.entries(packages).map((it) => it.join(" ")))
-      if (!this.latePackages.includes(entry)) this.latePackages.push(entry);
-  }
-
   private exchange(request: Request, isFirst: boolean = false): Reply {
     const { language } = this.sources;
     const { port, answered, idle } = this.relay as NonNullable<typeof this.relay>;
@@ -125,7 +120,7 @@ export class Interpreter {
           throw new Hang(`${language} gave no answer within MCGRID_SHARD_DEADLINE, ${seconds} s`);
       }
       const reply = replyIn(language, receiveMessageOnPort(port)?.message as Answer, isFirst);
-      if (!isFirst) this.noteLate(packagesIn(reply));
+      if (!isFirst) for (const entry of Object.entries(packagesIn(reply))) this.latePackages.add(entry.join(" "));
       return reply;
     } catch (error) {
       this.close();
