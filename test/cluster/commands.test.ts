@@ -9,7 +9,7 @@ import { isFree, ROOT, until } from "./support/cluster.js";
 import { natsBinary } from "./support/nats-binary.js";
 import { expectLocalRows, GATED, halfway, natsConnection, scenario, SLOW, STUDY } from "./support/scenario.js";
 
-const MANUAL = readFileSync(join(ROOT, "docs/cluster.md"), "utf8");
+const MANUAL = ["cluster", "monitoring"].map((page) => readFileSync(join(ROOT, `docs/${page}.md`), "utf8")).join("\n");
 
 describe.concurrent("commands", SLOW, () => {
   test("two worker processes give a local run's rows, and compute only what an extension lacks", async (context) => {
