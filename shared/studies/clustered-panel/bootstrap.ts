@@ -8,9 +8,9 @@ import { defineBootstrap } from "../../study/define-study.js";
 import type { BootstrapCoefficients } from "../../study/methods/types.js";
 import { choice, real } from "../../study/parameters.js";
 import type { Note } from "../../study/study.js";
-import { loadPanel, type PanelData, recordOptions } from "./data.js";
-import { noteRegression, whyUntested } from "./notes.js";
-import { type PanelRegression, panelRegression } from "./regression.js";
+import { loadPanel, type PanelData, recordOptions } from "./observed/data.js";
+import { noteRegression, whyUntested } from "./observed/notes.js";
+import { type PanelRegression, panelRegression } from "./observed/regression.js";
 
 /** With fewer clusters, signs alone give too few different draws. */
 const MIN_CLUSTERS_FOR_SIGNS = 10;

@@ -19,10 +19,10 @@ import { LeftOut, type OrReason } from "../common/left-out.js";
 import { names, optional } from "../../study/parameters.js";
 import { feasibleAggregate, feasibleInstruments, feasiblePolynomial, tooFewClusters } from "./feasibility.js";
 import { degree } from "./parameters.js";
-import { loadPanel, type PanelData, recordOptions } from "./data.js";
-import { noteRegression, whyUntested } from "./notes.js";
-import { fillShifted } from "./origins.js";
-import { CONSTANT, type PanelRegression, panelRegression } from "./regression.js";
+import { loadPanel, type PanelData, recordOptions } from "./observed/data.js";
+import { noteRegression, whyUntested } from "./observed/notes.js";
+import { fillShifted } from "./observed/origins.js";
+import { CONSTANT, type PanelRegression, panelRegression } from "./observed/regression.js";
 
 /** One method's coefficients. */
 interface Fitted {

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { indices } from "../../../../shared/lists.js";
-import { compareText, sortedClusters } from "../../../../shared/studies/clustered-panel/row-order.js";
+import { compareText, sortedClusters } from "../../../../shared/studies/clustered-panel/observed/row-order.js";
 
 test("rows are sorted by their cluster's size, its labels and their numbers, in small clusters and large", () => {
   const label = fc.constantFrom("1", "1", "1", "1", "1 1", "10");

@@ -1,8 +1,8 @@
 // Each column is measured from an origin near its mean, so that a large mean costs no digits.
-import type { Columns } from "../../data/source.js";
-import { arrangeRows, type Clusters } from "../../estimators/clusters/clusters.js";
-import { heap } from "../../numerics/arena.js";
-import { cumulativeSums, largestMagnitude, Matrix, withScratch } from "../../numerics/index.js";
+import type { Columns } from "../../../data/source.js";
+import { arrangeRows, type Clusters } from "../../../estimators/clusters/clusters.js";
+import { heap } from "../../../numerics/arena.js";
+import { cumulativeSums, largestMagnitude, Matrix, withScratch } from "../../../numerics/index.js";
 
 /**
  * Subtracts origin / scale as a decimal, into `out`: 100000001.349 less 100000000 is then 1.349, and not 1.34900000691.

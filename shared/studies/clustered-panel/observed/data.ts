@@ -1,9 +1,9 @@
 // A user's panel, from its file to columns of numbers in the order of their clusters.
-import type { Categories, Columns, Records } from "../../data/source.js";
-import { InputError } from "../../errors.js";
-import { counted, listed, withCommas } from "../../wording.js";
-import type { LoadContext, Note } from "../../study/study.js";
-import { names, optional, text, type ValuesOf } from "../../study/parameters.js";
+import type { Categories, Columns, Records } from "../../../data/source.js";
+import { InputError } from "../../../errors.js";
+import { counted, listed, withCommas } from "../../../wording.js";
+import type { LoadContext, Note } from "../../../study/study.js";
+import { names, optional, text, type ValuesOf } from "../../../study/parameters.js";
 import { compareText, inOrder, sortedClusters } from "./row-order.js";
 
 /** More levels than this are for --absorb, which builds no dummies. */

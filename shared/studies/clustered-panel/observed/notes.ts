@@ -1,7 +1,7 @@
 // What `estimate` and `bootstrap` both say about a user's regression.
-import { type EffectiveClusters, effectiveClusters } from "../../estimators/clusters/cluster-covariance.js";
-import type { Note } from "../../study/study.js";
-import { counted, listed, withCommas } from "../../wording.js";
+import { type EffectiveClusters, effectiveClusters } from "../../../estimators/clusters/cluster-covariance.js";
+import type { Note } from "../../../study/study.js";
+import { counted, listed, withCommas } from "../../../wording.js";
 import type { PanelData } from "./data.js";
 import type { PanelRegression } from "./regression.js";
 

@@ -1,6 +1,6 @@
 // The order of a panel's rows owes nothing to the file's, so that sorting the file changes no result.
 // Each pass over the rows is a function of its own, since V8 compiles a function again for every long loop in it.
-import { indices, remembered, unfilledNumbers } from "../../lists.js";
+import { indices, remembered, unfilledNumbers } from "../../../lists.js";
 
 /** Up to this many rows, an insertion sort is several times as fast as the built-in one. */
 const MAX_INSERTED = 64;

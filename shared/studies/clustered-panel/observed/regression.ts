@@ -1,19 +1,25 @@
 // The least-squares fit to a user's panel, which `estimate` and `bootstrap` both start from.
-import type { Columns } from "../../data/source.js";
-import { InputError } from "../../errors.js";
+import type { Columns } from "../../../data/source.js";
+import { InputError } from "../../../errors.js";
 import {
   type ClusteredRegressors,
   type ClusterScores,
   clusterScores,
   NEGLIGIBLE_VARIANCE,
-} from "../../estimators/clusters/cluster-covariance.js";
-import { arrangeRows, type Clusters, clustersOf } from "../../estimators/clusters/clusters.js";
-import { type Effect, effectOf, furtherLevels, rankOfEffects, sweep } from "../../estimators/clusters/fixed-effects.js";
-import { fitFixed, type FixedFit, fixRegressors, variancesOf } from "../../estimators/clusters/fixed-regressors.js";
-import { centred } from "../../estimators/regression.js";
-import { columnDots, dot, Matrix, withScratch } from "../../numerics/index.js";
-import { counted, listed, withCommas } from "../../wording.js";
-import { refuseCollinear } from "../common/collinearity.js";
+} from "../../../estimators/clusters/cluster-covariance.js";
+import { arrangeRows, type Clusters, clustersOf } from "../../../estimators/clusters/clusters.js";
+import {
+  type Effect,
+  effectOf,
+  furtherLevels,
+  rankOfEffects,
+  sweep,
+} from "../../../estimators/clusters/fixed-effects.js";
+import { fitFixed, type FixedFit, fixRegressors, variancesOf } from "../../../estimators/clusters/fixed-regressors.js";
+import { centred } from "../../../estimators/regression.js";
+import { columnDots, dot, Matrix, withScratch } from "../../../numerics/index.js";
+import { counted, listed, withCommas } from "../../../wording.js";
+import { refuseCollinear } from "../../common/collinearity.js";
 import type { PanelData } from "./data.js";
 import { fillShifted } from "./origins.js";
 
