@@ -8,7 +8,24 @@ const SLOW = [
   "test/cli/report/html.test.ts",
 ];
 
+/**
+ * Vitest calls a getter at each use of an import, which slows numerical loops severalfold. This reads each import once,
+ * which is the same thing while no export is reassigned and no imports form a circle. Lines keep their numbers.
+ */
+const importsAsConstants = {
+  name: "imports-as-constants",
+  enforce: "post",
+  transform(source, file) {
+    if (!file.endsWith(".ts")) return;
+    const code = source.replace(/^import (\{.*\}) from ("\..*");$/gm, (_, names, path, at) => {
+      return `import * as $${at} from ${path}; const ${names.replaceAll(" as ", ": ")} = $${at};`;
+    });
+    return { code, map: null };
+  },
+};
+
 export default defineConfig({
+  plugins: [importsAsConstants],
   test: {
     // Generous, so that a busy machine fails no test; nothing here asserts on time.
     testTimeout: 120_000,
@@ -26,7 +43,7 @@ export default defineConfig({
           exclude: SLOW,
           // The files share a process, and so its libraries and the built command. Each still gets the source afresh.
           isolate: false,
-          setupFiles: ["test/support/fresh-source.ts"],
+          setupFiles: ["test/support/fresh-source.ts", "test/support/kept-thread.ts"],
           unstubEnvs: true,
           // Loading extra certificates can double the start-up of each Node that a test spawns.
           env: { TEST_IN_PROCESS: "true", NODE_EXTRA_CA_CERTS: "" },
