@@ -1,4 +1,4 @@
-import { Formula } from "../../messages.js";
+import { Formula, type Recipe } from "../../messages.js";
 import { EstimationFailure, UsageError } from "../../numerics/failure.js";
 import { SERIES_IN_PAIR, setPair } from "../../summary/ratios.js";
 import { didYouMean } from "../../wording.js";
@@ -69,34 +69,35 @@ export function estimatorRecorder<Sample>(
   const second = needing(4, finiteMoments);
   // A standard error's tail is at least as heavy as its estimate's, so it is held to the stricter rule, and judged too.
   const ofSe = { ...second, momentsKnown: false };
+  // The spreads come last, since V8 is slow to add fields to a copy, and a large grid has millions of rows.
   const formulas: Record<Exclude<EstimatorMeasure, IntervalMeasure | Comparison>, (q: number) => RowFormula> = {
     truth: (q) => constant(truth[q]),
-    mean: (q) => ({ ...first, source: errors.of(q), shift: truth[q] }),
-    bias: (q) => ({ ...first, source: errors.of(q) }),
-    "relative-bias": (q) => ({ ...first, source: errors.of(q), scale: 1 / truth[q] }),
-    mae: (q) => ({ ...first, source: absoluteErrors.of(q) }),
-    sd: (q) => ({ ...second, formula: Formula.FORMULA_SD, source: errors.of(q) }),
-    mse: (q) => ({ ...second, formula: Formula.FORMULA_MEAN_SQUARE, source: errors.of(q) }),
-    rmse: (q) => ({ ...second, formula: Formula.FORMULA_ROOT_MEAN_SQUARE, source: errors.of(q) }),
+    mean: (q) => ({ source: errors.of(q), shift: truth[q], ...first }),
+    bias: (q) => ({ source: errors.of(q), ...first }),
+    "relative-bias": (q) => ({ source: errors.of(q), scale: 1 / truth[q], ...first }),
+    mae: (q) => ({ source: absoluteErrors.of(q), ...first }),
+    sd: (q) => ({ formula: Formula.FORMULA_SD, source: errors.of(q), ...second }),
+    mse: (q) => ({ formula: Formula.FORMULA_MEAN_SQUARE, source: errors.of(q), ...second }),
+    rmse: (q) => ({ formula: Formula.FORMULA_ROOT_MEAN_SQUARE, source: errors.of(q), ...second }),
     "median-bias": (q) => ({ formula: Formula.FORMULA_QUANTILE, source: errorDraws.of(q), argument: 0.5 }),
     iqr: (q) => ({ formula: Formula.FORMULA_QUANTILE_RANGE, source: errorDraws.of(q), argument: 0.25 }),
     "decile-range": (q) => ({ formula: Formula.FORMULA_QUANTILE_RANGE, source: errorDraws.of(q), argument: 0.1 }),
     "asymptotic-se": (q) => constant(asymptoticSe(q)),
-    "mean-se": (q) => ({ ...ofSe, formula: Formula.FORMULA_MEAN, source: standardErrors.of(q) }),
-    "mean-variance": (q) => ({ ...ofSe, formula: Formula.FORMULA_MEAN_SQUARE, source: standardErrors.of(q) }),
+    "mean-se": (q) => ({ formula: Formula.FORMULA_MEAN, source: standardErrors.of(q), ...ofSe }),
+    "mean-variance": (q) => ({ formula: Formula.FORMULA_MEAN_SQUARE, source: standardErrors.of(q), ...ofSe }),
     "se-rmse": (q) => ({
-      ...ofSe,
       formula: Formula.FORMULA_ROOT_MEAN_SQUARE,
       source: standardErrors.of(q),
       argument: asymptoticSe(q),
-    }),
-    "model-se": (q) => ({ ...ofSe, formula: Formula.FORMULA_ROOT_MEAN_SQUARE, source: standardErrors.of(q) }),
-    "model-se-error": (q) => ({
       ...ofSe,
+    }),
+    "model-se": (q) => ({ formula: Formula.FORMULA_ROOT_MEAN_SQUARE, source: standardErrors.of(q), ...ofSe }),
+    "model-se-error": (q) => ({
       formula: Formula.FORMULA_ROOT_MEAN_SQUARE_OVER_SD,
       source: seAndError.of(SERIES_IN_PAIR * q),
       scale: 100,
       shift: -100,
+      ...ofSe,
     }),
   };
   function formulaOf(measure: EstimatorMeasure): (q: number) => RowFormula | undefined {
@@ -112,16 +113,19 @@ export function estimatorRecorder<Sample>(
   const powered = powerOf === undefined ? -1 : quantities.indexOf(powerOf);
   if (powerOf !== undefined && powered < 0) throw new UsageError(`powerOf names "${powerOf}", which is not a quantity`);
 
-  const recipes = quantities.flatMap((quantity, q) => [
-    ...rows.flatMap(({ measure, formulaFor }) => {
+  const recipes: Recipe[] = [];
+  quantities.forEach((quantity, q) => {
+    for (const { measure, formulaFor } of rows) {
       const formula = formulaFor(q);
-      return formula ? [recipe(quantity, measure, formula)] : [];
-    }),
-    ...ratios.map(({ measure, of, over }) =>
-      recipe(quantity, measure, { ...formulas[of](q), scale: 1 / perQuantity(over, count, "ratio's divisor")[q] }),
-    ),
-    ...(q === powered ? [recipe(quantity, "size-adjusted-power", { ...ADJUSTED_POWER, source: squaredT.of(0) })] : []),
-  ]);
+      if (formula) recipes.push(recipe(quantity, measure, formula));
+    }
+    for (const { measure, of, over } of ratios) {
+      const formula = { ...formulas[of](q), scale: 1 / perQuantity(over, count, "ratio's divisor")[q] };
+      recipes.push(recipe(quantity, measure, formula));
+    }
+    if (q === powered)
+      recipes.push(recipe(quantity, "size-adjusted-power", { source: squaredT.of(0), ...ADJUSTED_POWER }));
+  });
 
   const needsSe = [standardErrors, seAndError, squaredT].some((slots) => slots.first >= 0);
   const needsEstimate = needsSe || [errors, absoluteErrors, errorDraws].some((slots) => slots.first >= 0);
