@@ -12,6 +12,7 @@ export function largestMagnitude(a: Matrix): number {
 }
 
 /** A copy of a vector's entries, which is far quicker than `toArray`. */
-export function vectorEntries({ address, rows }: Matrix): Float64Array {
-  return heap.numbers.slice(address >> 3, (address >> 3) + rows);
+export function vectorEntries(vector: Matrix): Float64Array {
+  const start = vector.address >> 3;
+  return heap.numbers.slice(start, start + vector.rows);
 }
