@@ -24,6 +24,9 @@ const importsAsConstants = {
   },
 };
 
+/** Each file's source is compiled afresh, and Node 20 spends more on optimising it than so short a life repays. */
+const LESS_OPTIMISING = ["--interrupt-budget=300000", "--max-inlined-bytecode-size-cumulative=200"];
+
 export default defineConfig({
   plugins: [importsAsConstants],
   test: {
@@ -44,9 +47,15 @@ export default defineConfig({
           // The files share a process, and so its libraries and the built command. Each still gets the source afresh.
           isolate: false,
           setupFiles: ["test/support/fresh-source.ts", "test/support/kept-thread.ts"],
+          execArgv: process.versions.node.startsWith("20.") ? LESS_OPTIMISING : [],
           unstubEnvs: true,
-          // Loading extra certificates can double the start-up of each Node that a test spawns.
-          env: { TEST_IN_PROCESS: "true", NODE_EXTRA_CA_CERTS: "" },
+          env: {
+            TEST_IN_PROCESS: "true",
+            // Loading extra certificates can double the start-up of each Node that a test spawns.
+            NODE_EXTRA_CA_CERTS: "",
+            // The other cores have tests of their own, so a run has one thread unless it asks for more.
+            NSLOTS: "1",
+          },
         },
       },
     ],

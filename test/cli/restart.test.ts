@@ -11,8 +11,8 @@ function inTwoGiB(words: string) {
 test.runIf(process.platform === "linux")(
   "under ulimit -v a run has the same rows, or says what does not fit",
   async () => {
-    const run = "run beta-pricing --methods ols --reps 20 --threads 2";
-    expect(JSON.parse(inTwoGiB(`${run} --format json`).stdout).rows).toEqual((await resultOf(run)).rows);
+    const run = "run beta-pricing --methods ols --reps 20";
+    expect(JSON.parse(inTwoGiB(`${run} --threads 2 --format json`).stdout).rows).toEqual((await resultOf(run)).rows);
     expect(inTwoGiB("run beta-pricing --threads 16")).toMatchObject({
       status: 2,
       stderr: expect.stringContaining("leaves room for 3 of the 16 threads"),

@@ -1,11 +1,15 @@
 // What users' programs rely on. A snapshot here may gain lines, and never lose one.
 import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
 import { join } from "node:path";
-import ts from "typescript";
+import type TypeScript from "typescript";
 import { expect, test } from "vitest";
 import { programFor } from "../../cli/program.js";
 import { BUILT_IN_STUDIES } from "../../shared/studies/registry.js";
 import { ROOT } from "../support/cli.js";
+
+// An import would first scan its 9 MB for the names that it exports.
+const ts: typeof TypeScript = createRequire(import.meta.url)("typescript");
 
 const expectLines = (lines: string[], name: string) =>
   expect(`${lines.join("\n")}\n`).toMatchFileSnapshot(`fixtures/${name}.txt`);
@@ -65,13 +69,13 @@ test("the package's exports with their members, and the result format", async ()
   const checker = program.getTypeChecker();
   const exportsOf = (file: string) =>
     checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(file)!)!);
-  const ours = (member: ts.Symbol) =>
+  const ours = (member: TypeScript.Symbol) =>
     member.declarations?.some(
       (node) =>
         node.getSourceFile().fileName.includes("dist/types") &&
         !(ts.getCombinedModifierFlags(node) & ts.ModifierFlags.Private),
     );
-  const membersOf = (symbol: ts.Symbol) => {
+  const membersOf = (symbol: TypeScript.Symbol) => {
     const target = symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
     return [checker.getDeclaredTypeOfSymbol(target), checker.getTypeOfSymbol(target)]
       .flatMap((type) => type.getProperties())

@@ -20,10 +20,8 @@ export function inThisProcess(args: string[], cwd: string) {
       }),
     );
     const [{ argv, env }, folder, testConsole] = [process, process.cwd(), console];
-    // The other cores have tests of their own, so the default is one thread, as in a job with one slot.
-    const oneSlot = { ...neutralEnvironment(), NSLOTS: "1" };
     try {
-      Object.assign(process, { argv: [process.execPath, BIN, ...args], env: oneSlot, exitCode: 0 });
+      Object.assign(process, { argv: [process.execPath, BIN, ...args], env: neutralEnvironment(), exitCode: 0 });
       globalThis.console = new Console(process.stdout, process.stderr);
       process.chdir(cwd);
       await runCommand(args);

@@ -34,13 +34,9 @@ export function simulate(study: Study, settings: object, replications: number, w
       0,
       replicate(cell, { start: 0, end: replications }, { histograms: false, stopAt: Infinity }),
     );
-    const rows = result.methods.flatMap(({ name, failed, measurements }) =>
-      measurements.map((row) => ({ ...row, cell: {}, method: name, failed })),
-    );
-    return {
-      ...result,
-      rows: rows.map(({ cell, method, quantity, measure, value, mcse, failed }) => ({
-        cell,
+    const rows = result.methods.flatMap(({ name: method, failed, measurements }) =>
+      measurements.map(({ quantity, measure, value, mcse }) => ({
+        cell: {},
         method,
         quantity,
         measure,
@@ -48,6 +44,7 @@ export function simulate(study: Study, settings: object, replications: number, w
         mcse,
         failed,
       })),
-    };
+    );
+    return { ...result, rows };
   });
 }

@@ -12,10 +12,13 @@ export function randomFor(seed: string | number, generator?: GeneratorName) {
 export function expectMatrix(actual: Matrix, expected: { to2DArray(): number[][] } | Matrix, tolerance = 1e-12) {
   const rows = "to2DArray" in expected ? expected.to2DArray() : expected.toRows();
   expect([actual.rows, actual.columns]).toEqual([rows.length, rows[0].length]);
-  const size = rows.flat().reduce((most, value) => Math.max(most, Math.abs(value)), 1e-300);
-  const gap = rows
-    .flatMap((row, i) => row.map((value, j) => Math.abs(actual.get(i, j) - value)))
-    .reduce((a, b) => Math.max(a, b));
+  let [size, gap] = [1e-300, 0];
+  for (let i = 0; i < actual.rows; i++) {
+    for (let j = 0; j < actual.columns; j++) {
+      size = Math.max(size, Math.abs(rows[i][j]));
+      gap = Math.max(gap, Math.abs(actual.get(i, j) - rows[i][j]));
+    }
+  }
   expect(gap / size).toBeLessThanOrEqual(tolerance);
 }
 

@@ -68,8 +68,12 @@ test("a wide CSV file has every figure, also in another order than the cells'", 
     .split("\n")
     .slice(1, -1)
     .map((line) => line.split(",", 4).join());
-  const expected = Array.from({ length: 100 * CELLS }, (_, i) => [Math.floor(i / CELLS), (i % CELLS) + 1]);
-  expect(starts, stderr).toEqual(expected.map(([q, k]) => `m,q${q},${k},${1000 * k + q}`));
+  expect(starts.length, stderr).toBe(100 * CELLS);
+  const misplaced = starts.filter((start, i) => {
+    const [q, k] = [Math.floor(i / CELLS), (i % CELLS) + 1];
+    return start !== `m,q${q},${k},${1000 * k + q}`;
+  });
+  expect(misplaced.slice(0, 3)).toEqual([]);
 });
 
 test.each(["table", "markdown", "latex", "html"])("a %s is cut, and says so in both places", async (format) => {

@@ -46,7 +46,7 @@ test("a run too short for its MCSE is not tested", () => {
 
 test("at the shortest testable run, a correct tail quantile is missed at most as often as the level allows", () => {
   const random = seedrandom("agreement");
-  const draws = (count: number) => orderedValues(Float64Array.from({ length: count }, () => -2 * Math.log(random())));
+  const draws = (count: number) => orderedValues(new Float64Array(count).map(() => -2 * Math.log(random())));
   const trials = 3000;
   let misses = 0;
   for (let trial = 0; trial < trials; trial++) {

@@ -23,10 +23,13 @@ test("threads, shard sizes and other cells change no bit; the seed and the gener
 });
 
 test("a small run that starts on the calling thread has the rows of one on worker threads", async () => {
+  vi.stubEnv("NSLOTS", "2");
   for (const small of ["run noisy-factors --reps 100", "run beta-pricing --set T=20000 --reps 150"]) {
     expect(await rowsOf(small)).toEqual(await rowsOf(`${small} --threads 2`));
   }
 });
+
+let uninterrupted: ReturnType<typeof rowsOf> | undefined;
 
 test.each(["SIGINT", "SIGKILL"] as const)(
   "after %s the same command carries on, and a second writer is refused meanwhile",
@@ -50,7 +53,7 @@ test.each(["SIGINT", "SIGKILL"] as const)(
       expect(stopped).toMatchObject({ status: 130, stderr: expect.stringContaining("The same command carries on") });
     const resumed = await mcgrid(`${long} --reps 30000 --out ${out} --format json`);
     expect(resumed.stderr).toContain("from the ledger");
-    expect(JSON.parse(resumed.stdout).rows).toEqual(await rowsOf(`${long} --reps 30000`));
+    expect(JSON.parse(resumed.stdout).rows).toEqual(await (uninterrupted ??= rowsOf(`${long} --reps 30000`)));
   },
 );
 

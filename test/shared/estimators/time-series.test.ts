@@ -50,8 +50,9 @@ test.each([
   (scheme, movesOn) => {
     const random = randomFor(scheme);
     const draws = Array.from({ length: 4000 }, () => resampleRows(random, 20, { scheme, blockLength: 4 }).toArray());
-    for (let row = 0; row < 20; row++)
-      expect(Math.abs(meanOf(draws.flat().map((drawn) => Number(drawn === row))) - 1 / 20)).toBeLessThan(0.004);
+    const counts = new Array<number>(20).fill(0);
+    for (const rows of draws) for (const row of rows) counts[row]++;
+    for (const count of counts) expect(Math.abs(count / (20 * draws.length) - 1 / 20)).toBeLessThan(0.004);
     const steps = draws.flatMap((rows) => rows.slice(1).map((row, t) => Number(row === (rows[t] + 1) % 20)));
     expect(Math.abs(meanOf(steps) - movesOn)).toBeLessThan(0.007);
   },

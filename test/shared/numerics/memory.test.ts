@@ -1,5 +1,5 @@
 // A row must not depend on what ran before it on its thread, and so on nothing that the kernels' memory held.
-import { expect, test } from "vitest";
+import { assert, expect, test } from "vitest";
 import { allocate, arenaMark, heap } from "../../../shared/numerics/arena.js";
 import * as n from "../../../shared/numerics/index.js";
 import { pickedProducts, pickTransposed } from "../../../shared/numerics/fused/picked-products.js";
@@ -59,6 +59,8 @@ const SQUARE: Record<string, Case> = {
   },
 };
 
+const bytesOf = (start: number, end: number) => Buffer.from(heap.numbers.slice(start, end).buffer);
+
 /** The results' bytes, with `junk` around the operands and in all free memory, and everything moved by `offset`. */
 function bytesAmid(junk: number, offset: number, make: Case, shape: [number, number, number]) {
   return n.withScratch(() => {
@@ -70,17 +72,18 @@ function bytesAmid(junk: number, offset: number, make: Case, shape: [number, num
     };
     const call = make(place, randomFor(shape.join()), ...shape);
     const end = arenaMark();
-    const operands = Buffer.from(heap.numbers.slice(start, end).buffer);
+    const operands = bytesOf(start, end);
     // From `end` itself, since a large matrix may start a few words later.
     n.withScratch(() => allocate(ROOM));
     heap.numbers.fill(junk, end, end + ROOM);
+    const beyond = bytesOf(end, end + 1024);
     const results = call();
 
     const top = arenaMark();
-    expect(top + 1024).toBeLessThan(end + ROOM);
-    expect(heap.numbers.subarray(top, top + 1024).every((value) => Object.is(value, junk))).toBe(true);
-    expect(operands.equals(Buffer.from(heap.numbers.slice(start, end).buffer))).toBe(true);
-    return Buffer.from(Float64Array.from(results.flatMap((result) => result.toArray())).buffer);
+    assert(top + 1024 < end + ROOM, "the results outgrew the junk");
+    assert(bytesOf(top, top + 1024).equals(beyond), "it wrote beyond its results");
+    assert(bytesOf(start, end).equals(operands), "it wrote to its operands");
+    return Buffer.concat(results.map((result) => Buffer.from(new Float64Array(result.toArray()).buffer)));
   });
 }
 

@@ -1,9 +1,11 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { beforeEach, expect, test, vi } from "vitest";
 import { defaultThreadCount } from "../../../worker/threads/thread-count.js";
 import { scratchFolder } from "../../support/cli.js";
+
+beforeEach(() => void vi.stubEnv("NSLOTS", undefined));
 
 test.each([
   [{ "cpu.max": "150000 100000\n" }, 1],
@@ -20,7 +22,6 @@ test.each([
 });
 
 test.each(["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE", "PBS_NUM_PPN", "NSLOTS"])("%s bounds the threads", (name) => {
-  onTestFinished(() => void vi.unstubAllEnvs());
   vi.stubEnv(name, "1");
   expect(defaultThreadCount(scratchFolder())).toBe(1);
 });

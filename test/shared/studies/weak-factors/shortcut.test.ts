@@ -45,9 +45,13 @@ function seriesOf(settings: object, panel: Settings["panel"]) {
 }
 
 function largestGap(first: number[], second: number[]) {
-  const steps = [...first.map((value) => [value, 1]), ...second.map((value) => [value, -1])].sort(([a], [b]) => a - b);
+  const [a, b] = [first, second].map((values) => new Float64Array(values).sort());
   let gap = 0;
-  return Math.max(...steps.map(([, step]) => Math.abs((gap += step)))) / DRAWS;
+  for (let i = 0, j = 0; i < DRAWS && j < DRAWS; gap = Math.max(gap, Math.abs(i - j))) {
+    if (a[i] <= b[j]) i++;
+    else j++;
+  }
+  return gap / DRAWS;
 }
 
 // In short blocks, one degree of freedom too many or too few shows.

@@ -9,12 +9,11 @@ import { Summary } from "../../../../shared/summary/summary.js";
 import { validateLayout } from "../../../../shared/summary/validate.js";
 import { replicate } from "../../../../worker/compute/replicate.js";
 import { cellOf, simulate, workOf } from "../../../support/in-process.js";
+import { meanOf as mean, sdOf as sd } from "../../../support/numerics.js";
 import { planOf, studyWith } from "../../../support/studies.js";
 
-const mean = (x: number[]) => x.reduce((sum, value) => sum + value, 0) / x.length;
 const deviations = (x: number[], centre = mean(x)) => x.map((value) => value - centre);
 const squares = (x: number[]) => x.map((value) => value * value);
-const sd = (x: number[]) => Math.sqrt((mean(squares(deviations(x))) * x.length) / (x.length - 1));
 const shareOf = <T>(list: T[], holds: (item: T) => boolean) => list.filter(holds).length / list.length;
 
 /** The delta method's error of log(mean a / mean b), straight from the draws. */
@@ -39,11 +38,11 @@ const MEASURES = [...RATIOS, "mse", "model-se", "model-se-error", "interval-widt
 
 /** Two estimators of the mean of 12 exponential draws. The baseline comes later, and fails where the sample is large. */
 function skewed(random: Random) {
-  const x = Array.from({ length: 12 }, () => -Math.log(random.uniform()));
+  const x = new Array(12).fill(0).map(() => -Math.log(random.uniform()));
   const common = { truth: 1, se: sd(x) / Math.sqrt(12), baseline: "all", measures: MEASURES };
   return {
-    most: { ...common, estimate: 0.9 * mean(x.slice(2)) },
-    all: { ...common, estimate: x[0] > 3 ? NaN : mean(x) },
+    most: { estimate: 0.9 * mean(x.slice(2)), ...common },
+    all: { estimate: x[0] > 3 ? NaN : mean(x), ...common },
   };
 }
 
