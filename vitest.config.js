@@ -9,7 +9,7 @@ const SLOW = [
 ];
 
 /**
- * Vitest calls a getter at each use of an import, which slows numerical loops severalfold. This reads each import once,
+ * Vitest calls a getter at each use of an import, which slows numerical loops. This reads each import once,
  * which is the same thing while no export is reassigned and no imports form a circle. Lines keep their numbers.
  */
 const importsAsConstants = {
@@ -17,6 +17,7 @@ const importsAsConstants = {
   enforce: "post",
   transform(source, file) {
     if (!file.endsWith(".ts")) return;
+    if (/^export let /m.test(source)) this.error("Tests would not see an export change. Export an object instead.");
     const code = source.replace(/^import (\{.*\}) from ("\..*");$/gm, (_, names, path, at) => {
       return `import * as $${at} from ${path}; const ${names.replaceAll(" as ", ": ")} = $${at};`;
     });
